@@ -1,0 +1,12 @@
+/* From a function's bytes to its process graph. */
+#ifndef GRAPH_LIFT_H
+#define GRAPH_LIFT_H
+
+#include "graph/graph.h"
+
+/* Validates and lifts `body` (locals and instructions) as the code of `function_index`. Node
+ * offsets count from `offset`, where the body stands in its file. The result is tidy. */
+graph *graph_lift(arena *memory, arena *scratch, const wasm_module *module, uint32_t function_index,
+                  byte_span body, uint32_t offset);
+
+#endif

@@ -1,0 +1,14 @@
+/* Transition chain compression, which also restores a graph's invariants after a pass. */
+#ifndef GRAPH_TIDY_H
+#define GRAPH_TIDY_H
+
+#include "graph/graph.h"
+
+/* Removes unreachable blocks, phis of one value and unused nodes without effects, decides
+ * branches on constants, joins chains of blocks and bypasses empty ones. */
+void graph_tidy(graph *function);
+
+/* Fails with FAILURE_INTERNAL unless the invariants of graph.h hold. */
+void graph_check(const graph *function);
+
+#endif

@@ -1,0 +1,50 @@
+/* Growable arrays in an arena. A zeroed vector is empty. Growing moves the items, so a pointer to
+ * one lasts only until the next push. */
+#ifndef SUPPORT_VECTOR_H
+#define SUPPORT_VECTOR_H
+
+#include "support/arena.h"
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): a type cannot stand in parentheses */
+#define VECTOR(type)       \
+    struct {               \
+        type *items;       \
+        uint32_t count;    \
+        uint32_t capacity; \
+    }
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+typedef VECTOR(uint32_t) index_vector;
+typedef VECTOR(uint8_t) byte_vector;
+
+typedef struct {
+    const uint8_t *data;
+    size_t size;
+} byte_span;
+
+__attribute__((returns_nonnull)) void *vector_grow(arena *memory, void *items, uint32_t *capacity,
+                                                   size_t needed, size_t item_size);
+
+#define VECTOR_RESERVE(memory, vector, needed)                                                  \
+    ((size_t)(needed) > (vector)->capacity                                                      \
+         ? (void)((vector)->items = vector_grow((memory), (vector)->items, &(vector)->capacity, \
+                                                (needed), sizeof *(vector)->items))             \
+         : (void)0)
+
+/* The item is evaluated before the vector grows, so it may come from the same vector. */
+#define VECTOR_PUSH(memory, vector, ...)                                                    \
+    do {                                                                                    \
+        __typeof__(*(vector)->items) pushed_item = (__VA_ARGS__);                           \
+        if ((vector)->items == NULL || (vector)->count == (vector)->capacity)               \
+            (vector)->items = vector_grow((memory), (vector)->items, &(vector)->capacity,   \
+                                          (size_t)(vector)->count + 1, sizeof pushed_item); \
+        (vector)->items[(vector)->count++] = pushed_item;                                   \
+    } while (0)
+
+#define VECTOR_POP(vector) ((vector)->items[--(vector)->count])
+#define VECTOR_LAST(vector) ((vector)->items[(vector)->count - 1])
+#define ARRAY_LENGTH(array) (sizeof(array) / sizeof((array)[0]))
+
+void bytes_append(arena *memory, byte_vector *bytes, const void *data, size_t size);
+
+#endif
