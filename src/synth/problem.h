@@ -1,0 +1,102 @@
+/* A synthesis problem and its result, independent of any graph.
+ *
+ * A problem is a DAG of integer operations over inputs. A result is a program that may stand for
+ * it: whenever the inputs have their known bits and all conditions hold, the program traps exactly
+ * when the problem does, and otherwise each output agrees with its goal on the demanded bits. */
+#ifndef SYNTH_PROBLEM_H
+#define SYNTH_PROBLEM_H
+
+#include "support/vector.h"
+#include "wasm/opcode.h"
+#include "wasm/types.h"
+
+/* An index into a problem's nodes, continued by its result's nodes; 0 means none. */
+typedef uint32_t synth_id;
+
+enum { SYNTH_INPUT = WASM_OPCODE_COUNT };
+enum { SYNTH_MAX_NODES = 1 << 16, SYNTH_MAX_GOALS = 4 };
+
+/* Whether a result may use a node's value, and at what price. */
+typedef enum {
+    SYNTH_HIDDEN,   /* it dies with the fragment or is not computed on every path */
+    SYNTH_IN_LOCAL, /* each use costs a local.get */
+    SYNTH_ON_STACK, /* one use is free; more need a local */
+    SYNTH_TAKEN,    /* something else has the free use, so even one needs a local */
+} synth_access;
+
+/* Within a problem a division never traps: see `trap`. Where it would, its value is unspecified
+ * and must not matter. In a result it traps as in WebAssembly. */
+typedef struct {
+    uint16_t opcode;      /* SYNTH_INPUT, an integer constant or operation, or OP_SELECT */
+    uint8_t width;        /* of its value: 32 or 64 */
+    uint8_t access;       /* a synth_access; SYNTH_HIDDEN for constants and in results */
+    synth_id operands[3]; /* earlier nodes, in WebAssembly's order */
+    uint64_t bits;        /* a constant's value, zero-extended, or an input's known ones */
+    uint64_t known;       /* the mask of an input's known bits */
+} synth_node;
+
+typedef struct {
+    synth_id node;
+    bool truth_only;   /* its users ask only whether it is zero; `demanded` is then all bits */
+    uint64_t demanded; /* the other bits may change */
+} synth_goal;
+
+typedef enum {
+    SYNTH_FOR_SIZE,  /* fewer bytes, then fewer cycles */
+    SYNTH_FOR_SPEED, /* fewer cycles, then fewer bytes */
+} synth_objective;
+
+typedef struct {
+    uint32_t bytes;  /* as encoded, with the local.get and local.tee that it needs */
+    uint32_t cycles; /* the sum of its operations' latencies */
+} synth_cost;
+
+/* Start one as `synth_problem problem = {0}`, then use the synth_add functions. */
+typedef struct {
+    VECTOR(synth_node) nodes; /* entry 0 is unused */
+    index_vector conditions;  /* nodes that are not zero whenever the fragment runs */
+    synth_id trap;            /* not zero exactly when the fragment traps; 0 if it never does */
+    synth_goal goals[SYNTH_MAX_GOALS];
+    uint32_t goal_count;
+    synth_objective objective;
+    synth_cost bound;    /* a result is better than this under the objective */
+    uint32_t byte_limit; /* and has at most this many bytes */
+    bool sign_extension; /* whether a result may use extend8_s and its kin */
+} synth_problem;
+
+typedef struct {
+    bool found;
+    bool exhaustive; /* the search covered everything cheaper than `cost`, or than the bound */
+    VECTOR(synth_node) nodes; /* item i has the id problem->nodes.count + i */
+    synth_id outputs[SYNTH_MAX_GOALS];
+    synth_cost cost;
+} synth_result;
+
+/* Whether a problem may hold this WebAssembly operation. Constants are not operations. */
+bool synth_models(uint32_t opcode);
+uint32_t synth_operand_count(uint32_t opcode);
+
+/* These append a node, and do not look for an equal one. */
+synth_id synth_add_input(arena *memory, synth_problem *problem, uint32_t width, uint64_t known,
+                         uint64_t ones, synth_access access);
+synth_id synth_add_constant(arena *memory, synth_problem *problem, uint32_t width, uint64_t bits);
+synth_id synth_add_operation(arena *memory, synth_problem *problem, uint32_t opcode, synth_id first,
+                             synth_id second, synth_id third);
+/* Records that the fragment traps where `division` does, provided that `guard` (or 0) is true. */
+void synth_add_trap(arena *memory, synth_problem *problem, synth_id division, synth_id guard);
+/* Adds a goal of which every bit is demanded. */
+void synth_add_goal(synth_problem *problem, synth_id node);
+
+/* The same problem without unused nodes, with equal nodes merged and all in a standard order, so
+ * that equal fragments get equal bytes. (*origins)[n] is the node of `problem` that n stands for.
+ */
+synth_problem synth_canonicalize(arena *memory, const synth_problem *problem, synth_id **origins);
+
+/* A node of either. */
+static inline const synth_node *synth_node_at(const synth_problem *problem,
+                                              const synth_result *result, synth_id node) {
+    return node < problem->nodes.count ? &problem->nodes.items[node]
+                                       : &result->nodes.items[node - problem->nodes.count];
+}
+
+#endif

@@ -1,0 +1,38 @@
+/* What all threads share during one run, so that a problem is solved once however often it occurs.
+ */
+#ifndef SYNTH_SESSION_H
+#define SYNTH_SESSION_H
+
+#include "synth/search.h"
+
+/* An outside store of results. Keys and values are the bytes of synth/encoding.h. The functions
+ * are called from any thread, with no lock held. */
+typedef struct {
+    void *state;
+    /* Appends the value, if there is one. A found result is proved again before it is used. */
+    bool (*load)(void *state, arena *memory, byte_span key, byte_vector *value);
+    void (*save)(void *state, byte_span key, byte_span value);
+} synth_store;
+
+/* Is told of every occurrence of a problem, solved or not, from any thread with no lock held.
+ * `key` is equal for equal problems. Nothing that it is given outlives the call. */
+typedef struct {
+    void *state;
+    void (*observe)(void *state, byte_span key, const synth_problem *problem,
+                    const synth_result *result);
+} synth_observer;
+
+typedef struct synthesis_session synthesis_session;
+
+/* Returns NULL if memory has run out. */
+synthesis_session *synth_session_create(void);
+void synth_session_destroy(synthesis_session *session);
+/* Set these before the threads start. */
+void synth_session_set_store(synthesis_session *session, synth_store store);
+void synth_session_set_observer(synthesis_session *session, synth_observer observer);
+
+/* What synth_search would return for a canonical problem. The session may be NULL. */
+synth_result synth_session_solve(synthesis_session *session, const synth_tools *tools,
+                                 const synth_problem *problem, synth_budget budget);
+
+#endif
