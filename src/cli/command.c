@@ -1,0 +1,57 @@
+/* Messages and files for commands. */
+#include "cli/command.h"
+
+#include "cli/system/wabt.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+__attribute__((format(printf, 2, 0))) static void
+print_message(const char *kind, const char *format, va_list values) {
+    char message[4096];
+    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): the callers start it */
+    (void)vsnprintf(message, sizeof message, format, values);
+    (void)fflush(stdout);
+    (void)fprintf(stderr, "wasm-superopt: %s", kind);
+    terminal_print_text(stderr, message);
+    (void)fputc('\n', stderr);
+}
+
+void command_fail(const invocation *call, int status, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    print_message("", format, values);
+    va_end(values);
+    if (status == EXIT_BAD_USAGE) {
+        const char *name = call->command->name;
+        (void)fprintf(stderr, "Try 'wasm-superopt %s%s--help'.\n", name, name[0] ? " " : "");
+    }
+    exit(status);
+}
+
+void command_warn(const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    print_message("warning: ", format, values);
+    va_end(values);
+}
+
+byte_span command_read_file(invocation *call, const char *path) {
+    call->file = path_is_standard_stream(path) ? "standard input" : path;
+    return file_read(call->memory, path);
+}
+
+byte_span command_read_binary(invocation *call, const char *path) {
+    byte_span bytes = command_read_file(call, path);
+    bool is_binary = bytes.size >= 4 && memcmp(bytes.data, "\0asm", 4) == 0;
+    return path_has_extension(path, ".wat") && !is_binary ? wabt_assemble(call->memory, bytes)
+                                                          : bytes;
+}
+
+void command_write_file(invocation *call, const char *path, byte_span bytes) {
+    const char *read_last = call->file;
+    call->file = path_is_standard_stream(path) ? "standard output" : path;
+    file_write(call->memory, path, bytes);
+    call->file = read_last;
+}

@@ -1,0 +1,73 @@
+/* What a subcommand is, and the services that it gets. The subcommand NAME is the file
+ * src/cli/commands/NAME.c, which the build finds by its name:
+ *
+ *     typedef struct { option_text output; option_flag dot; } choices;
+ *     static const option_row rows[] = {
+ *         OPTION_ROW(choices, output, "output", 'o', text, "FILE", "write here"),
+ *         OPTION_ROW(choices, dot, "dot", 0, flag, "", "print Graphviz"),
+ *         {0},
+ *     };
+ *     static int run(invocation *call) {
+ *         choices chosen = {0};
+ *         command_parse(call, &chosen, 1, 1);
+ *         byte_span bytes = command_read_binary(call, call->operands.items[0]);
+ *         ...
+ *         return EXIT_DONE;
+ *     }
+ *     const command command_NAME = {.name = "NAME", .usage = "in.wasm", .summary = "...",
+ *                                   .options = rows, .settings = "-O effort", .run = run};
+ */
+#ifndef CLI_COMMAND_H
+#define CLI_COMMAND_H
+
+#include "cli/system/files.h"
+#include "cli/system/terminal.h"
+#include "job/options.h"
+
+enum { EXIT_DONE = 0, EXIT_BAD_INPUT = 1, EXIT_BAD_USAGE = 2 };
+
+typedef struct invocation invocation;
+
+typedef struct {
+    const char *name;
+    const char *usage;   /* the operands, as they follow the name in --help */
+    const char *summary; /* one line, in lower case */
+    const char *details; /* paragraphs and examples that end --help, or NULL */
+    const option_row *options;
+    /* The rows of support/options.def that it takes, by name with spaces between, or "*" for all.
+     * "-O" stands for the levels and "features" for --enable-X and --disable-X. */
+    const char *settings;
+    int (*run)(invocation *call); /* returns the exit status */
+} command;
+
+struct invocation {
+    const command *command;
+    char **arguments; /* after the command's name, ending in NULL */
+    settings settings;
+    VECTOR(const char *) operands;
+    /* A failure in this arena prints "FILE: at byte N: CAUSE" and exits with EXIT_BAD_INPUT. */
+    arena *memory;
+    const char *file; /* the FILE of that message: the one last read, or NULL */
+};
+
+/* The subcommands, ending in NULL. */
+extern const command *const subcommands[];
+
+/* Fills `record` (the struct that the command's rows describe), call->settings and call->operands,
+ * of which there must be from `least` to `most`. Exits on --help and on bad usage. */
+void command_parse(invocation *call, void *record, uint32_t least, uint32_t most);
+void command_print_help(const command *described);
+
+/* Prints "wasm-superopt: MESSAGE", made safe for a terminal, and exits with `status`. */
+__attribute__((format(printf, 3, 4))) _Noreturn void
+command_fail(const invocation *call, int status, const char *format, ...);
+__attribute__((format(printf, 1, 2))) void command_warn(const char *format, ...);
+
+/* These take "-" for standard input or output, set call->file, and exit on failure. */
+byte_span command_read_file(invocation *call, const char *path);
+/* A module's bytes, not yet validated; a file named *.wat is assembled by wabt. */
+byte_span command_read_binary(invocation *call, const char *path);
+/* Replaces the file whole or not at all. */
+void command_write_file(invocation *call, const char *path, byte_span bytes);
+
+#endif

@@ -1,0 +1,49 @@
+/* Picks the command, and turns a failure into a message and an exit status. */
+#include "cli/command.h"
+#include "cli/optimize.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+
+static const command *find_command(const char *name) {
+    for (const command *const *each = subcommands; name != NULL && *each != NULL; each++)
+        if (strcmp((*each)->name, name) == 0)
+            return *each;
+    return &command_optimize;
+}
+
+static _Noreturn void report_failure(const invocation *call) {
+    const failure *cause = call->memory->failure;
+    char place[64] = "";
+    if (cause->offset != FAILURE_NO_OFFSET)
+        (void)snprintf(place, sizeof place, "at byte offset %zu (0x%zx): ", cause->offset,
+                       cause->offset);
+    command_fail(call, EXIT_BAD_INPUT, "%s%s%s%s%s", call->file != NULL ? call->file : "",
+                 call->file != NULL ? ": " : "", place,
+                 cause->kind == FAILURE_INTERNAL ? "internal error: " : "", cause->message);
+}
+
+static int run(invocation *call) {
+    if (setjmp(call->memory->failure->jump) != 0)
+        report_failure(call);
+    int status = call->command->run(call);
+    if (fflush(stdout) != 0)
+        command_fail(call, EXIT_BAD_INPUT, "standard output: cannot write: %s", strerror(errno));
+    return status;
+}
+
+int main(int count, char **arguments) {
+    /* Past a file size limit, get an error to report instead of dying beside a temporary file. */
+    (void)signal(SIGXFSZ, SIG_IGN);
+    failure cause;
+    arena memory = {.failure = &cause};
+    const command *chosen = find_command(count > 1 ? arguments[1] : NULL);
+    invocation call = {.command = chosen,
+                       .arguments = arguments + (chosen == &command_optimize ? count > 0 : 2),
+                       .settings = settings_default(),
+                       .memory = &memory};
+    int status = run(&call);
+    arena_release(&memory);
+    return status;
+}

@@ -1,0 +1,26 @@
+/* Whole files in and out. Errors leave through the arena and do not name the file. */
+#ifndef CLI_SYSTEM_FILES_H
+#define CLI_SYSTEM_FILES_H
+
+#include "support/vector.h"
+
+/* The largest module that engines take, and so the largest file that is read. */
+#define FILE_SIZE_LIMIT ((size_t)1 << 30)
+
+bool path_is_standard_stream(const char *path);
+bool path_has_extension(const char *path, const char *extension);
+
+/* What is read is followed by a zero byte, so that text can be used as a string. */
+byte_span file_read(arena *memory, const char *path);
+/* Reads to the end, and closes the descriptor if that fails. */
+byte_span file_read_descriptor(arena *memory, int descriptor);
+
+/* Writes a temporary file beside `path` and renames it, keeping an existing file's permissions and
+ * following a symbolic link. A device or a pipe is written to directly. */
+void file_write(arena *memory, const char *path, byte_span bytes);
+/* Fails now if file_write is sure to, so that no long job is run for nothing. */
+void file_check_writable(arena *memory, const char *path);
+/* Returns false with errno set. */
+bool file_write_descriptor(int descriptor, byte_span bytes);
+
+#endif

@@ -1,0 +1,54 @@
+/* Options set by name from text: the one reading of them that the command and the C API share. */
+#ifndef JOB_OPTIONS_H
+#define JOB_OPTIONS_H
+
+#include "support/settings.h"
+#include "support/vector.h"
+
+enum { OPTION_LIST_LIMIT = 256 };
+
+/* The values of an option that may be given several times. */
+typedef struct {
+    const char *items[OPTION_LIST_LIMIT];
+    uint32_t count;
+} option_list;
+
+typedef enum {
+    OPTION_KIND_flag,
+    OPTION_KIND_number,
+    OPTION_KIND_seconds,
+    OPTION_KIND_text,
+    OPTION_KIND_list,
+    OPTION_KIND_optional, /* text that is "" when the option stands without "=VALUE" */
+} option_kind;
+
+typedef option_text option_optional;
+
+typedef struct {
+    const char *name; /* without the dashes */
+    char letter;      /* of its short form, or 0 */
+    option_kind kind;
+    size_t offset; /* of its field, of type option_<kind> */
+    const char *value_name;
+    const char *help;
+} option_row;
+
+/* A table ends with a zeroed row. */
+#define OPTION_ROW(type, field, name, letter, kind, value_name, help) \
+    {(name), (letter), OPTION_KIND_##kind, offsetof(type, field), (value_name), (help)}
+
+/* The rows of support/options.def, whose fields are in `settings`. */
+extern const option_row setting_rows[];
+
+const option_row *option_find(const option_row *rows, const char *name);
+bool option_needs_value(const option_row *row);
+
+/* Stores `value` (NULL for none; text is not copied) in the row's field of `record`. Returns NULL,
+ * or what the value should have been, as in "a whole number". */
+const char *option_assign(const option_row *row, void *record, const char *value);
+
+/* Levels go by what follows -O: "0", "1", "2", "3", "s", "z". */
+bool settings_set_level(settings *chosen, const char *name);
+const char *settings_level_name(const settings *chosen);
+
+#endif
