@@ -8,14 +8,16 @@
 
 /* The immediates of any instruction. Unused fields are zero, so equal means equal bytes.
  *
- *   constants          bits (an i32 or f32 zero-extended); v128 and shuffle: high half in index,
- * second memory access      bits = offset, index = memory, second = alignment | lane << 8 one or
- * two indices index, second, in the order of the binary format (a label is an index) a lane index
- *   a type             bits = the value_type (typed select; ref.null's, ref.test's and ref.cast's
- *                      whole reference type). ref.test and ref.cast each have a second, _NULL
- * opcode br_on_cast(_fail)  index = label, bits = source type, second = target type a block type
- * bits = its one result or TYPE_NONE; or second = 1 and index = a type index br_table index = the
- * default label
+ * - A constant: bits, with an i32 or f32 zero-extended. A v128 or a shuffle has its bytes 8 to 11
+ *   in index and 12 to 15 in second.
+ * - A memory access: bits = offset, index = memory, second = log2 of the alignment | lane << 8.
+ * - One or two indices: index and second, in the order of the binary format. A label is an index.
+ * - A lane: index.
+ * - A type: bits = the value_type. For ref.null, ref.test and ref.cast it is the whole reference
+ *   type; the last two each have a second, _NULL opcode.
+ * - br_on_cast(_fail): index = label, bits = source type, second = target type.
+ * - A block type: bits = its one result or TYPE_NONE; or second = 1 and index = a type index.
+ * - br_table: index = the default label.
  */
 typedef struct {
     uint64_t bits;

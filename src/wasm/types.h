@@ -17,10 +17,34 @@ enum {
     TYPE_F32 = 0x7d,
     TYPE_F64 = 0x7c,
     TYPE_V128 = 0x7b,
+    TYPE_I8 = 0x78, /* these two only as the type of a field */
+    TYPE_I16 = 0x77,
     TYPE_HEAP_MASK = (1 << 24) - 1,
     TYPE_INDEXED = 1 << 24,
     TYPE_NULLABLE = 1 << 25,
     TYPE_REFERENCE = 1 << 26,
+};
+
+/* Abstract heap types. */
+enum {
+    HEAP_EXN = 0x69,
+    HEAP_ARRAY = 0x6a,
+    HEAP_STRUCT = 0x6b,
+    HEAP_I31 = 0x6c,
+    HEAP_EQ = 0x6d,
+    HEAP_ANY = 0x6e,
+    HEAP_EXTERN = 0x6f,
+    HEAP_FUNC = 0x70,
+    HEAP_NONE = 0x71,
+    HEAP_NOEXTERN = 0x72,
+    HEAP_NOFUNC = 0x73,
+    HEAP_NOEXN = 0x74,
+};
+
+enum {
+    TYPE_FUNCREF = TYPE_REFERENCE | TYPE_NULLABLE | HEAP_FUNC,
+    TYPE_EXTERNREF = TYPE_REFERENCE | TYPE_NULLABLE | HEAP_EXTERN,
+    TYPE_EXNREF = TYPE_REFERENCE | TYPE_NULLABLE | HEAP_EXN,
 };
 
 typedef struct {
@@ -45,5 +69,16 @@ static inline bool type_is_reference(value_type type) {
 static inline bool type_has_default(value_type type) {
     return !type_is_reference(type) || (type & TYPE_NULLABLE) != 0;
 }
+
+static inline value_type type_without_null(value_type type) {
+    return type & ~(value_type)TYPE_NULLABLE;
+}
+
+/* A type as the text format writes it. */
+typedef struct {
+    char text[24];
+} type_name;
+
+type_name wasm_type_name(value_type type);
 
 #endif
