@@ -27,6 +27,7 @@ typedef struct {
 /* One for each thread. A zeroed solver is ready, and costs nothing until a query reaches Z3. */
 typedef struct solver {
     struct solver_context *context;
+    arena scratch;
     solver_statistics statistics; /* kept across resets */
 } solver;
 

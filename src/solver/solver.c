@@ -1,0 +1,105 @@
+/* Tries the cheap ways to answer a query before Z3. */
+#include "solver/solver.h"
+
+#include "solver/z3_query.h"
+
+#include <stdlib.h>
+
+/* Every input is tried when that takes fewer evaluations of a term than this. */
+enum { EXHAUSTIVE_STEPS = 1 << 18 };
+
+void solver_reset(solver *prover) {
+    z3_close(prover);
+    arena_release(&prover->scratch);
+}
+
+static int compare_bindings(const void *left, const void *right) {
+    term first = ((const term_binding *)left)->leaf;
+    term second = ((const term_binding *)right)->leaf;
+    return (first > second) - (first < second);
+}
+
+static void list_leaves(term_table *terms, const index_vector *order, arena *memory,
+                        term_model *leaves) {
+    for (uint32_t place = 0; place < order->count; place++) {
+        term_kind kind = term_at(terms, order->items[place])->kind;
+        if (kind == TERM_VARIABLE || kind == TERM_APPLY)
+            VECTOR_PUSH(memory, leaves, (term_binding){order->items[place], 0});
+    }
+    if (leaves->count > 1)
+        qsort(leaves->items, leaves->count, sizeof *leaves->items, compare_bindings);
+}
+
+static bool find_lane(simulation *lanes, term condition, term_model *leaves) {
+    uint64_t truth = simulation_truth(lanes, condition);
+    for (uint32_t index = 0; truth != 0 && index < leaves->count; index++)
+        leaves->items[index].value =
+            simulation_values(lanes, leaves->items[index].leaf)[__builtin_ctzll(truth)];
+    return truth != 0;
+}
+
+/* How many inputs there are, or 0 if too many to try. */
+static uint64_t count_inputs(const term_table *terms, const term_model *leaves, uint32_t size) {
+    uint64_t bits = 0;
+    for (uint32_t index = 0; index < leaves->count; index++) {
+        const term_node *leaf = term_at(terms, leaves->items[index].leaf);
+        bits += leaf->kind == TERM_APPLY ? 64 : leaf->width;
+    }
+    return bits < 32 && (uint64_t)size << bits <= EXHAUSTIVE_STEPS ? (uint64_t)1 << bits : 0;
+}
+
+static solver_answer try_every_input(const term_table *terms, simulation *lanes, term condition,
+                                     uint64_t inputs, term_model *leaves) {
+    for (uint64_t first = 0; first < inputs; first += SIMULATION_LANES) {
+        unsigned position = 0;
+        for (uint32_t index = 0; index < leaves->count; index++) {
+            for (unsigned lane = 0; lane < SIMULATION_LANES; lane++)
+                simulation_set(lanes, leaves->items[index].leaf, lane, (first + lane) >> position);
+            position += term_width(terms, leaves->items[index].leaf);
+        }
+        if (find_lane(lanes, condition, leaves))
+            return SOLVER_SATISFIABLE;
+    }
+    return SOLVER_UNSATISFIABLE;
+}
+
+static solver_answer decide(solver *prover, term_table *terms, term condition, uint32_t budget,
+                            bool wants_model, term_model *leaves) {
+    index_vector order = {0};
+    term_collect(terms, &prover->scratch, condition, &order);
+    list_leaves(terms, &order, &prover->scratch, leaves);
+    simulation *lanes = simulation_create(&prover->scratch, terms, 0);
+    if (find_lane(lanes, condition, leaves))
+        return SOLVER_SATISFIABLE;
+    uint64_t inputs = count_inputs(terms, leaves, order.count);
+    if (inputs != 0)
+        return try_every_input(terms, lanes, condition, inputs, leaves);
+    if (!wants_model)
+        leaves->count = 0;
+    solver_answer answer = z3_query(prover, terms, &order, budget, leaves);
+    prover->statistics.queries++;
+    prover->statistics.unknowns += answer == SOLVER_UNKNOWN;
+    return answer;
+}
+
+solver_answer solver_check(solver *prover, term_table *terms, term condition, uint32_t budget,
+                           term_model *model) {
+    if (condition == TERM_FALSE)
+        return SOLVER_UNSATISFIABLE;
+    prover->scratch.failure = terms->memory->failure;
+    arena_rewind(&prover->scratch, (arena_mark){0});
+    term_model leaves = {0};
+    solver_answer answer = decide(prover, terms, condition, budget, model != NULL, &leaves);
+    if (answer == SOLVER_SATISFIABLE && model != NULL) {
+        model->count = 0;
+        for (uint32_t index = 0; index < leaves.count; index++)
+            VECTOR_PUSH(terms->memory, model, leaves.items[index]);
+    }
+    return answer;
+}
+
+bool solver_proves(solver *prover, term_table *terms, term assumption, term claim,
+                   uint32_t budget) {
+    term refutation = term_and(terms, assumption, term_not(terms, claim));
+    return solver_check(prover, terms, refutation, budget, NULL) == SOLVER_UNSATISFIABLE;
+}
