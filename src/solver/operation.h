@@ -17,7 +17,7 @@ term_outcome term_operation(term_table *terms, wasm_opcode opcode, term left, te
 
 /* The same in a scaled-down machine whose i32 has `i32_width` bits (1 to 32) and whose i64 has
  * `i64_width` (i32_width to 64). Shift counts wrap at the operand's width. extend8_s and extend16_s
- * keep a quarter and a half of `i32_width` bits (at least one), and extend32_s all of them. */
+ * keep a quarter and a half of `i32_width` bits (rounded up), and extend32_s all of them. */
 term_outcome term_scaled_operation(term_table *terms, wasm_opcode opcode, term left, term right,
                                    unsigned i32_width, unsigned i64_width);
 
