@@ -31,12 +31,13 @@ typedef uint32_t region_id;
  *   OP_BR_TABLE   one i32 operand; goes to successors[cases[min(operand, cases.count - 1)]]
  *   OP_TRY, OP_TRY_TABLE   enters successors[0]. The others are the handlers, each beginning with
  *                 a NODE_CAUGHT; they are reached after any part of the body has run
- *   OP_RETURN, the tail calls, OP_UNREACHABLE and the throws   no successor
+ *   OP_RETURN, the tail calls, OP_UNREACHABLE and the throws   no successor. OP_RETHROW names
+ *                 its catch arm, a region_id, in immediate.index
  * OP_LOCAL_GET and OP_LOCAL_SET remain only for a local that a try body sets and a handler reads.
  */
 enum {
     NODE_PARAMETER = WASM_OPCODE_COUNT, /* in the entry block; immediate.index says which */
-    NODE_PHI,
+    NODE_PHI, /* immediate.index is 1 if the input passed it on the stack: a hint for the emitter */
     NODE_PROJECT, /* result immediate.index of its operand, which it directly follows */
     NODE_CAUGHT,  /* a handler's payload; immediate.index is the tag, .second the wasm_catch_kind */
     NODE_HOLD,    /* its operand, a constant, kept in a local; only the emitter makes these */
@@ -48,7 +49,8 @@ enum { TYPE_TUPLE = 1 };
 
 typedef struct {
     uint16_t opcode;
-    value_type type; /* TYPE_NONE if it has no result */
+    uint16_t absent_effects; /* of a call: those that its callee is known never to have */
+    value_type type;         /* TYPE_NONE if it has no result */
     uint32_t operand_count;
     uint32_t operand_capacity;
     node_id *operands; /* read them with graph_operand */
@@ -175,14 +177,26 @@ uint32_t graph_predecessor_index(const graph *function, block_id target, block_i
 bool graph_has_edge(const graph *function, block_id source, block_id target);
 /* Moves the edge source -> from to `to`, which must not be a successor of `source` yet. */
 void graph_redirect_edge(graph *function, block_id source, block_id from, block_id to);
+/* The same where `to` already is a successor; the phis of `to` keep their operands. */
+void graph_fold_edge(graph *function, block_id source, block_id from, block_id to);
 /* Puts an empty block on an edge, laid out after `source`. Not for the edges of a try. */
 block_id graph_split_edge(graph *function, block_id source, block_id target);
 /* Moves `node` and all after it to a new block, to which the old one jumps. */
 block_id graph_split_block(graph *function, node_id node);
+/* The reverse: `head` jumps to `tail`, which has no other predecessor. */
+void graph_join_blocks(graph *function, block_id head, block_id tail);
 /* Replaces the terminator and the outgoing edges with a terminator that has no edges yet. */
 node_id graph_set_terminator(graph *function, block_id block, uint32_t opcode,
                              uint32_t operand_count, const node_id *operands);
 /* Makes the block jump to one of its successors and drops its other edges. */
 void graph_decide_branch(graph *function, block_id block, block_id successor);
+
+static inline block_id graph_successor(const graph *function, block_id block, uint32_t index) {
+    return block_at(function, block)->successors.items[index];
+}
+
+static inline block_id graph_predecessor(const graph *function, block_id block, uint32_t index) {
+    return block_at(function, block)->predecessors.items[index];
+}
 
 #endif

@@ -8,6 +8,11 @@
  * branches on constants, joins chains of blocks and bypasses empty ones. */
 void graph_tidy(graph *function);
 
+/* `middle` holds only phis and a jump, is no loop header, and its phis feed only its successor's.
+ * Sends its predecessor number `entry` straight on, if that is possible. Updates `uses` if given.
+ */
+bool graph_bypass_edge(graph *function, block_id middle, uint32_t entry, uint32_t *uses);
+
 /* Fails with FAILURE_INTERNAL unless the invariants of graph.h hold. */
 void graph_check(const graph *function);
 
