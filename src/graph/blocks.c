@@ -188,3 +188,12 @@ void graph_decide_branch(graph *function, block_id block, block_id successor) {
     VECTOR_PUSH(function->memory, &block_at(function, block)->successors, successor);
     swap_terminator(function, block, OP_BR, 0, NULL);
 }
+
+void graph_invert_branch(graph *function, block_id block, node_id negation) {
+    block_id *successors = block_at(function, block)->successors.items;
+    block_id taken = successors[0];
+    successors[0] = successors[1];
+    successors[1] = taken;
+    graph_terminator(function, block)->operands[0] = negation;
+    graph_terminator(function, block)->immediate.second ^= 1;
+}

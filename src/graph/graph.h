@@ -188,6 +188,9 @@ void graph_join_blocks(graph *function, block_id head, block_id tail);
 /* Replaces the terminator and the outgoing edges with a terminator that has no edges yet. */
 node_id graph_set_terminator(graph *function, block_id block, uint32_t opcode,
                              uint32_t operand_count, const node_id *operands);
+/* Exchanges a br_if's successors and makes it test `negation`, the opposite of its condition. The
+ * node's immediate.second records the exchange, for branch hints. */
+void graph_invert_branch(graph *function, block_id block, node_id negation);
 /* Makes the block jump to one of its successors and drops its other edges. */
 void graph_decide_branch(graph *function, block_id block, block_id successor);
 

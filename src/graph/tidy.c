@@ -151,29 +151,38 @@ bool graph_bypass_edge(graph *function, block_id middle, uint32_t entry, uint32_
     return true;
 }
 
-/* Whether an empty block may go. One that hands a phi a value from elsewhere stays, because it is
- * where the copy belongs; so does one whose own phis are needed beyond its successor's. */
-static bool is_idle(const graph *function, block_id block, const uint32_t *uses) {
-    node_id node = block_at(function, block)->first;
+bool graph_phis_only_pass_on(const graph *function, block_id block, const uint32_t *uses) {
     uint64_t own_uses = 0;
-    for (; node_at(function, node)->opcode == NODE_PHI; node = node_at(function, node)->next)
-        own_uses += uses[node];
-    if (node_at(function, node)->opcode != OP_BR)
+    FOR_EACH_PHI (function, block, phi)
+        own_uses += uses[phi];
+    if (own_uses == 0)
+        return true;
+    block_id target = graph_successor(function, block, 0);
+    uint32_t slot = graph_predecessor_index(function, target, block);
+    FOR_EACH_PHI (function, target, phi)
+        own_uses -= node_at(function, graph_operand(function, phi, slot))->block == block;
+    return own_uses == 0;
+}
+
+/* Whether an empty block may go. One that hands a phi a value from elsewhere stays, because it is
+ * where the copy belongs. */
+static bool is_idle(const graph *function, block_id block, const uint32_t *uses) {
+    const graph_node *jump = graph_terminator(function, block);
+    if (jump->opcode != OP_BR ||
+        (jump->previous != 0 && node_at(function, jump->previous)->opcode != NODE_PHI))
         return false;
     block_id target = graph_successor(function, block, 0);
-    if (node_at(function, block_at(function, target)->first)->opcode != NODE_PHI)
-        return own_uses == 0;
-    uint32_t slot = graph_predecessor_index(function, target, block);
+    bool has_phis = node_at(function, block_at(function, target)->first)->opcode == NODE_PHI;
+    uint32_t slot = has_phis ? graph_predecessor_index(function, target, block) : 0;
     FOR_EACH_PHI (function, target, phi) {
         const graph_node *merged = node_at(function, phi);
         const graph_node *value = node_at(function, graph_operand(function, phi, slot));
-        own_uses -= value->block == block;
         if (value->block != 0 && value->home == merged->home && merged->immediate.index == 0)
             continue;
         if (value->block != block || value->immediate.index != merged->immediate.index)
             return false;
     }
-    return own_uses == 0;
+    return graph_phis_only_pass_on(function, block, uses);
 }
 
 static bool is_loop_header(const graph *function, block_id block, const uint32_t *positions) {

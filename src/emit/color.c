@@ -1,0 +1,197 @@
+/* Gives each variable a local, sharing one between variables whose lives do not meet, and numbers
+ * the locals so that the most used have the short indices and the declarations are few. */
+#include "emit/emitter.h"
+
+#include <stdlib.h>
+
+enum { LOCALS_TO_TRY = 256, SHORT_INDICES = 128 };
+
+typedef struct {
+    value_type type;
+    uint32_t weight;
+    uint32_t order; /* its place before the locals were sorted */
+    uint32_t group;
+    live_range range;
+} local_color;
+
+typedef struct {
+    emitter *state;
+    VECTOR(local_color) colors;
+    uint32_t
+        *home_colors; /* by the input's local: 1 + the color that a variable from it got last */
+} colorer;
+
+/* A local that is not a parameter must be readable before it is set. */
+static value_type declared_type(value_type type) {
+    return type_has_default(type) ? type : type | TYPE_NULLABLE;
+}
+
+static uint32_t add_color(colorer *paint, value_type type) {
+    VECTOR_PUSH(paint->state->memory, &paint->colors,
+                (local_color){.type = type, .order = paint->colors.count});
+    return paint->colors.count - 1;
+}
+
+static void assign(colorer *paint, variable_set *variable, uint32_t color) {
+    range_absorb(paint->state->memory, &paint->colors.items[color].range, &variable->range);
+    paint->colors.items[color].weight += variable->weight + 1;
+    variable->local = color + 1;
+}
+
+static bool fits(const colorer *paint, const variable_set *variable, value_type type,
+                 uint32_t color) {
+    const local_color *candidate = &paint->colors.items[color];
+    return (candidate->type == type || candidate->type == declared_type(type)) &&
+           ranges_agree(&candidate->range, &variable->range);
+}
+
+static uint32_t choose_color(colorer *paint, const variable_set *variable, const graph_node *node) {
+    uint32_t hint = paint->home_colors[node->home];
+    if (getenv("HOME_HINT") && node->home != 0 && hint != 0 &&
+        fits(paint, variable, node->type, hint - 1))
+        return hint - 1;
+    if (getenv("HOME_STRICT") && node->home != 0 && hint == 0)
+        return add_color(paint, declared_type(node->type));
+    uint32_t count = paint->colors.count;
+    for (uint32_t tried = 0; tried < count && tried < LOCALS_TO_TRY; tried++) {
+        /* Past the short indices, the newest locals are the likeliest to be free. */
+        uint32_t color = tried < SHORT_INDICES || count <= LOCALS_TO_TRY
+                             ? tried
+                             : count - 1 - (tried - SHORT_INDICES);
+        if (fits(paint, variable, node->type, color))
+            return color;
+    }
+    return add_color(paint, declared_type(node->type));
+}
+
+/* The parameters, and the locals that stayed locals, which are taken for the whole function. */
+static void color_fixed(colorer *paint) {
+    emitter *state = paint->state;
+    const graph *function = state->function;
+    for (uint32_t index = 0; index < function->signature.parameters.count; index++) {
+        add_color(paint, function->signature.parameters.items[index]);
+        paint->home_colors[index + 1] = index + 1;
+    }
+    for (uint32_t index = 0; index < state->items.count; index++) {
+        code_item item = state->items.items[index];
+        const graph_node *node = node_at(function, item.kind == ITEM_OPERATION ? item.subject : 0);
+        if (node->opcode != OP_LOCAL_GET && node->opcode != OP_LOCAL_SET)
+            continue;
+        uint32_t local = node->immediate.index;
+        if (state->pinned_locals[local] == 0) {
+            bool is_parameter = local < function->signature.parameters.count;
+            uint32_t color =
+                is_parameter ? local
+                             : add_color(paint, declared_type(function->local_types.items[local]));
+            range_add(state->memory, &paint->colors.items[color].range,
+                      (live_segment){0, UINT32_MAX, 0});
+            state->pinned_locals[local] = color + 1;
+        }
+        paint->colors.items[state->pinned_locals[local] - 1].weight++;
+    }
+    FOR_EACH_NODE (function, function->entry, node)
+        if (node_at(function, node)->opcode == NODE_PARAMETER)
+            assign(paint, emit_variable(state, node), node_at(function, node)->immediate.index);
+    /* An unused parameter does not start as zero either. */
+    for (uint32_t index = 0; index < function->signature.parameters.count; index++)
+        if (paint->colors.items[index].range.count == 0)
+            range_add(state->memory, &paint->colors.items[index].range, (live_segment){0, 1, 0});
+}
+
+typedef struct {
+    uint64_t key;
+    node_id root;
+} queued_variable;
+
+static int compare_queued(const void *first, const void *second) {
+    const queued_variable *left = first;
+    const queued_variable *right = second;
+    if (left->key != right->key)
+        return left->key < right->key ? -1 : 1;
+    return left->root < right->root ? -1 : left->root > right->root;
+}
+
+static void color_variables(colorer *paint) {
+    emitter *state = paint->state;
+    VECTOR(queued_variable) queue = {0};
+    for (node_id root = 1; root < state->function->nodes.count; root++) {
+        const variable_set *variable = &state->variables[root];
+        if (variable->parent != 0 || variable->range.count == 0 || variable->local != 0)
+            continue;
+        uint64_t key = variable->range.items[0].start;
+        if (getenv("BY_WEIGHT"))
+            key |= (uint64_t)(UINT32_MAX - variable->weight) << 32;
+        if (getenv("BY_LENGTH"))
+            key |= (uint64_t)(VECTOR_LAST(&variable->range).end - variable->range.items[0].start)
+                   << 32;
+        if (getenv("BY_DENSITY"))
+            key |= (uint64_t)((VECTOR_LAST(&variable->range).end - variable->range.items[0].start) /
+                              (variable->weight + 1))
+                   << 32;
+        VECTOR_PUSH(state->memory, &queue, (queued_variable){key, root});
+    }
+    if (queue.count != 0)
+        qsort(queue.items, queue.count, sizeof *queue.items, compare_queued);
+    for (uint32_t index = 0; index < queue.count; index++) {
+        variable_set *variable = &state->variables[queue.items[index].root];
+        const graph_node *node = node_at(state->function, queue.items[index].root);
+        uint32_t color = choose_color(paint, variable, node);
+        assign(paint, variable, color);
+        if (paint->home_colors[node->home] == 0)
+            paint->home_colors[node->home] = color + 1;
+    }
+}
+
+static int compare_colors(const void *first, const void *second) {
+    const local_color *left = first;
+    const local_color *right = second;
+    if (left->group != right->group)
+        return left->group < right->group ? -1 : 1;
+    if (left->weight != right->weight)
+        return left->weight > right->weight ? -1 : 1;
+    return left->order < right->order ? -1 : left->order > right->order;
+}
+
+/* Sorts by use, then groups by type: separately among the short indices and among the rest. */
+static void sort_colors(colorer *paint) {
+    uint32_t fixed = paint->state->function->signature.parameters.count;
+    uint32_t count = paint->colors.count - fixed;
+    if (count == 0)
+        return;
+    local_color *colors = paint->colors.items + fixed;
+    qsort(colors, count, sizeof *colors, compare_colors);
+    index_map groups = {0};
+    for (uint32_t index = 0; index < count; index++) {
+        uint64_t key = (uint64_t)(fixed + index >= SHORT_INDICES) << 32 | colors[index].type;
+        if (map_get(&groups, key) == 0)
+            map_put(paint->state->memory, &groups, key, groups.count + 1);
+        colors[index].group = map_get(&groups, key);
+        if (getenv("NO_SORT"))
+            colors[index].weight = 0;
+    }
+    qsort(colors, count, sizeof *colors, compare_colors);
+}
+
+void emit_color(emitter *state) {
+    const graph *function = state->function;
+    colorer paint = {
+        .state = state,
+        .home_colors = ARENA_ARRAY(state->memory, uint32_t, function->local_types.count + 1),
+    };
+    state->pinned_locals = ARENA_ARRAY(state->memory, uint32_t, function->local_types.count);
+    color_fixed(&paint);
+    color_variables(&paint);
+    if (paint.colors.count > WASM_MAX_LOCALS)
+        arena_fail(state->memory, FAILURE_BUDGET, FAILURE_NO_OFFSET,
+                   "it would need too many locals");
+    sort_colors(&paint);
+    uint32_t *numbers = ARENA_ARRAY(state->memory, uint32_t, paint.colors.count + 1);
+    for (uint32_t index = 0; index < paint.colors.count; index++) {
+        numbers[paint.colors.items[index].order + 1] = index;
+        VECTOR_PUSH(state->memory, &state->locals, paint.colors.items[index].type);
+    }
+    for (node_id value = 1; value < function->nodes.count; value++)
+        state->variables[value].local = numbers[state->variables[value].local];
+    for (uint32_t local = 0; local < function->local_types.count; local++)
+        state->pinned_locals[local] = numbers[state->pinned_locals[local]];
+}

@@ -1,0 +1,126 @@
+/* Runs the emitter's stages. Which edges need a block of their own is known only once the copies
+ * are placed, so an attempt may edit the graph and ask for another; the smallest result is kept. */
+#include "emit/emitter.h"
+#include "graph/tidy.h"
+
+#include <stdlib.h>
+
+enum { CAREFUL_ATTEMPTS = 4, STEPS_PER_ITEM = 400, STEPS_ALLOWED = 4000000 };
+
+static void split_edge(graph *function, block_id source, block_id target) {
+    if (graph_has_edge(function, source, target))
+        graph_split_edge(function, source, target);
+}
+
+/* The last resort: after this no copy can be blocked. */
+static void split_all_crowded_edges(const emitter *state) {
+    graph *function = state->function;
+    for (uint32_t position = 0; position < state->flow.count; position++) {
+        block_id block = state->flow.order[position];
+        if (node_at(function, block_at(function, block)->first)->opcode != NODE_PHI)
+            continue;
+        for (uint32_t slot = 0; slot < block_at(function, block)->predecessors.count; slot++) {
+            block_id source = graph_predecessor(function, block, slot);
+            uint32_t opcode = graph_terminator(function, source)->opcode;
+            if (opcode == OP_BR_TABLE || (opcode == OP_BR_IF && state->plans[block].result != 0))
+                graph_split_edge(function, source, block);
+        }
+    }
+}
+
+static bool emitted_nothing(const emitter *state, block_id block) {
+    const graph *function = state->function;
+    node_id node = block_at(function, block)->last;
+    node_id before = node_at(function, node)->previous;
+    return node_at(function, node)->opcode == OP_BR && state->flow.blocks[block].loop_end == 0 &&
+           (before == 0 || node_at(function, before)->opcode == NODE_PHI) &&
+           state->items.items[state->plans[block].jump_item].copies == 0 &&
+           state->plans[block].result == 0 &&
+           state->plans[state->plans[block].jump_target].result == 0 && block != function->entry;
+}
+
+/* Bypasses the blocks that were kept for copies and got none. */
+static bool remove_empty_blocks(const emitter *state) {
+    graph *function = state->function;
+    bool changed = false;
+    for (uint32_t position = state->flow.count; position-- > 0;) {
+        block_id block = state->flow.order[position];
+        if (!emitted_nothing(state, block) ||
+            !graph_phis_only_pass_on(function, block, state->uses))
+            continue;
+        for (uint32_t entry = block_at(function, block)->predecessors.count; entry-- > 0;)
+            changed |= graph_bypass_edge(function, block, entry, state->uses);
+        if (block_at(function, block)->predecessors.count == 0)
+            graph_remove_block(function, block);
+    }
+    return changed;
+}
+
+static void keep_if_smaller(emitted_function *best, emitted_function candidate, arena *memory) {
+    if (best->body.size != 0 && best->body.size <= candidate.body.size)
+        return;
+    *best = candidate;
+    best->body.data = arena_copy(memory, candidate.body.data, candidate.body.size);
+    best->origins =
+        arena_copy(memory, candidate.origins, candidate.origin_count * sizeof(code_origin));
+}
+
+/* Returns whether the graph has changed for another attempt. */
+static bool attempt(graph *function, emit_style style, uint32_t number, emitted_function *best) {
+    emitter state = {
+        .function = function,
+        .memory = function->scratch,
+        .style = style,
+        .flow = graph_control_flow(function),
+        .uses = graph_count_uses(function),
+        .steps_left = STEPS_ALLOWED + (uint64_t)STEPS_PER_ITEM * function->nodes.count,
+    };
+    emit_structure(&state);
+    emit_schedule(&state);
+    emit_compute_ranges(&state);
+    emit_coalesce(&state);
+    if (state.blocked.count != 0) {
+        if (number >= CAREFUL_ATTEMPTS)
+            split_all_crowded_edges(&state);
+        for (uint32_t index = 0; index < state.blocked.count; index++)
+            split_edge(function, state.blocked.items[index].source,
+                       node_at(function, state.blocked.items[index].phi)->block);
+        return true;
+    }
+    emit_color(&state);
+    keep_if_smaller(best, emit_encode(&state), function->memory);
+    if (number >= 2)
+        return false;
+    state.uses = graph_count_uses(function);
+    return remove_empty_blocks(&state);
+}
+
+static void emit_in_style(const graph *original, emit_style style, emitted_function *best) {
+    /* The copy lives in the scratch arena and takes the original's arena as its own scratch. */
+    graph *function = graph_clone(original, original->scratch);
+    function->scratch = original->memory;
+    arena_mark mark = arena_position(function->scratch);
+    emit_strip_negations(function);
+    if (!style.for_speed && !getenv("NO_BYPASS"))
+        emit_bypass_copy_blocks(function);
+    emit_share_constants(function, style);
+    emit_choose_results(function, style);
+    bool again = true;
+    for (uint32_t number = 0; again; number++) {
+        arena_rewind(function->scratch, mark);
+        again = attempt(function, style, number, best);
+    }
+    arena_rewind(function->scratch, mark);
+}
+
+emitted_function emit_function(const graph *function, const settings *chosen) {
+    arena_mark mark = arena_position(function->scratch);
+    emitted_function best = {0};
+    emit_style style = {.for_speed = chosen->level == LEVEL_3,
+                        .follow_results = getenv("FOLLOW") != NULL};
+    emit_in_style(function, style, &best);
+    emitted_function kept = {0};
+    keep_if_smaller(&kept, best, function->memory);
+    arena_rewind(function->scratch, mark);
+    return kept;
+}
