@@ -7,7 +7,7 @@
 #ifndef WASM_DECODE_H
 #define WASM_DECODE_H
 
-#include "wasm/instruction.h"
+#include "wasm/module.h"
 
 typedef struct {
     arena *memory;
@@ -18,6 +18,11 @@ typedef struct {
 static inline wasm_reader reader_over(arena *memory, byte_span bytes, size_t offset) {
     const uint8_t *end = bytes.size == 0 ? bytes.data : bytes.data + bytes.size;
     return (wasm_reader){memory, bytes.data, end, offset + bytes.size};
+}
+
+static inline wasm_reader wasm_read_section(arena *memory, const wasm_module *module,
+                                            const wasm_section *section) {
+    return reader_over(memory, section->payload, wasm_offset_of(module, section->payload));
 }
 
 static inline size_t reader_left(const wasm_reader *reader) {
@@ -61,7 +66,15 @@ byte_span read_bytes(wasm_reader *reader, uint64_t size);
 byte_span read_sized(wasm_reader *reader);
 byte_span read_name(wasm_reader *reader);
 wasm_reader read_nested(wasm_reader *reader);
+/* As read_nested, for a section of the file, where too few bytes mean that it was cut short. */
+wasm_reader read_section_contents(wasm_reader *file, const char *what);
 value_type read_value_type(wasm_reader *reader);
+/* Fails unless every byte of `what` has been read. */
+void reader_finish(const wasm_reader *reader, const char *what);
+
+/* For bytes that may be malformed without harm to the module, as a custom section's may: runs
+ * `work`, and returns false if it failed with FAILURE_INPUT. Other failures pass through. */
+bool wasm_try_reading(arena *memory, void (*work)(void *), void *context);
 
 /* A reader at the first instruction of a body, past its locals. */
 wasm_reader wasm_read_code(arena *memory, byte_span body, uint32_t offset);

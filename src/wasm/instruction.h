@@ -25,6 +25,14 @@ typedef struct {
     uint32_t second;
 } wasm_immediate;
 
+/* Bytes and flags of the binary format that both the decoder and the encoder need. */
+enum {
+    CODE_EMPTY_BLOCK = 0x40,
+    CODE_HAS_MEMORY = 0x40, /* in an alignment: a memory index follows */
+    CODE_NULLABLE_REFERENCE = 0x63,
+    CODE_REFERENCE = 0x64,
+};
+
 typedef enum { CATCH_TAG, CATCH_TAG_REF, CATCH_ALL, CATCH_ALL_REF } wasm_catch_kind;
 
 typedef struct {
@@ -47,6 +55,7 @@ void wasm_write_instruction(arena *memory, byte_vector *out, const wasm_instruct
 void wasm_write_type(arena *memory, byte_vector *out, value_type type);
 void wasm_write_unsigned(arena *memory, byte_vector *out, uint64_t value);
 void wasm_write_signed(arena *memory, byte_vector *out, int64_t value);
+void wasm_write_sized(arena *memory, byte_vector *out, byte_span bytes); /* the size, then them */
 
 uint32_t wasm_instruction_size(const wasm_instruction *instruction);
 uint32_t wasm_unsigned_size(uint64_t value);

@@ -173,6 +173,10 @@ wasm_module *wasm_read_module(arena *memory, byte_span bytes);
  * keeps the original. Every other section stays byte for byte. */
 byte_span wasm_write_module(arena *memory, const wasm_module *module, const byte_span *bodies);
 
+/* Appends a section. `name` is NULL unless it is a custom one. */
+void wasm_write_section(arena *memory, byte_vector *out, uint32_t id, const char *name,
+                        byte_span payload);
+
 /* The first such section, or NULL. */
 const wasm_section *wasm_find_section(const wasm_module *module, wasm_section_id id);
 const wasm_section *wasm_find_custom_section(const wasm_module *module, const char *name);
@@ -185,6 +189,11 @@ bool wasm_find_block_type(const wasm_module *module, type_list results, wasm_imm
 static inline bool wasm_name_is(byte_span name, const char *text) {
     return name.size == __builtin_strlen(text) &&
            (name.size == 0 || __builtin_memcmp(name.data, text, name.size) == 0);
+}
+
+/* Where a span of the module's bytes stands in them. */
+static inline uint32_t wasm_offset_of(const wasm_module *module, byte_span part) {
+    return (uint32_t)(part.data - module->bytes.data);
 }
 
 static inline wasm_signature wasm_type_signature(const wasm_module *module, uint32_t type_index) {

@@ -57,15 +57,3 @@ wasm_opcode wasm_opcode_from_name(const char *name, size_t length) {
     }
     return WASM_OPCODE_COUNT;
 }
-
-wasm_opcode wasm_opcode_from_encoding(uint32_t encoding) {
-    switch (encoding) {
-#define OPCODE(opcode, text, code, ...) \
-    case code:                          \
-        return OP_##opcode;
-#include "wasm/opcodes.def"
-#undef OPCODE
-    default:
-        return WASM_OPCODE_COUNT;
-    }
-}

@@ -75,8 +75,7 @@ static inline const wasm_opcode_info *wasm_opcode_describe(uint32_t opcode) {
     return &wasm_opcodes[opcode];
 }
 
-/* These return WASM_OPCODE_COUNT if there is no such instruction. */
+/* Returns WASM_OPCODE_COUNT if there is no such instruction. */
 wasm_opcode wasm_opcode_from_name(const char *name, size_t length);
-wasm_opcode wasm_opcode_from_encoding(uint32_t encoding);
 
 #endif

@@ -21,7 +21,7 @@ typedef struct {
     /* The operands that it consumes: given for everything but the instructions that open, divide,
      * close or branch to a block. A local.tee pops one and pushes one. */
     uint32_t pop_count;
-    /* The results of the same instructions. In unreachable code a type may be TYPE_NONE. For
+    /* The results of the same instructions. In unreachable code they may be unusable. For
      * br_on_null and br_on_cast(_fail), the reference that stays when the branch is not taken. */
     type_list pushed;
     /* The type of the block that it opens, divides (else, catch) or closes (end, delegate). */

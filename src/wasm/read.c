@@ -1,0 +1,361 @@
+/* Reads a module's sections in order, validating each against those before it. */
+#include "wasm/identify.h"
+#include "wasm/typing.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { LIMIT_HAS_MAX = 1, LIMIT_SHARED = 2, LIMIT_64 = 4 };
+enum { CODE_TABLE_INITIALIZER = 0x40, NAMES_OF_FUNCTIONS = 1 };
+
+uint32_t read_index(wasm_reader *reader, uint32_t count, const char *what) {
+    uint32_t offset = reader_offset(reader);
+    uint32_t index = read_u32(reader);
+    if (index >= count)
+        arena_fail(reader->memory, FAILURE_INPUT, offset, "unknown %s %u", what, index);
+    return index;
+}
+
+static uint32_t read_function_type(const wasm_module *module, wasm_reader *reader) {
+    uint32_t index = read_index(reader, module->types.count, "type");
+    if (module->types.items[index].form != FORM_FUNCTION)
+        READER_FAIL(reader, "type %u is not a function type", index);
+    return index;
+}
+
+/* A table's limits are a memory's without sharing. */
+static wasm_memory read_limits(wasm_module *module, wasm_reader *reader) {
+    uint8_t flags = peek_byte(reader);
+    if (flags >= 2 * LIMIT_64)
+        READER_FAIL(reader, "unknown flags of a limit 0x%02x", flags);
+    reader->next++;
+    wasm_memory limits = {.is64 = (flags & LIMIT_64) != 0, .shared = (flags & LIMIT_SHARED) != 0};
+    uint32_t bits = limits.is64 ? 64 : 32;
+    limits.min = read_unsigned(reader, bits);
+    limits.max = (flags & LIMIT_HAS_MAX) != 0 ? read_unsigned(reader, bits) : UINT64_MAX;
+    if (limits.min > limits.max)
+        READER_FAIL(reader, "a minimum size is above its maximum");
+    module->features |=
+        (limits.is64 ? FEATURE_MEMORY64 : 0U) | (limits.shared ? FEATURE_THREADS : 0U);
+    return limits;
+}
+
+/* Each of the next five reads one import or definition, and returns its index. */
+static uint32_t read_function(wasm_module *module, wasm_reader *reader, bool imported) {
+    wasm_function function = {read_function_type(module, reader), .imported = imported};
+    module->imported_function_count += imported;
+    VECTOR_PUSH(reader->memory, &module->functions, function);
+    if (module->functions.count - module->imported_function_count > WASM_MAX_FUNCTIONS)
+        READER_FAIL(reader, "more functions than the limit of %d", WASM_MAX_FUNCTIONS);
+    return module->functions.count - 1;
+}
+
+static uint32_t read_table(wasm_module *module, wasm_reader *reader, bool imported) {
+    bool initialized = !imported && peek_byte(reader) == CODE_TABLE_INITIALIZER;
+    if (initialized && read_fixed(reader, 2) != CODE_TABLE_INITIALIZER)
+        READER_FAIL(reader, "a reserved byte is not zero");
+    /* One table of funcref is older than reference types. */
+    bool is_first = module->tables.count == 0 && peek_byte(reader) == HEAP_FUNC;
+    value_type type = is_first ? read_value_type(reader) : read_module_type(module, reader);
+    if (!type_is_reference(type))
+        READER_FAIL(reader, "a table must hold references");
+    wasm_memory limits = read_limits(module, reader);
+    if (limits.shared)
+        READER_FAIL(reader, "a table cannot be shared");
+    wasm_table table = {type, limits.min, limits.max, limits.is64, .imported = imported};
+    if (initialized) {
+        table.initializer = read_constant(module, reader, type);
+        module->features |= FEATURE_GC;
+    } else if (!imported && !type_has_default(type)) {
+        READER_FAIL(reader, "type mismatch: a table that cannot hold null needs an initializer");
+    }
+    VECTOR_PUSH(reader->memory, &module->tables, table);
+    return module->tables.count - 1;
+}
+
+static uint32_t read_memory(wasm_module *module, wasm_reader *reader, bool imported) {
+    bool has_max = (peek_byte(reader) & LIMIT_HAS_MAX) != 0;
+    wasm_memory memory = read_limits(module, reader);
+    uint32_t page_bits = memory.is64 ? 48 : 16;
+    if ((has_max ? memory.max : memory.min) > (uint64_t)1 << page_bits)
+        READER_FAIL(reader, "a memory has more than 2^%u pages", page_bits);
+    if (memory.shared && !has_max)
+        READER_FAIL(reader, "a shared memory needs a maximum size");
+    if (module->memories.count > 0)
+        module->features |= FEATURE_MULTIMEMORY;
+    memory.imported = imported;
+    VECTOR_PUSH(reader->memory, &module->memories, memory);
+    return module->memories.count - 1;
+}
+
+static uint32_t read_global(wasm_module *module, wasm_reader *reader, bool imported) {
+    wasm_global global = {read_module_type(module, reader), .imported = imported};
+    global.is_mutable = read_mutability(reader);
+    if (!imported)
+        global.initializer = read_constant(module, reader, global.type);
+    else if (global.is_mutable)
+        module->features |= FEATURE_MUTABLE_GLOBALS;
+    VECTOR_PUSH(reader->memory, &module->globals, global);
+    return module->globals.count - 1;
+}
+
+static uint32_t read_tag(wasm_module *module, wasm_reader *reader, bool imported) {
+    if (read_byte(reader) != 0)
+        READER_FAIL(reader, "unknown attribute of a tag");
+    wasm_tag tag = {read_function_type(module, reader), .imported = imported};
+    if (wasm_type_signature(module, tag.type_index).results.count != 0)
+        READER_FAIL(reader, "a tag's type cannot have results");
+    module->features |= FEATURE_EXCEPTIONS;
+    VECTOR_PUSH(reader->memory, &module->tags, tag);
+    return module->tags.count - 1;
+}
+
+typedef uint32_t entity_reader(wasm_module *module, wasm_reader *reader, bool imported);
+
+static wasm_external_kind read_external_kind(wasm_reader *reader) {
+    if (peek_byte(reader) > EXTERNAL_TAG)
+        READER_FAIL(reader, "unknown kind of import or export %u", peek_byte(reader));
+    return (wasm_external_kind)read_byte(reader);
+}
+
+static void read_import_section(wasm_module *module, wasm_reader *section) {
+    static entity_reader *const readers[] = {read_function, read_table, read_memory, read_global,
+                                             read_tag};
+    for (uint32_t count = read_count(section); count > 0; count--) {
+        wasm_import import = {.module = read_name(section)};
+        import.name = read_name(section);
+        import.kind = read_external_kind(section);
+        import.index = readers[import.kind](module, section, true);
+        VECTOR_PUSH(section->memory, &module->imports, import);
+    }
+}
+
+static uint32_t read_exported_index(wasm_module *module, wasm_reader *reader,
+                                    wasm_external_kind kind) {
+    uint32_t index = 0;
+    switch (kind) {
+    case EXTERNAL_FUNCTION:
+        index = read_index(reader, module->functions.count, "function");
+        module->functions.items[index].exported = true;
+        break;
+    case EXTERNAL_TABLE:
+        index = read_index(reader, module->tables.count, "table");
+        module->tables.items[index].exported = true;
+        break;
+    case EXTERNAL_MEMORY:
+        index = read_index(reader, module->memories.count, "memory");
+        module->memories.items[index].exported = true;
+        break;
+    case EXTERNAL_GLOBAL:
+        index = read_index(reader, module->globals.count, "global");
+        module->globals.items[index].exported = true;
+        if (module->globals.items[index].is_mutable)
+            module->features |= FEATURE_MUTABLE_GLOBALS;
+        break;
+    case EXTERNAL_TAG:
+        index = read_index(reader, module->tags.count, "tag");
+        module->tags.items[index].exported = true;
+        break;
+    }
+    return index;
+}
+
+static int compare_names(const void *left, const void *right) {
+    const byte_span *first = left;
+    const byte_span *second = right;
+    if (first->size != second->size)
+        return first->size < second->size ? -1 : 1;
+    return memcmp(first->data, second->data, first->size);
+}
+
+static void read_export_section(wasm_module *module, wasm_reader *section) {
+    uint32_t count = read_count(section);
+    byte_span *names = ARENA_ARRAY(section->memory, byte_span, count);
+    for (uint32_t i = 0; i < count; i++) {
+        wasm_export export = {.name = read_name(section)};
+        export.kind = read_external_kind(section);
+        export.index = read_exported_index(module, section, export.kind);
+        VECTOR_PUSH(section->memory, &module->exports, export);
+        names[i] = export.name;
+    }
+    qsort(names, count, sizeof *names, compare_names);
+    for (uint32_t i = 1; i < count; i++)
+        if (compare_names(&names[i - 1], &names[i]) == 0)
+            arena_fail(section->memory, FAILURE_INPUT, wasm_offset_of(module, names[i]),
+                       "two exports have the same name");
+}
+
+static void read_start_section(wasm_module *module, wasm_reader *section) {
+    module->start = read_index(section, module->functions.count, "function");
+    wasm_signature signature = wasm_function_signature(module, module->start);
+    if (signature.parameters.count != 0 || signature.results.count != 0)
+        READER_FAIL(section, "the start function cannot have parameters or results");
+}
+
+static void read_data_count_section(wasm_module *module, wasm_reader *section) {
+    module->data_count = read_u32(section);
+    if (module->data_count > module->bytes.size)
+        READER_FAIL(section, "the data count is larger than the file");
+    module->features |= FEATURE_BULK_MEMORY;
+}
+
+static void read_code_section(wasm_module *module, wasm_reader *section) {
+    uint32_t count = read_u32(section);
+    uint32_t declared = module->functions.count - module->imported_function_count;
+    if (count != declared)
+        READER_FAIL(section, "%u functions are declared, but %u have bodies", declared, count);
+    for (uint32_t i = module->imported_function_count; i < module->functions.count; i++) {
+        wasm_function *function = &module->functions.items[i];
+        function->body = read_sized(section);
+        function->offset = wasm_offset_of(module, function->body);
+    }
+}
+
+/* A section is either a list of definitions or has a reader of its own. */
+static const struct {
+    const char *name;
+    uint8_t rank; /* in the order that sections must keep */
+    entity_reader *read_definition;
+    void (*read)(wasm_module *, wasm_reader *);
+} section_kinds[] = {
+    [SECTION_CUSTOM] = {"a custom section", 0, NULL, NULL},
+    [SECTION_TYPE] = {"the type section", 1, NULL, read_type_section},
+    [SECTION_IMPORT] = {"the import section", 2, NULL, read_import_section},
+    [SECTION_FUNCTION] = {"the function section", 3, read_function, NULL},
+    [SECTION_TABLE] = {"the table section", 4, read_table, NULL},
+    [SECTION_MEMORY] = {"the memory section", 5, read_memory, NULL},
+    [SECTION_TAG] = {"the tag section", 6, read_tag, NULL},
+    [SECTION_GLOBAL] = {"the global section", 7, read_global, NULL},
+    [SECTION_EXPORT] = {"the export section", 8, NULL, read_export_section},
+    [SECTION_START] = {"the start section", 9, NULL, read_start_section},
+    [SECTION_ELEMENT] = {"the element section", 10, NULL, read_element_section},
+    [SECTION_DATA_COUNT] = {"the data count section", 11, NULL, read_data_count_section},
+    [SECTION_CODE] = {"the code section", 12, NULL, read_code_section},
+    [SECTION_DATA] = {"the data section", 13, NULL, read_data_section},
+};
+
+static wasm_section split_section(wasm_reader *file) {
+    const uint8_t *start = file->next;
+    if (peek_byte(file) >= ARRAY_LENGTH(section_kinds))
+        READER_FAIL(file, "unknown section %u", peek_byte(file));
+    wasm_section section = {.id = (wasm_section_id)read_byte(file)};
+    wasm_reader contents = read_section_contents(file, section_kinds[section.id].name);
+    if (section.id == SECTION_CUSTOM)
+        section.name = read_name(&contents);
+    section.payload = read_bytes(&contents, reader_left(&contents));
+    section.raw = (byte_span){start, (size_t)(file->next - start)};
+    return section;
+}
+
+static void split_sections(wasm_module *module, arena *memory) {
+    wasm_reader file = reader_over(memory, module->bytes, 0);
+    read_bytes(&file, WASM_HEADER_SIZE);
+    uint32_t last_rank = 0;
+    while (reader_left(&file) != 0) {
+        uint32_t offset = reader_offset(&file);
+        wasm_section section = split_section(&file);
+        if (wasm_name_is(section.name, "linking"))
+            arena_fail(memory, FAILURE_INPUT, offset,
+                       "this is a relocatable object (it has a linking section); link it first");
+        if (section.id != SECTION_CUSTOM) {
+            if (section_kinds[section.id].rank <= last_rank)
+                arena_fail(memory, FAILURE_INPUT, offset, "%s is repeated or out of order",
+                           section_kinds[section.id].name);
+            last_rank = section_kinds[section.id].rank;
+        }
+        VECTOR_PUSH(memory, &module->sections, section);
+    }
+}
+
+typedef struct {
+    wasm_module *module;
+    wasm_reader reader;
+} custom_reading;
+
+static void read_function_names(void *context) {
+    custom_reading *state = context;
+    while (reader_left(&state->reader) != 0) {
+        uint8_t kind = read_byte(&state->reader);
+        wasm_reader names = read_nested(&state->reader);
+        if (kind != NAMES_OF_FUNCTIONS)
+            continue;
+        for (uint32_t count = read_count(&names); count > 0; count--) {
+            uint32_t index = read_index(&names, state->module->functions.count, "function");
+            state->module->functions.items[index].name = read_sized(&names);
+        }
+    }
+}
+
+static void read_target_features(void *context) {
+    custom_reading *state = context;
+    for (uint32_t count = read_count(&state->reader); count > 0; count--) {
+        uint8_t prefix = read_byte(&state->reader);
+        byte_span name = read_sized(&state->reader);
+        if (prefix == '+' || prefix == '=')
+            state->module->features |= wasm_feature_from_target_name(name);
+    }
+}
+
+/* A malformed custom section does not make a module invalid. */
+static void read_custom(wasm_module *module, arena *memory, const char *name,
+                        void (*read)(void *)) {
+    const wasm_section *section = wasm_find_custom_section(module, name);
+    if (section == NULL)
+        return;
+    custom_reading state = {module, wasm_read_section(memory, module, section)};
+    wasm_try_reading(memory, read, &state);
+}
+
+static void read_section(wasm_module *module, arena *memory, const wasm_section *section) {
+    wasm_reader reader = wasm_read_section(memory, module, section);
+    if (section_kinds[section->id].read != NULL)
+        section_kinds[section->id].read(module, &reader);
+    else
+        for (uint32_t count = read_count(&reader); count > 0; count--)
+            section_kinds[section->id].read_definition(module, &reader, false);
+    reader_finish(&reader, section_kinds[section->id].name);
+}
+
+static void check_completeness(const wasm_module *module, arena *memory) {
+    if (module->functions.count > module->imported_function_count &&
+        wasm_find_section(module, SECTION_CODE) == NULL)
+        arena_fail(memory, FAILURE_INPUT, module->bytes.size,
+                   "functions are declared but there is no code section; is the file truncated?");
+    if (module->data_count != WASM_NO_INDEX && module->data_count != module->data.count)
+        arena_fail(memory, FAILURE_INPUT, module->bytes.size,
+                   "%u data segments are declared, but there are %u; is the file truncated?",
+                   module->data_count, module->data.count);
+}
+
+wasm_module *wasm_read_module(arena *memory, byte_span bytes) {
+    wasm_check_header(memory, bytes);
+    if (bytes.size > WASM_MAX_MODULE_BYTES)
+        arena_fail(memory, FAILURE_INPUT, WASM_MAX_MODULE_BYTES,
+                   "the module is larger than the limit of 1 GiB");
+    wasm_module *module = ARENA_NEW(memory, wasm_module);
+    *module = (wasm_module){.bytes = bytes, .start = WASM_NO_INDEX, .data_count = WASM_NO_INDEX};
+    split_sections(module, memory);
+    for (uint32_t i = 0; i < module->sections.count; i++)
+        if (module->sections.items[i].id != SECTION_CUSTOM)
+            read_section(module, memory, &module->sections.items[i]);
+    check_completeness(module, memory);
+    read_custom(module, memory, "name", read_function_names);
+    read_custom(module, memory, "target_features", read_target_features);
+    return module;
+}
+
+const wasm_section *wasm_find_section(const wasm_module *module, wasm_section_id id) {
+    for (uint32_t i = 0; i < module->sections.count; i++)
+        if (module->sections.items[i].id == id)
+            return &module->sections.items[i];
+    return NULL;
+}
+
+const wasm_section *wasm_find_custom_section(const wasm_module *module, const char *name) {
+    for (uint32_t i = 0; i < module->sections.count; i++) {
+        const wasm_section *section = &module->sections.items[i];
+        if (section->id == SECTION_CUSTOM && wasm_name_is(section->name, name))
+            return section;
+    }
+    return NULL;
+}
