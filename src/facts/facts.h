@@ -7,8 +7,7 @@
 #ifndef FACTS_FACTS_H
 #define FACTS_FACTS_H
 
-#include "facts/value.h"
-#include "graph/analysis.h"
+#include "facts/numbering.h"
 
 typedef struct graph_facts graph_facts;
 
@@ -21,7 +20,11 @@ typedef struct path_condition {
 } path_condition;
 
 graph_facts *facts_compute(const graph *function);
+graph_facts *facts_compute_with(const graph *function, const module_facts *module);
 const control_flow *facts_control_flow(const graph_facts *facts);
+const value_numbers *facts_numbers(const graph_facts *facts);
+/* The first node that is known to equal `node`, and which dominates it; else `node` itself. */
+node_id facts_leader(const graph_facts *facts, node_id node);
 
 /* 32, 64, or 0 for a type that is no integer. The queries below are for integer nodes. */
 static inline uint32_t facts_width(value_type type) {
@@ -36,5 +39,12 @@ value_facts facts_of(const graph_facts *facts, node_id node);
 value_facts facts_at(const graph_facts *facts, node_id node, block_id block);
 /* The innermost condition that holds in a block, or NULL. */
 const path_condition *facts_conditions(const graph_facts *facts, block_id block);
+
+/* These are about an edge that the graph had when the facts were computed. */
+value_facts facts_on_edge(const graph_facts *facts, node_id node, block_id source, block_id target);
+bool facts_edge_is_possible(const graph_facts *facts, block_id source, block_id target);
+/* For two nodes of one type, which need not be an integer. */
+bool facts_equal_on_edge(const graph_facts *facts, node_id first, node_id second, block_id source,
+                         block_id target);
 
 #endif

@@ -29,6 +29,13 @@ value_facts value_reduce(value_facts value, uint32_t width) {
     return value_is_impossible(&value) ? impossible : value;
 }
 
+value_facts value_between(uint64_t min, uint64_t max, uint32_t width) {
+    value_facts value = value_unknown(width);
+    value.range.min = min;
+    value.range.max = max;
+    return value_reduce(value, width);
+}
+
 value_facts value_union(const value_facts *first, const value_facts *second) {
     if (value_is_impossible(first) || value_is_impossible(second))
         return value_is_impossible(first) ? *second : *first;

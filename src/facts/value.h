@@ -32,6 +32,7 @@ static inline bool value_allows(const value_facts *value, uint64_t bits, uint32_
     return known_bits_allow(value->bits, bits) && range_allows(value->range, bits, width);
 }
 
+value_facts value_between(uint64_t min, uint64_t max, uint32_t width); /* unsigned */
 value_facts value_reduce(value_facts value, uint32_t width);
 value_facts value_union(const value_facts *first, const value_facts *second);
 value_facts value_intersection(const value_facts *first, const value_facts *second, uint32_t width);

@@ -1,0 +1,78 @@
+/* Splits addresses and compares accesses.
+ *
+ * The add that computes an address wraps and the offset does not. But an access that does not trap
+ * lies below 2^width, so there it may be located by wrapping arithmetic alone. */
+#include "facts/access.h"
+
+#include "facts/facts.h"
+
+enum { MAX_ADDENDS = 6 };
+
+linear_value access_split(const graph *function, const node_id *leaders, node_id value) {
+    uint64_t mask = integer_mask(facts_width(node_at(function, value)->type)), addend = 0;
+    node_id root = leaders[value];
+    for (uint32_t step = 0; step < MAX_ADDENDS; step++) {
+        const graph_node *sum = node_at(function, root);
+        if (node_is_constant(sum))
+            return (linear_value){0, (addend + sum->immediate.bits) & mask};
+        bool adds = sum->opcode == OP_I32_ADD || sum->opcode == OP_I64_ADD;
+        if (!adds && sum->opcode != OP_I32_SUB && sum->opcode != OP_I64_SUB)
+            break;
+        node_id first = leaders[graph_operand(function, root, 0)];
+        node_id second = leaders[graph_operand(function, root, 1)];
+        if (node_is_constant(node_at(function, second))) {
+            uint64_t bits = node_at(function, second)->immediate.bits;
+            addend += adds ? bits : 0 - bits;
+            root = first;
+        } else if (adds && node_is_constant(node_at(function, first))) {
+            addend += node_at(function, first)->immediate.bits;
+            root = second;
+        } else {
+            break;
+        }
+    }
+    return (linear_value){root, addend & mask};
+}
+
+bool access_describe(const graph *function, const node_id *leaders, node_id node,
+                     memory_access *access) {
+    const graph_node *subject = node_at(function, node);
+    if (subject->opcode >= WASM_OPCODE_COUNT)
+        return false;
+    const wasm_opcode_info *info = wasm_opcode_describe(subject->opcode);
+    if (info->access_size == 0 || (info->effects & EFFECT_ORDERED) != 0 ||
+        subject->immediate.bits > UINT32_MAX)
+        return false;
+    const wasm_memory *memory = &function->module->memories.items[subject->immediate.index];
+    if (memory->shared)
+        return false;
+    *access = (memory_access){
+        .address = access_split(function, leaders, graph_operand(function, node, 0)),
+        .offset = subject->immediate.bits,
+        .mask = memory->is64 ? UINT64_MAX : UINT32_MAX,
+        .memory = subject->immediate.index,
+        .size = info->access_size,
+        .is_store = (info->effects & EFFECT_WRITES_MEMORY) != 0,
+    };
+    return true;
+}
+
+bool access_may_overlap(const wasm_module *module, const memory_access *first,
+                        const memory_access *second) {
+    if (first->memory != second->memory)
+        return module->memories.items[first->memory].imported &&
+               module->memories.items[second->memory].imported;
+    return first->address.root != second->address.root ||
+           access_distance(first, second) < first->size ||
+           access_distance(second, first) < second->size;
+}
+
+bool access_contains(const memory_access *outer, const memory_access *inner) {
+    return access_same_root(outer, inner) && inner->size <= outer->size &&
+           access_distance(outer, inner) <= outer->size - inner->size;
+}
+
+bool access_globals_may_alias(const wasm_module *module, uint32_t first, uint32_t second) {
+    const wasm_global *globals = module->globals.items;
+    return first == second || (globals[first].imported && globals[second].imported);
+}

@@ -1,0 +1,65 @@
+/* Where loads and stores go. An address is split into a root value and a constant, so that accesses
+ * from one root can be compared exactly. Accesses from different roots may always overlap. */
+#ifndef FACTS_ACCESS_H
+#define FACTS_ACCESS_H
+
+#include "graph/graph.h"
+
+/* root + addend, wrapping at the value's width. */
+typedef struct {
+    node_id root; /* 0 for a constant */
+    uint64_t addend;
+} linear_value;
+
+/* `leaders` maps each node that has been numbered to an equal one; see numbering.h. */
+linear_value access_split(const graph *function, const node_id *leaders, node_id value);
+
+typedef struct {
+    linear_value address;
+    uint64_t offset; /* below 2^32 */
+    uint64_t mask;   /* of the memory's address width */
+    uint32_t memory;
+    uint32_t size;
+    bool is_store;
+} memory_access;
+
+/* False for all but the loads and stores that are neither atomic nor in shared memory. */
+bool access_describe(const graph *function, const node_id *leaders, node_id node,
+                     memory_access *access);
+
+/* How far past its root an access lands if it does not trap. */
+static inline uint64_t access_position(const memory_access *access) {
+    return (access->address.addend + access->offset) & access->mask;
+}
+
+/* How far `inner` begins after `outer`, wrapping. For accesses from one root. */
+static inline uint64_t access_distance(const memory_access *outer, const memory_access *inner) {
+    return (access_position(inner) - access_position(outer)) & outer->mask;
+}
+
+static inline bool access_same_root(const memory_access *first, const memory_access *second) {
+    return first->memory == second->memory && first->address.root == second->address.root;
+}
+
+/* These two speak of runs in which neither access traps. */
+bool access_may_overlap(const wasm_module *module, const memory_access *first,
+                        const memory_access *second);
+bool access_contains(const memory_access *outer, const memory_access *inner);
+
+/* Two imports may be one global. */
+bool access_globals_may_alias(const wasm_module *module, uint32_t first, uint32_t second);
+
+static inline bool access_is_scalar_load(uint32_t opcode) {
+    return opcode >= OP_I32_LOAD && opcode <= OP_I64_LOAD32_U;
+}
+
+static inline bool access_is_scalar_store(uint32_t opcode) {
+    return opcode >= OP_I32_STORE && opcode <= OP_I64_STORE32;
+}
+
+static inline bool access_extends_sign(uint32_t opcode) {
+    return opcode >= OP_I32_LOAD8_S && opcode <= OP_I64_LOAD32_U &&
+           (opcode - OP_I32_LOAD8_S) % 2 == 0;
+}
+
+#endif

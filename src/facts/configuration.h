@@ -1,0 +1,74 @@
+/* The state that the files of the facts analysis share. Others use facts.h. */
+#ifndef FACTS_CONFIGURATION_H
+#define FACTS_CONFIGURATION_H
+
+#include "facts/facts.h"
+
+/* The cap on a configuration: past it, what an edge teaches is dropped. */
+enum { MAX_REFINEMENTS = 12 };
+
+typedef struct {
+    node_id node; /* a leader */
+    value_facts value;
+} refinement;
+
+typedef struct relation relation;
+
+/* What holds on an edge, or in a block, beyond what holds in `block` and its dominator. */
+typedef struct {
+    block_id block;
+    bool impossible;
+    uint32_t count;
+    refinement *refinements;
+    const relation *relations; /* all of them, the innermost first */
+} configuration;
+
+/* From the block with preorder number `from` on, a node is refined to `value`, or not if NULL. */
+typedef struct {
+    uint32_t from;
+    const value_facts *value;
+} scope_change;
+
+typedef VECTOR(scope_change) scope_history;
+
+struct graph_facts {
+    const graph *function;
+    const module_facts *module;
+    control_flow flow;
+    value_numbers numbers;
+    uint32_t node_count, block_count;
+    const value_facts **known;         /* by node; NULL for nothing, or not visited yet */
+    scope_history *histories;          /* by node */
+    const path_condition **conditions; /* by block */
+    configuration *blocks;             /* by block: what it adds to its dominator's */
+    index_map edge_numbers;            /* of the edges out of a branch */
+    VECTOR(configuration) edges;
+};
+
+/* A configuration with nothing added to its block's. `room` has MAX_REFINEMENTS items. */
+configuration configuration_in(const graph_facts *facts, block_id block, refinement *room);
+configuration configuration_on_edge(const graph_facts *facts, block_id source, block_id target);
+value_facts configuration_value(const graph_facts *facts, const configuration *where, node_id node);
+/* Adds that `node` keeps to `value`, and what follows for the nodes that it is computed from. */
+void configuration_assume(const graph_facts *facts, configuration *where, node_id node,
+                          const value_facts *value);
+void configuration_assume_between(const graph_facts *facts, configuration *where, node_id node,
+                                  uint32_t min, uint32_t max);
+/* The node's value from its operands' in `where`. For any integer node but a phi. */
+value_facts configuration_transfer(const graph_facts *facts, const configuration *where,
+                                   node_id node);
+
+/* Comparisons between two leaders, which ranges cannot hold. */
+const relation *relation_add(arena *memory, const relation *known, integer_kind comparison,
+                             node_id first, node_id second);
+bool relation_implies(const relation *known, integer_kind comparison, node_id first,
+                      node_id second);
+
+/* Of a loop header's phi, given the union of what enters the loop. */
+value_facts induction_value(const graph_facts *facts, node_id phi, const value_facts *entering);
+
+static inline bool value_same(const value_facts *first, const value_facts *second) {
+    return __builtin_memcmp(first, second, sizeof *first) == 0;
+}
+
+#endif

@@ -1,0 +1,185 @@
+/* What survives a loop head. Nothing inside the loop has been visited yet, so each claim about a
+ * phi is shown by induction from the shape of the code that feeds it back. */
+#include "facts/configuration.h"
+
+enum { MAX_FEEDERS = 16, MAX_LATCH_CONDITIONS = 4 };
+
+/* The phi is always one of the seeds plus a sum of steps. */
+typedef struct {
+    const graph_facts *facts;
+    configuration header;
+    value_facts seeds;
+    uint64_t steps; /* all of them, or-ed */
+    node_id seen[MAX_FEEDERS];
+    uint32_t count;
+} feed;
+
+static bool is_inside(const graph_facts *facts, block_id header, node_id node) {
+    block_id block = node_at(facts->function, node)->block;
+    return block != 0 && flow_dominates(&facts->flow, header, block);
+}
+
+/* Returns the operand to which `node` adds a constant, or 0. */
+static node_id stepped_from(const graph *function, node_id node, uint64_t *step) {
+    integer_operation operation = integer_operation_of(node_at(function, node)->opcode);
+    if (operation.kind != INTEGER_ADD && operation.kind != INTEGER_SUB)
+        return 0;
+    const graph_node *constant = node_at(function, graph_operand(function, node, 1));
+    if (!node_is_constant(constant))
+        return 0;
+    uint64_t bits = constant->immediate.bits;
+    *step = (operation.kind == INTEGER_ADD ? bits : 0 - bits) & integer_mask(operation.width);
+    return graph_operand(function, node, 0);
+}
+
+/* Returns false if there is too much to follow. */
+static bool follow(feed *state, node_id node) {
+    const graph *function = state->facts->function;
+    const graph_node *subject = node_at(function, node);
+    for (uint32_t index = 0; index < state->count; index++)
+        if (state->seen[index] == node)
+            return true;
+    if (state->count == MAX_FEEDERS)
+        return false;
+    state->seen[state->count++] = node;
+    bool inside = is_inside(state->facts, state->header.block, node);
+    uint64_t step = 0;
+    node_id before = inside ? stepped_from(function, node, &step) : 0;
+    state->steps |= step;
+    if (before != 0)
+        return follow(state, before);
+    if (inside && (subject->opcode == NODE_PHI || subject->opcode == OP_SELECT)) {
+        uint32_t count = subject->opcode == NODE_PHI ? subject->operand_count : 2;
+        for (uint32_t position = 0; position < count; position++)
+            if (position == MAX_FEEDERS || !follow(state, graph_operand(function, node, position)))
+                return false;
+        return true;
+    }
+    value_facts seed = inside ? configuration_transfer(state->facts, &state->header, node)
+                              : configuration_value(state->facts, &state->header, node);
+    state->seeds = value_union(&state->seeds, &seed);
+    return true;
+}
+
+/* A phi to which each trip adds a constant. */
+typedef struct {
+    node_id phi, next;
+    block_id header, latch;
+    value_facts step;
+    uint32_t width;
+    path_condition tests[MAX_LATCH_CONDITIONS]; /* passed on every trip */
+    uint32_t test_count;
+} counter;
+
+static void find_tests(const graph_facts *facts, counter *count) {
+    const graph *function = facts->function;
+    const graph_block *latch = block_at(function, count->latch);
+    if (node_at(function, latch->last)->opcode == OP_BR_IF) {
+        bool taken = latch->successors.items[0] == count->header;
+        count->tests[count->test_count++] =
+            (path_condition){.value = graph_operand(function, latch->last, 0),
+                             .min = taken,
+                             .max = taken ? UINT32_MAX : 0};
+    }
+    const path_condition *test = facts->conditions[count->latch];
+    for (; test != facts->conditions[count->header] && count->test_count < MAX_LATCH_CONDITIONS;
+         test = test->outer)
+        count->tests[count->test_count++] = *test;
+}
+
+/* Whether a trip that starts within `guess` and goes round ends within it. */
+static bool is_inductive(const graph_facts *facts, const counter *count, const value_facts *guess) {
+    refinement room[MAX_REFINEMENTS];
+    configuration trip = configuration_in(facts, count->header, room);
+    integer_operation add = {INTEGER_ADD, (uint8_t)count->width, (uint8_t)count->width, 0};
+    value_facts next = value_transfer(add, guess, &count->step);
+    configuration_assume(facts, &trip, count->phi, guess);
+    configuration_assume(facts, &trip, count->next, &next);
+    for (uint32_t index = 0; index < count->test_count; index++)
+        configuration_assume_between(facts, &trip, count->tests[index].value,
+                                     count->tests[index].min, count->tests[index].max);
+    value_facts current = configuration_value(facts, &trip, count->phi);
+    value_facts tested = configuration_value(facts, &trip, count->next);
+    next = value_transfer(add, &current, &count->step);
+    next = value_intersection(&next, &tested, count->width);
+    next = value_union(&next, guess);
+    return value_same(&next, guess);
+}
+
+/* What one of the tests compares the counter with. */
+static bool find_limit(const graph_facts *facts, const counter *count, value_facts *limit) {
+    const graph *function = facts->function;
+    for (uint32_t index = 0; index < count->test_count; index++) {
+        node_id test = count->tests[index].value;
+        integer_kind kind = integer_operation_of(node_at(function, test)->opcode).kind;
+        node_id sides[2] = {test, 0};
+        if (integer_is_comparison(kind))
+            sides[0] = graph_operand(function, test, 0);
+        if (integer_is_comparison(kind) && kind != INTEGER_EQZ)
+            sides[1] = graph_operand(function, test, 1);
+        for (uint32_t side = 0; side < 2; side++) {
+            if (sides[side] != count->phi && sides[side] != count->next)
+                continue;
+            *limit = sides[1 - side] != 0 ? facts_at(facts, sides[1 - side], count->header)
+                                          : value_constant(0, count->width);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Guesses that the counter runs from where it enters to about its limit, in either reading. */
+static value_facts bound_counter(const graph_facts *facts, const counter *count,
+                                 const value_facts *entering, value_facts known) {
+    value_facts limit;
+    if (!find_limit(facts, count, &limit))
+        return known;
+    uint32_t width = count->width;
+    bool rises = count->step.range.signed_min > 0;
+    uint64_t ends[2] = {rises ? limit.range.max : limit.range.min,
+                        (uint64_t)(rises ? limit.range.signed_max : limit.range.signed_min)};
+    uint64_t step = count->step.range.min, unit = rises ? 1 : UINT64_MAX;
+    uint64_t beyond[3] = {0 - step, 0, step - unit};
+    for (uint32_t reading = 0; reading < (value_is_constant(&limit) ? 1 : 2); reading++) {
+        for (size_t index = 0; index < ARRAY_LENGTH(beyond); index++) {
+            integer_range end =
+                range_constant((ends[reading] + beyond[index]) & integer_mask(width), width);
+            value_facts guess = {.range = range_union(entering->range, end)};
+            guess = value_intersection(&guess, &known, width);
+            if (!value_same(&guess, &known) && is_inductive(facts, count, &guess))
+                return guess;
+        }
+    }
+    return known;
+}
+
+value_facts induction_value(const graph_facts *facts, node_id phi, const value_facts *entering) {
+    const graph *function = facts->function;
+    counter count = {.phi = phi,
+                     .header = node_at(function, phi)->block,
+                     .width = facts_width(node_at(function, phi)->type)};
+    feed state = {facts, configuration_in(facts, count.header, NULL), *entering, .seen = {phi},
+                  .count = 1};
+    const index_vector *predecessors = &block_at(function, count.header)->predecessors;
+    uint32_t back_edges = 0;
+    for (uint32_t index = 0; index < predecessors->count; index++) {
+        if (!flow_dominates(&facts->flow, count.header, predecessors->items[index]))
+            continue;
+        back_edges++;
+        count.latch = predecessors->items[index];
+        count.next = graph_operand(function, phi, index);
+        if (!follow(&state, count.next))
+            return value_unknown(count.width);
+    }
+    if (state.steps == 0)
+        return state.seeds;
+    uint64_t low = integer_mask(integer_trailing_zeros(state.steps)), step = 0;
+    value_facts known = {{state.seeds.bits.zeros & low, state.seeds.bits.ones & low},
+                         range_full(count.width)};
+    known = value_reduce(known, count.width);
+    if (back_edges != 1 || stepped_from(function, count.next, &step) != phi)
+        return known;
+    count.step = value_constant(step, count.width);
+    find_tests(facts, &count);
+    return bound_counter(facts, &count, entering, known);
+}

@@ -1,0 +1,25 @@
+/* Value numbering: which nodes are equal by construction, or because memory still holds what was
+ * stored or loaded. Equality speaks of the runs in which a node does not trap. */
+#ifndef FACTS_NUMBERING_H
+#define FACTS_NUMBERING_H
+
+#include "facts/summary.h"
+#include "graph/analysis.h"
+
+/* Of a load: it reads bytes of the integer `value`, from bit `shift` up. Of a store or global.set:
+ * the place holds `value` already. */
+typedef struct {
+    node_id value; /* or 0 */
+    uint32_t shift;
+} memory_origin;
+
+typedef struct {
+    block_id *preorder; /* the blocks by their `enter`; each comes after all its forward edges */
+    node_id *leaders;   /* by node: the first equal one, which dominates it; else itself */
+    memory_origin *origins; /* by node */
+} value_numbers;
+
+value_numbers facts_number_values(const graph *function, const control_flow *flow,
+                                  const module_facts *module);
+
+#endif
