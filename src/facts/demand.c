@@ -43,8 +43,7 @@ value_demand facts_operand_demand(const graph *function, node_id user, uint32_t 
         false};
 }
 
-/* Returns whether `total` grew. */
-static bool add_demand(value_demand *total, value_demand more) {
+bool demand_grow(value_demand *total, value_demand more) {
     if (more.bits == 0)
         return false;
     value_demand sum = {total->bits | more.bits,
@@ -73,8 +72,8 @@ value_demand *facts_compute_demands(const graph *function) {
             const graph_node *used = node_at(function, operand);
             if (!type_is_integer(used->type) || used->block == 0)
                 continue;
-            if (add_demand(&demands[operand],
-                           facts_operand_demand(function, user, position, demands[user])) &&
+            if (demand_grow(&demands[operand],
+                            facts_operand_demand(function, user, position, demands[user])) &&
                 !waiting[operand]) {
                 waiting[operand] = true;
                 VECTOR_PUSH(function->scratch, &work, operand);

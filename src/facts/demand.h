@@ -18,4 +18,7 @@ value_demand *facts_compute_demands(const graph *function);
 value_demand facts_operand_demand(const graph *function, node_id user, uint32_t position,
                                   value_demand on_user);
 
+/* Adds one more user's demand. Returns whether `total` grew. */
+bool demand_grow(value_demand *total, value_demand more);
+
 #endif

@@ -47,4 +47,8 @@ bool facts_edge_is_possible(const graph_facts *facts, block_id source, block_id 
 bool facts_equal_on_edge(const graph_facts *facts, node_id first, node_id second, block_id source,
                          block_id target);
 
+/* The same in `block` wherever the i32 `condition` has that truth; so true if it never has. */
+bool facts_equal_if(const graph_facts *facts, node_id first, node_id second, block_id block,
+                    node_id condition, bool holds);
+
 #endif

@@ -42,16 +42,42 @@ bool facts_edge_is_possible(const graph_facts *facts, block_id source, block_id 
     return !configuration_on_edge(facts, source, target).impossible;
 }
 
-bool facts_equal_on_edge(const graph_facts *facts, node_id first, node_id second, block_id source,
-                         block_id target) {
+/* A node's facts date from its own block. Computing it again from its operands takes in what has
+ * been learnt about them since. */
+static value_facts recomputed(const graph_facts *facts, const configuration *where, node_id node) {
+    value_facts value = configuration_value(facts, where, node);
+    integer_operation operation = integer_operation_of(node_at(facts->function, node)->opcode);
+    if (operation.kind == INTEGER_NONE || value_is_constant(&value))
+        return value;
+    return configuration_transfer(facts, where, node);
+}
+
+static bool are_equal(const graph_facts *facts, const configuration *where, node_id first,
+                      node_id second) {
     if (facts_leader(facts, first) == facts_leader(facts, second))
         return true;
     if (!type_is_integer(node_at(facts->function, first)->type))
         return false;
+    if (relation_implies(where->relations, INTEGER_EQ, facts_leader(facts, first),
+                         facts_leader(facts, second)))
+        return true;
+    value_facts left = recomputed(facts, where, first);
+    if (!value_is_constant(&left))
+        return false;
+    value_facts right = recomputed(facts, where, second);
+    return value_same(&left, &right);
+}
+
+bool facts_equal_on_edge(const graph_facts *facts, node_id first, node_id second, block_id source,
+                         block_id target) {
     configuration edge = configuration_on_edge(facts, source, target);
-    value_facts left = configuration_value(facts, &edge, first),
-                right = configuration_value(facts, &edge, second);
-    return (value_is_constant(&left) && value_same(&left, &right)) ||
-           relation_implies(edge.relations, INTEGER_EQ, facts_leader(facts, first),
-                            facts_leader(facts, second));
+    return are_equal(facts, &edge, first, second);
+}
+
+bool facts_equal_if(const graph_facts *facts, node_id first, node_id second, block_id block,
+                    node_id condition, bool holds) {
+    refinement room[MAX_REFINEMENTS];
+    configuration where = configuration_in(facts, block, room);
+    configuration_assume_between(facts, &where, condition, holds, holds ? UINT32_MAX : 0);
+    return where.impossible || are_equal(facts, &where, first, second);
 }

@@ -31,6 +31,13 @@ static inline bool range_allows(integer_range range, uint64_t value, uint32_t wi
            as_signed <= range.signed_max;
 }
 
+/* Whether sign- or zero-extending the low `kept` bits changes no value in the range. */
+static inline bool range_fits(integer_range range, uint32_t kept, bool is_signed) {
+    integer_range all = range_full(kept);
+    return is_signed ? range.signed_min >= all.signed_min && range.signed_max <= all.signed_max
+                     : range.max <= all.max;
+}
+
 integer_range range_union(integer_range first, integer_range second);
 integer_range range_intersection(integer_range first, integer_range second);
 /* Narrows each pair of bounds by what the other pair says. */

@@ -1,0 +1,38 @@
+/* Splits each block's frequency among its edges. A loop makes a fixed number of trips, an edge that
+ * leaves one is taken once in as many, and an edge to a trap or a throw hardly ever. */
+#include "facts/frequency.h"
+
+static const float trips = 8.0F, rare = 0.001F, highest = 1e6F;
+
+static float edge_weight(const graph *function, const control_flow *flow, block_id source,
+                         block_id target) {
+    uint32_t ending = graph_terminator(function, target)->opcode;
+    if (ending == OP_UNREACHABLE || ending == OP_THROW ||
+        node_at(function, block_at(function, target)->first)->opcode == NODE_CAUGHT)
+        return rare;
+    block_id loop = flow->blocks[source].loop;
+    bool leaves = loop != 0 && (ending == OP_RETURN ||
+                                flow->blocks[target].position >= flow->blocks[loop].loop_end ||
+                                flow->blocks[target].position < flow->blocks[loop].position);
+    return leaves ? 1.0F / (trips - 1.0F) : 1.0F;
+}
+
+float *facts_estimate_frequencies(const graph *function, const control_flow *flow) {
+    float *frequencies = ARENA_ARRAY(function->scratch, float, function->blocks.count);
+    frequencies[function->entry] = 1.0F;
+    FOR_EACH_BLOCK (function, block) {
+        if (flow->blocks[block].loop_end != 0 && frequencies[block] < highest)
+            frequencies[block] *= trips;
+        const index_vector *successors = &block_at(function, block)->successors;
+        float total = 0;
+        for (uint32_t index = 0; index < successors->count; index++)
+            total += edge_weight(function, flow, block, successors->items[index]);
+        for (uint32_t index = 0; index < successors->count; index++) {
+            block_id target = successors->items[index];
+            if (flow->blocks[target].position > flow->blocks[block].position)
+                frequencies[target] +=
+                    frequencies[block] * edge_weight(function, flow, block, target) / total;
+        }
+    }
+    return frequencies;
+}

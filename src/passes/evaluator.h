@@ -1,0 +1,30 @@
+/* What the files of the evaluate pass share. */
+#ifndef PASSES_EVALUATOR_H
+#define PASSES_EVALUATOR_H
+
+#include "facts/demand.h"
+#include "facts/facts.h"
+#include "passes/ledger.h"
+
+typedef struct {
+    graph *function;
+    pass_context *context;
+    const graph_facts *facts;
+    ledger books;
+    uint32_t node_count;   /* when the facts were computed */
+    value_demand *demands; /* by node: of the users that have been visited */
+    int32_t *class_gains;  /* by leader: the bytes that reusing it everywhere would save */
+    bool changed;
+} evaluator;
+
+/* Drops the edges that cannot be taken. */
+bool evaluate_branches(graph *function, pass_context *context, const graph_facts *facts);
+
+/* A value at hand that agrees with an integer operation on what is demanded of it, or 0. */
+node_id evaluate_bypass(const evaluator *state, node_id node);
+/* Gives the node a cheaper opcode or cheaper operands. */
+void evaluate_cheapen(evaluator *state, node_id node);
+/* The constant with the shortest encoding that has `bits` wherever `fixed` is set. */
+node_id evaluate_shortest_constant(graph *function, value_type type, uint64_t bits, uint64_t fixed);
+
+#endif
