@@ -8,9 +8,9 @@
 
 enum { MAX_ADDENDS = 6 };
 
-linear_value access_split(const graph *function, const node_id *leaders, node_id value) {
+linear_value access_split(const graph *function, const value_numbers *numbers, node_id value) {
     uint64_t mask = integer_mask(facts_width(node_at(function, value)->type)), addend = 0;
-    node_id root = leaders[value];
+    node_id root = leader_of(numbers, value);
     for (uint32_t step = 0; step < MAX_ADDENDS; step++) {
         const graph_node *sum = node_at(function, root);
         if (node_is_constant(sum))
@@ -18,8 +18,8 @@ linear_value access_split(const graph *function, const node_id *leaders, node_id
         bool adds = sum->opcode == OP_I32_ADD || sum->opcode == OP_I64_ADD;
         if (!adds && sum->opcode != OP_I32_SUB && sum->opcode != OP_I64_SUB)
             break;
-        node_id first = leaders[graph_operand(function, root, 0)];
-        node_id second = leaders[graph_operand(function, root, 1)];
+        node_id first = leader_of(numbers, graph_operand(function, root, 0));
+        node_id second = leader_of(numbers, graph_operand(function, root, 1));
         if (node_is_constant(node_at(function, second))) {
             uint64_t bits = node_at(function, second)->immediate.bits;
             addend += adds ? bits : 0 - bits;
@@ -34,7 +34,7 @@ linear_value access_split(const graph *function, const node_id *leaders, node_id
     return (linear_value){root, addend & mask};
 }
 
-bool access_describe(const graph *function, const node_id *leaders, node_id node,
+bool access_describe(const graph *function, const value_numbers *numbers, node_id node,
                      memory_access *access) {
     const graph_node *subject = node_at(function, node);
     if (subject->opcode >= WASM_OPCODE_COUNT)
@@ -47,7 +47,7 @@ bool access_describe(const graph *function, const node_id *leaders, node_id node
     if (memory->shared)
         return false;
     *access = (memory_access){
-        .address = access_split(function, leaders, graph_operand(function, node, 0)),
+        .address = access_split(function, numbers, graph_operand(function, node, 0)),
         .offset = subject->immediate.bits,
         .mask = memory->is64 ? UINT64_MAX : UINT32_MAX,
         .memory = subject->immediate.index,

@@ -3,7 +3,7 @@
 #ifndef FACTS_ACCESS_H
 #define FACTS_ACCESS_H
 
-#include "graph/graph.h"
+#include "facts/numbering.h"
 
 /* root + addend, wrapping at the value's width. */
 typedef struct {
@@ -11,8 +11,8 @@ typedef struct {
     uint64_t addend;
 } linear_value;
 
-/* `leaders` maps each node that has been numbered to an equal one; see numbering.h. */
-linear_value access_split(const graph *function, const node_id *leaders, node_id value);
+/* The root is a leader. */
+linear_value access_split(const graph *function, const value_numbers *numbers, node_id value);
 
 typedef struct {
     linear_value address;
@@ -24,7 +24,7 @@ typedef struct {
 } memory_access;
 
 /* False for all but the loads and stores that are neither atomic nor in shared memory. */
-bool access_describe(const graph *function, const node_id *leaders, node_id node,
+bool access_describe(const graph *function, const value_numbers *numbers, node_id node,
                      memory_access *access);
 
 /* How far past its root an access lands if it does not trap. */

@@ -16,13 +16,13 @@ typedef struct proof {
 struct memory_bounds {
     const graph *function;
     const graph_facts *facts;
-    const node_id *leaders;
+    const value_numbers *numbers;
     const proof **proofs; /* by root */
 };
 
 memory_bounds *bounds_create(const graph *function, const graph_facts *facts) {
     memory_bounds *bounds = ARENA_NEW(function->scratch, memory_bounds);
-    *bounds = (memory_bounds){function, facts, facts_numbers(facts)->leaders,
+    *bounds = (memory_bounds){function, facts, facts_numbers(facts),
                               ARENA_ARRAY(function->scratch, const proof *, function->nodes.count)};
     return bounds;
 }
@@ -42,7 +42,7 @@ static uint64_t address_mask(const memory_bounds *bounds, uint32_t memory) {
  * further than it did. */
 static uint64_t proved_past(memory_bounds *bounds, block_id block, uint32_t memory, node_id address,
                             uint64_t beyond) {
-    linear_value sum = access_split(bounds->function, bounds->leaders, address);
+    linear_value sum = access_split(bounds->function, bounds->numbers, address);
     const proof *earlier = proofs_in(bounds, block, sum.root);
     uint64_t most = 0;
     for (uint32_t count = 0; earlier != NULL && count < MAX_PROOFS_SEARCHED;
@@ -85,7 +85,7 @@ static uint64_t round_extent(known_bits address, uint64_t extent) {
 void bounds_note(memory_bounds *bounds, node_id node) {
     const graph *function = bounds->function;
     memory_access access;
-    if (!access_describe(function, bounds->leaders, node, &access))
+    if (!access_describe(function, bounds->numbers, node, &access))
         return;
     block_id block = node_at(function, node)->block;
     node_id address = graph_operand(function, node, 0);
@@ -103,10 +103,10 @@ static bool is_safe(memory_bounds *bounds, node_id node) {
     const graph *function = bounds->function;
     const graph_node *subject = node_at(function, node);
     memory_access access;
-    if (access_describe(function, bounds->leaders, node, &access))
+    if (access_describe(function, bounds->numbers, node, &access))
         return access.offset + access.size <= bounds_extent(bounds, subject->block, access.memory,
                                                             graph_operand(function, node, 0));
-    if (bounds->leaders[node] != node)
+    if (leader_of(bounds->numbers, node) != node)
         return true;
     integer_operation operation = integer_operation_of(subject->opcode);
     if (!integer_is_division(operation.kind))

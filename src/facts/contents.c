@@ -62,7 +62,7 @@ memory_contents *contents_create(const graph *function, const control_flow *flow
 static bool describe(const memory_contents *contents, node_id node, memory_access *place) {
     const graph_node *subject = node_at(contents->function, node);
     if (subject->opcode != OP_GLOBAL_GET && subject->opcode != OP_GLOBAL_SET)
-        return access_describe(contents->function, contents->numbers->leaders, node, place);
+        return access_describe(contents->function, contents->numbers, node, place);
     *place = (memory_access){.memory = subject->immediate.index,
                              .is_store = subject->opcode == OP_GLOBAL_SET};
     return true;

@@ -12,7 +12,7 @@ enum { MAX_PHI_OPERANDS = 16 };
 typedef struct {
     const graph *function;
     const control_flow *flow;
-    node_id *leaders;
+    const value_numbers *numbers;
     index_map table;
 } numberer;
 
@@ -26,7 +26,7 @@ static bool is_sum(const numberer *state, node_id node, linear_value *sum) {
     integer_kind kind = integer_operation_of(node_at(state->function, node)->opcode).kind;
     if (kind != INTEGER_ADD && kind != INTEGER_SUB)
         return false;
-    *sum = access_split(state->function, state->leaders, node);
+    *sum = access_split(state->function, state->numbers, node);
     return sum->root != node;
 }
 
@@ -48,7 +48,8 @@ static void sign(const numberer *state, node_id node, signature *out) {
     words[4] = subject->immediate.second;
     out->count = 5 + subject->operand_count;
     for (uint32_t position = 0; position < subject->operand_count; position++)
-        operands[position] = state->leaders[graph_operand(state->function, node, position)];
+        operands[position] =
+            state->numbers->leaders[graph_operand(state->function, node, position)];
     if (subject->opcode == NODE_PHI || subject->operand_count != 2)
         return;
     uint32_t swapped = wasm_opcode_describe(subject->opcode)->swapped;
@@ -82,8 +83,8 @@ static node_id look_up(numberer *state, node_id node) {
 static node_id number_phi(numberer *state, node_id phi) {
     const graph *function = state->function;
     uint32_t count = node_at(function, phi)->operand_count, same = 1;
-    node_id first = state->leaders[graph_operand(function, phi, 0)];
-    while (same < count && state->leaders[graph_operand(function, phi, same)] == first)
+    node_id first = state->numbers->leaders[graph_operand(function, phi, 0)];
+    while (same < count && state->numbers->leaders[graph_operand(function, phi, same)] == first)
         same++;
     if (same == count)
         return first;
@@ -106,13 +107,14 @@ value_numbers facts_number_values(const graph *function, const control_flow *flo
     value_numbers numbers = {
         .preorder = ARENA_ARRAY(function->scratch, block_id, flow->count),
         .leaders = ARENA_ARRAY(function->scratch, node_id, function->nodes.count),
+        .count = function->nodes.count,
         .origins = ARENA_ARRAY(function->scratch, memory_origin, function->nodes.count),
     };
     FOR_EACH_BLOCK (function, block)
         numbers.preorder[flow->blocks[block].enter] = block;
     for (node_id node = 0; node < function->nodes.count; node++)
         numbers.leaders[node] = node;
-    numberer state = {.function = function, .flow = flow, .leaders = numbers.leaders};
+    numberer state = {.function = function, .flow = flow, .numbers = &numbers};
     memory_contents *contents = contents_create(function, flow, module, &numbers);
     for (uint32_t index = 0; index < flow->count; index++) {
         block_id block = numbers.preorder[index];

@@ -17,7 +17,12 @@ typedef struct {
     block_id *preorder; /* the blocks by their `enter`; each comes after all its forward edges */
     node_id *leaders;   /* by node: the first equal one, which dominates it; else itself */
     memory_origin *origins; /* by node */
+    uint32_t count;         /* of the nodes that there were */
 } value_numbers;
+
+static inline node_id leader_of(const value_numbers *numbers, node_id node) {
+    return node < numbers->count ? numbers->leaders[node] : node;
+}
 
 value_numbers facts_number_values(const graph *function, const control_flow *flow,
                                   const module_facts *module);

@@ -10,7 +10,7 @@ const value_numbers *facts_numbers(const graph_facts *facts) {
 }
 
 node_id facts_leader(const graph_facts *facts, node_id node) {
-    return node < facts->node_count ? facts->numbers.leaders[node] : node;
+    return leader_of(&facts->numbers, node);
 }
 
 value_facts facts_of(const graph_facts *facts, node_id node) {

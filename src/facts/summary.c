@@ -12,7 +12,7 @@ static function_summary summary_of(const module_facts *module, uint32_t index) {
 uint32_t summary_effects(const module_facts *module, const graph *function, node_id node) {
     const graph_node *call = node_at(function, node);
     if (call->opcode == OP_CALL)
-        return summary_of(module, call->immediate.index).effects;
+        return node_effects(function, node) & summary_of(module, call->immediate.index).effects;
     return node_effects(function, node);
 }
 

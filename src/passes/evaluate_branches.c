@@ -15,18 +15,17 @@ static bool always_traps(const graph *function, block_id block) {
     return true;
 }
 
-/* Shortens a table to the cases that can be chosen, and marks the successors that they lead to. */
-static bool trim_table(graph *function, const graph_facts *facts, block_id block, bool *taken) {
-    index_vector *cases = &block_at(function, block)->cases;
+/* Marks the successors that a table can choose. Returns how many of its cases it needs. */
+static uint32_t mark_cases(const graph *function, const graph_facts *facts, block_id block,
+                           bool *taken) {
+    const index_vector *cases = &block_at(function, block)->cases;
     value_facts selector =
         facts_at(facts, graph_operand(function, block_at(function, block)->last, 0), block);
-    uint32_t before = cases->count;
-    if (selector.range.max < cases->count - 1)
-        cases->count = (uint32_t)selector.range.max + 1;
-    for (uint32_t index = 0; index < cases->count; index++)
-        taken[cases->items[index]] |=
-            index == cases->count - 1 || value_allows(&selector, index, 32);
-    return cases->count != before;
+    uint32_t count =
+        selector.range.max < cases->count ? (uint32_t)selector.range.max + 1 : cases->count;
+    for (uint32_t index = 0; index < count; index++)
+        taken[cases->items[index]] |= index == count - 1 || value_allows(&selector, index, 32);
+    return count;
 }
 
 static bool prune(graph *function, pass_context *context, const graph_facts *facts,
@@ -35,7 +34,7 @@ static bool prune(graph *function, pass_context *context, const graph_facts *fac
     bool is_table = graph_terminator(function, block)->opcode == OP_BR_TABLE;
     bool both[2] = {true, true};
     bool *taken = is_table ? ARENA_ARRAY(function->scratch, bool, successors->count) : both;
-    bool changed = is_table && trim_table(function, facts, block, taken);
+    uint32_t needed = is_table ? mark_cases(function, facts, block, taken) : 0;
     block_id dropped[MAX_DROPPED_EDGES], kept = 0;
     uint32_t count = 0, kept_count = 0;
     for (uint32_t index = 0; index < successors->count; index++) {
@@ -48,13 +47,17 @@ static bool prune(graph *function, pass_context *context, const graph_facts *fac
         }
     }
     if (kept_count == 0)
-        return changed;
+        return false;
     context->counters->branches_decided += kept_count == 1 ? successors->count - 1 : count;
     if (kept_count == 1)
         graph_decide_branch(function, block, kept);
     for (uint32_t index = 0; kept_count > 1 && index < count; index++)
         graph_fold_edge(function, block, dropped[index], kept);
-    return changed || count > 0;
+    index_vector *cases = &block_at(function, block)->cases;
+    bool trims = needed < cases->count && count < MAX_DROPPED_EDGES;
+    if (trims)
+        cases->count = needed;
+    return trims || count > 0;
 }
 
 bool evaluate_branches(graph *function, pass_context *context, const graph_facts *facts) {
