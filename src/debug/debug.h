@@ -1,0 +1,26 @@
+/* Writes a module together with whatever points into its code: names of locals and labels, branch
+ * hints, DWARF, source maps and build ids. Each is updated or dropped, and never left stale. */
+#ifndef DEBUG_DEBUG_H
+#define DEBUG_DEBUG_H
+
+#include "emit/emit.h"
+
+/* One for a whole job, however many modules it writes. Set the first three fields. */
+typedef struct {
+    const settings *settings;
+    byte_span source_map; /* of the module as last written: at first the input's; or empty */
+    bool writes_source_map;
+    VECTOR(const char *) warnings;
+} debug_session;
+
+/* Call this before changing any code. It fails if the source map is malformed, or if -g asks to
+ * keep something that could not be kept. */
+void debug_check_input(arena *memory, const debug_session *session, const wasm_module *module);
+
+/* The module's bytes with the given functions, which go by function index. A function with an empty
+ * body stays as it was, and so do all if `functions` is NULL. Their origins are offsets in
+ * `module`. The result may be read and written again. */
+byte_span debug_write_module(arena *memory, debug_session *session, const wasm_module *module,
+                             const emitted_function *functions);
+
+#endif
