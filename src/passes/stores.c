@@ -69,12 +69,14 @@ static bool are_neighbours(const memory_access *low, const memory_access *high) 
            access_distance(low, high) == low->size;
 }
 
-/* Whether `first` can take in its neighbour by its offset alone. */
+/* Whether `first` can take in its neighbour with no address wrapping in between. */
 static bool can_widen(const memory_access *first, const memory_access *second) {
-    return are_neighbours(first, second) ||
-           (are_neighbours(second, first) &&
-            (first->offset >= first->size || first->address.root == 0) &&
-            access_position(first) >= first->size);
+    bool is_constant = first->address.root == 0;
+    if (are_neighbours(first, second))
+        return is_constant ? access_position(second) > access_position(first)
+                           : first->address.addend == second->address.addend;
+    return are_neighbours(second, first) &&
+           (first->offset >= first->size || (is_constant && first->address.addend >= first->size));
 }
 
 static void widen(merger *state, const located *first, const located *second, uint32_t opcode) {
