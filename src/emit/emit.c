@@ -63,6 +63,8 @@ static void keep_if_smaller(emitted_function *best, emitted_function candidate, 
     best->body.data = arena_copy(memory, candidate.body.data, candidate.body.size);
     best->origins =
         arena_copy(memory, candidate.origins, candidate.origin_count * sizeof(code_origin));
+    best->pinned.items =
+        arena_copy(memory, candidate.pinned.items, candidate.pinned.count * sizeof(uint32_t));
 }
 
 /* Returns whether the graph has changed for another attempt. */

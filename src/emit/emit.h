@@ -10,12 +10,15 @@ typedef struct {
     uint32_t output; /* from the start of the body */
     uint32_t input;  /* in the input file, or 0 */
     bool inverted;   /* an if or br_if that tests the opposite of the input's */
+    bool swapped;    /* its operands are the node's, exchanged */
+    node_id node;    /* that it is, if any */
 } code_origin;
 
 typedef struct {
     byte_span body;       /* locals and instructions, without the size in front */
     code_origin *origins; /* one for each instruction, in order */
     uint32_t origin_count;
+    index_vector pinned; /* the locals that stand for the graph's own local.get and local.set */
 } emitted_function;
 
 /* Emits a tidy graph, which it leaves unchanged. The result lives in the graph's arena. */

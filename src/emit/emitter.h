@@ -109,6 +109,7 @@ typedef struct {
     uint32_t *uses;
     uint32_t *ranks;   /* of the nodes, in layout order */
     uint16_t *opcodes; /* of each node as emitted, which may be swapped or negated */
+    bool *swapped;
     block_plan *plans;
     block_id exit; /* a last block that only returns, which the function's own label stands for */
     VECTOR(scope) scopes;

@@ -17,11 +17,12 @@ typedef struct {
     uint32_t offset;
     uint32_t last_set; /* 1 + the local that the last instruction set, or 0 */
     index_vector targets;
+    index_vector pinned;
 } encoder;
 
 static void put(encoder *code, wasm_instruction instruction) {
     VECTOR_PUSH(code->state->memory, &code->origins,
-                (code_origin){code->bytes.count, code->offset, false});
+                (code_origin){.output = code->bytes.count, .input = code->offset});
     wasm_write_instruction(code->state->memory, &code->bytes, &instruction);
     code->last_set = instruction.opcode == OP_LOCAL_SET ? instruction.immediate.index + 1 : 0;
 }
@@ -183,7 +184,7 @@ static void put_conditional(encoder *code, block_id block) {
     const block_plan *plan = &code->state->plans[block];
     if (plan->needs_eqz)
         put_indexed(code, OP_I32_EQZ, 0);
-    uint32_t origin = code->origins.count;
+
     if (plan->branch_scope != 0) {
         put_opener(code, plan->branch_scope, (wasm_instruction){.opcode = OP_IF});
     } else if (has_real_copy(code, plan->edge_copies)) {
@@ -194,18 +195,21 @@ static void put_conditional(encoder *code, block_id block) {
     } else {
         put_indexed(code, OP_BR_IF, depth_of(code, block, plan->branch_target));
     }
-    code->origins.items[origin].inverted =
-        plan->negated != (graph_terminator(code->state->function, block)->immediate.second != 0);
 }
 
 static void put_branch(encoder *code, block_id block) {
     uint32_t opcode = graph_terminator(code->state->function, block)->opcode;
+    uint32_t origin = code->origins.count + code->state->plans[block].needs_eqz;
     if (opcode == OP_BR_IF)
         put_conditional(code, block);
     else if (opcode == OP_BR_TABLE)
         put_table(code, block);
     else
         put_try(code, block);
+    const graph_node *branch = graph_terminator(code->state->function, block);
+    code->origins.items[origin].node = block_at(code->state->function, block)->last;
+    code->origins.items[origin].inverted =
+        code->state->plans[block].negated != (branch->immediate.second != 0);
 }
 
 static void put_divider(encoder *code, const scope *divided, uint32_t boundary) {
@@ -247,10 +251,16 @@ static void put_operation(encoder *code, node_id node) {
         return;
     if (item->opcode == OP_RETHROW)
         instruction.immediate.index = code->open.count - code->region_levels[item->immediate.index];
-    if (item->opcode == OP_LOCAL_GET || item->opcode == OP_LOCAL_SET)
+    uint32_t origin = code->origins.count;
+    if (item->opcode == OP_LOCAL_GET || item->opcode == OP_LOCAL_SET) {
+        code->last_set = 0;
         put_local(code, item->opcode, state->pinned_locals[item->immediate.index], item->type);
-    else
+        VECTOR_PUSH(state->memory, &code->pinned, state->pinned_locals[item->immediate.index]);
+    } else {
         put(code, instruction);
+    }
+    code->origins.items[origin].node = node;
+    code->origins.items[origin].swapped = state->swapped[node];
 }
 
 static void put_item(encoder *code, code_item item) {
@@ -350,5 +360,5 @@ emitted_function emit_encode(emitter *state) {
         put_indexed(&code, OP_UNREACHABLE, 0);
     put_indexed(&code, OP_END, 0);
     return (emitted_function){
-        {code.bytes.items, code.bytes.count}, code.origins.items, code.origins.count};
+        {code.bytes.items, code.bytes.count}, code.origins.items, code.origins.count, code.pinned};
 }

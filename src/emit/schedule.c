@@ -228,6 +228,7 @@ static void order_operands(scheduler *plan, node_id node, node_id *values) {
         plan->unseen[values[1]] != 1)
         return;
     state->opcodes[node] = wasm_opcode_describe(opcode)->swapped;
+    state->swapped[node] = true;
     node_id first = values[0];
     values[0] = values[1];
     values[1] = first;
@@ -429,6 +430,7 @@ static void reverse_items(const scheduler *plan) {
 
 void emit_schedule(emitter *state) {
     uint32_t node_count = state->function->nodes.count;
+    state->swapped = ARENA_ARRAY(state->memory, bool, node_count);
     scheduler plan = {
         .state = state,
         .topmost = ARENA_ARRAY(state->memory, uint32_t, node_count),

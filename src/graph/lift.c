@@ -136,20 +136,34 @@ static bool lift_body(graph *function, wasm_walker *walker, bool *pinned) {
     return variables_resolve(function, &state.variables, pinned);
 }
 
-graph *graph_lift(arena *memory, arena *scratch, const wasm_module *module, uint32_t function_index,
-                  byte_span body, uint32_t offset) {
+static graph *lift(graph *function, byte_span body, uint32_t offset, index_vector kept) {
+    arena *scratch = function->scratch;
+    const wasm_module *module = function->module;
+    uint32_t index = function->function_index;
     arena_mark mark = arena_position(scratch);
-    wasm_walker *walker = wasm_walk_body(scratch, module, function_index, body, offset);
+    wasm_walker *walker = wasm_walk_body(scratch, module, index, body, offset);
     bool *pinned = ARENA_ARRAY(scratch, bool, wasm_walker_locals(walker).count);
-    graph *function = graph_create(memory, scratch, module, function_index);
+    while (kept.count != 0)
+        pinned[VECTOR_POP(&kept)] = true;
     if (!lift_body(function, walker, pinned)) {
-        function = graph_create(memory, scratch, module, function_index);
-        if (!lift_body(function, wasm_walk_body(scratch, module, function_index, body, offset),
-                       pinned))
-            arena_fail(memory, FAILURE_INTERNAL, offset,
+        function = graph_create(function->memory, scratch, module, index);
+        if (!lift_body(function, wasm_walk_body(scratch, module, index, body, offset), pinned))
+            arena_fail(scratch, FAILURE_INTERNAL, offset,
                        "a handler reads a value that has no local");
     }
     arena_rewind(scratch, mark);
+    return function;
+}
+
+graph *graph_lift(arena *memory, arena *scratch, const wasm_module *module, uint32_t function_index,
+                  byte_span body, uint32_t offset) {
+    graph *function = lift(graph_create(memory, scratch, module, function_index), body, offset,
+                           (index_vector){0});
     graph_tidy(function);
     return function;
+}
+
+graph *graph_lift_verbatim(arena *memory, arena *scratch, const wasm_module *module,
+                           uint32_t function_index, byte_span body, index_vector pinned) {
+    return lift(graph_create(memory, scratch, module, function_index), body, 0, pinned);
 }

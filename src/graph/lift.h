@@ -9,4 +9,9 @@
 graph *graph_lift(arena *memory, arena *scratch, const wasm_module *module, uint32_t function_index,
                   byte_span body, uint32_t offset);
 
+/* The same with no tidying, so that each operation has its node, and with the `pinned` locals left
+ * as locals. Offsets count from the start of the body. */
+graph *graph_lift_verbatim(arena *memory, arena *scratch, const wasm_module *module,
+                           uint32_t function_index, byte_span body, index_vector pinned);
+
 #endif

@@ -1,9 +1,9 @@
 /* The order of the passes, and one function's way through them. */
 #include "passes/pipeline.h"
 
+#include "emit/recheck.h"
 #include "graph/lift.h"
 #include "graph/tidy.h"
-#include "wasm/validate.h"
 
 #include <string.h>
 
@@ -69,6 +69,7 @@ bool pipeline_optimize(arena *memory, arena *scratch, const wasm_module *module,
     if (!context->settings->roundtrip &&
         result->body.size > input->body.size + context->growth_allowance)
         return false;
-    wasm_validate_body(scratch, module, function_index, result->body, 0);
+    emit_recheck(function, result);
+    context->counters->functions_relifted++;
     return true;
 }
