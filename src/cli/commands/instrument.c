@@ -1,0 +1,49 @@
+/* wasm-superopt instrument: a copy of a module that counts what it runs, for --profile. */
+#include "cli/command.h"
+
+#include "profile/instrument.h"
+#include "wasm/validate.h"
+
+#include <string.h>
+
+typedef struct {
+    option_text output;
+    option_flag wasi;
+} choices;
+
+static const option_row rows[] = {
+    OPTION_ROW(choices, output, "output", 'o', text, "FILE", "write here"),
+    OPTION_ROW(choices, wasi, "wasi", 0, flag, "",
+               "make a WASI command print its profile on standard error when it exits"),
+    {0},
+};
+
+static int run(invocation *call) {
+    choices chosen = {0};
+    command_parse(call, &chosen, 1, 1);
+    if (chosen.output == NULL)
+        command_fail(call, EXIT_BAD_USAGE, "name the output with -o FILE");
+    const wasm_module *module = command_read_module(call, call->operands.items[0]);
+    const char *slash = strrchr(call->file, '/');
+    byte_span output = profile_instrument(call->memory, module,
+                                          slash != NULL ? slash + 1 : call->file, chosen.wasi);
+    call->file = "the module with counters";
+    wasm_validate_module(call->memory, wasm_read_module(call->memory, output));
+    command_write_file(call, chosen.output, output);
+    return EXIT_DONE;
+}
+
+const command command_instrument = {
+    .name = "instrument",
+    .usage = "in.wasm -o counting.wasm",
+    .summary = "add block counters, to record a profile for --profile",
+    .details =
+        "Run the output in place of the module, save its counters, and optimize the original:\n"
+        "  wasm-superopt instrument --wasi app.wasm -o counting.wasm\n"
+        "  wasmer run counting.wasm 2> app.profile\n"
+        "  wasm-superopt -O3 --profile app.profile app.wasm -o fast.wasm\n"
+        "\n"
+        "In Node or a browser, share/wasm-superopt/save-profile.mjs saves the counters.\n",
+    .options = rows,
+    .run = run,
+};

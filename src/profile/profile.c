@@ -1,0 +1,177 @@
+/* Reads profile files. Each holds one or more records, among any other text, since a WASI program
+ * prints its record on standard error:
+ *
+ *     wasm-superopt-profile FORMAT CODE_HASH SITE_COUNT MODULE_NAME
+ *     SITE COUNT
+ *     ...
+ *     end
+ */
+#include "profile/profile.h"
+
+#include "profile/sites.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define HOT_SHARE 0.99
+
+enum { LINE_LIMIT = 256 };
+
+struct profile {
+    profile_sites sites;
+    uint64_t *counts; /* by site */
+    double *work;     /* by function */
+    double least_hot_work;
+};
+
+typedef struct {
+    arena *memory;
+    const profile_file *file;
+    size_t position;
+    uint32_t number;       /* of the line */
+    char line[LINE_LIMIT]; /* cut short if it is longer, without blanks at its end */
+} line_reader;
+
+static _Noreturn void refuse(const line_reader *reader, const char *cause) {
+    arena_fail(reader->memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "profile %s, line %u: %s",
+               reader->file->name, reader->number, cause);
+}
+
+static bool next_line(line_reader *reader) {
+    byte_span text = reader->file->text;
+    if (reader->position >= text.size)
+        return false;
+    const uint8_t *start = text.data + reader->position;
+    const uint8_t *newline = memchr(start, '\n', text.size - reader->position);
+    size_t length = newline != NULL ? (size_t)(newline - start) : text.size - reader->position;
+    reader->position += length + 1;
+    reader->number++;
+    while (length != 0 && strchr(" \t\r", start[length - 1]) != NULL)
+        length--;
+    (void)snprintf(reader->line, sizeof reader->line, "%.*s", (int)length, (const char *)start);
+    return true;
+}
+
+static uint64_t read_number(const line_reader *reader, char **cursor, int base) {
+    char *start = *cursor + strspn(*cursor, " \t");
+    errno = 0;
+    uint64_t number = strtoull(start, cursor, base);
+    if (*cursor == start || *start == '-' || errno != 0)
+        refuse(reader, "expected a number");
+    return number;
+}
+
+static void check_header(const line_reader *reader, char *cursor, const profile_sites *sites) {
+    if (read_number(reader, &cursor, 10) != PROFILE_FORMAT)
+        refuse(reader, "its format is of a later release of wasm-superopt");
+    uint64_t code_hash = read_number(reader, &cursor, 16);
+    if (read_number(reader, &cursor, 10) != sites->offsets.count || code_hash != sites->code_hash)
+        arena_fail(reader->memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
+                   "profile %s was recorded from another module or build, named%s",
+                   reader->file->name, cursor);
+}
+
+static void add_record(line_reader *reader, profile *sum) {
+    while (next_line(reader)) {
+        if (strcmp(reader->line, "end") == 0)
+            return;
+        if (reader->line[0] == '\0')
+            continue;
+        char *cursor = reader->line;
+        uint64_t site = read_number(reader, &cursor, 10);
+        uint64_t count = read_number(reader, &cursor, 10);
+        if (*cursor != '\0' || site >= sum->sites.offsets.count)
+            refuse(reader, "expected a counter of this module and its count");
+        if (__builtin_add_overflow(sum->counts[site], count, &sum->counts[site]))
+            sum->counts[site] = UINT64_MAX;
+    }
+    refuse(reader, "it is cut short: the line \"end\" is missing");
+}
+
+static void add_file(arena *memory, profile *sum, const profile_file *file) {
+    line_reader reader = {.memory = memory, .file = file};
+    bool found = false;
+    while (next_line(&reader)) {
+        char *header = strstr(reader.line, PROFILE_MAGIC " ");
+        if (header == NULL)
+            continue;
+        check_header(&reader, header + strlen(PROFILE_MAGIC), &sum->sites);
+        add_record(&reader, sum);
+        found = true;
+    }
+    if (!found)
+        arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
+                   "%s is not a profile: it has no line that starts with " PROFILE_MAGIC
+                   " (in ASCII or UTF-8)",
+                   file->name);
+}
+
+static double function_work(const profile *sum, const wasm_module *module, uint32_t index) {
+    const wasm_function *function = &module->functions.items[index];
+    double work = 0;
+    uint32_t end = function->offset + (uint32_t)function->body.size;
+    for (uint32_t site = sum->sites.first[index + 1]; site-- > sum->sites.first[index];) {
+        work += (double)sum->counts[site] * (end - sum->sites.offsets.items[site]);
+        end = sum->sites.offsets.items[site];
+    }
+    return work;
+}
+
+static int larger_first(const void *left, const void *right) {
+    double a = *(const double *)left;
+    double b = *(const double *)right;
+    return (a < b) - (a > b);
+}
+
+static void rank_functions(arena *memory, profile *sum, const wasm_module *module) {
+    uint32_t count = module->functions.count;
+    sum->work = ARENA_ARRAY(memory, double, count);
+    double total = 0;
+    for (uint32_t i = 0; i < count; i++)
+        total += sum->work[i] = function_work(sum, module, i);
+    double *ranked = arena_copy(memory, sum->work, count * sizeof *ranked);
+    qsort(ranked, count, sizeof *ranked, larger_first);
+    double covered = 0;
+    for (uint32_t i = 0; i < count && covered < HOT_SHARE * total; i++)
+        covered += sum->least_hot_work = ranked[i];
+}
+
+const profile *profile_read(arena *memory, const wasm_module *module, const profile_file *files,
+                            uint32_t count) {
+    profile *sum = ARENA_NEW(memory, profile);
+    sum->sites = profile_find_sites(memory, module);
+    sum->counts = ARENA_ARRAY(memory, uint64_t, sum->sites.offsets.count);
+    for (uint32_t i = 0; i < count; i++)
+        add_file(memory, sum, &files[i]);
+    rank_functions(memory, sum, module);
+    return sum;
+}
+
+uint64_t profile_count(const profile *counts, uint32_t offset) {
+    uint32_t low = 0;
+    uint32_t high = counts->sites.offsets.count;
+    while (low < high) {
+        uint32_t middle = low + (high - low) / 2;
+        if (counts->sites.offsets.items[middle] <= offset)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low == 0 ? 0 : counts->counts[low - 1];
+}
+
+uint64_t profile_calls(const profile *counts, uint32_t function_index) {
+    const uint32_t *first = &counts->sites.first[function_index];
+    return first[0] == first[1] ? 0 : counts->counts[first[0]];
+}
+
+double profile_work(const profile *counts, uint32_t function_index) {
+    return counts->work[function_index];
+}
+
+function_heat profile_heat(const profile *counts, uint32_t function_index) {
+    double work = counts->work[function_index];
+    return work == 0 ? HEAT_COLD : work >= counts->least_hot_work ? HEAT_HOT : HEAT_WARM;
+}

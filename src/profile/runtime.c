@@ -1,0 +1,166 @@
+/* Writes the added functions, in WebAssembly 1.0 so that they run wherever the module does. */
+#include "profile/runtime.h"
+
+#include <string.h>
+
+enum {
+    COUNTERS_PER_READER = 4096,
+    /* In memory while printing: one iovec, fd_write's result, and a line built backwards. */
+    IOVEC_ADDRESS = 0,
+    WRITTEN_ADDRESS = 8,
+    LINE_END = 256,
+    STANDARD_ERROR = 2,
+};
+
+static const uint8_t type_entries[] = {
+    FORM_FUNCTION, 1, TYPE_I32, 1,        TYPE_I64,           /* RUNTIME_READ */
+    FORM_FUNCTION, 0, 0,                                      /* RUNTIME_ACTION */
+    FORM_FUNCTION, 1, TYPE_I32, 0,                            /* RUNTIME_WRITE */
+    FORM_FUNCTION, 2, TYPE_I32, TYPE_I64, 1,        TYPE_I32, /* RUNTIME_DIGITS */
+};
+const byte_span runtime_types = {type_entries, sizeof type_entries};
+
+/* An instruction, with its constant or its index. */
+typedef struct {
+    wasm_opcode opcode;
+    uint32_t value;
+} step;
+
+static void put_steps(runtime *added, const step *steps, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        wasm_instruction instruction = {.opcode = steps[i].opcode};
+        if (steps[i].opcode == OP_I32_CONST || steps[i].opcode == OP_I64_CONST)
+            instruction.immediate.bits = steps[i].value;
+        else
+            instruction.immediate.index = steps[i].value;
+        wasm_write_instruction(added->memory, &added->code, &instruction);
+    }
+}
+
+#define PUT(added, ...) \
+    put_steps(added, (const step[]){__VA_ARGS__}, ARRAY_LENGTH(((const step[]){__VA_ARGS__})))
+/* clang-format off */
+#define DO(name) {OP_##name, 0}
+#define GET(local) {OP_LOCAL_GET, (local)}
+#define TEE(local) {OP_LOCAL_TEE, (local)}
+#define I32(value) {OP_I32_CONST, (value)}
+#define I64(value) {OP_I64_CONST, (value)}
+#define CALL(function) {OP_CALL, (function)}
+/* clang-format on */
+
+void runtime_put(runtime *added, wasm_opcode opcode, uint32_t index) {
+    PUT(added, {opcode, index});
+}
+
+void runtime_put_increment(runtime *added, uint32_t counter) {
+    uint32_t global = added->module->globals.count + counter;
+    PUT(added, {OP_GLOBAL_GET, global}, I64(1), DO(I64_ADD), {OP_GLOBAL_SET, global});
+}
+
+void runtime_flush_body(runtime *added, byte_vector *section) {
+    wasm_write_unsigned(added->memory, section, added->code.count);
+    bytes_append(added->memory, section, added->code.items, added->code.count);
+    added->code.count = 0;
+}
+
+/* Every added function has one i32 local after its parameters. */
+static void begin_function(runtime *added, uint32_t type) {
+    wasm_write_unsigned(added->memory, &added->declarations, added->module->types.count + type);
+    bytes_append(added->memory, &added->code, (const uint8_t[]){1, 1, TYPE_I32}, 3);
+}
+
+static uint32_t end_function(runtime *added) {
+    PUT(added, DO(END));
+    runtime_flush_body(added, &added->bodies);
+    return added->module->functions.count + added->function_count++;
+}
+
+/* A switch on the parameter: case N is `opcode` with index first + N, and the default gives 0. A
+ * call is passed the parameter's remainder, and chosen by its quotient. */
+static uint32_t add_switch(runtime *added, wasm_opcode opcode, uint32_t first, uint32_t count) {
+    begin_function(added, RUNTIME_READ);
+    uint32_t *labels = ARENA_ARRAY(added->memory, uint32_t, count);
+    for (uint32_t i = 0; i < count; i++) {
+        labels[i] = i;
+        PUT(added, DO(BLOCK));
+    }
+    PUT(added, DO(BLOCK), GET(0));
+    if (opcode == OP_CALL)
+        PUT(added, I32(COUNTERS_PER_READER), DO(I32_DIV_U));
+    wasm_instruction table = {
+        .opcode = OP_BR_TABLE, .immediate.index = count, .list_count = count, .labels = labels};
+    wasm_write_instruction(added->memory, &added->code, &table);
+    for (uint32_t i = 0; i < count; i++) {
+        PUT(added, DO(END));
+        if (opcode == OP_CALL)
+            PUT(added, GET(0), I32(COUNTERS_PER_READER), DO(I32_REM_U));
+        PUT(added, {opcode, first + i}, DO(RETURN));
+    }
+    PUT(added, DO(END), I64(0));
+    return end_function(added);
+}
+
+uint32_t runtime_add_reader(runtime *added) {
+    uint32_t first_part = added->module->functions.count + added->function_count;
+    uint32_t part_count = 0;
+    for (uint32_t done = 0; done < added->counter_count; done += COUNTERS_PER_READER) {
+        uint32_t left = added->counter_count - done;
+        (void)add_switch(added, OP_GLOBAL_GET, added->module->globals.count + done,
+                         left < COUNTERS_PER_READER ? left : COUNTERS_PER_READER);
+        part_count++;
+    }
+    return add_switch(added, OP_CALL, first_part, part_count);
+}
+
+/* (start): prints memory from `start` to LINE_END. */
+static uint32_t add_writer(runtime *added, uint32_t fd_write) {
+    begin_function(added, RUNTIME_WRITE);
+    PUT(added, I32(IOVEC_ADDRESS), GET(0), DO(I32_STORE));
+    PUT(added, I32(IOVEC_ADDRESS + 4), I32(LINE_END), GET(0), DO(I32_SUB), DO(I32_STORE));
+    PUT(added, I32(STANDARD_ERROR), I32(IOVEC_ADDRESS), I32(1), I32(WRITTEN_ADDRESS));
+    PUT(added, CALL(fd_write), DO(DROP));
+    return end_function(added);
+}
+
+/* (end, number) -> start: puts a number in decimal, and a space, before `end`. */
+static uint32_t add_formatter(runtime *added) {
+    begin_function(added, RUNTIME_DIGITS);
+    PUT(added, GET(0), I32(1), DO(I32_SUB), TEE(0), I32(' '), DO(I32_STORE8));
+    PUT(added, DO(LOOP), GET(0), I32(1), DO(I32_SUB), TEE(0));
+    PUT(added, GET(1), I64(10), DO(I64_REM_U), I64('0'), DO(I64_ADD), DO(I64_STORE8));
+    PUT(added, GET(1), I64(10), DO(I64_DIV_U), TEE(1), I64(0), DO(I64_NE), DO(BR_IF));
+    PUT(added, DO(END), GET(0));
+    return end_function(added);
+}
+
+/* The text must fit between WRITTEN_ADDRESS + 4 and LINE_END. */
+static void put_print(runtime *added, uint32_t writer, const char *text) {
+    uint32_t start = LINE_END - (uint32_t)strlen(text);
+    for (uint32_t at = start; at < LINE_END; at++)
+        PUT(added, I32(at), I32((uint8_t)text[at - start]), DO(I32_STORE8));
+    PUT(added, I32(start), CALL(writer));
+}
+
+uint32_t runtime_add_printer(runtime *added, const char *header, uint32_t reader,
+                             uint32_t fd_write) {
+    uint32_t writer = add_writer(added, fd_write);
+    uint32_t formatter = add_formatter(added);
+    begin_function(added, RUNTIME_ACTION);
+    put_print(added, writer, "\n");
+    put_print(added, writer, header);
+    put_print(added, writer, "\n");
+    PUT(added, DO(LOOP), GET(0), CALL(reader), I64(0), DO(I64_NE), DO(IF));
+    PUT(added, I32(LINE_END), GET(0), CALL(reader), CALL(formatter));
+    PUT(added, GET(0), DO(I64_EXTEND_I32_U), CALL(formatter));
+    PUT(added, I32(LINE_END - 1), I32('\n'), DO(I32_STORE8), CALL(writer), DO(END));
+    PUT(added, GET(0), I32(1), DO(I32_ADD), TEE(0), I32(added->counter_count), DO(I32_LT_U));
+    PUT(added, DO(BR_IF), DO(END));
+    put_print(added, writer, "end\n");
+    return end_function(added);
+}
+
+uint32_t runtime_add_sequence(runtime *added, uint32_t first_call, uint32_t second_call) {
+    begin_function(added, RUNTIME_ACTION);
+    PUT(added, CALL(first_call), CALL(second_call));
+    return end_function(added);
+}

@@ -1,0 +1,21 @@
+/* The places in a module's code that a profile counts. They follow from the code alone, so a
+ * profile file needs only their numbers. A change here is a new version of that file's format. */
+#ifndef PROFILE_SITES_H
+#define PROFILE_SITES_H
+
+#include "wasm/module.h"
+
+#define PROFILE_MAGIC "wasm-superopt-profile"
+enum { PROFILE_FORMAT = 1 };
+
+typedef struct {
+    index_vector offsets; /* of each site's first instruction in the module's bytes, ascending */
+    uint32_t *first;      /* by function index, and one more: the number of its first site */
+    uint64_t code_hash;
+} profile_sites;
+
+/* A site starts each run of instructions that control can reach other than from the one before. If
+ * that makes more counters than a module may have globals, only functions and loops start one. */
+profile_sites profile_find_sites(arena *memory, const wasm_module *module);
+
+#endif
