@@ -2,16 +2,13 @@
  * any order; a value follows "=" or is the next argument; "--" ends the options. */
 #include "cli/command.h"
 
+#include "solver/solver.h"
+#include "wasm/features.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 enum { HELP_COLUMN = 28, HELP_WIDTH = 100, NAME_LIMIT = 64 };
-
-/* Rows of the option table that also have a short form. */
-static const struct {
-    char letter;
-    const char *name;
-} setting_letters[] = {{'j', "jobs"}, {'g', "debuginfo"}};
 
 static bool takes_setting(const command *described, const char *name) {
     const char *list = described->settings != NULL ? described->settings : "";
@@ -22,13 +19,6 @@ static bool takes_setting(const command *described, const char *name) {
         list += length + strspn(list + length, " ");
     }
     return false;
-}
-
-static char letter_of(const option_row *row) {
-    for (size_t i = 0; i < ARRAY_LENGTH(setting_letters); i++)
-        if (row == option_find(setting_rows, setting_letters[i].name))
-            return setting_letters[i].letter;
-    return row->letter;
 }
 
 static void print_entry(const char *form, const char *help) {
@@ -47,13 +37,26 @@ static void print_entry(const char *form, const char *help) {
 }
 
 static void print_row(const option_row *row) {
-    char form[2 * NAME_LIMIT];
-    char short_form[] = {'-', letter_of(row), ',', ' ', '\0'};
+    char letter[] = {'-', row->letter, '\0'};
+    const char *short_form = row->letter != 0 ? letter : option_short_form(row->name);
     bool optional = row->kind == OPTION_KIND_optional;
     const char *separator = option_needs_value(row) ? " " : "";
-    (void)snprintf(form, sizeof form, "%s--%s%s%s%s", letter_of(row) ? short_form : "", row->name,
-                   optional ? "[=" : separator, row->value_name, optional ? "]" : "");
+    char form[2 * NAME_LIMIT];
+    (void)snprintf(form, sizeof form, "%s%s--%s%s%s%s", short_form != NULL ? short_form : "",
+                   short_form != NULL ? ", " : "", row->name, optional ? "[=" : separator,
+                   row->value_name, optional ? "]" : "");
     print_entry(form, row->help);
+}
+
+static void print_features(void) {
+    char help[1024] = "let new code use a proposal that the input does not; X is one of";
+    for (size_t i = 0; i < WASM_FEATURE_COUNT; i++)
+        (void)snprintf(help + strlen(help), sizeof help - strlen(help), " %s",
+                       wasm_features[i].flag);
+    print_entry("--enable-X", help);
+    print_entry("--disable-X", "add no use of a proposal");
+    print_entry("-all, --all-features", "enable every proposal");
+    print_entry("-mvp, --mvp-features", "disable every proposal");
 }
 
 static void print_levels(void) {
@@ -82,6 +85,8 @@ void command_print_help(const command *described) {
     for (const option_row *row = setting_rows; row->name != NULL; row++)
         if (takes_setting(described, row->name))
             print_row(row);
+    if (takes_setting(described, "features"))
+        print_features();
     print_entry("-h, --help", "print this help");
     if (is_main)
         print_entry("--version", "print the versions of the tool and of Z3");
@@ -94,34 +99,34 @@ typedef struct {
     void *record;
 } option_target;
 
-/* Finds an option by its long name or, if that is NULL, by its letter. */
-static option_target find_target(invocation *call, void *record, const char *name, char letter) {
+/* `word` is an option without its value. */
+static option_target find_target(invocation *call, void *record, const char *word) {
+    const char *name = option_long_name(word);
     for (const option_row *row = call->command->options; row != NULL && row->name != NULL; row++)
-        if (name != NULL ? strcmp(row->name, name) == 0 : row->letter == letter)
+        if (name != NULL ? strcmp(row->name, name) == 0 : row->letter == word[1] && word[2] == '\0')
             return (option_target){row, record};
-    for (const option_row *row = setting_rows; row->name != NULL; row++)
-        if ((name != NULL ? strcmp(row->name, name) == 0 : letter_of(row) == letter) &&
-            takes_setting(call->command, row->name))
-            return (option_target){row, &call->settings};
+    if (name != NULL && takes_setting(call->command, name))
+        return (option_target){option_find(setting_rows, name), &call->settings};
     return (option_target){NULL, NULL};
 }
 
 /* Returns how many arguments the option took. */
 static size_t parse_option(invocation *call, void *record, char **arguments) {
     const char *word = arguments[0];
-    bool is_long = word[1] == '-';
-    int length = is_long ? (int)strcspn(word, "=") : 2;
-    char name[NAME_LIMIT];
-    (void)snprintf(name, sizeof name, "%.*s", length - 2, word + 2);
-    option_target target = find_target(call, record, is_long ? name : NULL, word[1]);
-    if (target.row == NULL)
+    char option[NAME_LIMIT];
+    (void)snprintf(option, sizeof option, "%.*s", (int)strcspn(word, "="), word);
+    if (option_long_name(option) == NULL)
+        option[2] = '\0'; /* a letter, with any value right behind it */
+    option_target target = find_target(call, record, option);
+    const char *rest = word + strlen(option);
+    if (target.row == NULL || (*rest != '\0' && *rest != '=' && !option_needs_value(target.row)))
         command_fail(call, EXIT_BAD_USAGE, "unknown option %s", word);
-    const char *value = word[length] == '\0' ? NULL : word + length + (word[length] == '=');
+    const char *value = *rest == '\0' ? NULL : rest + (*rest == '=');
     bool takes_next = value == NULL && option_needs_value(target.row) && arguments[1] != NULL;
     const char *wanted =
         option_assign(target.row, target.record, takes_next ? arguments[1] : value);
     if (wanted != NULL)
-        command_fail(call, EXIT_BAD_USAGE, "%.*s takes %s", length, word, wanted);
+        command_fail(call, EXIT_BAD_USAGE, "%s takes %s", option, wanted);
     return takes_next ? 2 : 1;
 }
 
@@ -131,13 +136,18 @@ static bool parse_special(invocation *call, const char *word) {
         command_print_help(call->command);
         exit(EXIT_DONE);
     }
+    if (strcmp(word, "--version") == 0) {
+        /* Programs that call wasm-opt read the third word. */
+        (void)printf("wasm-superopt version %s (Z3 %s)\n", WASM_SUPEROPT_VERSION, solver_version());
+        exit(EXIT_DONE);
+    }
     if (word[1] == 'O' && takes_setting(call->command, "-O")) {
-        if (!settings_set_level(&call->settings, word[2] == '\0' ? "s" : word + 2))
+        if (!settings_set_level(&call->settings, word))
             command_fail(call, EXIT_BAD_USAGE,
                          "unknown level %s: there are -O0, -O1, -O2, -O3, -Os and -Oz", word);
         return true;
     }
-    return false;
+    return takes_setting(call->command, "features") && settings_set_feature(&call->settings, word);
 }
 
 void command_parse(invocation *call, void *record, uint32_t least, uint32_t most) {
@@ -153,6 +163,9 @@ void command_parse(invocation *call, void *record, uint32_t least, uint32_t most
             taken = parse_option(call, record, next);
         next += taken;
     }
+    const char *complaint = settings_check(&call->settings);
+    if (complaint != NULL)
+        command_fail(call, EXIT_BAD_USAGE, "%s", complaint);
     if (call->operands.count < least)
         command_fail(call, EXIT_BAD_USAGE, "expected %s", call->command->usage);
     if (call->operands.count > most)

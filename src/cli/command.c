@@ -2,6 +2,7 @@
 #include "cli/command.h"
 
 #include "cli/system/wabt.h"
+#include "wasm/validate.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -47,6 +48,12 @@ byte_span command_read_binary(invocation *call, const char *path) {
     bool is_binary = bytes.size >= 4 && memcmp(bytes.data, "\0asm", 4) == 0;
     return path_has_extension(path, ".wat") && !is_binary ? wabt_assemble(call->memory, bytes)
                                                           : bytes;
+}
+
+wasm_module *command_read_module(invocation *call, const char *path) {
+    wasm_module *module = wasm_read_module(call->memory, command_read_binary(call, path));
+    wasm_validate_module(call->memory, module);
+    return module;
 }
 
 void command_write_file(invocation *call, const char *path, byte_span bytes) {

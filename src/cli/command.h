@@ -23,6 +23,7 @@
 #include "cli/system/files.h"
 #include "cli/system/terminal.h"
 #include "job/options.h"
+#include "wasm/module.h"
 
 enum { EXIT_DONE = 0, EXIT_BAD_INPUT = 1, EXIT_BAD_USAGE = 2 };
 
@@ -67,6 +68,8 @@ __attribute__((format(printf, 1, 2))) void command_warn(const char *format, ...)
 byte_span command_read_file(invocation *call, const char *path);
 /* A module's bytes, not yet validated; a file named *.wat is assembled by wabt. */
 byte_span command_read_binary(invocation *call, const char *path);
+/* The same, read and validated. */
+wasm_module *command_read_module(invocation *call, const char *path);
 /* Replaces the file whole or not at all. */
 void command_write_file(invocation *call, const char *path, byte_span bytes);
 

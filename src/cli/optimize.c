@@ -1,10 +1,103 @@
-/* The command that runs when no subcommand is named. */
+/* The command that runs when no subcommand is named: files in, the job, files out. */
 #include "cli/optimize.h"
 
-static int run(invocation *call) {
-    command_parse(call, NULL, 0, 0);
-    command_print_help(call->command);
-    return EXIT_BAD_USAGE;
+#include "cli/summary.h"
+#include "cli/system/wabt.h"
+#include "job/pool.h"
+
+#include <string.h>
+#include <unistd.h>
+
+typedef struct {
+    option_text output;
+    option_flag emit_text;
+    option_flag quiet;
+    option_optional stats;
+} choices;
+
+static const option_row rows[] = {
+    OPTION_ROW(choices, output, "output", 'o', text, "FILE",
+               "write here; it may be the input, or - for standard output"),
+    OPTION_ROW(choices, emit_text, "emit-text", 'S', flag, "",
+               "write the text format, as for an output named *.wat"),
+    OPTION_ROW(choices, quiet, "quiet", 'q', flag, "", "print no progress and no summary"),
+    OPTION_ROW(choices, stats, "stats", 0, optional, "json", "print what was done"),
+    {0},
+};
+
+static void check_writable(invocation *call, const char *path) {
+    call->file = path;
+    if (path != NULL)
+        file_check_writable(call->memory, path);
 }
 
-const command command_optimize = {.name = "", .usage = "COMMAND", .summary = "", .run = run};
+/* Completes the choices, and refuses before any work what would fail after it. */
+static void check_choices(invocation *call, choices *chosen) {
+    if (chosen->stats != NULL && chosen->stats[0] != '\0' && strcmp(chosen->stats, "json") != 0)
+        command_fail(call, EXIT_BAD_USAGE, "--stats takes no value, or json");
+    if (chosen->output == NULL && chosen->emit_text)
+        chosen->output = "-";
+    if (chosen->output == NULL && chosen->stats == NULL)
+        command_fail(call, EXIT_BAD_USAGE, "name the output with -o FILE");
+    if (chosen->output != NULL && path_has_extension(chosen->output, ".wat"))
+        chosen->emit_text = true;
+    if (chosen->output != NULL && path_is_standard_stream(chosen->output) && !chosen->emit_text &&
+        isatty(STDOUT_FILENO))
+        command_fail(call, EXIT_BAD_USAGE, "standard output is a terminal: redirect it, or add -S");
+    check_writable(call, chosen->output);
+}
+
+static void write_outputs(invocation *call, const choices *chosen, const finished_run *run) {
+    byte_span output = run->result->output;
+    if (chosen->output != NULL)
+        command_write_file(call, chosen->output,
+                           chosen->emit_text ? wabt_disassemble(call->memory, output) : output);
+}
+
+static void tell_user(const choices *chosen, const finished_run *run) {
+    for (uint32_t i = 0; i < run->result->warnings.count; i++)
+        command_warn("%s", run->result->warnings.items[i]);
+    bool stdout_taken = chosen->output != NULL && path_is_standard_stream(chosen->output);
+    if (chosen->stats != NULL && chosen->stats[0] == '\0')
+        print_statistics(stdout_taken ? stderr : stdout, run);
+    else if (chosen->stats != NULL)
+        print_statistics_json(stdout_taken ? stderr : stdout, run);
+    else if (!chosen->quiet)
+        print_summary(stderr, run);
+}
+
+static int run(invocation *call) {
+    double start = clock_seconds();
+    choices chosen = {0};
+    command_parse(call, &chosen, 1, 1);
+    check_choices(call, &chosen);
+    job_request request = {.settings = &call->settings};
+    if (!chosen.quiet && isatty(STDERR_FILENO))
+        request.progress = progress_show;
+    byte_span input = command_read_binary(call, call->operands.items[0]);
+    finished_run finished = {.input_name = call->file, .settings = &call->settings};
+    finished.result = job_run(call->memory, &request, input);
+    finished.seconds = clock_seconds() - start;
+    if (request.progress != NULL)
+        progress_clear();
+    write_outputs(call, &chosen, &finished);
+    tell_user(&chosen, &finished);
+    return EXIT_DONE;
+}
+
+const command command_optimize = {
+    .name = "",
+    .usage = "in.wasm -o out.wasm",
+    .summary = "make a WebAssembly module smaller and faster, with the same behaviour",
+    .details = "Examples:\n"
+               "  wasm-superopt app.wasm -o app.wasm                faster, in place\n"
+               "  wasm-superopt -Oz app.wasm -o small.wasm          as small as it can\n"
+               "  wasm-superopt --time-limit 60 a.wasm -o b.wasm    search for a minute at most\n"
+               "  wasm-superopt -S f.wat                            print the result as text\n"
+               "  wasm-superopt --stats=json app.wasm               only say what it would gain\n"
+               "\n"
+               "Exit status: 0 done; 1 bad input or I/O; 2 bad usage.\n",
+    .options = rows,
+    .settings = "*",
+    .run = run,
+};

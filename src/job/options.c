@@ -1,6 +1,10 @@
 /* Reads option values into the fields that the option tables describe. */
 #include "job/options.h"
 
+#include "job/growth.h"
+#include "job/selection.h"
+#include "wasm/features.h"
+
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
@@ -15,9 +19,29 @@ const option_row setting_rows[] = {
 };
 
 static const char *const level_names[] = {
-    [LEVEL_0] = "0", [LEVEL_1] = "1", [LEVEL_2] = "2",
-    [LEVEL_3] = "3", [LEVEL_S] = "s", [LEVEL_Z] = "z",
+    [LEVEL_0] = "-O0", [LEVEL_1] = "-O1", [LEVEL_2] = "-O2",
+    [LEVEL_3] = "-O3", [LEVEL_S] = "-Os", [LEVEL_Z] = "-Oz",
 };
+
+/* All but -j are wasm-opt's. */
+static const struct {
+    const char *word;
+    const char *name;
+} short_forms[] = {
+    {"-j", "jobs"},
+    {"-g", "debuginfo"},
+    {"-tnh", "traps-never-happen"},
+    {"-lmu", "low-memory-unused"},
+    {"-all", "all-features"},
+    {"-mvp", "mvp-features"},
+    {"-ism", "input-source-map"},
+    {"-osm", "output-source-map"},
+    {"-osu", "output-source-map-url"},
+};
+
+static const char *after_prefix(const char *text, const char *prefix) {
+    return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
+}
 
 const option_row *option_find(const option_row *rows, const char *name) {
     for (const option_row *row = rows; row != NULL && row->name != NULL; row++)
@@ -87,9 +111,24 @@ const char *option_assign(const option_row *row, void *record, const char *value
     }
 }
 
-bool settings_set_level(settings *chosen, const char *name) {
+const char *option_long_name(const char *word) {
+    for (size_t i = 0; i < ARRAY_LENGTH(short_forms); i++)
+        if (strcmp(word, short_forms[i].word) == 0)
+            return short_forms[i].name;
+    return after_prefix(word, "--");
+}
+
+const char *option_short_form(const char *name) {
+    for (size_t i = 0; i < ARRAY_LENGTH(short_forms); i++)
+        if (strcmp(name, short_forms[i].name) == 0)
+            return short_forms[i].word;
+    return NULL;
+}
+
+bool settings_set_level(settings *chosen, const char *word) {
+    word = strcmp(word, "-O") == 0 ? "-Os" : word;
     for (size_t level = 0; level < ARRAY_LENGTH(level_names); level++) {
-        if (strcmp(name, level_names[level]) == 0) {
+        if (strcmp(word, level_names[level]) == 0) {
             chosen->level = (optimization_level)level;
             return true;
         }
@@ -99,4 +138,31 @@ bool settings_set_level(settings *chosen, const char *name) {
 
 const char *settings_level_name(const settings *chosen) {
     return level_names[chosen->level];
+}
+
+bool settings_set_feature(settings *chosen, const char *word) {
+    const char *name = option_long_name(word);
+    if (name == NULL)
+        return false;
+    const char *enabled = after_prefix(name, "enable-");
+    const char *disabled = after_prefix(name, "disable-");
+    uint32_t on = enabled != NULL ? wasm_feature_from_flag(enabled) : 0;
+    uint32_t off = disabled != NULL ? wasm_feature_from_flag(disabled) : 0;
+    on = strcmp(name, "all-features") == 0 ? FEATURE_ALL : on;
+    off = strcmp(name, "mvp-features") == 0 ? FEATURE_ALL : off;
+    chosen->enabled_features = (chosen->enabled_features | on) & ~off;
+    chosen->disabled_features = (chosen->disabled_features | off) & ~on;
+    return (on | off) != 0;
+}
+
+const char *settings_check(const settings *chosen) {
+    if (chosen->only != NULL && !selection_pattern_is_valid(chosen->only))
+        return "--only takes a POSIX extended regular expression";
+    if (chosen->max_growth != NULL && !growth_limit_is_valid(chosen->max_growth))
+        return "--max-growth takes a number of bytes, or a percentage such as 5%";
+    return NULL;
+}
+
+uint32_t settings_allowed_features(const settings *chosen, uint32_t input_features) {
+    return (input_features | chosen->enabled_features) & ~chosen->disabled_features;
 }

@@ -47,8 +47,20 @@ bool option_needs_value(const option_row *row);
  * or what the value should have been, as in "a whole number". */
 const char *option_assign(const option_row *row, void *record, const char *value);
 
-/* Levels go by what follows -O: "0", "1", "2", "3", "s", "z". */
-bool settings_set_level(settings *chosen, const char *name);
+/* The name in "--NAME", or the one that a short form such as "-j" or "-tnh" stands for, or NULL. */
+const char *option_long_name(const char *word);
+/* The short form of a name, such as "-j", or NULL. */
+const char *option_short_form(const char *name);
+
+/* These take a whole word, such as "-Oz" or "--enable-simd", and say whether it was theirs. */
+bool settings_set_level(settings *chosen, const char *word);
+bool settings_set_feature(settings *chosen, const char *word);
 const char *settings_level_name(const settings *chosen);
+
+/* What is wrong with the text values, or NULL. */
+const char *settings_check(const settings *chosen);
+
+/* The mask of wasm_feature that new code may use, given those of the input. */
+uint32_t settings_allowed_features(const settings *chosen, uint32_t input_features);
 
 #endif

@@ -15,10 +15,10 @@ END_TEST
 
 START_TEST(levels_go_by_their_names) {
     settings chosen = settings_default();
-    ck_assert(settings_set_level(&chosen, "z"));
-    ck_assert(!settings_set_level(&chosen, "fast"));
+    ck_assert(settings_set_level(&chosen, "-Oz"));
+    ck_assert(!settings_set_level(&chosen, "-Ofast"));
     ck_assert_int_eq(chosen.level, LEVEL_Z);
-    ck_assert_str_eq(settings_level_name(&chosen), "z");
+    ck_assert_str_eq(settings_level_name(&chosen), "-Oz");
 }
 END_TEST
 

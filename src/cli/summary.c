@@ -1,0 +1,74 @@
+/* Prints progress and statistics, the latter from the counter table. */
+#include "cli/summary.h"
+
+#include "cli/system/terminal.h"
+#include "job/options.h"
+#include "job/statistics.h"
+
+#include <inttypes.h>
+#include <jansson.h>
+
+enum { STATISTICS_FORMAT = 1, BAR_WIDTH = 30 };
+
+void progress_show(void *state, uint64_t done, uint64_t total) {
+    (void)state;
+    static const char bar[BAR_WIDTH + 1] = "==============================";
+    int percent = total == 0 ? 100 : (int)(100 * done / total);
+    (void)fprintf(stderr, "\roptimizing [%-*.*s] %3d%%", BAR_WIDTH, percent * BAR_WIDTH / 100, bar,
+                  percent);
+}
+
+void progress_clear(void) {
+    (void)fprintf(stderr, "\r%*s\r", BAR_WIDTH + 18, "");
+}
+
+double percent_change(uint64_t before, uint64_t after) {
+    return before == 0 ? 0 : 100 * ((double)after - (double)before) / (double)before;
+}
+
+static double lifted_share(const counters *counted) {
+    return counted->body_bytes == 0
+               ? 1
+               : (double)counted->body_bytes_lifted / (double)counted->body_bytes;
+}
+
+void print_summary(FILE *stream, const finished_run *run) {
+    const counters *counted = &run->result->counters;
+    terminal_print_text(stream, run->input_name);
+    (void)fprintf(stream,
+                  ": %" PRIu64 " -> %" PRIu64 " bytes (%+.2f%%), code %+.2f%%, %" PRIu64
+                  " of %" PRIu64 " functions changed, %.2f s\n",
+                  counted->input_bytes, counted->output_bytes,
+                  percent_change(counted->input_bytes, counted->output_bytes),
+                  percent_change(counted->input_code_bytes, counted->output_code_bytes),
+                  counted->functions_changed, counted->functions, run->seconds);
+}
+
+void print_statistics(FILE *stream, const finished_run *run) {
+    const counters *counted = &run->result->counters;
+    for (const counter_row *row = counter_rows; row < counter_rows + COUNTER_COUNT; row++)
+        if (counter_value(counted, row) != 0)
+            (void)fprintf(stream, "%12" PRIu64 "  %s\n", counter_value(counted, row), row->help);
+    (void)fprintf(stream, "%11.2f%%  of code bytes lifted\n", 100 * lifted_share(counted));
+    (void)fprintf(stream, "%12.2f  seconds\n", run->seconds);
+}
+
+void print_statistics_json(FILE *stream, const finished_run *run) {
+    const job_result *result = run->result;
+    json_t *counted = json_object();
+    for (const counter_row *row = counter_rows; row < counter_rows + COUNTER_COUNT; row++)
+        (void)json_object_set_new(counted, row->name,
+                                  json_integer((json_int_t)counter_value(&result->counters, row)));
+    json_t *warnings = json_array();
+    for (uint32_t i = 0; i < result->warnings.count; i++) {
+        json_t *text = json_string(result->warnings.items[i]);
+        (void)json_array_append_new(warnings, text != NULL ? text : json_string("(not UTF-8)"));
+    }
+    json_t *all = json_pack(
+        "{si ss ss sf sf so so}", "format", STATISTICS_FORMAT, "version", WASM_SUPEROPT_VERSION,
+        "level", settings_level_name(run->settings), "seconds", run->seconds, "lifted_share",
+        lifted_share(&result->counters), "counters", counted, "warnings", warnings);
+    (void)json_dumpf(all, stream, JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(6));
+    (void)fputc('\n', stream);
+    json_decref(all);
+}

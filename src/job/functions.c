@@ -1,0 +1,161 @@
+/* Hands a module's functions to the workers and gathers what comes back. Each outcome depends on
+ * its function alone, and they are gathered in index order, so the threads' timing never shows. */
+#include "job/functions.h"
+
+#include "job/growth.h"
+#include "job/options.h"
+#include "job/pool.h"
+#include "job/selection.h"
+
+enum {
+    BODY_BYTES_AT_ONCE = 2 << 20, /* bounds the memory in use, whatever the number of threads */
+    FAULTS_SHOWN = 10,
+};
+
+typedef struct {
+    job *work;
+    const wasm_module *module;
+    pass_context context;
+    uint32_t growth_budget;
+    function_outcome *outcomes; /* by function index */
+} batch;
+
+static byte_span old_body(const batch *all, uint32_t index) {
+    return all->module->functions.items[index].body;
+}
+
+static int64_t growth_of(const batch *all, uint32_t index, const function_outcome *outcome) {
+    byte_span body = outcome->code.body;
+    return body.size == 0 ? 0 : body_growth(old_body(all, index), body);
+}
+
+static void optimize_one(void *state, uint32_t thread, uint32_t index) {
+    batch *all = state;
+    function_task task = {.module = all->module,
+                          .function_index = index,
+                          .context = all->context,
+                          .wants_notes = all->work->request->wants_records};
+    task.context.growth_allowance = growth_allowance(all->growth_budget, old_body(all, index).size);
+    function_outcome outcome = worker_optimize(&all->work->workers[thread], &task);
+    /* What the time limit cut short does not replace an earlier result that is smaller. */
+    function_outcome *earlier = &all->outcomes[index];
+    if (earlier->kind != OUTCOME_DONE || !pass_out_of_time(&task.context) ||
+        growth_of(all, index, &outcome) < growth_of(all, index, earlier))
+        *earlier = outcome;
+}
+
+static void run_batch(batch *all, index_vector functions) {
+    job *work = all->work;
+    pool_plan plan = {.tasks = ARENA_ARRAY(work->memory, pool_task, functions.count),
+                      .task_count = functions.count,
+                      .thread_count = pool_thread_count(work->worker_count, functions.count),
+                      .weight_limit = BODY_BYTES_AT_ONCE,
+                      .run = optimize_one,
+                      .state = all,
+                      .progress = work->request->progress,
+                      .progress_state = work->request->progress_state};
+    for (uint32_t i = 0; i < functions.count; i++)
+        plan.tasks[i] =
+            (pool_task){functions.items[i], (uint32_t)old_body(all, functions.items[i]).size};
+    pool_run(work->memory, &plan);
+}
+
+/* Under a time limit, every function first gets the cheap passes, so that the time does not all go
+ * to the first few. */
+static void run_cheap_passes(const batch *all, index_vector functions) {
+    settings cheap = *all->context.settings;
+    cheap.level = LEVEL_1;
+    batch first = *all;
+    first.context.settings = &cheap;
+    first.growth_budget = 0;
+    run_batch(&first, functions);
+}
+
+/* Functions that shrank pay for those that grew. Those that the budget cannot cover run again. */
+static void enforce_growth_budget(batch *all, index_vector functions) {
+    arena *memory = all->work->memory;
+    VECTOR(growth_claim) claims = {0};
+    uint64_t available = all->growth_budget;
+    for (uint32_t i = 0; i < functions.count; i++) {
+        uint32_t index = functions.items[i];
+        int64_t growth = growth_of(all, index, &all->outcomes[index]);
+        if (growth > 0)
+            VECTOR_PUSH(memory, &claims, (growth_claim){index, (uint32_t)growth, 1});
+        else
+            available += (uint64_t)-growth;
+    }
+    index_vector refused = growth_refuse(memory, claims.items, claims.count, available);
+    for (uint32_t i = 0; i < refused.count; i++)
+        all->outcomes[refused.items[i]] = (function_outcome){0};
+    all->work->result->counters.functions_growth_refused += refused.count;
+    all->growth_budget = 0;
+    run_batch(all, refused);
+}
+
+static void count_outcome(const batch *all, uint32_t index) {
+    const function_outcome *outcome = &all->outcomes[index];
+    counters *counted = &all->work->result->counters;
+    counted->functions_changed += outcome->code.body.size != 0;
+    counted->functions_out_of_time += outcome->kind == OUTCOME_OUT_OF_TIME;
+    counted->functions_over_budget += outcome->kind == OUTCOME_OVER_BUDGET;
+    if (outcome->kind == OUTCOME_DONE)
+        counted->body_bytes_lifted += old_body(all, index).size;
+    if (outcome->kind == OUTCOME_OUT_OF_MEMORY && counted->functions_out_of_memory++ == 0)
+        job_warn(all->work, "memory ran out, so some functions were left as they were");
+    if (outcome->kind == OUTCOME_FAULT && counted->failed_self_checks++ < FAULTS_SHOWN)
+        job_warn(all->work, "a self-check failed in function %u, which was left as it was: %s",
+                 index, outcome->fault);
+}
+
+static byte_span copy_span(arena *memory, byte_span span) {
+    return (byte_span){arena_copy(memory, span.data, span.size), span.size};
+}
+
+static void record_changes(const batch *all, index_vector functions) {
+    arena *memory = all->work->memory;
+    const byte_span *names = function_names(memory, all->module);
+    for (uint32_t i = 0; i < functions.count; i++) {
+        uint32_t index = functions.items[i];
+        const function_outcome *outcome = &all->outcomes[index];
+        if (outcome->code.body.size != 0)
+            VECTOR_PUSH(memory, &all->work->result->records,
+                        (function_record){index, names[index], old_body(all, index),
+                                          copy_span(memory, outcome->code.body),
+                                          copy_span(memory, outcome->notes)});
+    }
+}
+
+static index_vector chosen_functions(job *work, const wasm_module *module) {
+    const bool *selected = select_functions(work->memory, module, work->settings->only);
+    index_vector functions = {0};
+    for (uint32_t index = 0; index < module->functions.count; index++)
+        if (selected[index])
+            VECTOR_PUSH(work->memory, &functions, index);
+    return functions;
+}
+
+const emitted_function *optimize_functions(job *work, const wasm_module *module) {
+    const settings *chosen = work->settings;
+    const wasm_section *code = wasm_find_section(module, SECTION_CODE);
+    batch all = {.work = work,
+                 .module = module,
+                 .context = work->context,
+                 .growth_budget = growth_budget(chosen, code != NULL ? code->payload.size : 0),
+                 .outcomes = ARENA_ARRAY(work->memory, function_outcome, module->functions.count)};
+    all.context.features = settings_allowed_features(chosen, module->features);
+    index_vector functions = chosen_functions(work, module);
+    if (chosen->time_limit > 0 && chosen->level > LEVEL_1 && !chosen->roundtrip)
+        run_cheap_passes(&all, functions);
+    run_batch(&all, functions);
+    if (!chosen->roundtrip)
+        enforce_growth_budget(&all, functions);
+    if (work->request->wants_records)
+        record_changes(&all, functions);
+    emitted_function *emitted =
+        ARENA_ARRAY(work->memory, emitted_function, module->functions.count);
+    for (uint32_t i = 0; i < functions.count; i++) {
+        count_outcome(&all, functions.items[i]);
+        emitted[functions.items[i]] = all.outcomes[functions.items[i]].code;
+    }
+    return emitted;
+}

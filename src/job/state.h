@@ -1,0 +1,22 @@
+/* What the parts of a job share. */
+#ifndef JOB_STATE_H
+#define JOB_STATE_H
+
+#include "job/job.h"
+#include "job/worker.h"
+
+typedef struct {
+    arena *memory;
+    const job_request *request;
+    const settings *settings;
+    job_result *result;
+    /* What every function's context starts as. It and the workers hold things outside the arena,
+     * which job_run releases however the job ends. */
+    pass_context context;
+    worker *workers;
+    uint32_t worker_count;
+} job;
+
+__attribute__((format(printf, 2, 3))) void job_warn(job *work, const char *format, ...);
+
+#endif

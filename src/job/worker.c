@@ -1,0 +1,120 @@
+/* Runs the pipeline on one function, and holds it to the job's promises: no growth beyond the
+ * allowance, and no feature that the output may not use. */
+#include "job/worker.h"
+
+#include "job/statistics.h"
+#include "passes/pipeline.h"
+#include "wasm/features.h"
+#include "wasm/validate.h"
+
+#include <string.h>
+
+enum {
+    /* Each of a function's two arenas may hold this much, plus so much for each byte of body. */
+    BASE_MEMORY_BYTES = 256 << 20,
+    MEMORY_PER_BODY_BYTE = 512,
+    /* After a body larger than this, memory goes back to the system. */
+    LARGE_BODY_BYTES = 32 << 10,
+};
+
+int64_t body_growth(byte_span before, byte_span after) {
+    return (int64_t)(after.size + wasm_unsigned_size(after.size)) -
+           (int64_t)(before.size + wasm_unsigned_size(before.size));
+}
+
+static void check_features(worker *tools, const function_task *task, byte_span body) {
+    const wasm_function *original = &task->module->functions.items[task->function_index];
+    uint32_t used =
+        wasm_validate_body(&tools->scratch, task->module, task->function_index, body, 0);
+    uint32_t extra = used & ~task->context.features;
+    if (extra != 0)
+        extra &= ~wasm_validate_body(&tools->scratch, task->module, task->function_index,
+                                     original->body, original->offset);
+    for (uint32_t i = 0; i < WASM_FEATURE_COUNT; i++)
+        if ((extra & wasm_features[i].feature) != 0)
+            arena_fail(&tools->scratch, FAILURE_INTERNAL, FAILURE_NO_OFFSET,
+                       "the new code needs --enable-%s", wasm_features[i].flag);
+}
+
+static bool is_improvement(const function_task *task, byte_span body) {
+    byte_span original = task->module->functions.items[task->function_index].body;
+    if (body.size == original.size && memcmp(body.data, original.data, body.size) == 0)
+        return false;
+    return task->context.settings->roundtrip ||
+           body_growth(original, body) <= task->context.growth_allowance;
+}
+
+static byte_span keep(worker *tools, const void *data, size_t size) {
+    return (byte_span){arena_copy(&tools->kept, data, size), size};
+}
+
+static function_outcome run_pipeline(worker *tools, const function_task *task) {
+    byte_vector notes = {0};
+    pass_context context = task->context;
+    context.counters = &tools->counters;
+    context.solver = context.settings->level > LEVEL_1 ? &tools->solver : NULL;
+    context.notes = task->wants_notes ? &notes : NULL;
+    function_outcome outcome = {.kind = OUTCOME_DONE};
+    emitted_function code = {0};
+    if (!pipeline_optimize(&tools->memory, &tools->scratch, task->module, task->function_index,
+                           &context, &code) ||
+        !is_improvement(task, code.body))
+        return outcome;
+    check_features(tools, task, code.body);
+    outcome.code.body = keep(tools, code.body.data, code.body.size);
+    outcome.notes = keep(tools, notes.items, notes.count);
+    if (task->wants_origins) {
+        outcome.code.origins =
+            arena_copy(&tools->kept, code.origins, code.origin_count * sizeof *code.origins);
+        outcome.code.origin_count = code.origin_count;
+    }
+    return outcome;
+}
+
+/* Keeping the message may fail in its turn, which comes back here as a lack of memory. */
+static function_outcome run_guarded(worker *tools, const function_task *task) {
+    if (setjmp(tools->failure.jump) == 0)
+        return run_pipeline(tools, task);
+    const char *message = tools->failure.message;
+    switch (tools->failure.kind) {
+    case FAILURE_BUDGET:
+        return (function_outcome){.kind = OUTCOME_OVER_BUDGET};
+    case FAILURE_MEMORY:
+        return (function_outcome){.kind = OUTCOME_OUT_OF_MEMORY};
+    default: /* the input was validated, so even FAILURE_INPUT is about code of ours */
+        return (function_outcome){.kind = OUTCOME_FAULT,
+                                  .fault = arena_copy(&tools->kept, message, strlen(message) + 1)};
+    }
+}
+
+static void empty_arena(arena *memory, size_t body_bytes) {
+    if (body_bytes > LARGE_BODY_BYTES)
+        arena_release(memory);
+    else
+        arena_rewind(memory, (arena_mark){0});
+}
+
+function_outcome worker_optimize(worker *tools, const function_task *task) {
+    if (pass_out_of_time(&task->context))
+        return (function_outcome){.kind = OUTCOME_OUT_OF_TIME};
+    size_t body_bytes = task->module->functions.items[task->function_index].body.size;
+    tools->memory.failure = tools->scratch.failure = tools->kept.failure = &tools->failure;
+    tools->memory.limit = BASE_MEMORY_BYTES + MEMORY_PER_BODY_BYTE * body_bytes;
+    tools->scratch.limit = tools->memory.limit;
+    function_outcome outcome = run_guarded(tools, task);
+    solver_reset(&tools->solver);
+    empty_arena(&tools->memory, body_bytes);
+    empty_arena(&tools->scratch, body_bytes);
+    return outcome;
+}
+
+void worker_release(worker *tools, counters *sum) {
+    counters_add(sum, &tools->counters);
+    sum->solver_queries += tools->solver.statistics.queries;
+    sum->solver_unknowns += tools->solver.statistics.unknowns;
+    sum->solver_effort += tools->solver.statistics.effort;
+    arena_release(&tools->memory);
+    arena_release(&tools->scratch);
+    arena_release(&tools->kept);
+    *tools = (worker){0};
+}
