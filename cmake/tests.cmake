@@ -29,3 +29,14 @@ foreach(script IN LISTS command_tests)
   get_filename_component(name "${script}" NAME_WE)
   add_test(NAME cli_${name} COMMAND bash "${script}" $<TARGET_FILE:wasm-superopt>)
 endforeach()
+
+# Node 26, which knows all of WebAssembly 3.0, comes from `npm ci`. Without it these tests fail.
+set(WASM_SUPEROPT_NODE "${CMAKE_SOURCE_DIR}/node_modules/.bin/node" CACHE FILEPATH
+  "Node 26 or later, for the tests")
+
+file(GLOB case_folders CONFIGURE_DEPENDS LIST_DIRECTORIES true wasm-tests/cases/*)
+foreach(folder IN LISTS case_folders)
+  get_filename_component(name "${folder}" NAME)
+  add_test(NAME cases_${name} COMMAND "${WASM_SUPEROPT_NODE}"
+    "${CMAKE_SOURCE_DIR}/wasm-tests/case-runner/run.mjs" $<TARGET_FILE:wasm-superopt> "${folder}")
+endforeach()

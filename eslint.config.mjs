@@ -1,0 +1,9 @@
+import js from '@eslint/js';
+import globals from 'globals';
+
+export default [
+  { ignores: ['build*/', '**/node_modules/', '**/target/'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
+  { files: ['runtime-harness/page/**'], languageOptions: { globals: { ...globals.browser, ...globals.worker } } },
+];
