@@ -89,7 +89,12 @@ static term variable_for(symbolic_graph *symbols, node_id node) {
         min = (uint64_t)known.range.signed_min;
         max = (uint64_t)known.range.signed_max;
     }
-    if (min != known.bits.ones || max != (~known.bits.zeros & integer_mask(width))) {
+    /* In code that never runs the facts may allow no value, and such bounds would prove anything.
+     */
+    bool has_member = known_bits_allow(known.bits, min & integer_mask(width)) ||
+                      known_bits_allow(known.bits, max & integer_mask(width));
+    if (has_member &&
+        (min != known.bits.ones || max != (~known.bits.zeros & integer_mask(width)))) {
         term bounds = within(terms, value, min, max);
         shape_of(symbols, variable)->bounds = bounds;
     }
