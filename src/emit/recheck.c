@@ -349,8 +349,7 @@ static void pair_nodes(comparison *state, const emitted_function *emitted) {
                 pair(state, parameters[found->immediate.index], node);
             else if (found->opcode == NODE_PROJECT)
                 pair(state, node_at(source, state->partners[ECHO][found->previous])->next, node);
-            if (found->opcode >= WASM_OPCODE_COUNT || found->opcode == OP_RETURN ||
-                origin->node == 0)
+            if (found->opcode >= WASM_OPCODE_COUNT || found->opcode == OP_BR || found->opcode == OP_RETURN || origin->node == 0)
                 continue;
             pair(state, origin->node, node);
             state->swapped[node] = origin->swapped;

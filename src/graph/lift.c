@@ -108,17 +108,16 @@ static void lift_instruction(lifter *state, const wasm_step *step) {
     }
 }
 
-static void declare_locals(lifter *state) {
+static void declare_parameters(lifter *state) {
     graph *function = state->function;
-    for (uint32_t local = 0; local < function->local_types.count; local++) {
-        value_type type = function->local_types.items[local];
-        VECTOR_PUSH(function->scratch, &state->variables, (variable){.type = type});
-        if (local >= function->signature.parameters.count || state->pinned[local])
+    for (uint32_t local = 0; local < function->signature.parameters.count; local++) {
+        if (state->pinned[local])
             continue;
-        node_id parameter = lifter_append(state, NODE_PARAMETER, type, 0);
+        variable *target = &state->variables.items[local];
+        node_id parameter = lifter_append(state, NODE_PARAMETER, target->type, 0);
         node_at(function, parameter)->immediate.index = local;
         node_at(function, parameter)->home = local + 1;
-        variable_write(function, &state->variables.items[local], state->block, parameter);
+        variable_write(function, target, state->block, parameter);
     }
 }
 
@@ -129,8 +128,10 @@ static bool lift_body(graph *function, wasm_walker *walker, bool *pinned) {
                     locals.count};
     lifter state = {.function = function, .pinned = pinned};
     VECTOR_RESERVE(function->scratch, &state.stack, 16);
+    for (uint32_t local = 0; local < locals.count; local++)
+        VECTOR_PUSH(function->scratch, &state.variables, (variable){.type = locals.items[local]});
     lifter_open_function(&state);
-    declare_locals(&state);
+    declare_parameters(&state);
     for (wasm_step step; wasm_walk_next(walker, &step);)
         lift_instruction(&state, &step);
     return variables_resolve(function, &state.variables, pinned);
