@@ -52,21 +52,23 @@ static bool may_trap(const merger *state, node_id node) {
     return !state->safe[node] && (node_effects(state->function, node) & EFFECT_TRAPS) != 0;
 }
 
+static bool are_neighbours(const memory_access *low, const memory_access *high) {
+    return access_same_root(low, high) && low->size == high->size && low->size < WIDEST &&
+           access_distance(low, high) == low->size;
+}
+
 /* Whether `later`, which cannot trap, could stand right after `earlier`. */
 static bool can_join(const merger *state, const located *earlier, const located *later) {
+    /* A load from below the earlier one needs nothing in between to be in bounds. */
+    bool passes_traps = !later->place.is_store && are_neighbours(&later->place, &earlier->place);
     node_id node = node_at(state->function, later->node)->previous;
     for (uint32_t count = 0; node != earlier->node; count++) {
-        if (node == 0 || count == MAX_DISTANCE || may_trap(state, node) ||
+        if (node == 0 || count == MAX_DISTANCE || (!passes_traps && may_trap(state, node)) ||
             !commutes(state, node, &later->place))
             return false;
         node = node_at(state->function, node)->previous;
     }
     return state->safe[later->node];
-}
-
-static bool are_neighbours(const memory_access *low, const memory_access *high) {
-    return access_same_root(low, high) && low->size == high->size && low->size < WIDEST &&
-           access_distance(low, high) == low->size;
 }
 
 /* Whether `first` can take in its neighbour with no address wrapping in between. */
