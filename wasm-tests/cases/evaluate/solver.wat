@@ -23,9 +23,8 @@
   ;; run: implied_check * *
   ;; run: correlated * *
   (func (export "same_value") (param $x i32) (param $y i32)
-    (call $log (i32.add (local.get $x) (local.get $y)))
-    (call $log (i32.add (i32.xor (local.get $x) (local.get $y))
-                        (i32.shl (i32.and (local.get $x) (local.get $y)) (i32.const 1)))))
+    (call $log (i32.or (local.get $x) (local.get $y)))
+    (call $log (i32.xor (i32.xor (local.get $x) (local.get $y)) (i32.and (local.get $x) (local.get $y)))))
   ;; Two values merged by one branch keep their relation.
   ;; in: correlated
   ;; lacks: i32.const 41
