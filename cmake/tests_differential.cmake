@@ -1,0 +1,11 @@
+# Differential testing: the optimizer as a server, and a quick slice of it for the test suite.
+if(NOT TARGET test_support)
+  return()
+endif()
+
+add_executable(differential-server wasm-tests/differential/server.c)
+target_link_libraries(differential-server PRIVATE superopt)
+
+set(differential "${CMAKE_SOURCE_DIR}/wasm-tests/differential")
+add_test(NAME differential_slice COMMAND "${WASM_SUPEROPT_NODE}" "${differential}/run.mjs"
+  $<TARGET_FILE:differential-server> --dense 100 --csmith 2 --jobs 1)

@@ -1,0 +1,11 @@
+// The sources of test modules. `rounds` is how often each export is called; `prepare` runs once.
+import { assemble } from '../../../runtime-harness/text.mjs';
+import { csmithModule } from './csmith.mjs';
+import { denseModule } from './dense/module.mjs';
+import { buildSmith, smithModule } from './smith.mjs';
+
+export const SOURCES = {
+  dense: { rounds: 16, make: (seed) => assemble(denseModule(seed)) },
+  smith: { rounds: 4, make: smithModule, prepare: buildSmith },
+  csmith: { rounds: 1, make: csmithModule },
+};
