@@ -39,7 +39,11 @@ function parse(command) {
   const text = /** @type {const} */ ({ type: 'string' });
   const options = { engines: text, rounds: text, timeout: text, json: text, chart: text, ...command.options };
   try {
-    const { values, positionals } = parseArgs({ args: words.slice(0, end), options: { ...options, help: { type: 'boolean' } }, allowPositionals: true });
+    const { values, positionals } = parseArgs({
+      args: words.slice(0, end),
+      options: { ...options, help: { type: 'boolean' } },
+      allowPositionals: true,
+    });
     return { values, files: positionals, rest: words.slice(end + 1) };
   } catch (error) {
     throw new UsageError(/** @type {Error} */ (error).message, { cause: error });
@@ -49,7 +53,8 @@ function parse(command) {
 /** @param {CommandLine['values']} values */
 function readSettings(values) {
   const rounds = values.rounds === undefined ? undefined : Number(values.rounds);
-  if (rounds !== undefined && !(Number.isInteger(rounds) && rounds >= MIN_SAMPLES)) throw new UsageError(`--rounds takes a whole number of at least ${MIN_SAMPLES}`);
+  if (rounds !== undefined && !(Number.isInteger(rounds) && rounds >= MIN_SAMPLES))
+    throw new UsageError(`--rounds takes a whole number of at least ${MIN_SAMPLES}`);
   const timeout = Number(values.timeout ?? 300);
   if (!(timeout > 0 && timeout < 1e6)) throw new UsageError('--timeout takes a positive number of seconds');
   /** @type {string[]} */
@@ -66,7 +71,8 @@ async function run(command) {
     console.log(`usage: ${command.usage}${COMMON_USAGE}`);
     return 0;
   }
-  if (line.files.length !== command.fileCount) throw new UsageError(`expected ${command.fileCount} file name(s), got ${line.files.length}`);
+  if (line.files.length !== command.fileCount)
+    throw new UsageError(`expected ${command.fileCount} file name(s), got ${line.files.length}`);
   const settings = readSettings(line.values);
   const subjects = await command.subjects(line);
   /** @type {Row[]} */
@@ -79,7 +85,8 @@ async function run(command) {
   }
   const results = subjects.flatMap(({ name }) => rows.filter(({ subject }) => subject === name));
   process.stdout.write(table(results));
-  if (line.values.json) fs.writeFileSync(line.values.json, `${JSON.stringify({ version: JSON_VERSION, results }, null, 2)}\n`);
+  if (line.values.json)
+    fs.writeFileSync(line.values.json, `${JSON.stringify({ version: JSON_VERSION, results }, null, 2)}\n`);
   if (line.values.chart) fs.writeFileSync(line.values.chart, chart(results));
   /** @param {string} status */
   const any = (status) => results.some((result) => result.status === status);
@@ -102,5 +109,8 @@ export async function main(command) {
 
 /** @param {string} tool @param {Uint8Array} original @param {string[]} flags @returns {import('./subjects.mjs').Pair} */
 export function optimizedPair(tool, original, flags) {
-  return { original, optimized: execFileSync(tool, ['-', '-o', '-', '-q', ...flags], { input: original, maxBuffer: Infinity }) };
+  return {
+    original,
+    optimized: execFileSync(tool, ['-', '-o', '-', '-q', ...flags], { input: original, maxBuffer: Infinity }),
+  };
 }

@@ -32,8 +32,11 @@ function conversions(type) {
 /** Code that leaves the bits of one argument. @param {string} type @param {string} word */
 function draw(type, word) {
   if (word === 'random') return RANDOM_BITS;
-  if (!(type.startsWith('i') ? /^-?(\d+|0x[\da-f]+)$/i : /^-?(\d+\.?\d*(e[+-]?\d+)?|inf|nan)$/).test(word)) throw new Error(`"${word}" is not an ${type}`);
-  const bits = { i32: 'i64.extend_i32_u', f32: 'i32.reinterpret_f32 i64.extend_i32_u', f64: 'i64.reinterpret_f64' }[type];
+  if (!(type.startsWith('i') ? /^-?(\d+|0x[\da-f]+)$/i : /^-?(\d+\.?\d*(e[+-]?\d+)?|inf|nan)$/).test(word))
+    throw new Error(`"${word}" is not an ${type}`);
+  const bits = { i32: 'i64.extend_i32_u', f32: 'i32.reinterpret_f32 i64.extend_i32_u', f64: 'i64.reinterpret_f64' }[
+    type
+  ];
   return `${type}.const ${word} ${bits ?? ''}`;
 }
 
@@ -54,7 +57,8 @@ function findExport(text, name) {
 export async function addDriverLoop(bytes, name, words) {
   const text = await disassemble(withoutNames(bytes));
   const { index, parameters, results } = findExport(text, name);
-  if (words.length && words.length !== parameters.length) throw new Error(`"${name}" takes ${parameters.length} arguments, not ${words.length}`);
+  if (words.length && words.length !== parameters.length)
+    throw new Error(`"${name}" takes ${parameters.length} arguments, not ${words.length}`);
   /** @param {(type: string, position: number) => string} write */
   const each = (write) => parameters.map(write).join('\n');
   return assemble(`${text.trimEnd().slice(0, -1)}
@@ -67,7 +71,10 @@ export async function addDriverLoop(bytes, name, words) {
         loop $repeat
           ${each((type, position) => `local.get $bits${position} local.get $left local.get $zero i64.and i64.xor ${conversions(type).fromBits}`)}
           call ${index}
-          ${results.toReversed().map((type) => `${conversions(type).toBits} local.get $sum i64.add local.set $sum`).join('\n')}
+          ${results
+            .toReversed()
+            .map((type) => `${conversions(type).toBits} local.get $sum i64.add local.set $sum`)
+            .join('\n')}
           local.get $left i64.const 1 i64.sub local.tee $left i64.const 0 i64.ne br_if $repeat
         end
         local.get $draws i32.const 1 i32.sub local.tee $draws br_if $draw

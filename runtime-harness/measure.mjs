@@ -35,7 +35,8 @@ class OutputsDiffer extends Error {}
 /** @param {Sample} original @param {Sample} other @param {Role} role */
 function requireSameOutput(original, other, role) {
   if (original.output === other.output) return;
-  if (role === 'control') throw new Error('the original gives a different output each time, so nothing can be compared');
+  if (role === 'control')
+    throw new Error('the original gives a different output each time, so nothing can be compared');
   throw new OutputsDiffer(`the original gives "${original.output}", the optimized module "${other.output}"`);
 }
 
@@ -63,7 +64,8 @@ async function chooseCalls(run, subject) {
   const calls = await calibrate(run, 'original', once);
   const varied = { draws: countOf(calls), repeats: 1, seed: 1 };
   const expected = await run('original', varied);
-  for (const role of /** @type {Role[]} */ (['control', 'optimized'])) requireSameOutput(expected, await run(role, varied), role);
+  for (const role of /** @type {Role[]} */ (['control', 'optimized']))
+    requireSameOutput(expected, await run(role, varied), role);
   const more = await calibrate(run, 'optimized', calls);
   return { original: calls, optimized: countOf(more) > 16 * countOf(calls) ? more : calls, control: calls };
 }
@@ -89,7 +91,13 @@ async function measure(run, subject, count) {
   if (rounds.some(({ original }) => original === 0)) throw new Error("a run is too short for this engine's clock");
   const ratio = estimate(rounds.map((round) => round.optimized / round.original));
   const control = estimate(rounds.map((round) => round.control / round.original));
-  return { ratio, control, verdict: verdict(ratio, control), milliseconds: median(rounds.map(({ original }) => original)), rounds: count };
+  return {
+    ratio,
+    control,
+    verdict: verdict(ratio, control),
+    milliseconds: median(rounds.map(({ original }) => original)),
+    rounds: count,
+  };
 }
 
 /** @template T @param {number} seconds @param {Promise<T>} work @returns {Promise<T>} */
@@ -130,7 +138,12 @@ export async function* measureAll(engine, subjects, settings) {
     }
     try {
       session ??= await within(settings.timeout, engine.start());
-      yield { ...names, version: session.version, status: 'measured', ...(await measureIn(session, subject, settings)) };
+      yield {
+        ...names,
+        version: session.version,
+        status: 'measured',
+        ...(await measureIn(session, subject, settings)),
+      };
     } catch (error) {
       yield { ...names, ...explain(error) };
       // It may still be busy with the request that failed.

@@ -32,14 +32,26 @@ export function table(rows) {
     ['verdict', (row) => (row.status === 'measured' ? row.verdict : `${row.status}: ${row.reason}`)],
   ];
   if (rows.some((row) => row.reference)) columns.splice(4, 0, ['thesis', (row) => row.reference?.toFixed(3) ?? '']);
-  const cells = [columns.map(([title]) => title), ...rows.map((row) => columns.map(([, cell]) => printable(cell(row))))];
+  const cells = [
+    columns.map(([title]) => title),
+    ...rows.map((row) => columns.map(([, cell]) => printable(cell(row)))),
+  ];
   const widths = columns.map((_, column) => Math.min(30, Math.max(...cells.map((line) => line[column].length))));
-  cells.splice(1, 0, widths.map((width) => '-'.repeat(width)));
+  cells.splice(
+    1,
+    0,
+    widths.map((width) => '-'.repeat(width)),
+  );
   return cells.map((line) => `| ${line.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |\n`).join('');
 }
 
 const LAYOUT = { labels: 190, plot: 480, values: 190, row: 22, top: 56 };
-const COLOURS = new Map([['wasmer', '#7b5cd6'], ['chromium', '#2f80d0'], ['firefox', '#e8802b'], ['node', '#4c9a4a']]);
+const COLOURS = new Map([
+  ['wasmer', '#7b5cd6'],
+  ['chromium', '#2f80d0'],
+  ['firefox', '#e8802b'],
+  ['node', '#4c9a4a'],
+]);
 
 /** @param {number} x @param {number} y @param {string} content @param {string} anchor */
 function label(x, y, content, anchor = 'start') {
@@ -70,7 +82,8 @@ export function chart(rows) {
   const place = (ratio) => Math.round(LAYOUT.labels + (ratio / limit) * LAYOUT.plot);
   const bottom = LAYOUT.top + rows.length * LAYOUT.row;
   const ticks = (limit < 3 ? [0, 0.25, 0.5, 0.75, 1] : [0, 1]).map(
-    (tick) => `<path d="M${place(tick)} ${LAYOUT.top}V${bottom}" stroke="${tick === 1 ? '#000' : '#ddd'}"/>${label(place(tick), bottom + 16, String(tick), 'middle')}`,
+    (tick) =>
+      `<path d="M${place(tick)} ${LAYOUT.top}V${bottom}" stroke="${tick === 1 ? '#000' : '#ddd'}"/>${label(place(tick), bottom + 16, String(tick), 'middle')}`,
   );
   const legend = `Whiskers: 95% interval. Grey: original against itself.${rows.some((row) => row.reference) ? ' Circle: the thesis.' : ''}`;
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${LAYOUT.labels + LAYOUT.plot + LAYOUT.values}" height="${bottom + 28}" font-family="sans-serif" font-size="12">

@@ -24,11 +24,16 @@ await main({
   fileCount: 2,
   options: { export: { type: 'string' }, wasi: { type: 'boolean' }, workload: { type: 'string' } },
   async subjects({ values, files, rest }) {
-    if ([values.export, values.wasi, values.workload].filter(Boolean).length !== 1) throw new UsageError('give exactly one of --export, --wasi and --workload');
+    if ([values.export, values.wasi, values.workload].filter(Boolean).length !== 1)
+      throw new UsageError('give exactly one of --export, --wasi and --workload');
     if (values.workload && rest.length) throw new UsageError('a workload takes no arguments');
     const pair = { original: readModule(files[0]), optimized: readModule(files[1]) };
     const name = path.basename(files[0], '.wasm');
     if (values.export) return [await exportSubject(name, pair, values.export, rest)];
-    return [values.wasi ? wasiSubject(name, pair, rest) : workloadSubject(name, pair, { script: fs.realpathSync(values.workload) })];
+    return [
+      values.wasi
+        ? wasiSubject(name, pair, rest)
+        : workloadSubject(name, pair, { script: fs.realpathSync(values.workload) }),
+    ];
   },
 });

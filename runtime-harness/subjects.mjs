@@ -26,7 +26,11 @@ function store({ original, optimized }) {
     fs.writeFileSync(file, bytes);
     return file;
   };
-  return { original: write('original', original), optimized: write('optimized', optimized), control: write('control', original) };
+  return {
+    original: write('original', original),
+    optimized: write('optimized', optimized),
+    control: write('control', original),
+  };
 }
 
 /** @param {string} name @param {Pair} pair @param {string} exportName @param {string[]} words @returns {Promise<Subject>} */
@@ -35,13 +39,23 @@ export async function exportSubject(name, pair, exportName, words) {
     original: await addDriverLoop(pair.original, exportName, words),
     optimized: await addDriverLoop(pair.optimized, exportName, words),
   });
-  return { name, kind: 'loop', rounds: 100, request: (role, calls) => ({ kind: 'loop', module: files[role], ...calls }) };
+  return {
+    name,
+    kind: 'loop',
+    rounds: 100,
+    request: (role, calls) => ({ kind: 'loop', module: files[role], ...calls }),
+  };
 }
 
 /** @param {string} name @param {Pair} pair @param {string[]} words @returns {Subject} */
 export function wasiSubject(name, pair, words) {
   const files = store(pair);
-  return { name, kind: 'wasi', rounds: 30, request: (role) => ({ kind: 'wasi', module: files[role], words: ['program', ...words] }) };
+  return {
+    name,
+    kind: 'wasi',
+    rounds: 30,
+    request: (role) => ({ kind: 'wasi', module: files[role], words: ['program', ...words] }),
+  };
 }
 
 /**
@@ -52,5 +66,10 @@ export function wasiSubject(name, pair, words) {
 export function workloadSubject(name, pair, workload) {
   const files = store(pair);
   const shipped = workload.shipped ?? files.original;
-  return { name, kind: 'workload', rounds: 12, request: (role) => ({ kind: 'workload', module: files[role], ...workload, shipped }) };
+  return {
+    name,
+    kind: 'workload',
+    rounds: 12,
+    request: (role) => ({ kind: 'workload', module: files[role], ...workload, shipped }),
+  };
 }

@@ -8,7 +8,7 @@ const CODE_SECTION = 10;
 /** @param {Uint8Array} bytes */
 function sections(bytes) {
   const found = [];
-  for (let at = HEADER_BYTES; at < bytes.length; ) {
+  for (let at = HEADER_BYTES; at < bytes.length;) {
     const start = at;
     const id = bytes[at++];
     let size = 0;
@@ -23,7 +23,9 @@ function sections(bytes) {
 
 /** Without its name section, a module disassembles with plain indices. @param {Uint8Array} bytes */
 export function withoutNames(bytes) {
-  const kept = sections(bytes).filter(({ id, contents }) => id !== CUSTOM_SECTION || String.fromCharCode(...contents.subarray(0, 5)) !== '\x04name');
+  const kept = sections(bytes).filter(
+    ({ id, contents }) => id !== CUSTOM_SECTION || String.fromCharCode(...contents.subarray(0, 5)) !== '\x04name',
+  );
   return Buffer.concat([bytes.subarray(0, HEADER_BYTES), ...kept.map(({ whole }) => whole)]);
 }
 

@@ -24,6 +24,7 @@ await main({
   usage: 'thesis.mjs TOOL [OPTIONS] [-- TOOL_FLAGS]    (default flags: -O3)',
   fileCount: 1,
   options: {},
-  subjects: ({ files: [tool], rest }) => Promise.all(Object.keys(PUBLISHED).map((name) => subject(tool, name, rest.length ? rest : ['-O3']))),
+  subjects: ({ files: [tool], rest }) =>
+    Promise.all(Object.keys(PUBLISHED).map((name) => subject(tool, name, rest.length ? rest : ['-O3']))),
   reference: (row) => PUBLISHED[row.subject][row.engine],
 });

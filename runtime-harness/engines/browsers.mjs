@@ -40,13 +40,19 @@ const FIREFOX_PREFERENCES = {
 
 /** @param {string} program @param {(profile: string) => string[]} prepare @returns {Promise<Session>} */
 async function launch(program, prepare) {
-  const version = execFileSync(program, ['--version'], { encoding: 'utf8', stdio: 'pipe' }).match(/\d[\w.]*/)?.[0] ?? '';
+  const version =
+    execFileSync(program, ['--version'], { encoding: 'utf8', stdio: 'pipe' }).match(/\d[\w.]*/)?.[0] ?? '';
   const profile = scratchFolder();
   const server = new PageServer();
   const address = await server.listen();
   const env = { ...process.env, HOME: profile, XDG_CONFIG_HOME: profile, XDG_CACHE_HOME: profile };
-  const browser = spawn(program, [...prepare(profile), address.href], { env, stdio: ['ignore', 'ignore', 'ignore', 'pipe', 'pipe'] });
-  const exited = once(browser, 'exit').then(([status, signal]) => server.fail(`${program} ended with ${signal ?? `status ${status}`}`));
+  const browser = spawn(program, [...prepare(profile), address.href], {
+    env,
+    stdio: ['ignore', 'ignore', 'ignore', 'pipe', 'pipe'],
+  });
+  const exited = once(browser, 'exit').then(([status, signal]) =>
+    server.fail(`${program} ended with ${signal ?? `status ${status}`}`),
+  );
   const stop = async () => {
     browser.kill();
     await exited;
@@ -65,7 +71,11 @@ export const chromium = {
   name: 'chromium',
   runsJavaScript: true,
   async start() {
-    const program = findProgram('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome'], 'install the package chromium');
+    const program = findProgram(
+      'CHROMIUM',
+      ['chromium', 'chromium-browser', 'google-chrome'],
+      'install the package chromium',
+    );
     // Chromium refuses to start as root with its sandbox on.
     const asRoot = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
     return launch(program, (profile) => [...CHROMIUM_FLAGS, ...asRoot, `--user-data-dir=${profile}`]);

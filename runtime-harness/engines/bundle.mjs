@@ -14,7 +14,9 @@ const withoutNode = {
     // The bundler follows `require` only where the script does not define it.
     onLoad({ filter: /\.mjs$/ }, async (request) => {
       if (!Object.values(initialOptions.entryPoints ?? {}).includes(request.path)) return undefined;
-      return { contents: (await fs.readFile(request.path, 'utf8')).replace(/^const require = createRequire\(.*$/m, '') };
+      return {
+        contents: (await fs.readFile(request.path, 'utf8')).replace(/^const require = createRequire\(.*$/m, ''),
+      };
     });
   },
 };

@@ -16,7 +16,9 @@ export class MissingEngine extends Error {}
 export function findProgram(variable, names, advice) {
   const folders = (process.env.PATH ?? '').split(path.delimiter);
   const chosen = process.env[variable];
-  const candidates = (chosen ? [chosen] : names).flatMap((name) => (name.includes('/') ? [name] : folders.map((folder) => path.join(folder, name))));
+  const candidates = (chosen ? [chosen] : names).flatMap((name) =>
+    name.includes('/') ? [name] : folders.map((folder) => path.join(folder, name)),
+  );
   const found = candidates.find((file) => fs.existsSync(file));
   if (!found) throw new MissingEngine(`${chosen ?? names[0]} was not found: ${advice}, or set ${variable} to its path`);
   return found;

@@ -7,10 +7,7 @@ import { execute } from '../page/execute.mjs';
 import { needsNewWorker } from '../page/protocol.mjs';
 
 /** @type {import('../page/execute.mjs').Platform} */
-const platform = {
-  read: (path) => fs.readFile(path),
-  importScript: (path) => import(pathToFileURL(path).href),
-};
+const platform = { read: (path) => fs.readFile(path), importScript: (path) => import(pathToFileURL(path).href) };
 parentPort?.on('message', async (request) => parentPort?.postMessage(await execute(platform, request)));
 
 /** What a workload prints is dropped, to keep it out of the table. */

@@ -18,7 +18,9 @@ const HEADERS = {
 };
 
 export class PageServer {
-  #server = http.createServer((request, response) => this.#serve(request, response).catch(() => response.writeHead(404).end()));
+  #server = http.createServer((request, response) =>
+    this.#serve(request, response).catch(() => response.writeHead(404).end()),
+  );
   /** Other users of the machine can reach the port, but do not know this. */
   #folder = `/${randomUUID()}/`;
   #events = new EventEmitter();
@@ -29,7 +31,8 @@ export class PageServer {
 
   /** Resolves to the page's address. */
   async listen() {
-    for (const name of ['main.mjs', 'worker.mjs']) this.#offered.set(name, await bundle(path.join(import.meta.dirname, '../page', name)));
+    for (const name of ['main.mjs', 'worker.mjs'])
+      this.#offered.set(name, await bundle(path.join(import.meta.dirname, '../page', name)));
     this.#offered.set('', PAGE);
     await once(this.#server.listen(0, '127.0.0.1'), 'listening');
     const { port } = /** @type {import('node:net').AddressInfo} */ (this.#server.address());
@@ -77,6 +80,8 @@ export class PageServer {
       return;
     }
     const body = key === undefined ? undefined : this.#offered.get(key);
-    response.writeHead(body ? 200 : 404, { ...HEADERS, 'Content-Type': key ? 'text/javascript' : 'text/html' }).end(body);
+    response
+      .writeHead(body ? 200 : 404, { ...HEADERS, 'Content-Type': key ? 'text/javascript' : 'text/html' })
+      .end(body);
   }
 }

@@ -9,7 +9,11 @@ function build() {
   const cargo = findProgram('CARGO', ['cargo'], 'install Rust 1.95 or later');
   const target = cacheFolder('wasmer-runner');
   const manifest = path.join(import.meta.dirname, '../wasmer-runner/Cargo.toml');
-  const { status } = spawnSync(cargo, ['build', '--release', '--locked', '--manifest-path', manifest, '--target-dir', target], { stdio: ['ignore', 2, 2] });
+  const { status } = spawnSync(
+    cargo,
+    ['build', '--release', '--locked', '--manifest-path', manifest, '--target-dir', target],
+    { stdio: ['ignore', 2, 2] },
+  );
   if (status !== 0) throw new MissingEngine('cargo could not build the runner, which needs Rust 1.95 or later');
   return path.join(target, 'release/wasmer-runner');
 }

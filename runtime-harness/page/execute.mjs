@@ -59,7 +59,10 @@ async function runLoop(platform, { module, draws, repeats, seed }) {
   const sum = instance.exports.harness_loop(draws, repeats, seed, 0n);
   const milliseconds = performance.now() - start;
   const memories = Object.values(instance.exports).filter((value) => value instanceof WebAssembly.Memory);
-  return { milliseconds, output: `sum ${sum}, memories ${await digest(memories.map(({ buffer }) => new Uint8Array(buffer).slice()))}` };
+  return {
+    milliseconds,
+    output: `sum ${sum}, memories ${await digest(memories.map(({ buffer }) => new Uint8Array(buffer).slice()))}`,
+  };
 }
 
 /** @param {Platform} platform @param {WasiRequest} request @returns {Promise<Sample>} */
@@ -79,8 +82,11 @@ function substitute(shipped, replacement) {
   let used = false;
   /** @param {any[]} operands */
   const swap = ([source, ...rest]) => {
-    const bytes = ArrayBuffer.isView(source) ? new Uint8Array(source.buffer, source.byteOffset, source.byteLength) : new Uint8Array(source);
-    const matches = bytes.length === shipped.length && bytes.subarray(0, 4096).every((byte, index) => byte === shipped[index]);
+    const bytes = ArrayBuffer.isView(source)
+      ? new Uint8Array(source.buffer, source.byteOffset, source.byteLength)
+      : new Uint8Array(source);
+    const matches =
+      bytes.length === shipped.length && bytes.subarray(0, 4096).every((byte, index) => byte === shipped[index]);
     used ||= matches;
     return [matches ? replacement : source, ...rest];
   };
@@ -93,7 +99,8 @@ function substitute(shipped, replacement) {
   const api = WebAssembly;
   for (const name of ['Module', 'compile', 'instantiate']) api[name] = new Proxy(api[name], handler);
   for (const name of ['compile', 'instantiate']) {
-    api[`${name}Streaming`] = async (/** @type {Response} */ response, /** @type {any[]} */ ...rest) => api[name](await (await response).arrayBuffer(), ...rest);
+    api[`${name}Streaming`] = async (/** @type {Response} */ response, /** @type {any[]} */ ...rest) =>
+      api[name](await (await response).arrayBuffer(), ...rest);
   }
   return () => used;
 }
@@ -104,7 +111,10 @@ async function runWorkload(platform, request) {
   const wasUsed = substitute(shipped, distinct(await platform.read(request.module)));
   const { default: exported } = await platform.importScript(request.script, shipped);
   const run = request.name ? exported?.[request.name]?.run : exported;
-  if (typeof run !== 'function') throw new Error(`${request.script} has no ${request.name ? `workload named ${request.name}` : 'function as its default export'}`);
+  if (typeof run !== 'function')
+    throw new Error(
+      `${request.script} has no ${request.name ? `workload named ${request.name}` : 'function as its default export'}`,
+    );
   const start = performance.now();
   const output = await run(shipped);
   const milliseconds = performance.now() - start;

@@ -77,7 +77,8 @@ export class Host {
     const env = {};
     for (const { name, kind } of WebAssembly.Module.imports(module)) {
       const original = name.replace(/_again$/, '');
-      env[name] = env[original] ??= kind === 'function' ? this.#importedFunction(name) : this.#watch(original, makers[original]());
+      env[name] = env[original] ??=
+        kind === 'function' ? this.#importedFunction(name) : this.#watch(original, makers[original]());
     }
     return { env };
   }
@@ -100,13 +101,16 @@ export class Host {
   /** References are numbered as first seen, since only their identity can be observed. */
   show(value) {
     if (Array.isArray(value)) return value.map((item) => this.show(item)).join(',');
-    if (value === null || (typeof value !== 'object' && typeof value !== 'function')) return Object.is(value, -0) ? '-0' : String(value);
+    if (value === null || (typeof value !== 'object' && typeof value !== 'function'))
+      return Object.is(value, -0) ? '-0' : String(value);
     if (!this.#identities.has(value)) this.#identities.set(value, `#${this.#identities.size}`);
     return this.#identities.get(value);
   }
 
   showException(exception) {
-    const [name, tag] = this.#all(WebAssembly.Tag).find(([, candidate]) => exception.is(candidate)) ?? ['a private tag'];
+    const [name, tag] = this.#all(WebAssembly.Tag).find(([, candidate]) => exception.is(candidate)) ?? [
+      'a private tag',
+    ];
     const payload = tag ? [0, 1, 2, 3].map((index) => attempt(() => exception.getArg(tag, index))) : [];
     return `${name}(${this.show(payload.filter((value) => value !== undefined))})`;
   }
@@ -118,7 +122,8 @@ export class Host {
 
   #watch(name, object) {
     // Reading a global or table of a type that JavaScript lacks throws.
-    if (typeof object === 'object' && attempt(() => this.#contents(object)) !== undefined) this.#objects.push([name, object]);
+    if (typeof object === 'object' && attempt(() => this.#contents(object)) !== undefined)
+      this.#objects.push([name, object]);
     return object;
   }
 
@@ -131,7 +136,9 @@ export class Host {
     if (object instanceof WebAssembly.Global) return this.show(object.value);
     if (!(object instanceof WebAssembly.Table)) return '';
     const index = attempt(() => object.get(0n)) === undefined ? Number : BigInt;
-    return this.show(Array.from({ length: Number(object.length) }, (_, slot) => attempt(() => object.get(index(slot)))));
+    return this.show(
+      Array.from({ length: Number(object.length) }, (_, slot) => attempt(() => object.get(index(slot)))),
+    );
   }
 
   #importedFunction(name) {
@@ -145,7 +152,8 @@ export class Host {
     };
     return (...values) => {
       const count = this.events.length;
-      if (count < MAX_EVENTS) this.events.push(`${name}(${this.show(values)}) ${count < SNAPSHOTS ? this.state() : ''}`);
+      if (count < MAX_EVENTS)
+        this.events.push(`${name}(${this.show(values)}) ${count < SNAPSHOTS ? this.state() : ''}`);
       return behaviours[name]?.(...values);
     };
   }

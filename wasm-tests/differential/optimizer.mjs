@@ -50,6 +50,7 @@ export class Optimizer {
     if (newline < 0) return;
     const [size, ...messages] = this.#received.toString('utf8', 0, newline).split('\t');
     const output = this.#received.subarray(newline + 1);
-    if (output.length === Number(size)) this.#resolve({ output: output.length ? output : undefined, messages: messages.join('\n') });
+    if (output.length === Number(size))
+      this.#resolve({ output: output.length ? output : undefined, messages: messages.join('\n') });
   }
 }

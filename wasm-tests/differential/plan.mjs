@@ -27,9 +27,15 @@ function readExports(text) {
   return {
     functions: exported('func')
       .map(([, name, index]) => ({ name, type: functions.get(index) }))
-      .map((entry) => ({ ...entry, parameters: typeList(types.get(entry.type), 'param'), results: typeList(types.get(entry.type), 'result') }))
+      .map((entry) => ({
+        ...entry,
+        parameters: typeList(types.get(entry.type), 'param'),
+        results: typeList(types.get(entry.type), 'result'),
+      }))
       .filter(({ parameters }) => parameters.every((type) => !isNonNull(type) || TAKES_NUMBERS.test(type))),
-    vectors: exported('global').filter(([, , index]) => vectors.has(index)).map(([, name, index]) => ({ name, type: vectors.get(index) })),
+    vectors: exported('global')
+      .filter(([, , index]) => vectors.has(index))
+      .map(([, name, index]) => ({ name, type: vectors.get(index) })),
   };
 }
 
@@ -47,7 +53,10 @@ function wrapFunction({ name, parameters, results }) {
   });
   return `(func (export "${name}") (param ${parameters.flatMap(visibleTypes).join(' ')})
     (result ${results.flatMap(visibleTypes).join(' ')}) (local ${results.join(' ')})
-    ${pushes.join(' ')} call $${name} ${results.map((_, index) => `local.set ${next + index}`).reverse().join(' ')}
+    ${pushes.join(' ')} call $${name} ${results
+      .map((_, index) => `local.set ${next + index}`)
+      .reverse()
+      .join(' ')}
     ${results.map((type, index) => reveal(type, `local.get ${next + index}`)).join(' ')})`;
 }
 
@@ -56,11 +65,13 @@ async function buildAdapter(text, { functions, vectors }) {
   const wrapped = functions.filter(({ parameters, results }) => [...parameters, ...results].some(needsAdapter));
   if (!wrapped.length && !vectors.length) return undefined;
   const types = text.match(/^ {2}\(type .*|^ {2}\(rec\n(?: {4}.*\n)* {2}\)/gm) ?? [];
-  return new WebAssembly.Module(await assemble(`(module ${types.join('\n')}
+  return new WebAssembly.Module(
+    await assemble(`(module ${types.join('\n')}
     ${wrapped.map(({ name, type }) => `(import "tested" "${name}" (func $${name} (type ${type})))`).join('\n')}
     ${vectors.map(({ name, type }) => `(import "tested" "${name}" (global $${name} ${type}))`).join('\n')}
     ${wrapped.map(wrapFunction).join('\n')}
-    ${vectors.map(({ name }) => `(func (export "${name}") (result i64 i64) ${reveal('v128', `global.get $${name}`)})`).join('\n')})`));
+    ${vectors.map(({ name }) => `(func (export "${name}") (result i64 i64) ${reveal('v128', `global.get $${name}`)})`).join('\n')})`),
+  );
 }
 
 /** The module's own constants and their neighbours are the inputs that flip its conditions. */
@@ -88,5 +99,9 @@ export async function inspect(bytes) {
     });
     return Array.from({ length: rounds }, () => exports.functions.map(call)).flat();
   };
-  return { chooseCalls, adapter: await buildAdapter(text, exports), vectorGlobals: exports.vectors.map(({ name }) => name) };
+  return {
+    chooseCalls,
+    adapter: await buildAdapter(text, exports),
+    vectorGlobals: exports.vectors.map(({ name }) => name),
+  };
 }

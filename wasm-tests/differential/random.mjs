@@ -48,11 +48,32 @@ export class Random {
     const any = (BigInt(this.bits()) << 32n) | BigInt(this.bits());
     const small = BigInt(this.below(9));
     const shift = BigInt(this.below(width + 2));
-    return BigInt.asIntN(width, this.pick([0n, 1n, -1n, small, small, small, -small, shift, power, power - 1n, -power, power + 1n, any]));
+    return BigInt.asIntN(
+      width,
+      this.pick([0n, 1n, -1n, small, small, small, -small, shift, power, power - 1n, -power, power + 1n, any]),
+    );
   }
 
   float() {
-    const edges = [0, -0, 1, -1, 0.5, -0.5, 1.5, 2, 2 ** 31, -(2 ** 31), 2 ** 32, 2 ** 63, 1e-42, 3e38, Infinity, -Infinity, NaN];
+    const edges = [
+      0,
+      -0,
+      1,
+      -1,
+      0.5,
+      -0.5,
+      1.5,
+      2,
+      2 ** 31,
+      -(2 ** 31),
+      2 ** 32,
+      2 ** 63,
+      1e-42,
+      3e38,
+      Infinity,
+      -Infinity,
+      NaN,
+    ];
     return this.percent(70) ? this.pick(edges) : (this.bits() | 0) / 4096;
   }
 }

@@ -29,7 +29,8 @@ if (!failure) {
 }
 
 /** Keeps a reduction from sliding to another fault. */
-const signature = ({ kind, detail }) => (kind === 'differs' ? detail.includes(ENDLESS) : `${kind} ${detail.replace(/\d+/g, '')}`);
+const signature = ({ kind, detail }) =>
+  kind === 'differs' ? detail.includes(ENDLESS) : `${kind} ${detail.replace(/\d+/g, '')}`;
 
 /** Moves on to the changed test if it still fails. */
 async function tryChange(change) {
@@ -44,7 +45,8 @@ async function reduceCalls() {
   const needed = test.calls.slice(0, failure.step ?? 0);
   if (await tryChange({ calls: needed.slice(-1) })) return;
   await tryChange({ calls: needed });
-  for (let index = test.calls.length - 2; index >= 0; index--) await tryChange({ calls: test.calls.toSpliced(index, 1) });
+  for (let index = test.calls.length - 2; index >= 0; index--)
+    await tryChange({ calls: test.calls.toSpliced(index, 1) });
 }
 
 async function tryText(text) {

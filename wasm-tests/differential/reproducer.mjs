@@ -23,7 +23,8 @@ export async function writeReproducer(file, { bytes, flags, calls }, { kind, det
 
 export async function readReproducer(file) {
   const text = fs.readFileSync(file, 'utf8');
-  const lines = (key) => [...text.matchAll(new RegExp(`^;; ${key}: (.*)`, 'gm'))].map(([, rest]) => rest.trim().split(/\s+/));
+  const lines = (key) =>
+    [...text.matchAll(new RegExp(`^;; ${key}: (.*)`, 'gm'))].map(([, rest]) => rest.trim().split(/\s+/));
   return {
     bytes: await assemble(text),
     flags: lines('flags').flat(),

@@ -9,19 +9,28 @@ import readline from 'node:readline';
 import { parseArgs } from 'node:util';
 import { SOURCES } from './sources/index.mjs';
 
-const USAGE = 'usage: run.mjs SERVER [--dense N] [--smith N] [--csmith N] [--seed FIRST] [--flags=FLAGS] [--jobs N] [--max-failures N] [--failures FOLDER]';
+const USAGE =
+  'usage: run.mjs SERVER [--dense N] [--smith N] [--csmith N] [--seed FIRST] [--flags=FLAGS] [--jobs N] [--max-failures N] [--failures FOLDER]';
 const SEEDS_PER_WORKER = 1000;
 const COLUMNS = ['modules', 'changed', 'executed', 'endless', 'returns', 'traps', 'throws', 'failures'];
 
 function readOptions() {
-  const numbers = { seed: 1, jobs: os.availableParallelism(), 'max-failures': 20, ...Object.fromEntries(Object.keys(SOURCES).map((name) => [name, 0])) };
-  const options = Object.fromEntries([...Object.keys(numbers), 'flags', 'failures'].map((name) => [name, { type: 'string' }]));
+  const numbers = {
+    seed: 1,
+    jobs: os.availableParallelism(),
+    'max-failures': 20,
+    ...Object.fromEntries(Object.keys(SOURCES).map((name) => [name, 0])),
+  };
+  const options = Object.fromEntries(
+    [...Object.keys(numbers), 'flags', 'failures'].map((name) => [name, { type: 'string' }]),
+  );
   const { values, positionals } = parseArgs({ options, allowPositionals: true });
   for (const name of Object.keys(numbers)) {
     numbers[name] = Number(values[name] ?? numbers[name]);
     if (!Number.isSafeInteger(numbers[name]) || numbers[name] < 0) throw new Error(`--${name} takes a whole number`);
   }
-  if (positionals.length !== 1 || !numbers.jobs || !Object.keys(SOURCES).some((name) => numbers[name])) throw new Error('name one server and at least one count');
+  if (positionals.length !== 1 || !numbers.jobs || !Object.keys(SOURCES).some((name) => numbers[name]))
+    throw new Error('name one server and at least one count');
   return { failures: 'differential-failures', ...values, ...numbers, server: path.resolve(positionals[0]) };
 }
 
@@ -60,7 +69,9 @@ class Campaign {
   async #runWorker(range) {
     const { server, flags, failures } = this.options;
     const job = JSON.stringify({ ...range, server, flags, failures });
-    const worker = spawn(process.execPath, [path.join(import.meta.dirname, 'worker.mjs'), job], { stdio: ['ignore', 'pipe', 'inherit'] });
+    const worker = spawn(process.execPath, [path.join(import.meta.dirname, 'worker.mjs'), job], {
+      stdio: ['ignore', 'pipe', 'inherit'],
+    });
     const closed = once(worker, 'close');
     let seed = range.first;
     for await (const line of readline.createInterface({ input: worker.stdout })) {
@@ -69,7 +80,10 @@ class Campaign {
     }
     const [status, signal] = await closed;
     if (seed === range.end || this.stopped) return;
-    this.#record(range.source, seed, { counts: {}, failure: { kind: 'tester', detail: `the worker ended with ${signal ?? status}` } });
+    this.#record(range.source, seed, {
+      counts: {},
+      failure: { kind: 'tester', detail: `the worker ended with ${signal ?? status}` },
+    });
     if (seed + 1 < range.end) this.queue.unshift({ ...range, first: seed + 1 });
   }
 
@@ -80,7 +94,9 @@ class Campaign {
     if (!failure) return;
     total.failures++;
     this.failures++;
-    console.log(`FAILED ${failure.file ?? `${source} ${seed}`} [${failure.flags ?? ''}] ${failure.kind}: ${failure.detail}`);
+    console.log(
+      `FAILED ${failure.file ?? `${source} ${seed}`} [${failure.flags ?? ''}] ${failure.kind}: ${failure.detail}`,
+    );
   }
 }
 

@@ -3,7 +3,15 @@
 
 const OPENS = /^\s+(block|loop|if|try|try_table)\b/;
 const CLOSES = /^\s+(end|delegate)\b/;
-const FILLERS = ['i32.const 0', 'i32.const 1', 'i64.const 0', 'drop', 'f32.const 0', 'f64.const 0', 'v128.const i64x2 0 0'];
+const FILLERS = [
+  'i32.const 0',
+  'i32.const 1',
+  'i64.const 0',
+  'drop',
+  'f32.const 0',
+  'f64.const 0',
+  'v128.const i64x2 0 0',
+];
 const LONGEST_RUN = 8;
 
 const indentOf = (line) => line.length - line.trimStart().length;
@@ -28,14 +36,17 @@ function endOfItem(lines, start) {
   const indent = indentOf(lines[start]);
   const isField = indent === 2 && indentOf(lines[start + 1]) > 2;
   if (!isField && !OPENS.test(lines[start])) return start + 1;
-  return lines.findIndex((line, index) => index > start && indentOf(line) <= indent && (isField || CLOSES.test(line))) + 1;
+  return (
+    lines.findIndex((line, index) => index > start && indentOf(line) <= indent && (isField || CLOSES.test(line))) + 1
+  );
 }
 
 /** Where runs of one, two, ... whole instructions from `start` end. */
 function runEnds(lines, start) {
   const continues = (line) => isInstruction(line) && indentOf(line) >= indentOf(lines[start]) && !CLOSES.test(line);
   const ends = [];
-  for (let at = start; at < lines.length && continues(lines[at]);) ends.push((at = Math.max(at + 1, endOfItem(lines, at))));
+  for (let at = start; at < lines.length && continues(lines[at]);)
+    ends.push((at = Math.max(at + 1, endOfItem(lines, at))));
   return ends;
 }
 
@@ -43,7 +54,8 @@ function* fieldEdits(lines, start) {
   if (!lines[start].startsWith('  (')) return;
   const end = endOfItem(lines, start);
   yield lines.toSpliced(start, end - start);
-  if (lines[start].startsWith('  (func') && end - start > 3) yield lines.toSpliced(start + 1, end - start - 2, '    unreachable');
+  if (lines[start].startsWith('  (func') && end - start > 3)
+    yield lines.toSpliced(start + 1, end - start - 2, '    unreachable');
 }
 
 /** Cuts off the rest of a sequence, or drops half, a quarter, ... of it. */

@@ -52,9 +52,13 @@ function trace(module, { calls, adapter, vectorGlobals }, timeout) {
   const instantiate = () => {
     const { exports } = new WebAssembly.Instance(module, host.importsFor(module));
     entries = { ...exports, ...(adapter && new WebAssembly.Instance(adapter, { tested: exports }).exports) };
-    host.attach(exports, vectorGlobals.map((name) => entries[name]));
+    host.attach(
+      exports,
+      vectorGlobals.map((name) => entries[name]),
+    );
   };
-  const run = () => step(instantiate) && entries && calls.every(({ name, values }) => step(() => entries[name](...values)));
+  const run = () =>
+    step(instantiate) && entries && calls.every(({ name, values }) => step(() => entries[name](...values)));
   return finishesWithin(timeout, run) ? steps : [...steps, [ENDLESS]];
 }
 

@@ -31,7 +31,11 @@ async function testSeed(seed) {
   const mixed = random.weighted(FLAG_MIX, ([share]) => share)[1];
   const bytes = await SOURCES[source].make(seed);
   const inspection = await inspect(bytes);
-  const test = { bytes, flags: (fixedFlags ?? mixed).split(' '), calls: inspection.chooseCalls(random, SOURCES[source].rounds) };
+  const test = {
+    bytes,
+    flags: (fixedFlags ?? mixed).split(' '),
+    calls: inspection.chooseCalls(random, SOURCES[source].rounds),
+  };
   const { changed, outcomes, failure } = await check(optimizer, test, inspection);
   if (failure) {
     failure.file = path.join(failures, `${source}-${seed}.wat`);

@@ -6,6 +6,9 @@ export function offerModule(bytes) {
   Object.assign(globalThis, {
     offeredModule: bytes,
     fetch: async () => new Response(bytes, { headers: { 'Content-Type': 'application/wasm' } }),
-    Buffer: { from: (/** @type {any} */ source) => (typeof source === 'string' ? new TextEncoder().encode(source) : new Uint8Array(source)) },
+    Buffer: {
+      from: (/** @type {any} */ source) =>
+        typeof source === 'string' ? new TextEncoder().encode(source) : new Uint8Array(source),
+    },
   });
 }

@@ -13,19 +13,32 @@ let importsFile;
 export function buildSmith() {
   const manifest = path.join(import.meta.dirname, '../smith/Cargo.toml');
   const target = cacheFolder('smith');
-  execFileSync('cargo', ['build', '--release', '--locked', '--quiet', '--manifest-path', manifest, '--target-dir', target], { stdio: ['ignore', 2, 2] });
+  execFileSync(
+    'cargo',
+    ['build', '--release', '--locked', '--quiet', '--manifest-path', manifest, '--target-dir', target],
+    { stdio: ['ignore', 2, 2] },
+  );
 }
 
 async function writeImports() {
   const file = path.join(scratchFolder(), 'imports.wasm');
-  fs.writeFileSync(file, await assemble(`(module ${IMPORTS.map(([name, declaration]) => `(import "env" "${name}" (${declaration}))`).join('\n')})`));
+  fs.writeFileSync(
+    file,
+    await assemble(
+      `(module ${IMPORTS.map(([name, declaration]) => `(import "env" "${name}" (${declaration}))`).join('\n')})`,
+    ),
+  );
   return file;
 }
 
 export async function smithModule(seed) {
   if (!ready.has(seed)) {
     importsFile ??= await writeImports();
-    const output = execFileSync(path.join(cacheFolder('smith'), 'release/smith'), [importsFile, String(seed), String(BATCH)], { maxBuffer: 1 << 28 });
+    const output = execFileSync(
+      path.join(cacheFolder('smith'), 'release/smith'),
+      [importsFile, String(seed), String(BATCH)],
+      { maxBuffer: 1 << 28 },
+    );
     ready.clear();
     for (let at = 0; at < output.length;) {
       const end = at + 4 + output.readUInt32LE(at);

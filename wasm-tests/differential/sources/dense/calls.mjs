@@ -9,7 +9,9 @@ function callArguments(scope, callee) {
   callee.usual ??= callee.parameters.map((type) => scope.random.percent(35) && scope.constant(type));
   const onlyConstants = scope.random.percent(20);
   const choose = (type) => (onlyConstants ? scope.constant(type) : scope.value(type, scope.random.below(2)));
-  return callee.parameters.map((type, index) => (scope.random.percent(92) && callee.usual[index]) || choose(type)).join(' ');
+  return callee.parameters
+    .map((type, index) => (scope.random.percent(92) && callee.usual[index]) || choose(type))
+    .join(' ');
 }
 
 function call(scope, accepts, instruction = 'call') {
@@ -38,12 +40,16 @@ function recursion(scope) {
 function indirectCall(scope, type) {
   const { tableFunctions } = scope.module;
   if (type !== 'i32' || !tableFunctions.length) return undefined;
-  const target = scope.random.percent(80) ? `${tableSlot(scope)} call_indirect $table (type $unary)` : `ref.func ${scope.random.pick(tableFunctions).name} call_ref $unary`;
+  const target = scope.random.percent(80)
+    ? `${tableSlot(scope)} call_indirect $table (type $unary)`
+    : `ref.func ${scope.random.pick(tableFunctions).name} call_ref $unary`;
   return `${scope.value('i32', 1)} ${target}`;
 }
 
 export function log(scope, type, value) {
-  return type === 'v128' ? `${value} i64x2.extract_lane ${scope.random.below(2)} call $log_i64` : `${value} call $log_${type}`;
+  return type === 'v128'
+    ? `${value} i64x2.extract_lane ${scope.random.below(2)} call $log_i64`
+    : `${value} call $log_${type}`;
 }
 
 function logSomething(scope) {
@@ -54,12 +60,20 @@ function logSomething(scope) {
 function disturb(scope) {
   const operand = scope.leaf('i32');
   const pair = () => `${operand} call $pair ${consume(scope, ['i32', 'i64'])}`;
-  return scope.random.pick([() => `${operand} call $poke`, () => `${operand} call $poke`, () => `${operand} call $reenter drop`, () => 'call $grow', pair])();
+  return scope.random.pick([
+    () => `${operand} call $poke`,
+    () => `${operand} call $poke`,
+    () => `${operand} call $reenter drop`,
+    () => 'call $grow',
+    pair,
+  ])();
 }
 
 function mayThrow(scope) {
   const { name, types } = scope.random.pick(scope.module.tags);
-  return scope.random.percent(50) ? `${scope.leaf('i32')} call $maybe_throw` : `${scope.condition()} if ${scope.values(types, 1)} throw ${name} end`;
+  return scope.random.percent(50)
+    ? `${scope.leaf('i32')} call $maybe_throw`
+    : `${scope.condition()} if ${scope.values(types, 1)} throw ${name} end`;
 }
 
 /** Locals change between the points that may throw, so a handler must see the right versions. */
@@ -89,18 +103,25 @@ function tryTable(scope, results) {
   const handler = scope.newLabel();
   const further = random.percent(40) && scope.target(({ types }) => !types.length);
   const clauses = `(catch${tag ? '' : '_all'}${keeps ? '_ref' : ''} ${tag?.name ?? ''} ${handler}) ${further ? `(catch_all ${further.name})` : ''}`;
-  return scope.withLabel(results, (done) => `block ${done} ${blockType([], results)}
+  return scope.withLabel(
+    results,
+    (done) => `block ${done} ${blockType([], results)}
     block ${handler} ${blockType([], keeps ? [...payload, 'exnref'] : payload)}
     try_table ${blockType([], results)} ${clauses} ${guarded(scope, results)} end br ${done} end
     ${keeps ? `local.set ${kept}` : ''} ${body(scope, payload, results)}
-    ${keeps ? `${scope.condition()} if local.get ${kept} throw_ref end` : ''} end`);
+    ${keeps ? `${scope.condition()} if local.get ${kept} throw_ref end` : ''} end`,
+  );
 }
 
 /** V8 refuses a module that mixes the two kinds. */
 const protect = (scope, results) => (scope.module.legacyExceptions ? legacyTry : tryTable)(scope, results);
 
 export const expressions = [
-  { weight: 5, feature: 'calls', write: (scope, type) => call(scope, ({ results }) => sameTypes(results, [type]))?.code },
+  {
+    weight: 5,
+    feature: 'calls',
+    write: (scope, type) => call(scope, ({ results }) => sameTypes(results, [type]))?.code,
+  },
   { weight: 2, feature: 'imports', write: (scope, type) => type === 'i32' && 'call $next' },
   { weight: 3, feature: 'tables', write: indirectCall },
   { weight: 1, feature: 'exceptions', write: (scope, type) => protect(scope, [type]) },

@@ -5,15 +5,37 @@ import { blockType } from './scope.mjs';
 const MAX_DEPTH = 2;
 
 /** Traps once the host's allowance for this call is spent. */
-export const BURN_FUEL = 'global.get $fuel i32.eqz if unreachable end global.get $fuel i32.const 1 i32.sub global.set $fuel';
+export const BURN_FUEL =
+  'global.get $fuel i32.eqz if unreachable end global.get $fuel i32.const 1 i32.sub global.set $fuel';
 
 /** Updates that bring x to zero within a word's width of steps. */
-const SHRINKING = ['x 1 shr_u', 'x 1 shr_u', 'x 1 shl', 'x x 1 sub and', 'x 8 shr_u', 'x 10 div_u', 'x 2 div_s', 'x 7 shl'];
+const SHRINKING = [
+  'x 1 shr_u',
+  'x 1 shr_u',
+  'x 1 shl',
+  'x x 1 sub and',
+  'x 8 shr_u',
+  'x 10 div_u',
+  'x 2 div_s',
+  'x 7 shl',
+];
 /** What such a loop gathers in a: counts of bits, parities, reversals and the like. */
-const GATHERING = ['a 1 add', 'a 1 add', 'a 1 sub', 'a x 1 and add', 'a x 1 and xor', 'a 1 shl x 1 and or', 'a x add', 'a 3 mul', 'a x xor', 'a x x mul add'];
+const GATHERING = [
+  'a 1 add',
+  'a 1 add',
+  'a 1 sub',
+  'a x 1 and add',
+  'a x 1 and xor',
+  'a 1 shl x 1 and or',
+  'a x add',
+  'a 3 mul',
+  'a x xor',
+  'a x x mul add',
+];
 
 function update(formula, type, locals, target) {
-  const word = (text) => (text in locals ? `local.get ${locals[text]}` : `${type}.${/^-?\d/.test(text) ? 'const ' : ''}${text}`);
+  const word = (text) =>
+    text in locals ? `local.get ${locals[text]}` : `${type}.${/^-?\d/.test(text) ? 'const ' : ''}${text}`;
   return `${formula.split(' ').map(word).join(' ')} local.set ${locals[target]}`;
 }
 
@@ -47,7 +69,9 @@ function counted(scope) {
   const stride = random.pick([1, 1, 1, -1, -1, 2, 4, -3]);
   const first = random.pick([`${type}.const 0`, `${type}.const 0`, scope.leaf(type)]);
   const most = scope.loopDepth > 1 ? 3 : random.pick([3, 3, 7, 7, 15, 63]);
-  const trips = random.percent(50) ? `${type}.const ${random.below(most + 2)}` : `${scope.get(type)} ${type}.const ${most} ${type}.and`;
+  const trips = random.percent(50)
+    ? `${type}.const ${random.below(most + 2)}`
+    : `${scope.get(type)} ${type}.const ${most} ${type}.and`;
   const comparison = random.pick(stride > 0 ? ['ne', 'lt_s', 'lt_u'] : ['ne', 'gt_s', 'gt_u']);
   return arrange(scope, {
     start: `${first} local.tee ${counter} ${trips} ${type}.const ${stride} ${type}.mul ${type}.add local.set ${limit}`,
@@ -72,8 +96,14 @@ function shrinking(scope) {
 function fuelled(scope) {
   const types = scope.module.emphasis('multivalue') ? scope.random.list(0, 2, () => scope.anyType()) : [];
   const inputs = scope.values(types, 1);
-  const again = scope.random.percent(70) ? `global.get $fuel i32.const ${scope.random.pick([1, 3])} i32.and` : scope.condition();
-  const loop = scope.withLabel(types, (head) => `loop ${head} ${blockType(types, types)} ${BURN_FUEL} ${body(scope, types, types)} ${again} br_if ${head} end`);
+  const again = scope.random.percent(70)
+    ? `global.get $fuel i32.const ${scope.random.pick([1, 3])} i32.and`
+    : scope.condition();
+  const loop = scope.withLabel(
+    types,
+    (head) =>
+      `loop ${head} ${blockType(types, types)} ${BURN_FUEL} ${body(scope, types, types)} ${again} br_if ${head} end`,
+  );
   return `${inputs} ${loop} ${consume(scope, types)}`;
 }
 

@@ -17,9 +17,29 @@ const PRODUCTIONS = {
 
 /** The percentage of modules that have each feature. */
 const FEATURES = {
-  branches: 90, blocks: 75, copies: 70, loops: 65, memory: 65, traps: 65, idioms: 60, calls: 60, imports: 60, globals: 55, tails: 50,
-  switches: 45, i64: 45, fuel: 30, multivalue: 30, exceptions: 30, bulk: 20, floats: 20, tables: 20, 'tail calls': 12,
-  vectors: 10, atomics: 8, endless: 1,
+  branches: 90,
+  blocks: 75,
+  copies: 70,
+  loops: 65,
+  memory: 65,
+  traps: 65,
+  idioms: 60,
+  calls: 60,
+  imports: 60,
+  globals: 55,
+  tails: 50,
+  switches: 45,
+  i64: 45,
+  fuel: 30,
+  multivalue: 30,
+  exceptions: 30,
+  bulk: 20,
+  floats: 20,
+  tables: 20,
+  'tail calls': 12,
+  vectors: 10,
+  atomics: 8,
+  endless: 1,
 };
 const UNARY = { parameters: ['i32'], results: ['i32'] };
 
@@ -33,7 +53,9 @@ function chooseMemories(random) {
   const roll = random.below(100);
   if (roll < 8) return [imported('memory'), imported('memory_again')];
   if (roll < 20) return [imported('memory')];
-  return roll < 28 ? [defined('first', false), defined('second', random.percent(30))] : [defined('first', random.percent(10))];
+  return roll < 28
+    ? [defined('first', false), defined('second', random.percent(30))]
+    : [defined('first', random.percent(10))];
 }
 
 function chooseGlobals(random, types) {
@@ -45,23 +67,42 @@ function chooseGlobals(random, types) {
     const declaration = `(global $global${index} ${exported} ${mutable ? `(mut ${type})` : type} (${type}.const ${initial}))`;
     return { name: `$global${index}`, type, written: mutable && (!index || random.percent(80)), declaration };
   });
-  const imported = ['counter', 'counter_again', 'constant'].map((name) => ({ name: `$${name}`, type: 'i32', written: name !== 'constant', declaration: '' }));
+  const imported = ['counter', 'counter_again', 'constant'].map((name) => ({
+    name: `$${name}`,
+    type: 'i32',
+    written: name !== 'constant',
+    declaration: '',
+  }));
   return random.percent(25) ? [...defined, ...imported] : defined;
 }
 
 function chooseShape(random) {
-  const weights = new Map(Object.entries(FEATURES).map(([name, chance]) => [name, random.percent(chance) ? random.pick([1, 1, 3]) : 0]));
+  const weights = new Map(
+    Object.entries(FEATURES).map(([name, chance]) => [name, random.percent(chance) ? random.pick([1, 1, 3]) : 0]),
+  );
   const emphasis = (feature) => weights.get(feature) ?? 1;
   const optional = { i64: ['i64', 'i64'], floats: ['f32', 'f64'], vectors: ['v128'] };
-  const types = ['i32', 'i32', 'i32', 'i32', ...Object.entries(optional).flatMap(([feature, extra]) => (emphasis(feature) ? extra : []))];
+  const types = [
+    'i32',
+    'i32',
+    'i32',
+    'i32',
+    ...Object.entries(optional).flatMap(([feature, extra]) => (emphasis(feature) ? extra : [])),
+  ];
   return {
-    random, emphasis, types,
+    random,
+    emphasis,
+    types,
     constants: random.list(3, 3, () => random.integer(32)),
     functionSize: random.pick([4, 8, 12, 16, 24, 40]),
     legacyExceptions: random.percent(50),
     memories: chooseMemories(random),
     globals: chooseGlobals(random, types),
-    tags: [{ name: '$tag', types: ['i32'] }, { name: '$empty', types: [] }, { name: '$wide', types: ['i32', 'i64'] }],
+    tags: [
+      { name: '$tag', types: ['i32'] },
+      { name: '$empty', types: [] },
+      { name: '$wide', types: ['i32', 'i64'] },
+    ],
     functions: [],
     tableFunctions: [],
   };
@@ -77,9 +118,15 @@ function writeBody(module, signature) {
   const live = scope.locals.filter(({ type }) => type !== 'exnref' && random.percent(50));
   const folded = live.filter(({ type }) => type === signature.results.at(-1) && type.startsWith('i'));
   const logged = module.emphasis('imports') ? live.filter((local) => !folded.includes(local)).slice(0, 2) : [];
-  parts.push(...logged.map(({ type, index }) => calls.log(scope, type, `local.get ${index}`)), scope.values(signature.results));
+  parts.push(
+    ...logged.map(({ type, index }) => calls.log(scope, type, `local.get ${index}`)),
+    scope.values(signature.results),
+  );
   parts.push(...folded.map(({ type, index }) => `local.get ${index} ${type}.${random.pick(['add', 'xor', 'sub'])}`));
-  return `(local ${scope.locals.slice(signature.parameters.length).map(({ type }) => type).join(' ')})\n${parts.join('\n')}`;
+  return `(local ${scope.locals
+    .slice(signature.parameters.length)
+    .map(({ type }) => type)
+    .join(' ')})\n${parts.join('\n')}`;
 }
 
 function nearDuplicate(random, original) {
@@ -99,7 +146,10 @@ function addFunction(module, name, fixedSignature) {
     results: random.list(resultCount, resultCount, () => random.pick(types)),
   };
   const originals = fixedSignature ? functions.filter((other) => other.parameters === signature.parameters) : functions;
-  const written = originals.length && random.percent(20) ? nearDuplicate(random, random.pick(originals)) : { ...signature, body: writeBody(module, { name, ...signature }) };
+  const written =
+    originals.length && random.percent(20)
+      ? nearDuplicate(random, random.pick(originals))
+      : { ...signature, body: writeBody(module, { name, ...signature }) };
   functions.push({ name, ...written });
   return functions.at(-1);
 }
@@ -113,10 +163,12 @@ function declareTable({ random, tableFunctions }) {
 
 function declareFunctions({ random, functions }) {
   const code = functions.map(({ body }) => body).join(' ');
-  return functions.map(({ name, parameters, results, body }) => {
-    const isPrivate = name !== '$callback' && code.includes(`call ${name} `) && random.percent(65);
-    return `(func ${name} ${isPrivate ? '' : `(export "${name.slice(1)}")`} ${blockType(parameters, results)} ${body})`;
-  }).join('\n');
+  return functions
+    .map(({ name, parameters, results, body }) => {
+      const isPrivate = name !== '$callback' && code.includes(`call ${name} `) && random.percent(65);
+      return `(func ${name} ${isPrivate ? '' : `(export "${name.slice(1)}")`} ${blockType(parameters, results)} ${body})`;
+    })
+    .join('\n');
 }
 
 /** The module for `seed`, as text. */
@@ -124,7 +176,8 @@ export function denseModule(seed) {
   const random = new Random(seed);
   const module = chooseShape(random);
   // These come first and so call nothing indirectly, which rules out unbounded recursion.
-  if (module.emphasis('tables')) module.tableFunctions = random.list(2, 2, (index) => addFunction(module, `$entry${index}`, UNARY));
+  if (module.emphasis('tables'))
+    module.tableFunctions = random.list(2, 2, (index) => addFunction(module, `$entry${index}`, UNARY));
   if (module.emphasis('imports') && random.percent(40)) addFunction(module, '$callback', UNARY);
   random.list(2, 4, (index) => addFunction(module, `$function${index}`));
 
@@ -133,7 +186,8 @@ export function denseModule(seed) {
   const ifUsed = (name, declaration) => (used(name) ? declaration : '');
   const ownsTable = random.percent(75);
   const imports = IMPORTS.filter(([name]) => used(`$${name}`) && !(name === 'table' && ownsTable));
-  const bytes = () => random.list(24, 24, () => `\\${random.pick(['00', '01', '04', '7f', '80', 'ff', 'a5'])}`).join('');
+  const bytes = () =>
+    random.list(24, 24, () => `\\${random.pick(['00', '01', '04', '7f', '80', 'ff', 'a5'])}`).join('');
   const memories = module.memories.filter(({ name }) => used(name));
   return `(module ${ifUsed('$unary', '(type $unary (func (param i32) (result i32)))')}
     ${imports.map(([name, declaration]) => `(import "env" "${name}" (${declaration.replace(/^\w+/, `$& $$${name}`)}))`).join('\n')}

@@ -29,7 +29,9 @@ export class Scope {
 
   #local(type, allowed) {
     const candidates = this.locals.filter((local) => local.type === type && allowed(local));
-    return candidates.length > 1 || (candidates.length && this.random.percent(70)) ? this.random.pick(candidates).index : this.addLocal(type);
+    return candidates.length > 1 || (candidates.length && this.random.percent(70))
+      ? this.random.pick(candidates).index
+      : this.addLocal(type);
   }
 
   get(type) {
@@ -46,7 +48,9 @@ export class Scope {
 
   integer(type) {
     const { random, module } = this;
-    const value = random.percent(35) ? random.pick(module.constants) + BigInt(random.pick([0, 0, 0, 1, -1])) : random.integer(widthOf(type));
+    const value = random.percent(35)
+      ? random.pick(module.constants) + BigInt(random.pick([0, 0, 0, 1, -1]))
+      : random.integer(widthOf(type));
     return BigInt.asIntN(widthOf(type), value);
   }
 
@@ -119,7 +123,10 @@ export class Scope {
   #produce(kind, ...parameters) {
     this.budget--;
     for (let attempt = 0; attempt < 8; attempt++) {
-      const production = this.random.weighted(this.productions[kind], ({ weight, feature }) => weight * this.module.emphasis(feature));
+      const production = this.random.weighted(
+        this.productions[kind],
+        ({ weight, feature }) => weight * this.module.emphasis(feature),
+      );
       const code = production.write(this, ...parameters);
       if (code) return code;
     }

@@ -10,17 +10,21 @@ function address(scope) {
   const { random } = scope;
   const masked = () => `${scope.get('i32')} i32.const ${random.pick([12, 15, 28, 63])} i32.and`;
   const pointer = () => `local.get ${random.pick(scope.pointers)}`;
-  const risky = () => random.pick([
-    () => scope.value('i32', 1),
-    () => `i32.const ${65536 - random.below(12)}`,
-    () => `${pointer()} i32.const ${random.pick([-4, -16, 65500])} i32.add`,
-  ])();
-  const safe = () => random.pick([
-    masked, pointer, pointer,
-    () => `i32.const ${random.below(6) * 4}`,
-    () => `i32.const ${random.below(24)}`,
-    () => `${pointer()} i32.const ${random.below(4) * 4} i32.add`,
-  ])();
+  const risky = () =>
+    random.pick([
+      () => scope.value('i32', 1),
+      () => `i32.const ${65536 - random.below(12)}`,
+      () => `${pointer()} i32.const ${random.pick([-4, -16, 65500])} i32.add`,
+    ])();
+  const safe = () =>
+    random.pick([
+      masked,
+      pointer,
+      pointer,
+      () => `i32.const ${random.below(6) * 4}`,
+      () => `i32.const ${random.below(24)}`,
+      () => `${pointer()} i32.const ${random.below(4) * 4} i32.add`,
+    ])();
   return random.percent(6 * scope.module.emphasis('traps')) ? risky() : safe();
 }
 
@@ -45,7 +49,12 @@ function load(scope, type) {
 
 function store(scope) {
   const type = scope.anyType();
-  const value = scope.random.pick([() => exactValue(scope, type), () => exactValue(scope, type, 0), () => scope.constant(type), () => load(scope, type)]);
+  const value = scope.random.pick([
+    () => exactValue(scope, type),
+    () => exactValue(scope, type, 0),
+    () => scope.constant(type),
+    () => load(scope, type),
+  ]);
   return access(scope, value(), `${type}.store${scope.random.pick(NARROW[type] ?? [''])}`);
 }
 
@@ -56,36 +65,56 @@ function atomic(scope, type, operation, operandCount) {
 }
 
 function atomicValue(scope, type) {
-  return atomic(scope, type, ...scope.random.pick([['load', 0], ['rmw.add', 1], ['rmw.xchg', 1], ['rmw.cmpxchg', 2]]));
+  return atomic(
+    scope,
+    type,
+    ...scope.random.pick([
+      ['load', 0],
+      ['rmw.add', 1],
+      ['rmw.xchg', 1],
+      ['rmw.cmpxchg', 2],
+    ]),
+  );
 }
 
 function bulk(scope) {
   const { random } = scope;
   const { name, place } = chooseMemory(scope);
-  const length = random.percent(70) ? `i32.const ${random.pick([0, 1, 2, 3, 4, 8, 16, 20])}` : `${scope.get('i32')} i32.const 15 i32.and`;
+  const length = random.percent(70)
+    ? `i32.const ${random.pick([0, 1, 2, 3, 4, 8, 16, 20])}`
+    : `${scope.get('i32')} i32.const 15 i32.and`;
   const destination = place(address(scope));
   return random.pick([
     () => `${destination} ${scope.leaf('i32')} ${place(length)} memory.fill ${name}`,
     () => `${destination} ${place(address(scope))} ${place(length)} memory.copy ${name} ${name}`,
-    () => `${destination} i32.const ${random.below(4)} ${length} memory.init ${name} $passive ${random.percent(10) ? 'data.drop $passive' : ''}`,
+    () =>
+      `${destination} i32.const ${random.below(4)} ${length} memory.init ${name} $passive ${random.percent(10) ? 'data.drop $passive' : ''}`,
   ])();
 }
 
 function memorySize(scope) {
   const { name, wide, place } = chooseMemory(scope);
-  const size = scope.random.percent(70) ? `memory.size ${name}` : `${place(`i32.const ${scope.random.below(2)}`)} memory.grow ${name}`;
+  const size = scope.random.percent(70)
+    ? `memory.size ${name}`
+    : `${place(`i32.const ${scope.random.below(2)}`)} memory.grow ${name}`;
   return wide ? `${size} i32.wrap_i64` : size;
 }
 
 export function tableSlot(scope) {
-  return scope.random.percent(50) ? `i32.const ${scope.random.below(4)}` : `${scope.get('i32')} i32.const ${scope.random.pick([1, 3, 3, TABLE_SLOTS])} i32.and`;
+  return scope.random.percent(50)
+    ? `i32.const ${scope.random.below(4)}`
+    : `${scope.get('i32')} i32.const ${scope.random.pick([1, 3, 3, TABLE_SLOTS])} i32.and`;
 }
 
 function changeTable(scope) {
   const { tableFunctions } = scope.module;
   if (!tableFunctions.length) return undefined;
-  const reference = scope.random.percent(60) ? `ref.func ${scope.random.pick(tableFunctions).name}` : `${tableSlot(scope)} table.get $table`;
-  return scope.random.percent(85) ? `${tableSlot(scope)} ${reference} table.set $table` : `${reference} i32.const 1 table.grow $table drop`;
+  const reference = scope.random.percent(60)
+    ? `ref.func ${scope.random.pick(tableFunctions).name}`
+    : `${tableSlot(scope)} table.get $table`;
+  return scope.random.percent(85)
+    ? `${tableSlot(scope)} ${reference} table.set $table`
+    : `${reference} i32.const 1 table.grow $table drop`;
 }
 
 function getGlobal(scope, type) {
@@ -119,8 +148,12 @@ function movePointer(scope) {
 export function preparePointers(scope) {
   const sources = [scope.get('i32'), scope.get('i32')];
   scope.pointers = sources.map(() => scope.addLocal('i32', true));
-  if (!scope.module.emphasis('memory') && !scope.module.emphasis('bulk') && !scope.module.emphasis('atomics')) return '';
-  const confine = () => (scope.random.percent(8 * scope.module.emphasis('traps')) ? '' : `i32.const ${scope.random.pick([4, 12, 7])} i32.and`);
+  if (!scope.module.emphasis('memory') && !scope.module.emphasis('bulk') && !scope.module.emphasis('atomics'))
+    return '';
+  const confine = () =>
+    scope.random.percent(8 * scope.module.emphasis('traps'))
+      ? ''
+      : `i32.const ${scope.random.pick([4, 12, 7])} i32.and`;
   return sources.map((source, index) => `${source} ${confine()} local.set ${scope.pointers[index]}`).join('\n');
 }
 
@@ -130,7 +163,11 @@ export const expressions = [
   { weight: 12, feature: 'memory', write: load },
   { weight: 3, feature: 'atomics', write: forIntegers(atomicValue) },
   { weight: 1, feature: 'bulk', write: (scope, type) => type === 'i32' && memorySize(scope) },
-  { weight: 1, feature: 'tables', write: (scope, type) => type === 'i32' && `${tableSlot(scope)} table.get $table ref.is_null` },
+  {
+    weight: 1,
+    feature: 'tables',
+    write: (scope, type) => type === 'i32' && `${tableSlot(scope)} table.get $table ref.is_null`,
+  },
 ];
 
 export const statements = [
@@ -142,6 +179,10 @@ export const statements = [
   { weight: 14, feature: 'memory', write: store },
   { weight: 2, feature: 'memory', write: movePointer },
   { weight: 3, feature: 'bulk', write: bulk },
-  { weight: 2, feature: 'atomics', write: (scope) => (scope.random.percent(70) ? atomic(scope, 'i32', 'store', 1) : 'atomic.fence') },
+  {
+    weight: 2,
+    feature: 'atomics',
+    write: (scope) => (scope.random.percent(70) ? atomic(scope, 'i32', 'store', 1) : 'atomic.fence'),
+  },
   { weight: 2, feature: 'tables', write: changeTable },
 ];
