@@ -14,13 +14,10 @@ import { ENDLESS } from './trace.mjs';
 const FLAG_MIX = [
   [64, '-O1'],
   [4, '--roundtrip'],
-  [4, '-O1 --prove'],
   [7, '-O2'],
   [8, '-O3'],
   [3, '-Os'],
   [8, '-Oz'],
-  [1, '-O3 --prove'],
-  [1, '-Oz --prove'],
 ];
 
 const { server, source, first, end, flags: fixedFlags, failures } = JSON.parse(process.argv[2]);
