@@ -29,6 +29,11 @@ void wasm_superopt_options_destroy(wasm_superopt_options *options);
 const char *wasm_superopt_options_set(wasm_superopt_options *options, const char *name,
                                       const char *value);
 
+/* Adds the text of a profile, as --profile does, with a name for messages. Both are copied. The
+ * profile is checked when a module is optimized. Returns NULL, or why it could not be added. */
+const char *wasm_superopt_options_add_profile(wasm_superopt_options *options, const char *name,
+                                              const char *text, size_t size);
+
 /* Optimizes a module or a component. Returns NULL only if memory has run out. The result refers
  * to neither the options nor the input, and owns all that the functions below return. */
 wasm_superopt_result *wasm_superopt_optimize(const wasm_superopt_options *options,

@@ -1,6 +1,7 @@
 /* The command that runs when no subcommand is named: files in, the job, files out. */
 #include "cli/optimize.h"
 
+#include "cli/report.h"
 #include "cli/summary.h"
 #include "cli/system/wabt.h"
 #include "job/pool.h"
@@ -13,6 +14,8 @@ typedef struct {
     option_flag emit_text;
     option_flag quiet;
     option_optional stats;
+    option_text report;
+    option_list profiles;
 } choices;
 
 static const option_row rows[] = {
@@ -22,6 +25,10 @@ static const option_row rows[] = {
                "write the text format, as for an output named *.wat"),
     OPTION_ROW(choices, quiet, "quiet", 'q', flag, "", "print no progress and no summary"),
     OPTION_ROW(choices, stats, "stats", 0, optional, "json", "print what was done"),
+    OPTION_ROW(choices, report, "report", 0, text, "FILE.html",
+               "write a page about what was gained, and how"),
+    OPTION_ROW(choices, profiles, "profile", 0, list, "FILE",
+               "favour the code that ran most (see instrument); several are summed"),
     {0},
 };
 
@@ -31,13 +38,23 @@ static void check_writable(invocation *call, const char *path) {
         file_check_writable(call->memory, path);
 }
 
+static void check_extra_output(invocation *call, const choices *chosen, const char *option,
+                               const char *path) {
+    if (path == NULL)
+        return;
+    if (paths_are_one_file(path, call->operands.items[0]) ||
+        (chosen->output != NULL && paths_are_one_file(path, chosen->output)))
+        command_fail(call, EXIT_BAD_USAGE, "%s would overwrite the module in %s", option, path);
+    check_writable(call, path);
+}
+
 /* Completes the choices, and refuses before any work what would fail after it. */
 static void check_choices(invocation *call, choices *chosen) {
     if (chosen->stats != NULL && chosen->stats[0] != '\0' && strcmp(chosen->stats, "json") != 0)
         command_fail(call, EXIT_BAD_USAGE, "--stats takes no value, or json");
     if (chosen->output == NULL && chosen->emit_text)
         chosen->output = "-";
-    if (chosen->output == NULL && chosen->stats == NULL)
+    if (chosen->output == NULL && chosen->stats == NULL && chosen->report == NULL)
         command_fail(call, EXIT_BAD_USAGE, "name the output with -o FILE");
     if (chosen->output != NULL && path_has_extension(chosen->output, ".wat"))
         chosen->emit_text = true;
@@ -45,10 +62,21 @@ static void check_choices(invocation *call, choices *chosen) {
         isatty(STDOUT_FILENO))
         command_fail(call, EXIT_BAD_USAGE, "standard output is a terminal: redirect it, or add -S");
     check_writable(call, chosen->output);
+    check_extra_output(call, chosen, "--report", chosen->report);
+}
+
+static void read_profiles(invocation *call, const option_list *paths, job_request *request) {
+    profile_file *files = ARENA_ARRAY(call->memory, profile_file, paths->count);
+    for (uint32_t i = 0; i < paths->count; i++)
+        files[i] = (profile_file){paths->items[i], command_read_file(call, paths->items[i])};
+    request->profiles = files;
+    request->profile_count = paths->count;
 }
 
 static void write_outputs(invocation *call, const choices *chosen, const finished_run *run) {
     byte_span output = run->result->output;
+    if (chosen->report != NULL)
+        command_write_file(call, chosen->report, report_render(call->memory, run));
     if (chosen->output != NULL)
         command_write_file(call, chosen->output,
                            chosen->emit_text ? wabt_disassemble(call->memory, output) : output);
@@ -71,11 +99,12 @@ static int run(invocation *call) {
     choices chosen = {0};
     command_parse(call, &chosen, 1, 1);
     check_choices(call, &chosen);
-    job_request request = {.settings = &call->settings};
+    job_request request = {.settings = &call->settings, .wants_records = chosen.report != NULL};
+    read_profiles(call, &chosen.profiles, &request);
     if (!chosen.quiet && isatty(STDERR_FILENO))
         request.progress = progress_show;
     byte_span input = command_read_binary(call, call->operands.items[0]);
-    finished_run finished = {.input_name = call->file, .settings = &call->settings};
+    finished_run finished = {.input_name = call->file, .input = input, .settings = &call->settings};
     finished.result = job_run(call->memory, &request, input);
     finished.seconds = clock_seconds() - start;
     if (request.progress != NULL)

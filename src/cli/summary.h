@@ -8,6 +8,7 @@
 
 typedef struct {
     const char *input_name;
+    byte_span input;
     const settings *settings;
     const job_result *result;
     double seconds;

@@ -12,6 +12,7 @@ struct wasm_superopt_options {
     failure failure;
     arena memory;
     settings settings;
+    VECTOR(profile_file) profiles;
 };
 
 struct wasm_superopt_result {
@@ -75,6 +76,17 @@ const char *wasm_superopt_options_set(wasm_superopt_options *options, const char
     return NULL;
 }
 
+const char *wasm_superopt_options_add_profile(wasm_superopt_options *options, const char *name,
+                                              const char *text, size_t size) {
+    if (setjmp(options->failure.jump) != 0)
+        return options->failure.message;
+    arena *memory = &options->memory;
+    profile_file file = {copy_text(memory, name != NULL ? name : ""),
+                         {arena_copy(memory, text, size), size}};
+    VECTOR_PUSH(memory, &options->profiles, file);
+    return NULL;
+}
+
 static void run_guarded(wasm_superopt_result *result, const job_request *request, byte_span input) {
     if (setjmp(result->failure.jump) != 0)
         return;
@@ -90,7 +102,9 @@ wasm_superopt_result *wasm_superopt_optimize(const wasm_superopt_options *option
     if (result == NULL)
         return NULL;
     result->memory.failure = &result->failure;
-    job_request request = {.settings = &options->settings};
+    job_request request = {.settings = &options->settings,
+                           .profiles = options->profiles.items,
+                           .profile_count = options->profiles.count};
     run_guarded(result, &request, (byte_span){input, size});
     return result;
 }

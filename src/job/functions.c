@@ -9,6 +9,7 @@
 
 enum {
     BODY_BYTES_AT_ONCE = 2 << 20, /* bounds the memory in use, whatever the number of threads */
+    HOT_EFFORT_FACTOR = 4,
     FAULTS_SHOWN = 10,
 };
 
@@ -29,6 +30,18 @@ static int64_t growth_of(const batch *all, uint32_t index, const function_outcom
     return body.size == 0 ? 0 : body_growth(old_body(all, index), body);
 }
 
+/* Hot code gets a deeper search. Code that never ran is made small instead of fast. */
+static void follow_profile(function_task *task, settings *adjusted) {
+    function_heat heat = profile_heat(task->context.profile, task->function_index);
+    if (heat == HEAT_HOT && adjusted->effort <= UINT32_MAX / HOT_EFFORT_FACTOR)
+        adjusted->effort *= HOT_EFFORT_FACTOR;
+    if (heat == HEAT_COLD && (adjusted->level == LEVEL_2 || adjusted->level == LEVEL_3)) {
+        adjusted->level = LEVEL_S;
+        task->context.growth_allowance = 0;
+    }
+    task->context.settings = adjusted;
+}
+
 static void optimize_one(void *state, uint32_t thread, uint32_t index) {
     batch *all = state;
     function_task task = {.module = all->module,
@@ -36,6 +49,9 @@ static void optimize_one(void *state, uint32_t thread, uint32_t index) {
                           .context = all->context,
                           .wants_notes = all->work->request->wants_records};
     task.context.growth_allowance = growth_allowance(all->growth_budget, old_body(all, index).size);
+    settings adjusted = *all->context.settings;
+    if (task.context.profile != NULL)
+        follow_profile(&task, &adjusted);
     function_outcome outcome = worker_optimize(&all->work->workers[thread], &task);
     /* What the time limit cut short does not replace an earlier result that is smaller. */
     function_outcome *earlier = &all->outcomes[index];
@@ -79,8 +95,9 @@ static void enforce_growth_budget(batch *all, index_vector functions) {
     for (uint32_t i = 0; i < functions.count; i++) {
         uint32_t index = functions.items[i];
         int64_t growth = growth_of(all, index, &all->outcomes[index]);
+        double worth = all->context.profile != NULL ? profile_work(all->context.profile, index) : 1;
         if (growth > 0)
-            VECTOR_PUSH(memory, &claims, (growth_claim){index, (uint32_t)growth, 1});
+            VECTOR_PUSH(memory, &claims, (growth_claim){index, (uint32_t)growth, worth});
         else
             available += (uint64_t)-growth;
     }
@@ -98,6 +115,10 @@ static void count_outcome(const batch *all, uint32_t index) {
     counted->functions_changed += outcome->code.body.size != 0;
     counted->functions_out_of_time += outcome->kind == OUTCOME_OUT_OF_TIME;
     counted->functions_over_budget += outcome->kind == OUTCOME_OVER_BUDGET;
+    if (all->context.profile != NULL) {
+        counted->functions_hot += profile_heat(all->context.profile, index) == HEAT_HOT;
+        counted->functions_cold += profile_heat(all->context.profile, index) == HEAT_COLD;
+    }
     if (outcome->kind == OUTCOME_DONE)
         counted->body_bytes_lifted += old_body(all, index).size;
     if (outcome->kind == OUTCOME_OUT_OF_MEMORY && counted->functions_out_of_memory++ == 0)
@@ -119,8 +140,8 @@ static void record_changes(const batch *all, index_vector functions) {
         const function_outcome *outcome = &all->outcomes[index];
         if (outcome->code.body.size != 0)
             VECTOR_PUSH(memory, &all->work->result->records,
-                        (function_record){index, names[index], old_body(all, index),
-                                          copy_span(memory, outcome->code.body),
+                        (function_record){index, names[index], old_body(all, index).size,
+                                          outcome->code.body.size,
                                           copy_span(memory, outcome->notes)});
     }
 }

@@ -3,6 +3,8 @@
 
 #include "job/functions.h"
 #include "job/pool.h"
+#include "wasm/component.h"
+#include "wasm/identify.h"
 #include "wasm/validate.h"
 
 #include <stdarg.h>
@@ -40,14 +42,28 @@ static byte_span rewrite_module(job *work, const wasm_module *module) {
     return wasm_write_module(work->memory, module, bodies);
 }
 
-static byte_span optimize_module(job *work, byte_span input) {
+static byte_span optimize_module(void *state, byte_span input) {
+    job *work = state;
     wasm_module *module = wasm_read_module(work->memory, input);
     wasm_validate_module(work->memory, module);
     count_input(&work->result->counters, module);
+    const job_request *request = work->request;
+    if (request->profile_count != 0)
+        work->context.profile =
+            profile_read(work->memory, module, request->profiles, request->profile_count);
     bool copies = work->settings->level == LEVEL_0 && !work->settings->roundtrip;
     byte_span output = copies ? input : rewrite_module(work, module);
     work->result->counters.output_code_bytes += code_bytes(wasm_read_module(work->memory, output));
     return output;
+}
+
+static byte_span optimize_file(job *work, byte_span input) {
+    if (!wasm_is_component(input))
+        return optimize_module(work, input);
+    if (work->request->profile_count != 0)
+        arena_fail(work->memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
+                   "a profile describes one core module, and this is a component");
+    return wasm_rewrite_component(work->memory, input, optimize_module, work);
 }
 
 static void acquire_tools(job *work) {
@@ -69,7 +85,7 @@ static bool run_guarded(job *work, byte_span input) {
     if (setjmp(work->memory->failure->jump) != 0)
         return false;
     acquire_tools(work);
-    work->result->output = optimize_module(work, input);
+    work->result->output = optimize_file(work, input);
     return true;
 }
 

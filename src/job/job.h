@@ -2,12 +2,15 @@
 #ifndef JOB_JOB_H
 #define JOB_JOB_H
 
+#include "profile/profile.h"
 #include "support/counters.h"
 #include "support/settings.h"
 #include "support/vector.h"
 
 typedef struct {
     const settings *settings;
+    const profile_file *profiles;
+    uint32_t profile_count;
     /* Called on the caller's thread while functions are being optimized; may be NULL. */
     void (*progress)(void *state, uint64_t done, uint64_t total);
     void *progress_state;
@@ -18,8 +21,8 @@ typedef struct {
 typedef struct {
     uint32_t index;
     byte_span name;
-    byte_span before, after; /* its bodies */
-    byte_span notes;         /* the passes' lines about it */
+    size_t before, after; /* the sizes of its body */
+    byte_span notes;      /* the passes' lines about it */
 } function_record;
 
 typedef struct {

@@ -22,6 +22,14 @@ bool path_has_extension(const char *path, const char *extension) {
     return dot != NULL && strcasecmp(dot, extension) == 0;
 }
 
+bool paths_are_one_file(const char *first, const char *second) {
+    struct stat a;
+    struct stat b;
+    return strcmp(first, second) == 0 ||
+           (stat(first, &a) == 0 && stat(second, &b) == 0 && S_ISREG(a.st_mode) &&
+            a.st_dev == b.st_dev && a.st_ino == b.st_ino);
+}
+
 static _Noreturn void fail(arena *memory, const char *action, int error) {
     arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "cannot %s: %s", action, strerror(error));
 }

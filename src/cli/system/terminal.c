@@ -10,8 +10,7 @@ static bool is_printable(uint32_t code) {
     return !control && !reorders && !surrogate && code <= 0x10ffff;
 }
 
-/* The length of the printable character that `text` starts with, or 0. */
-static size_t printable_length(const uint8_t *text, size_t size) {
+size_t printable_length(const uint8_t *text, size_t size) {
     static const uint32_t least_code[] = {0, 0, 0x80, 0x800, 0x10000};
     if (text[0] < 0x80)
         return is_printable(text[0]) ? 1 : 0;

@@ -10,4 +10,7 @@
 void terminal_print_name(FILE *stream, byte_span name);
 void terminal_print_text(FILE *stream, const char *text);
 
+/* The length of the printable character that `text` (not empty) starts with, or 0. */
+size_t printable_length(const uint8_t *text, size_t size);
+
 #endif
