@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { HELP_COLUMN = 28, HELP_WIDTH = 100, NAME_LIMIT = 64 };
+enum { HELP_COLUMN = 30, HELP_WIDTH = 100, NAME_LIMIT = 64 };
 
 static bool takes_setting(const command *described, const char *name) {
     const char *list = described->settings != NULL ? described->settings : "";
@@ -22,7 +22,7 @@ static bool takes_setting(const command *described, const char *name) {
 }
 
 static void print_entry(const char *form, const char *help) {
-    int column = printf("  %s", form);
+    int column = printf("  %s ", form); /* two spaces at least part it from the help */
     while (*help != '\0') {
         int length = (int)strcspn(help, " ");
         if (column + 1 + length > HELP_WIDTH) {
