@@ -1,0 +1,48 @@
+#!/usr/bin/env bash
+# Functions at the size limits go through, and those past them are refused.
+# shellcheck source=wasm-tests/support/command.sh
+source "$(dirname "$0")/../support/command.sh"
+
+# module NAME LOCALS CODE: one exported function (i32) -> i32. CODE is JavaScript for its bytes.
+module() {
+    node --input-type=module - >"$1" <<END
+const leb = (n) => (n < 128 ? [n] : [(n & 127) | 128, ...leb(n >> 7)]);
+const times = (n, make) => Array.from({ length: n }, (_, i) => make(i)).flat();
+const sized = (bytes) => leb(bytes.length).concat(bytes);
+const body = [1, ...leb($2), 0x7f].concat($3, 0x0b);
+const head = [0, 97, 115, 109, 1, 0, 0, 0, 1, 6, 1, 0x60, 1, 0x7f, 1, 0x7f, 3, 2, 1, 0, 7, 5, 1, 1, 102, 0, 0];
+process.stdout.write(Buffer.from(head.concat(10, sized([1].concat(sized(body))))));
+END
+}
+
+results() {
+    node -e 'const { f } = new WebAssembly.Instance(new WebAssembly.Module(fs.readFileSync(process.argv[1]))).exports;
+        console.log([0, 1, 2, 777, -1].map((x) => f(x)).join())' "$1"
+}
+
+goes_through() {
+    expect 0 "$@" -o out.wasm --stats=json
+    counter_is failed_self_checks 0
+    counter_is functions_over_budget 0
+    counter_is body_bytes_lifted "$(counter body_bytes)"
+    [ "$(results "$1")" = "$(results out.wasm)" ] || fail "$* changed the results"
+}
+
+# 100,000 nested blocks, every hundredth of which is left by a branch on the parameter.
+module nested.wasm 1 '[times(1e5, () => [2, 0x40]),
+    times(1e5, (i) => (i % 100 ? [0x0b] : [0x20, 0, 0x41, i % 61, 0x46, 0x0d, 0, 0x20, 1, 0x20, 0, 0x6a, 0x21, 1, 0x0b])),
+    0x20, 1].flat()'
+goes_through nested.wasm -O2
+
+# 50,000 locals with the parameter, each made from the one before and all live at the end.
+module locals.wasm 49999 '[times(49999, (i) => [0x20, ...leb(i), 0x20, 0, 0x6c, 0x41, 1 + (i % 61), 0x73, 0x21, ...leb(i + 1)]),
+    0x20, 0, times(49999, (i) => [0x20, ...leb(i + 1), 0x6a])].flat()'
+goes_through locals.wasm -O2
+
+module too-many.wasm 50000 '[0x20, 0]'
+expect 1 too-many.wasm -o refused.wasm
+has stderr 'at byte offset .*50,?000'
+module too-long.wasm 1 'new Array(7654321).fill(1).concat(0x20, 0)'
+expect 1 too-long.wasm -o refused.wasm
+has stderr 'at byte offset .*7,?654,?321'
+[ ! -e refused.wasm ] || fail "a refused input left an output"

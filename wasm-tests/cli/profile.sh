@@ -1,0 +1,67 @@
+#!/usr/bin/env bash
+# Recording a profile in Node and under WASI, and optimizing with it.
+# shellcheck source=wasm-tests/support/command.sh
+source "$(dirname "$0")/../support/command.sh"
+
+cat >app.wat <<'END'
+(module
+  (import "wasi_snapshot_preview1" "fd_write" (func (param i32 i32 i32 i32) (result i32)))
+  (import "wasi_snapshot_preview1" "proc_exit" (func $exit (param i32)))
+  (memory (export "memory") 1)
+  (global $status (export "status") (mut i32) (i32.const 0))
+  (func $spin (export "spin") (param $n i32) (result i32) (local $odd i32)
+    (loop $next
+      (if (i32.and (local.get $n) (i32.const 1))
+        (then (local.set $odd (i32.add (local.get $odd) (i32.const 1)))))
+      (br_if $next (local.tee $n (i32.sub (local.get $n) (i32.const 1)))))
+    (local.get $odd))
+  (func (export "unused") (result i32) nop (i32.const 1))
+  (func (export "_start")
+    (drop (call $spin (i32.const 1001)))
+    (if (global.get $status) (then (call $exit (global.get $status))))))
+END
+cat >run.mjs <<'END'
+import fs from 'node:fs';
+import { WASI } from 'node:wasi';
+const wasi = new WASI({ version: 'preview1', returnOnExit: true });
+const { instance } = await WebAssembly.instantiate(fs.readFileSync(process.argv[2]), wasi.getImportObject());
+instance.exports.status.value = Number(process.argv[3]);
+console.log(wasi.start(instance), instance.exports.spin(10));
+END
+wat2wasm app.wat -o app.wasm
+counts() { sed -n '/^wasm-superopt-profile 1 .* app.wasm$/,/^end$/p' "$1" | grep -v profile | xargs; }
+
+expect 0 instrument app.wasm -o counting.wasm
+node --no-warnings --import "$tests/../share/wasm-superopt/save-profile.mjs" run.mjs counting.wasm 0 >printed
+has printed '^0 5$'
+[ "$(counts app.profile)" = '0 2 1 1011 2 506 3 1011 4 2 6 1 end' ] || fail "$(cat app.profile)"
+
+# A WASI command prints its profile whether it returns or calls proc_exit.
+expect 0 instrument --wasi app.wasm -o counting.wasm
+node run.mjs counting.wasm 0 >printed 2>returned.profile
+[ "$(counts returned.profile)" = '0 1 1 1001 2 501 3 1001 4 1 6 1 end' ] || fail "$(cat returned.profile)"
+node run.mjs counting.wasm 3 >printed 2>exited.profile
+has printed '^3 5$'
+[ "$(counts exited.profile)" = '0 1 1 1001 2 501 3 1001 4 1 6 1 7 1 end' ] || fail "$(cat exited.profile)"
+
+expect 0 -O3 app.wasm -o fast.wasm --profile app.profile --profile exited.profile --stats=json
+counter_is functions_hot 1
+counter_is functions_cold 1
+counter_is failed_self_checks 0
+node --no-warnings run.mjs fast.wasm 3 >printed
+has printed '^3 5$'
+
+sed 's/1001/1002/' app.wat | wat2wasm - -o other.wasm
+expect 1 other.wasm -o out.wasm --profile app.profile
+has stderr 'profile app.profile was recorded from another module or build, named app.wasm'
+expect 1 instrument counting.wasm -o out.wasm
+has stderr 'counters already'
+expect 1 instrument --wasi "$tests/../examples/quickstart.wat" -o out.wasm
+has stderr 'WASI command'
+
+# More counters than one reader function holds, in a module without globals or exports.
+for _ in $(seq 5000); do echo '(func)'; done | cat - <(echo '(func nop) (start 5000)') | wat2wasm - -o many.wasm
+expect 0 instrument many.wasm -o counting.wasm
+WASM_SUPEROPT_PROFILE=many.profile node --import "$tests/../share/wasm-superopt/save-profile.mjs" \
+    -e 'new WebAssembly.Instance(new WebAssembly.Module(fs.readFileSync("counting.wasm")))'
+[ "$(tail -n +2 many.profile | xargs)" = '5000 1 end' ] || fail "$(cat many.profile)"

@@ -1,0 +1,67 @@
+/* Reading profile files. */
+#include "modules.h"
+#include "profile/profile.h"
+#include "profile/sites.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Sites: 0 and 1 are the first function's entry and loop; 2 and 3 are the other two functions. */
+static const char program[] = "(module (func (param i32) nop (loop (br_if 0 (local.get 0))))"
+                              "(func nop) (func nop))";
+
+static profile_file file_of(const wasm_module *module, const char *before, const char *after) {
+    profile_sites sites = profile_find_sites(test_arena(), module);
+    char *text = ARENA_ARRAY(test_arena(), char, 512);
+    (void)snprintf(text, 512, "%s %016" PRIx64 " %u m.wasm%s", before, sites.code_hash,
+                   sites.offsets.count, after);
+    return (profile_file){"p", {(const uint8_t *)text, strlen(text)}};
+}
+
+START_TEST(files_are_summed_and_looked_up_by_offset) {
+    const wasm_module *module = test_module(program);
+    profile_file files[] = {
+        file_of(module, PROFILE_MAGIC " 1", "\n0 1\n1 5000\nend\n"),
+        file_of(module, "\xef\xbb\xbflog line\r\n" PROFILE_MAGIC " 1",
+                "\r\n0\t2 \r\n\r\n2 1\r\nend"),
+    };
+    const profile *sum = profile_read(test_arena(), module, files, 2);
+    uint32_t nop = module->functions.items[0].offset + 1;
+    ck_assert_uint_eq(profile_count(sum, 0), 0);
+    ck_assert_uint_eq(profile_count(sum, nop), 3);
+    ck_assert_uint_eq(profile_count(sum, nop + 3), 5000);
+    ck_assert_uint_eq(profile_count(sum, nop + 5), 5000);
+    ck_assert_uint_eq(profile_calls(sum, 0), 3);
+    ck_assert_int_eq(profile_heat(sum, 0), HEAT_HOT);
+    ck_assert_int_eq(profile_heat(sum, 1), HEAT_WARM);
+    ck_assert_int_eq(profile_heat(sum, 2), HEAT_COLD);
+}
+END_TEST
+
+static void check_refused(const char *before, const char *after, const char *cause) {
+    const wasm_module *module = test_module(program);
+    profile_file file = file_of(module, before, after);
+    static failure refusal;
+    arena *memory = test_arena();
+    memory->failure = &refusal;
+    if (setjmp(refusal.jump) == 0) {
+        (void)profile_read(memory, module, &file, 1);
+        ck_abort_msg("accepted where \"%s\" was due", cause);
+    }
+    ck_assert_msg(strstr(refusal.message, cause) != NULL, "%s", refusal.message);
+}
+
+START_TEST(malformed_files_are_refused_with_their_line) {
+    check_refused("something else", "", "not a profile");
+    check_refused(PROFILE_MAGIC " 2", "\nend\n", "later release");
+    check_refused(PROFILE_MAGIC " 1", "\n0 1\n", "cut short");
+    check_refused(PROFILE_MAGIC " 1", "\n0 1\n4 1\nend\n", "line 3");
+    check_refused(PROFILE_MAGIC " 1", "\n0 -1\nend\n", "line 2");
+    check_refused(PROFILE_MAGIC " 1", "\n0 1,000\nend\n", "line 2");
+    check_refused(PROFILE_MAGIC " 1", "\n0 99999999999999999999\nend\n", "line 2");
+}
+END_TEST
+
+TEST_SUITE("profile", files_are_summed_and_looked_up_by_offset,
+           malformed_files_are_refused_with_their_line)
