@@ -5,17 +5,23 @@
 
 #include "emit/emit.h"
 
-/* One for a whole job, however many modules it writes. Set the first three fields. */
+/* One for a whole job, however many modules it writes. Set all its fields but the warnings. */
 typedef struct {
     const settings *settings;
     byte_span source_map; /* of the module as last written: at first the input's; or empty */
     bool writes_source_map;
+    /* The name of the file that the map goes to, if that is not the name that it came from. */
+    const char *new_map_name;
     VECTOR(const char *) warnings;
 } debug_session;
 
 /* Call this before changing any code. It fails if the source map is malformed, or if -g asks to
  * keep something that could not be kept. */
 void debug_check_input(arena *memory, const debug_session *session, const wasm_module *module);
+
+/* Whether something that will be kept depends on which function each instruction is in and on the
+ * functions' indices, so that code may change only through debug_write_module. */
+bool debug_follows_code(const debug_session *session, const wasm_module *module);
 
 /* The module's bytes with the given functions, which go by function index. A function with an empty
  * body stays as it was, and so do all if `functions` is NULL. Their origins are offsets in

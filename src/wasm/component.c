@@ -2,6 +2,7 @@
  * its imports and exports, so a module that keeps those can be exchanged in place. */
 #include "wasm/component.h"
 
+#include "support/attempt.h"
 #include "wasm/decode.h"
 #include "wasm/identify.h"
 
@@ -13,29 +14,29 @@ typedef struct {
     arena *memory;
     wasm_module_rewriter *rewrite;
     void *context;
+    byte_span module; /* the one in hand: before, and then after */
 } rewriting;
 
-static byte_span rewrite_module(const rewriting *state, byte_span module, size_t offset) {
-    arena *memory = state->memory;
-    failure *outer = memory->failure;
-    failure *inner = ARENA_NEW(memory, failure);
-    memory->failure = inner;
-    if (setjmp(inner->jump) != 0) {
-        memory->failure = outer;
-        arena_fail(memory, inner->kind,
-                   inner->offset == FAILURE_NO_OFFSET ? inner->offset : offset + inner->offset,
-                   "%s", inner->message);
-    }
-    byte_span rewritten = state->rewrite(state->context, module);
-    memory->failure = outer;
-    return rewritten;
+static void call_rewriter(void *context) {
+    rewriting *state = context;
+    state->module = state->rewrite(state->context, state->module);
+}
+
+static byte_span rewrite_module(rewriting *state, byte_span module, size_t offset) {
+    failure caught;
+    state->module = module;
+    if (attempt_run(state->memory, &caught, call_rewriter, state))
+        return state->module;
+    if (caught.offset != FAILURE_NO_OFFSET)
+        caught.offset += offset;
+    attempt_pass_on(state->memory, &caught);
 }
 
 static bool same_bytes(byte_span first, byte_span second) {
     return first.size == second.size && memcmp(first.data, second.data, first.size) == 0;
 }
 
-static byte_span rewrite_component(const rewriting *state, byte_span component, size_t offset,
+static byte_span rewrite_component(rewriting *state, byte_span component, size_t offset,
                                    uint32_t depth) {
     arena *memory = state->memory;
     wasm_reader file = reader_over(memory, component, offset);
@@ -70,5 +71,5 @@ byte_span wasm_rewrite_component(arena *memory, byte_span component, wasm_module
     if (component.size > WASM_MAX_MODULE_BYTES)
         arena_fail(memory, FAILURE_INPUT, WASM_MAX_MODULE_BYTES,
                    "the component is larger than the limit of 1 GiB");
-    return rewrite_component(&(rewriting){memory, rewrite, context}, component, 0, 1);
+    return rewrite_component(&(rewriting){memory, rewrite, context, {0}}, component, 0, 1);
 }

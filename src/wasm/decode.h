@@ -72,10 +72,6 @@ value_type read_value_type(wasm_reader *reader);
 /* Fails unless every byte of `what` has been read. */
 void reader_finish(const wasm_reader *reader, const char *what);
 
-/* For bytes that may be malformed without harm to the module, as a custom section's may: runs
- * `work`, and returns false if it failed with FAILURE_INPUT. Other failures pass through. */
-bool wasm_try_reading(arena *memory, void (*work)(void *), void *context);
-
 /* A reader at the first instruction of a body, past its locals. */
 wasm_reader wasm_read_code(arena *memory, byte_span body, uint32_t offset);
 /* Returns false when no bytes are left. An instruction's lists go in the reader's arena. */

@@ -172,6 +172,9 @@ wasm_module *wasm_read_module(arena *memory, byte_span bytes);
 /* The module's bytes with other function bodies. `bodies` goes by function index, and an empty one
  * keeps the original. Every other section stays byte for byte. */
 byte_span wasm_write_module(arena *memory, const wasm_module *module, const byte_span *bodies);
+/* Just the code section of that, with its header; empty if no body is replaced. */
+byte_span wasm_write_code_section(arena *memory, const wasm_module *module,
+                                  const byte_span *bodies);
 
 /* Appends a section. `name` is NULL unless it is a custom one. */
 void wasm_write_section(arena *memory, byte_vector *out, uint32_t id, const char *name,

@@ -1,4 +1,5 @@
 /* Reads a module's sections in order, validating each against those before it. */
+#include "support/attempt.h"
 #include "wasm/identify.h"
 #include "wasm/typing.h"
 
@@ -303,7 +304,8 @@ static void read_custom(wasm_module *module, arena *memory, const char *name,
     if (section == NULL)
         return;
     custom_reading state = {module, wasm_read_section(memory, module, section)};
-    wasm_try_reading(memory, read, &state);
+    failure ignored;
+    attempt_reading(memory, &ignored, read, &state);
 }
 
 static void read_section(wasm_module *module, arena *memory, const wasm_section *section) {

@@ -116,19 +116,3 @@ byte_span read_name(wasm_reader *reader) {
             READER_FAIL(&text, "a name is not valid UTF-8");
     return name;
 }
-
-bool wasm_try_reading(arena *memory, void (*work)(void *), void *context) {
-    failure *outer = memory->failure;
-    /* Not a local: one that changes between setjmp and longjmp is indeterminate after it. */
-    failure *inner = ARENA_NEW(memory, failure);
-    memory->failure = inner;
-    if (setjmp(inner->jump) == 0) {
-        work(context);
-        memory->failure = outer;
-        return true;
-    }
-    memory->failure = outer;
-    if (inner->kind != FAILURE_INPUT)
-        arena_fail(memory, inner->kind, inner->offset, "%s", inner->message);
-    return false;
-}
