@@ -1,0 +1,163 @@
+/* Case splitting. Each case is the condition with a term replaced, together with the equation that
+ * justifies the replacement, and the cases of a split cover every possibility. */
+#include "rules/decide.h"
+
+#include "solver/diagram.h"
+#include "support/map.h"
+
+enum { GLANCE_STEPS = 3000, CASE_STEPS = 20000, DIAGRAM_STEPS = 100000 };
+enum { DIAGRAM_STEPS_PER_UNIT = 8, CASE_COST = 50, SPLIT_DEPTH_LIMIT = 3 };
+
+typedef struct {
+    solver *prover;
+    term_table *terms;
+    arena scratch;
+    int64_t budget;
+    term_model *model;
+} decision;
+
+/* `condition` where `old` is `replacement`. */
+static term assume_equal(decision *work, term condition, term old, term replacement) {
+    term_table *terms = work->terms;
+    arena_mark mark = arena_position(&work->scratch);
+    index_vector order = {0};
+    index_map rebuilt = {0};
+    term_collect(terms, &work->scratch, condition, &order);
+    for (uint32_t i = 0; i < order.count; i++) {
+        term_node node = *term_at(terms, order.items[i]);
+        term made = order.items[i] == old ? replacement : order.items[i];
+        if (order.items[i] != old && node.operands[0] != TERM_NONE) {
+            for (uint32_t position = 0; position < 3; position++)
+                node.operands[position] = map_get(&rebuilt, node.operands[position]);
+            made = term_rebuild(terms, made, node.operands);
+        }
+        map_put(&work->scratch, &rebuilt, order.items[i], made);
+    }
+    term result = map_get(&rebuilt, condition);
+    arena_rewind(&work->scratch, mark);
+    return term_and(terms, result, term_equal(terms, old, replacement));
+}
+
+/* The oldest count of a shift that is not a constant, or TERM_NONE. */
+static term find_count(decision *work, term condition) {
+    arena_mark mark = arena_position(&work->scratch);
+    index_vector order = {0};
+    term_collect(work->terms, &work->scratch, condition, &order);
+    term oldest = TERM_NONE;
+    for (uint32_t i = 0; i < order.count; i++) {
+        const term_node *node = term_at(work->terms, order.items[i]);
+        term count = node->operands[1];
+        if (node->kind >= TERM_SHL && node->kind <= TERM_SHR_S &&
+            !term_is_constant(work->terms, count) && (oldest == TERM_NONE || count < oldest))
+            oldest = count;
+    }
+    arena_rewind(&work->scratch, mark);
+    return oldest;
+}
+
+/* The term whose low bits a count is, or TERM_NONE. */
+static term unmasked(const term_table *terms, term count) {
+    const term_node *node = term_at(terms, count);
+    if (node->kind != TERM_AND)
+        return TERM_NONE;
+    const term_node *mask = term_at(terms, node->operands[1]);
+    return mask->kind == TERM_CONSTANT && mask->bits == node->width - 1U ? node->operands[0]
+                                                                         : TERM_NONE;
+}
+
+static solver_answer decide(decision *work, term condition, uint32_t depth);
+
+/* Fixing the low bits of the unmasked term also decides the counts that are computed from it. */
+static solver_answer split_count(decision *work, term condition, term count, uint32_t depth) {
+    term_table *terms = work->terms;
+    uint32_t width = term_width(terms, count);
+    term whole = unmasked(terms, count);
+    solver_answer answer = SOLVER_UNSATISFIABLE;
+    for (uint32_t value = 0; value < width && answer == SOLVER_UNSATISFIABLE; value++) {
+        term fixed = term_constant(terms, width, value);
+        if (whole != TERM_NONE)
+            fixed = term_or(terms, term_with_constant(terms, TERM_AND, whole, 0 - (uint64_t)width),
+                            fixed);
+        term old = whole != TERM_NONE ? whole : count;
+        answer = decide(work, assume_equal(work, condition, old, fixed), depth + 1);
+    }
+    if (answer != SOLVER_UNSATISFIABLE)
+        return answer;
+    term beyond = term_not(terms, term_with_constant(terms, TERM_LT_U, count, width));
+    return decide(work, term_and(terms, beyond, condition), SPLIT_DEPTH_LIMIT);
+}
+
+static solver_answer ask_diagram(decision *work, term condition, uint64_t allowed) {
+    arena_mark mark = arena_position(&work->scratch);
+    uint64_t steps = allowed;
+    solver_answer answer =
+        diagram_check(diagram_create(&work->scratch, work->terms), condition, &steps, work->model);
+    work->budget -= (int64_t)(allowed - steps) / DIAGRAM_STEPS_PER_UNIT;
+    arena_rewind(&work->scratch, mark);
+    return answer;
+}
+
+static solver_answer ask_solver(decision *work, term condition, int64_t budget) {
+    uint64_t before = work->prover->statistics.effort;
+    solver_answer answer =
+        solver_check(work->prover, work->terms, condition, (uint32_t)budget, work->model);
+    work->budget -= (int64_t)(work->prover->statistics.effort - before);
+    return answer;
+}
+
+static solver_answer decide(decision *work, term condition, uint32_t depth) {
+    if (condition == TERM_FALSE)
+        return SOLVER_UNSATISFIABLE;
+    work->budget -= CASE_COST;
+    term count = depth < SPLIT_DEPTH_LIMIT ? find_count(work, condition) : TERM_NONE;
+    uint64_t steps = depth == 0 ? DIAGRAM_STEPS : CASE_STEPS;
+    solver_answer answer = ask_diagram(work, condition, count != TERM_NONE ? GLANCE_STEPS : steps);
+    if (answer != SOLVER_UNKNOWN || work->budget <= 0)
+        return answer;
+    return count != TERM_NONE ? split_count(work, condition, count, depth)
+                              : ask_solver(work, condition, work->budget);
+}
+
+/* Takes each power of two and its negation, and then all other values together. */
+static solver_answer split_factor(decision *work, term condition, term factor) {
+    term_table *terms = work->terms;
+    uint32_t width = term_width(terms, factor);
+    term other = TERM_TRUE;
+    for (uint32_t i = 0; i < 2 * width; i++) {
+        uint64_t power = (uint64_t)1 << i / 2;
+        term value = term_constant(terms, width, i % 2 == 0 ? power : 0 - power);
+        solver_answer answer = decide(work, assume_equal(work, condition, factor, value), 1);
+        if (answer != SOLVER_UNSATISFIABLE)
+            return answer;
+        other = term_and(terms, other, term_differs(terms, factor, value));
+    }
+    return work->budget > 0 ? ask_solver(work, term_and(terms, other, condition), work->budget)
+                            : SOLVER_UNKNOWN;
+}
+
+/* The symbolic constant that the pattern multiplies or divides by, in a rule about powers of two.
+ */
+static expression_id find_factor(const rule *searched) {
+    expression_id factor = 0;
+    bool about_powers = false;
+    for (expression_id part = 1; part < searched->expressions.count; part++) {
+        const rule_expression *item = rule_at(searched, part);
+        about_powers |= item->kind == RULE_IS_POWER_OF_2 || item->kind == RULE_LOG2;
+        if (item->matched && item->kind >= INTEGER_MUL && item->kind <= INTEGER_REM_U &&
+            rule_at(searched, item->operands[1])->kind == RULE_CONSTANT)
+            factor = item->operands[1];
+    }
+    return about_powers ? factor : 0;
+}
+
+solver_answer rule_decide(solver *prover, rule_encoding *encoding, term condition, uint32_t budget,
+                          term_model *model) {
+    decision work = {
+        prover, encoding->terms, {.failure = encoding->terms->memory->failure}, budget, model};
+    expression_id factor = find_factor(encoding->encoded);
+    solver_answer answer = factor != 0 && condition != TERM_FALSE
+                               ? split_factor(&work, condition, encoding_of(encoding, factor).value)
+                               : decide(&work, condition, 0);
+    arena_release(&work.scratch);
+    return answer;
+}

@@ -1,0 +1,42 @@
+/* A rule's expressions, and the claim that the rule makes, as terms for the solver. */
+#ifndef RULES_ENCODE_H
+#define RULES_ENCODE_H
+
+#include "rules/rule.h"
+#include "solver/simulation.h"
+
+typedef struct {
+    term value;
+    term undefined; /* a condition: an instruction traps, or a constant cannot be computed */
+} rule_term;
+
+/* One instance of a rule. An expression with no entry yet gets one when it is asked for: a
+ * variable or parameter becomes the solver variable named by its expression_id. */
+typedef struct {
+    term_table *terms;
+    const rule *encoded;
+    rule_widths widths;
+    rule_term *entries; /* by expression */
+} rule_encoding;
+
+/* The rule must not grow while the encoding is in use. */
+rule_encoding encoding_create(term_table *terms, const rule *encoded, rule_widths widths);
+rule_term encoding_of(rule_encoding *encoding, expression_id expression);
+/* Gives a variable or a parameter its value, before anything that depends on it is asked for. */
+void encoding_bind(rule_encoding *encoding, expression_id input, term value);
+
+/* The rest are conditions. A rule's condition is defined and true; an absent one holds. */
+term encoding_holds(rule_encoding *encoding, expression_id condition);
+/* The variables agree with the facts about them. */
+term encoding_admitted(rule_encoding *encoding);
+/* The constants that the pattern computes are defined, so that it can match. */
+term encoding_matches(rule_encoding *encoding);
+/* The constants of the result are defined. */
+term encoding_builds(rule_encoding *encoding);
+/* The result can be built, traps exactly when the pattern does, and otherwise agrees with it. */
+term encoding_preserves(rule_encoding *encoding);
+
+/* The values that a model gives to the rule's variables and parameters, by expression. */
+void encoding_read_model(rule_encoding *encoding, const term_model *model, uint64_t *inputs);
+
+#endif

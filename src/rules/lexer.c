@@ -1,0 +1,163 @@
+/* Splits a rule file into tokens, and reports errors with their place. */
+#include "rules/lexer.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+/* The end of a long path says more than its start, and the cause must fit in the message. */
+enum { SHOWN_PATH_LIMIT = 100 };
+
+void lexer_fail(const rule_lexer *lexer, rule_token place, const char *format, ...) {
+    char cause[sizeof lexer->memory->failure->message];
+    va_list arguments;
+    va_start(arguments, format);
+    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): started on the line above */
+    (void)vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    size_t length = strlen(lexer->file);
+    size_t cut = length > SHOWN_PATH_LIMIT ? length - SHOWN_PATH_LIMIT : 0;
+    arena_fail(lexer->memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "%s%s:%u:%u: %s",
+               cut != 0 ? "..." : "", lexer->file + cut, place.line, place.column, cause);
+}
+
+void lexer_fail_expecting(const rule_lexer *lexer, const char *wanted) {
+    if (lexer->token.length == 0)
+        lexer_fail(lexer, lexer->token, "expected %s, but the file ends", wanted);
+    lexer_fail(lexer, lexer->token, "expected %s, not '%.*s'", wanted, TOKEN_TEXT(lexer->token));
+}
+
+static rule_token here(const rule_lexer *lexer) {
+    return (rule_token){lexer->next, 0, lexer->line,
+                        (uint32_t)(lexer->next - lexer->line_start) + 1};
+}
+
+static bool looking_at(const rule_lexer *lexer, char first, char second) {
+    return lexer->end - lexer->next >= 2 && lexer->next[0] == first && lexer->next[1] == second;
+}
+
+static void step(rule_lexer *lexer) {
+    bool ends_line =
+        *lexer->next == '\n' || (*lexer->next == '\r' && !looking_at(lexer, '\r', '\n'));
+    lexer->next++;
+    if (ends_line) {
+        lexer->line++;
+        lexer->line_start = lexer->next;
+    }
+}
+
+static void skip_block_comment(rule_lexer *lexer) {
+    rule_token start = here(lexer);
+    size_t depth = 0;
+    do {
+        if (lexer->next == lexer->end)
+            lexer_fail(lexer, start, "this comment is never closed");
+        bool opens = looking_at(lexer, '(', ';');
+        if (opens || looking_at(lexer, ';', ')')) {
+            depth = opens ? depth + 1 : depth - 1;
+            lexer->next++;
+        }
+        step(lexer);
+    } while (depth != 0);
+}
+
+static void skip_space(rule_lexer *lexer) {
+    while (lexer->next != lexer->end) {
+        char letter = *lexer->next;
+        if (letter == ' ' || letter == '\n' || letter == '\t' || letter == '\r') {
+            step(lexer);
+        } else if (looking_at(lexer, ';', ';')) {
+            while (lexer->next != lexer->end && *lexer->next != '\n' && *lexer->next != '\r')
+                lexer->next++;
+        } else if (looking_at(lexer, '(', ';')) {
+            skip_block_comment(lexer);
+        } else {
+            return;
+        }
+    }
+}
+
+static bool is_word_letter(char letter) {
+    return letter > ' ' && letter < 0x7f && letter != '(' && letter != ')' && letter != ';';
+}
+
+static _Noreturn void reject_character(const rule_lexer *lexer) {
+    if (*lexer->next == ';')
+        lexer_fail(lexer, here(lexer), "a comment begins with ';;'");
+    if (looking_at(lexer, '\xc2', '\xa0'))
+        lexer_fail(lexer, here(lexer), "a no-break space stands here; use a plain space");
+    if (*lexer->next == '\0')
+        lexer_fail(lexer, here(lexer),
+                   "a zero byte: this is binary data, or UTF-16 without a byte-order mark");
+    lexer_fail(lexer, here(lexer), "only printable ASCII may stand outside a comment");
+}
+
+rule_token lexer_take(rule_lexer *lexer) {
+    rule_token taken = lexer->token;
+    skip_space(lexer);
+    lexer->token = here(lexer);
+    if (lexer->next == lexer->end)
+        return taken;
+    if (*lexer->next == '(' || *lexer->next == ')')
+        lexer->next++;
+    else
+        while (lexer->next != lexer->end && is_word_letter(*lexer->next))
+            lexer->next++;
+    lexer->token.length = (uint32_t)(lexer->next - lexer->token.text);
+    if (lexer->token.length == 0)
+        reject_character(lexer);
+    if (lexer->token.length > RULE_WORD_LIMIT)
+        lexer_fail(lexer, lexer->token, "a word may have at most %d letters", RULE_WORD_LIMIT);
+    return taken;
+}
+
+bool lexer_accept(rule_lexer *lexer, const char *text) {
+    if (!token_is(lexer->token, text))
+        return false;
+    lexer_take(lexer);
+    return true;
+}
+
+void lexer_expect(rule_lexer *lexer, const char *text) {
+    if (lexer_accept(lexer, text))
+        return;
+    char quoted[32];
+    (void)snprintf(quoted, sizeof quoted, "'%s'", text);
+    lexer_fail_expecting(lexer, quoted);
+}
+
+rule_token lexer_word(rule_lexer *lexer, const char *wanted) {
+    if (lexer->token.length == 0 || !is_word_letter(lexer->token.text[0]))
+        lexer_fail_expecting(lexer, wanted);
+    return lexer_take(lexer);
+}
+
+/* Only comments may hold more than ASCII, so one byte can stand for any other character. */
+static byte_span narrow_utf16(arena *memory, byte_span text) {
+    size_t low = text.data[0] == 0xff ? 0 : 1;
+    size_t count = text.size / 2 - 1;
+    uint8_t *narrow = ARENA_ARRAY(memory, uint8_t, count + 1);
+    for (size_t i = 0; i < count; i++) {
+        const uint8_t *unit = text.data + 2 * (i + 1);
+        narrow[i] = unit[1 - low] == 0 ? unit[low] : 0xff;
+    }
+    return (byte_span){narrow, count};
+}
+
+static bool starts_with(byte_span text, const char *mark) {
+    return text.size >= strlen(mark) && memcmp(text.data, mark, strlen(mark)) == 0;
+}
+
+rule_lexer lexer_open(arena *memory, const char *file, byte_span text) {
+    rule_lexer lexer = {.memory = memory, .file = file, .line = 1};
+    if (text.size > RULE_FILE_LIMIT)
+        lexer_fail(&lexer, (rule_token){.line = 1, .column = 1},
+                   "a rule file may have at most %d MiB", RULE_FILE_LIMIT >> 20);
+    if (starts_with(text, "\xff\xfe") || starts_with(text, "\xfe\xff"))
+        text = narrow_utf16(memory, text);
+    else if (starts_with(text, "\xef\xbb\xbf"))
+        text = (byte_span){text.data + 3, text.size - 3};
+    lexer.next = lexer.line_start = text.size != 0 ? (const char *)text.data : "";
+    lexer.end = lexer.next + text.size;
+    lexer_take(&lexer);
+    return lexer;
+}

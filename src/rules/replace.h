@@ -1,0 +1,32 @@
+/* From a match to the code that would replace its root. */
+#ifndef RULES_REPLACE_H
+#define RULES_REPLACE_H
+
+#include "rules/match.h"
+#include "rules/tally.h"
+
+typedef struct {
+    uint32_t opcode; /* of a new instruction or a constant; unused if `node` is set */
+    node_id node;    /* a value that is already there */
+    value_type type;
+    uint8_t operands[3]; /* earlier steps */
+    uint8_t operand_count;
+    expression_id expression;
+    uint64_t bits;
+} replacement_step;
+
+/* The last step gives the value. */
+typedef struct {
+    const rule *applied;
+    uint32_t count;
+    replacement_step steps[3 * RULE_INSTRUCTION_LIMIT + 1];
+    tally_entry change;
+} replacement;
+
+/* Returns false if the result needs an instruction outside `features` or cannot be weighed. */
+bool replacement_plan(const tally *counts, const rule_match *found, uint32_t features,
+                      replacement *plan);
+/* Replaces the root. Returns the first of the new instructions, or 0 if there is none. */
+node_id replacement_apply(tally *counts, const replacement *plan);
+
+#endif
