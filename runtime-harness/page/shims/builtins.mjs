@@ -11,3 +11,6 @@ export const readFile = (...operands) => operands.at(-1)(null, readFileSync());
 
 /** @param {string[]} parts */
 export const join = (...parts) => parts.join('/');
+
+/** Scripts import it; the bundler has already replaced its uses. */
+export const createRequire = () => undefined;
