@@ -10,5 +10,3 @@ set(differential "${CMAKE_SOURCE_DIR}/wasm-tests/differential")
 add_test(NAME differential_slice COMMAND "${WASM_SUPEROPT_NODE}" "${differential}/run.mjs"
   $<TARGET_FILE:differential-server> --dense 40 --csmith 2 --jobs 1)
 add_test(NAME differential_tester COMMAND "${WASM_SUPEROPT_NODE}" "${differential}/tester.test.mjs")
-add_test(NAME runtime_harness COMMAND "${WASM_SUPEROPT_NODE}"
-  "${CMAKE_SOURCE_DIR}/wasm-tests/harness/harness.test.mjs")

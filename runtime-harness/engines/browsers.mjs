@@ -3,11 +3,15 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { scratchFolder } from '../folders.mjs';
 import { findProgram } from './engine.mjs';
 import { PageServer } from './page-server.mjs';
 
 /** @import { Engine, Session } from './engine.mjs' */
+
+/** A browser goes on starting up, on every core, after its first page has loaded. */
+const SETTLING_MILLISECONDS = 5000;
 
 const CHROMIUM_FLAGS = [
   '--headless',
@@ -63,6 +67,7 @@ async function launch(program, prepare) {
     await stop();
     throw error;
   });
+  await setTimeout(SETTLING_MILLISECONDS);
   return { version, ask: (request) => server.ask(request), stop };
 }
 

@@ -17,8 +17,16 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 #[derive(Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 enum Request {
-    Loop { module: String, draws: i32, repeats: i32, seed: i32 },
-    Wasi { module: String, words: Vec<String> },
+    Loop {
+        module: String,
+        draws: i32,
+        repeats: i32,
+        seed: i32,
+    },
+    Wasi {
+        module: String,
+        words: Vec<String>,
+    },
 }
 
 #[derive(Serialize)]
@@ -47,7 +55,9 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 
 fn memory_digests(store: &Store, instance: &Instance) -> Result<Vec<u64>> {
     let memories = instance.exports.iter().memories();
-    memories.map(|(_, memory)| Ok(digest(memory.view(store).copy_to_vec()?))).collect()
+    memories
+        .map(|(_, memory)| Ok(digest(memory.view(store).copy_to_vec()?)))
+        .collect()
 }
 
 impl Runner {
@@ -68,10 +78,19 @@ impl Runner {
         if let Ok(initialize) = instance.exports.get_function("_initialize") {
             initialize.call(&mut store, &[])?;
         }
-        let driver = instance.exports.get_typed_function::<(i32, i32, i32, i64), i64>(&store, "harness_loop")?;
+        let driver = instance
+            .exports
+            .get_typed_function::<(i32, i32, i32, i64), i64>(&store, "harness_loop")?;
         let (sum, milliseconds) = timed(|| driver.call(&mut store, draws, repeats, seed, 0));
-        let output = format!("sum {}, memories {:?}", sum?, memory_digests(&store, &instance)?);
-        Ok(Reply { milliseconds, output })
+        let output = format!(
+            "sum {}, memories {:?}",
+            sum?,
+            memory_digests(&store, &instance)?
+        );
+        Ok(Reply {
+            milliseconds,
+            output,
+        })
     }
 
     fn run_program(&mut self, path: String, words: Vec<String>) -> Result<Reply> {
@@ -85,12 +104,20 @@ impl Runner {
             None => result.map(|_| 0)?,
         };
         let output = format!("exit {status}, output {}", digest(&process.written));
-        Ok(Reply { milliseconds, output })
+        Ok(Reply {
+            milliseconds,
+            output,
+        })
     }
 
     fn answer(&mut self, line: &str) -> Result<Reply> {
         match serde_json::from_str(line)? {
-            Request::Loop { module, draws, repeats, seed } => self.run_loop(module, [draws, repeats, seed]),
+            Request::Loop {
+                module,
+                draws,
+                repeats,
+                seed,
+            } => self.run_loop(module, [draws, repeats, seed]),
             Request::Wasi { module, words } => self.run_program(module, words),
         }
     }
@@ -98,7 +125,10 @@ impl Runner {
 
 fn main() -> Result<()> {
     let mut runner = Runner::default();
-    println!("{}", json!({ "version": format!("{} (Cranelift)", wasmer::sys::vm::VERSION) }));
+    println!(
+        "{}",
+        json!({ "version": format!("{} (Cranelift)", wasmer::sys::vm::VERSION) })
+    );
     for line in std::io::stdin().lines() {
         match runner.answer(&line?) {
             Ok(reply) => println!("{}", json!(reply)),

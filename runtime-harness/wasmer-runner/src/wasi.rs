@@ -5,7 +5,8 @@
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use wasmer::{
-    Function, FunctionEnv, FunctionEnvMut, Imports, Instance, Memory, MemoryView, Module, RuntimeError, Store, Value,
+    Function, FunctionEnv, FunctionEnvMut, Imports, Instance, Memory, MemoryView, Module,
+    RuntimeError, Store, Value,
 };
 
 use crate::Result;
@@ -31,13 +32,19 @@ fn read_word(memory: &MemoryView, address: u64) -> Result<u64> {
 }
 
 fn write_word(memory: &MemoryView, address: u64, value: impl TryInto<u32>) -> Result<()> {
-    let word: u32 = value.try_into().map_err(|_| "a size does not fit in 32 bits")?;
+    let word: u32 = value
+        .try_into()
+        .map_err(|_| "a size does not fit in 32 bits")?;
     Ok(memory.write(address, &word.to_le_bytes())?)
 }
 
 fn write_sizes(memory: &MemoryView, words: &[String], count: u64, bytes: u64) -> Result<()> {
     write_word(memory, count, words.len())?;
-    write_word(memory, bytes, words.iter().map(|word| word.len() + 1).sum::<usize>())
+    write_word(
+        memory,
+        bytes,
+        words.iter().map(|word| word.len() + 1).sum::<usize>(),
+    )
 }
 
 fn write_words(memory: &MemoryView, words: &[String], pointers: u64, mut text: u64) -> Result<()> {
@@ -59,7 +66,12 @@ fn gather(memory: &MemoryView, vectors: u64, count: u64) -> Result<Vec<u8>> {
 }
 
 /// Returns the error number.
-fn system_call(process: &mut Process, memory: &MemoryView, name: &str, operands: &[u64]) -> Result<i32> {
+fn system_call(
+    process: &mut Process,
+    memory: &MemoryView,
+    name: &str,
+    operands: &[u64],
+) -> Result<i32> {
     match (name, operands) {
         ("args_sizes_get", &[count, bytes]) => write_sizes(memory, &process.words, count, bytes)?,
         ("args_get", &[pointers, text]) => write_words(memory, &process.words, pointers, text)?,
@@ -86,24 +98,54 @@ fn system_call(process: &mut Process, memory: &MemoryView, name: &str, operands:
     Ok(SUCCESS)
 }
 
-fn call_import(mut context: FunctionEnvMut<Process>, module: &str, name: &str, values: &[Value]) -> Result<Vec<Value>> {
+fn call_import(
+    mut context: FunctionEnvMut<Process>,
+    module: &str,
+    name: &str,
+    values: &[Value],
+) -> Result<Vec<Value>> {
     if module != "wasi_snapshot_preview1" {
-        return Err(format!("the module called its import {module}.{name}; use a workload script").into());
+        return Err(
+            format!("the module called its import {module}.{name}; use a workload script").into(),
+        );
     }
     let (process, store) = context.data_and_store_mut();
-    let memory = process.memory.clone().ok_or("the module exports no memory")?;
-    let operands: Vec<u64> = values.iter().map(|value| value.i32().unwrap_or(0).cast_unsigned().into()).collect();
-    Ok(vec![Value::I32(system_call(process, &memory.view(&store), name, &operands)?)])
+    let memory = process
+        .memory
+        .clone()
+        .ok_or("the module exports no memory")?;
+    let operands: Vec<u64> = values
+        .iter()
+        .map(|value| value.i32().unwrap_or(0).cast_unsigned().into())
+        .collect();
+    Ok(vec![Value::I32(system_call(
+        process,
+        &memory.view(&store),
+        name,
+        &operands,
+    )?)])
 }
 
-pub fn instantiate(store: &mut Store, module: &Module, words: Vec<String>) -> Result<(Instance, FunctionEnv<Process>)> {
-    let process = FunctionEnv::new(store, Process { words, ..Process::default() });
+pub fn instantiate(
+    store: &mut Store,
+    module: &Module,
+    words: Vec<String>,
+) -> Result<(Instance, FunctionEnv<Process>)> {
+    let process = FunctionEnv::new(
+        store,
+        Process {
+            words,
+            ..Process::default()
+        },
+    );
     let mut imports = Imports::new();
     for import in module.imports().functions() {
         let (from, name) = (import.module().to_owned(), import.name().to_owned());
-        let function = Function::new_with_env(store, &process, import.ty(), move |context, values| {
-            call_import(context, &from, &name, values).map_err(|error| RuntimeError::new(error.to_string()))
-        });
+        let function =
+            Function::new_with_env(store, &process, import.ty(), move |context, values| {
+                call_import(context, &from, &name, values)
+                    .map_err(|error| RuntimeError::new(error.to_string()))
+            });
         imports.define(import.module(), import.name(), function);
     }
     let instance = Instance::new(store, module, &imports)?;

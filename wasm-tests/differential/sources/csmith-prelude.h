@@ -9,8 +9,8 @@
 #define LOG_INDEX
 #define LOG_EXEC
 #define FUNC_NAME(name) (safe_##name)
-#include <math.h>
 #include <float.h>
+#include <math.h>
 #include <safe_math.h>
 
 __attribute__((import_module("env"), import_name("log_i64"))) void log_i64(uint64_t value);

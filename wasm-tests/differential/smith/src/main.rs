@@ -93,7 +93,11 @@ fn rewrite_exports(bytes: &[u8], fuel: u32) -> Result<Vec<u8>, Box<dyn Error>> {
             let mut exports = ExportSection::new();
             for (position, export) in section.into_iter().enumerate() {
                 let export = export?;
-                exports.export(&format!("e{position}"), export_kind(export.kind), export.index);
+                exports.export(
+                    &format!("e{position}"),
+                    export_kind(export.kind),
+                    export.index,
+                );
             }
             module.section(exports.export("fuel", ExportKind::Global, fuel));
         } else if let Some((id, range)) = payload.as_section() {
