@@ -22,6 +22,7 @@ typedef enum {
     SYNTH_IN_LOCAL, /* each use costs a local.get */
     SYNTH_ON_STACK, /* one use is free; more need a local */
     SYNTH_TAKEN,    /* something else has the free use, so even one needs a local */
+    SYNTH_TEED,     /* it is kept in a local anyway, and one use is free */
 } synth_access;
 
 /* Within a problem a division never traps: see `trap`. Where it would, its value is unspecified
@@ -76,6 +77,13 @@ typedef struct {
 bool synth_models(uint32_t opcode);
 uint32_t synth_operand_count(uint32_t opcode);
 
+/* An operation's node. `arms` is the width of a select's arms, and ignored for the rest. */
+synth_node synth_operation_node(uint32_t opcode, uint32_t arms, const synth_id operands[3]);
+synth_node synth_constant_node(uint32_t width, uint64_t bits);
+/* The value of a constant or operation, given its operands' values. A division that would trap
+ * gives 0. */
+uint64_t synth_node_value(const synth_node *node, uint64_t first, uint64_t second, uint64_t third);
+
 /* These append a node, and do not look for an equal one. */
 synth_id synth_add_input(arena *memory, synth_problem *problem, uint32_t width, uint64_t known,
                          uint64_t ones, synth_access access);
@@ -91,6 +99,10 @@ void synth_add_goal(synth_problem *problem, synth_id node);
  * that equal fragments get equal bytes. (*origins)[n] is the node of `problem` that n stands for.
  */
 synth_problem synth_canonicalize(arena *memory, const synth_problem *problem, synth_id **origins);
+
+static inline bool synth_is_constant(const synth_node *node) {
+    return node->opcode == OP_I32_CONST || node->opcode == OP_I64_CONST;
+}
 
 /* A node of either. */
 static inline const synth_node *synth_node_at(const synth_problem *problem,

@@ -4,6 +4,7 @@
 #define SYNTH_SEARCH_H
 
 #include "support/counters.h"
+#include "support/settings.h"
 #include "synth/problem.h"
 
 struct solver;
@@ -23,10 +24,13 @@ typedef struct {
     uint32_t disabled; /* SYNTH_PRUNE_ methods to do without */
 } synth_budget;
 
+/* That many ticks as --effort scales them, without the methods that the user has turned off. */
+synth_budget synth_budget_for(const settings *chosen, uint64_t ticks);
+
 /* What a search borrows from its thread. */
 typedef struct {
-    arena *memory; /* takes the result; working memory is given back */
-    struct solver *solver;
+    arena *memory;         /* takes the result; working memory is given back */
+    struct solver *solver; /* only its statistics are added to; may be NULL */
     counters *counters;
 } synth_tools;
 

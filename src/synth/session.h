@@ -3,6 +3,7 @@
 #ifndef SYNTH_SESSION_H
 #define SYNTH_SESSION_H
 
+#include "synth/census.h"
 #include "synth/search.h"
 
 /* An outside store of results. Keys and values are the bytes of synth/encoding.h. The functions
@@ -30,6 +31,10 @@ void synth_session_destroy(synthesis_session *session);
 /* Set these before the threads start. */
 void synth_session_set_store(synthesis_session *session, synth_store store);
 void synth_session_set_observer(synthesis_session *session, synth_observer observer);
+
+/* Of the first module that is asked about. A failure leaves through `memory`. */
+const synth_census *synth_session_census(synthesis_session *session, const wasm_module *module,
+                                         arena *memory);
 
 /* What synth_search would return for a canonical problem. The session may be NULL. */
 synth_result synth_session_solve(synthesis_session *session, const synth_tools *tools,

@@ -1,0 +1,40 @@
+/* The operations from which candidates are made. */
+#ifndef SYNTH_ALPHABET_H
+#define SYNTH_ALPHABET_H
+
+#include "facts/integer.h"
+#include "synth/problem.h"
+
+typedef struct {
+    uint16_t opcode;
+    uint8_t arity;
+    uint8_t cycles;
+    integer_operation meaning; /* of kind INTEGER_NONE for a select, whose widths it still gives */
+} synth_operation;
+
+typedef struct {
+    const synth_operation *items; /* the fastest first */
+    uint32_t count;
+    bool has_width[2]; /* by width_index */
+    bool complete;     /* nothing was left out that the problem allows */
+} synth_alphabet;
+
+static inline uint32_t width_index(uint32_t width) {
+    return width / 64;
+}
+
+static inline uint32_t operand_width(const synth_operation *operation, uint32_t position) {
+    return position == 2 ? 32 : operation->meaning.width;
+}
+
+/* `arms` is the width of a select. */
+synth_operation alphabet_describe(uint32_t opcode, uint32_t arms);
+
+/* Unless `complete`, it has i64 operations and divisions only if the problem does. It never has
+ * gt and ge, which are lt and le of exchanged operands. */
+synth_alphabet alphabet_for(arena *memory, const synth_problem *problem, bool complete);
+
+/* Whether the unary `outer` applied to `inner` can always be had with fewer operations. */
+bool alphabet_redundant(integer_operation outer, integer_operation inner);
+
+#endif

@@ -1,0 +1,34 @@
+/* One pass over the module's instructions, with no lifting, since every thread waits for it. */
+#include "synth/census.h"
+
+#include "synth/problem.h"
+#include "wasm/decode.h"
+
+synth_census census_take(arena *memory, const wasm_module *module) {
+    synth_census census = {0};
+    for (uint32_t index = module->imported_function_count; index < module->functions.count;
+         index++) {
+        const wasm_function *function = &module->functions.items[index];
+        census.code_bytes += function->body.size;
+        wasm_reader code = wasm_read_code(memory, function->body, function->offset);
+        wasm_instruction previous = {.opcode = OP_NOP};
+        for (wasm_instruction next; wasm_decode_next(&code, &next); previous = next) {
+            if ((previous.opcode != OP_I32_CONST && previous.opcode != OP_I64_CONST) ||
+                !synth_models(next.opcode))
+                continue;
+            uint64_t key = hash_mix(next.opcode, previous.immediate.bits);
+            map_put(memory, &census.counts, key, map_get(&census.counts, key) + 1);
+        }
+    }
+    return census;
+}
+
+uint32_t census_count(const synth_census *census, const graph *function, node_id node) {
+    const graph_node *operation = node_at(function, node);
+    if (operation->operand_count != 2)
+        return 0;
+    const graph_node *last = node_at(function, graph_operand(function, node, 1));
+    return node_is_constant(last)
+               ? map_get(&census->counts, hash_mix(operation->opcode, last->immediate.bits))
+               : 0;
+}

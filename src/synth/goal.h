@@ -1,0 +1,19 @@
+/* The search for a problem with one goal. */
+#ifndef SYNTH_GOAL_H
+#define SYNTH_GOAL_H
+
+#include "synth/proof.h"
+
+typedef struct {
+    arena *memory, *scratch;
+    synth_prover *prover;
+    bool guessing;
+    const uint64_t *examples; /* as for synth_guess */
+    uint32_t example_count;
+} goal_context;
+
+/* The result lives in context->memory. */
+synth_result goal_search(const goal_context *context, const synth_problem *problem,
+                         synth_budget budget);
+
+#endif

@@ -1,0 +1,33 @@
+/* Problems and results as the solver's terms. */
+#ifndef SYNTH_PROOF_H
+#define SYNTH_PROOF_H
+
+#include "solver/operation.h"
+#include "solver/solver.h"
+#include "synth/search.h"
+
+/* A solver for one search alone, so that its answers depend on nothing that came before. */
+typedef struct {
+    solver solver;
+    counters *counters;
+    uint64_t ticks;        /* what its calls have cost the search */
+    uint32_t proof_budget; /* in the solver's units */
+} synth_prover;
+
+/* About what a first call costs. */
+enum { PROVER_START_TICKS = 300000 };
+
+synth_prover prover_start(counters *counts, synth_budget budget);
+solver_answer prover_check(synth_prover *prover, term_table *terms, term condition, uint32_t budget,
+                           term_model *model);
+
+/* An operation or a select. */
+term_outcome proof_operation(term_table *terms, uint32_t opcode, const term operands[3]);
+
+/* Looks for inputs that satisfy the problem's conditions, on which `result` is wrong unless it is
+ * NULL. They go in `inputs`, in the order of the nodes, unless that is NULL. A proof is free of
+ * charge. */
+solver_answer proof_find_inputs(synth_prover *prover, arena *scratch, const synth_problem *problem,
+                                const synth_result *result, uint64_t *inputs);
+
+#endif
