@@ -17,8 +17,6 @@ typedef struct {
 typedef struct {
     emitter *state;
     VECTOR(local_color) colors;
-    uint32_t
-        *home_colors; /* by the input's local: 1 + the color that a variable from it got last */
 } colorer;
 
 /* A local that is not a parameter must be readable before it is set. */
@@ -46,12 +44,6 @@ static bool fits(const colorer *paint, const variable_set *variable, value_type 
 }
 
 static uint32_t choose_color(colorer *paint, const variable_set *variable, const graph_node *node) {
-    uint32_t hint = paint->home_colors[node->home];
-    if (getenv("HOME_HINT") && node->home != 0 && hint != 0 &&
-        fits(paint, variable, node->type, hint - 1))
-        return hint - 1;
-    if (getenv("HOME_STRICT") && node->home != 0 && hint == 0)
-        return add_color(paint, declared_type(node->type));
     uint32_t count = paint->colors.count;
     for (uint32_t tried = 0; tried < count && tried < LOCALS_TO_TRY; tried++) {
         /* Past the short indices, the newest locals are the likeliest to be free. */
@@ -68,10 +60,8 @@ static uint32_t choose_color(colorer *paint, const variable_set *variable, const
 static void color_fixed(colorer *paint) {
     emitter *state = paint->state;
     const graph *function = state->function;
-    for (uint32_t index = 0; index < function->signature.parameters.count; index++) {
+    for (uint32_t index = 0; index < function->signature.parameters.count; index++)
         add_color(paint, function->signature.parameters.items[index]);
-        paint->home_colors[index + 1] = index + 1;
-    }
     for (uint32_t index = 0; index < state->items.count; index++) {
         code_item item = state->items.items[index];
         const graph_node *node = node_at(function, item.kind == ITEM_OPERATION ? item.subject : 0);
@@ -111,6 +101,16 @@ static int compare_queued(const void *first, const void *second) {
     return left->root < right->root ? -1 : left->root > right->root;
 }
 
+/* How long a variable lives for each time that it is named. */
+static uint64_t sparseness(const variable_set *variable) {
+    uint64_t length = 0;
+    for (uint32_t index = 0; index < variable->range.count; index++)
+        length += variable->range.items[index].end - variable->range.items[index].start;
+    return length * 16 / (variable->weight + 1);
+}
+
+/* Busy, short-lived variables choose first. They then meet in the same few locals everywhere, which
+ * makes like code look alike and is worth several percent after compression. */
 static void color_variables(colorer *paint) {
     emitter *state = paint->state;
     VECTOR(queued_variable) queue = {0};
@@ -118,16 +118,7 @@ static void color_variables(colorer *paint) {
         const variable_set *variable = &state->variables[root];
         if (variable->parent != 0 || variable->range.count == 0 || variable->local != 0)
             continue;
-        uint64_t key = variable->range.items[0].start;
-        if (getenv("BY_WEIGHT"))
-            key |= (uint64_t)(UINT32_MAX - variable->weight) << 32;
-        if (getenv("BY_LENGTH"))
-            key |= (uint64_t)(VECTOR_LAST(&variable->range).end - variable->range.items[0].start)
-                   << 32;
-        if (getenv("BY_DENSITY"))
-            key |= (uint64_t)((VECTOR_LAST(&variable->range).end - variable->range.items[0].start) /
-                              (variable->weight + 1))
-                   << 32;
+        uint64_t key = sparseness(variable) << 32 | variable->range.items[0].start;
         VECTOR_PUSH(state->memory, &queue, (queued_variable){key, root});
     }
     if (queue.count != 0)
@@ -135,10 +126,7 @@ static void color_variables(colorer *paint) {
     for (uint32_t index = 0; index < queue.count; index++) {
         variable_set *variable = &state->variables[queue.items[index].root];
         const graph_node *node = node_at(state->function, queue.items[index].root);
-        uint32_t color = choose_color(paint, variable, node);
-        assign(paint, variable, color);
-        if (paint->home_colors[node->home] == 0)
-            paint->home_colors[node->home] = color + 1;
+        assign(paint, variable, choose_color(paint, variable, node));
     }
 }
 
@@ -152,32 +140,29 @@ static int compare_colors(const void *first, const void *second) {
     return left->order < right->order ? -1 : left->order > right->order;
 }
 
-/* Sorts by use, then groups by type: separately among the short indices and among the rest. */
+/* Gives the short indices to the most used locals, then groups each half by type. */
 static void sort_colors(colorer *paint) {
     uint32_t fixed = paint->state->function->signature.parameters.count;
     uint32_t count = paint->colors.count - fixed;
     if (count == 0)
         return;
     local_color *colors = paint->colors.items + fixed;
-    qsort(colors, count, sizeof *colors, compare_colors);
+    if (fixed + count > SHORT_INDICES)
+        qsort(colors, count, sizeof *colors, compare_colors);
     index_map groups = {0};
     for (uint32_t index = 0; index < count; index++) {
         uint64_t key = (uint64_t)(fixed + index >= SHORT_INDICES) << 32 | colors[index].type;
         if (map_get(&groups, key) == 0)
             map_put(paint->state->memory, &groups, key, groups.count + 1);
         colors[index].group = map_get(&groups, key);
-        if (getenv("NO_SORT"))
-            colors[index].weight = 0;
+        colors[index].weight = 0;
     }
     qsort(colors, count, sizeof *colors, compare_colors);
 }
 
 void emit_color(emitter *state) {
     const graph *function = state->function;
-    colorer paint = {
-        .state = state,
-        .home_colors = ARENA_ARRAY(state->memory, uint32_t, function->local_types.count + 1),
-    };
+    colorer paint = {.state = state};
     state->pinned_locals = ARENA_ARRAY(state->memory, uint32_t, function->local_types.count);
     color_fixed(&paint);
     color_variables(&paint);

@@ -56,6 +56,27 @@ static bool remove_empty_blocks(const emitter *state) {
     return changed;
 }
 
+/* A loop's phi that outlives the computing of its next value forces a copy on the back edge. A copy
+ * of the phi at the loop's head does the same with a tee. */
+static bool hold_long_lived_phis(const emitter *state) {
+    graph *function = state->function;
+    bool *wanted = ARENA_ARRAY(state->memory, bool, function->nodes.count);
+    bool changed = false;
+    for (uint32_t index = 1; index < state->copies.count; index++) {
+        const value_copy *copy = &state->copies.items[index];
+        block_id header = node_at(function, copy->phi)->block;
+        const graph_node *next = node_at(function, copy->value);
+        bool is_inside = next->block != 0 && state->flow.blocks[next->block].position >=
+                                                 state->flow.blocks[header].position;
+        if (state->flow.blocks[header].loop_end != 0 && is_inside && next->opcode != NODE_HOLD &&
+            next->home == node_at(function, copy->phi)->home)
+            changed = wanted[copy->phi] = true;
+    }
+    if (changed)
+        emit_hold_phis(function, wanted);
+    return changed;
+}
+
 static void keep_if_smaller(emitted_function *best, emitted_function candidate, arena *memory) {
     if (best->body.size != 0 && best->body.size <= candidate.body.size)
         return;
@@ -68,7 +89,8 @@ static void keep_if_smaller(emitted_function *best, emitted_function candidate, 
 }
 
 /* Returns whether the graph has changed for another attempt. */
-static bool attempt(graph *function, emit_style style, uint32_t number, emitted_function *best) {
+static bool attempt(graph *function, emit_style style, uint32_t number, bool *has_held,
+                    emitted_function *best) {
     emitter state = {
         .function = function,
         .memory = function->scratch,
@@ -79,6 +101,7 @@ static bool attempt(graph *function, emit_style style, uint32_t number, emitted_
     };
     emit_structure(&state);
     emit_schedule(&state);
+
     emit_compute_ranges(&state);
     emit_coalesce(&state);
     if (state.blocked.count != 0) {
@@ -94,7 +117,8 @@ static bool attempt(graph *function, emit_style style, uint32_t number, emitted_
     if (number >= 2)
         return false;
     state.uses = graph_count_uses(function);
-    return remove_empty_blocks(&state);
+    bool changed = remove_empty_blocks(&state);
+    return (!*has_held && (*has_held = true) && hold_long_lived_phis(&state)) || changed;
 }
 
 static void emit_in_style(const graph *original, emit_style style, emitted_function *best) {
@@ -103,14 +127,15 @@ static void emit_in_style(const graph *original, emit_style style, emitted_funct
     function->scratch = original->memory;
     arena_mark mark = arena_position(function->scratch);
     emit_strip_negations(function);
-    if (!style.for_speed && !getenv("NO_BYPASS"))
+    if (!style.for_speed)
         emit_bypass_copy_blocks(function);
     emit_share_constants(function, style);
     emit_choose_results(function, style);
     bool again = true;
+    bool has_held = false;
     for (uint32_t number = 0; again; number++) {
         arena_rewind(function->scratch, mark);
-        again = attempt(function, style, number, best);
+        again = attempt(function, style, number, &has_held, best);
     }
     arena_rewind(function->scratch, mark);
 }

@@ -128,6 +128,8 @@ typedef struct {
 void emit_strip_negations(graph *function);
 void emit_share_constants(graph *function, emit_style style);
 void emit_bypass_copy_blocks(graph *function);
+/* Gives each wanted phi a copy that takes over its uses. */
+void emit_hold_phis(graph *function, const bool *wanted);
 /* Leaves immediate.index set on just those phis that are to arrive on the stack. */
 void emit_choose_results(graph *function, emit_style style);
 

@@ -89,3 +89,38 @@ void emit_share_constants(graph *function, emit_style style) {
                 node_at(function, node)->operands[position] = uses->holder;
             }
 }
+
+/* The copy goes where the phi would first be loaded anyway, or else at the start. */
+static node_id place_for_copy(const graph *function, node_id phi) {
+    node_id start = 0;
+    FOR_EACH_NODE (function, node_at(function, phi)->block, node) {
+        if (node_at(function, node)->opcode == NODE_PHI)
+            continue;
+        start = start != 0 ? start : node;
+        for (uint32_t position = 0; position < node_at(function, node)->operand_count; position++)
+            if (graph_operand(function, node, position) == phi)
+                return node;
+        if (node_at(function, node)->home == node_at(function, phi)->home)
+            break;
+    }
+    return start;
+}
+
+void emit_hold_phis(graph *function, const bool *wanted) {
+    uint32_t node_count = function->nodes.count;
+    node_id *holders = ARENA_ARRAY(function->scratch, node_id, node_count);
+    FOR_EACH_BLOCK (function, block)
+        FOR_EACH_PHI (function, block, phi)
+            if (wanted[phi])
+                holders[phi] = graph_insert(function, place_for_copy(function, phi), NODE_HOLD,
+                                            node_at(function, phi)->type, 1, &phi);
+    FOR_EACH_BLOCK (function, block)
+        FOR_EACH_NODE (function, block, node)
+            for (uint32_t position = 0;
+                 node < node_count && position < node_at(function, node)->operand_count;
+                 position++) {
+                node_id holder = holders[graph_operand(function, node, position)];
+                if (holder != 0)
+                    node_at(function, node)->operands[position] = holder;
+            }
+}

@@ -51,6 +51,7 @@ typedef struct {
     VECTOR(claim) claims;
     VECTOR(cursor) forks;
     index_map claimed;
+    int64_t loose_negations; /* negated comparisons that no branch has accounted for */
     uint64_t steps_left;
 } comparison;
 
@@ -212,8 +213,11 @@ static void compare_branches(comparison *state, const block_id blocks[SIDES]) {
             inverted ^= 1;
         } while (is_unpaired(state, side, conditions[side], OP_I32_EQZ));
     }
-    if (state->partners[ECHO][conditions[ECHO]] == conditions[SOURCE])
-        inverted ^= compare_operations(state, conditions[SOURCE], conditions[ECHO]) == 1;
+    node_id partner = state->partners[SOURCE][conditions[SOURCE]];
+    if (partner != 0 && compare_operations(state, conditions[SOURCE], partner) == 1) {
+        inverted ^= 1;
+        state->loose_negations--;
+    }
     add_claim(state, conditions[SOURCE], conditions[ECHO]);
     follow_successors(state, blocks, 0, inverted);
     follow_successors(state, blocks, 1, inverted ^ 1);
@@ -270,6 +274,7 @@ static void compare_stop(comparison *state, node_id echo, const uint32_t *uses) 
     const block_id blocks[SIDES] = {wanted->block, found->block};
     int verdict = compare_operations(state, source, echo);
     require(state, verdict == 0 || (verdict == 1 && uses[source] == 1), "has another operation");
+    state->loose_negations += verdict;
     require(state,
             block_at(state->graphs[SOURCE], wanted->block)->region ==
                 state->source_regions[block_at(state->graphs[ECHO], found->block)->region],
@@ -349,7 +354,8 @@ static void pair_nodes(comparison *state, const emitted_function *emitted) {
                 pair(state, parameters[found->immediate.index], node);
             else if (found->opcode == NODE_PROJECT)
                 pair(state, node_at(source, state->partners[ECHO][found->previous])->next, node);
-            if (found->opcode >= WASM_OPCODE_COUNT || found->opcode == OP_BR || found->opcode == OP_RETURN || origin->node == 0)
+            if (found->opcode >= WASM_OPCODE_COUNT || found->opcode == OP_BR ||
+                found->opcode == OP_RETURN || origin->node == 0)
                 continue;
             pair(state, origin->node, node);
             state->swapped[node] = origin->swapped;
@@ -373,6 +379,7 @@ static void compare(comparison *state, const emitted_function *emitted) {
         FOR_EACH_NODE (echo, block, node)
             if (state->partners[ECHO][node] != 0 && node_at(echo, node)->opcode != NODE_PARAMETER)
                 compare_stop(state, node, uses);
+    require(state, state->loose_negations == 0, "negates a value");
     while (state->claims.count != 0)
         settle(state, VECTOR_POP(&state->claims));
 }

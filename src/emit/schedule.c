@@ -104,19 +104,17 @@ static void load_hopeless(scheduler *plan) {
         load_top(plan);
 }
 
-/* A need that is given up is loaded at its anchor, so no later operand may pull that back. */
-static void give_up(scheduler *plan, uint32_t index) {
-    if (plan->needs.items[index].given_up)
+/* A need that is given up is loaded at its anchor, so nothing that could pull the anchor back may
+ * stay on the stack either: the operands after it, and what a block among those holds. */
+static void give_up(scheduler *plan, uint32_t first) {
+    need *needs = plan->needs.items;
+    if (needs[first].given_up)
         return;
-    for (; index < plan->needs.count; index++) {
-        if (plan->needs.items[index].value == 0) {
-            load_above(plan, index - 1);
-            return;
-        }
-        plan->needs.items[index].given_up = true;
-        if (index + 1 == plan->needs.count || !plan->needs.items[index + 1].chained)
-            return;
-    }
+    needs[first].given_up = true;
+    for (uint32_t index = first + 1;
+         index < plan->needs.count && (needs[index].chained || needs[index].holder >= first);
+         index++)
+        needs[index].given_up = true;
 }
 
 static bool is_hopeful(const scheduler *plan, node_id value) {
@@ -159,6 +157,20 @@ static uint32_t bottom_of_chain(const scheduler *plan, uint32_t index) {
     return 0;
 }
 
+/* Whether every need whose anchor moves with that of need `index` is defined before rank `limit`.
+ */
+static bool can_start_at(const scheduler *plan, uint32_t index, uint32_t limit) {
+    const need *needs = plan->needs.items;
+    for (uint32_t steps = 0; steps < SEARCH_DEPTH; steps++) {
+        index = needs[index].chained ? index - 1 : needs[index].holder;
+        if (index == 0)
+            return true;
+        if (plan->state->ranks[needs[index].value] >= limit && needs[index].value != 0)
+            return false;
+    }
+    return false;
+}
+
 static bool is_worth_keeping(const scheduler *plan, uint32_t index) {
     const need *needs = plan->needs.items;
     uint32_t gained = saving_of(plan, &needs[index]);
@@ -188,10 +200,7 @@ static uint32_t choose_need(const scheduler *plan, node_id value, uint32_t limit
     if (index <= innermost_entered(plan) || needs[index].given_up ||
         (limit == 0 && (needs[index].chained || needs[index].holder != 0)))
         return 0;
-    for (uint32_t below = bottom; below < index; below++)
-        if (needs[below].value != 0 && plan->state->ranks[needs[below].value] >= limit)
-            return 0;
-    return is_worth_keeping(plan, index) ? index : 0;
+    return can_start_at(plan, index, limit) && is_worth_keeping(plan, index) ? index : 0;
 }
 
 /* Gives up a need and all the lower ones of its value. */
@@ -207,7 +216,7 @@ static void give_up_from(scheduler *plan, uint32_t index) {
 static bool deliver(scheduler *plan, node_id value, uint32_t limit) {
     uint32_t index = choose_need(plan, value, limit);
     give_up_from(plan, index != 0 ? plan->needs.items[index].deeper : plan->topmost[value]);
-    if (index >= plan->needs.count)
+    if (plan->needs.items[index].given_up)
         index = 0;
     if (index != 0)
         load_above(plan, index);

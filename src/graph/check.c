@@ -141,7 +141,9 @@ static void check_regions(const checker *state) {
             require(state,
                     block_at(function, block)->predecessors.count == 1 &&
                         block_at(function, graph_predecessor(function, block, 0))->last ==
-                            wanted->try_node,
+                            wanted->try_node &&
+                        (!wanted->is_body || block_at(function, block)->previous ==
+                                                 graph_predecessor(function, block, 0)),
                     "region is entered from elsewhere", block);
         entered[region] = true;
         open = region;

@@ -11,7 +11,8 @@
  *    predecessor.
  *  - An edge goes forward in the layout, or back to a loop header that dominates every block
  *    from itself to the edge's source.
- *  - The blocks of a try region are contiguous, and it is entered only from its try node.
+ *  - The blocks of a try region are contiguous, and it is entered only from its try node, which
+ *    its body directly follows.
  */
 #ifndef GRAPH_GRAPH_H
 #define GRAPH_GRAPH_H
@@ -40,7 +41,7 @@ enum {
     NODE_PHI, /* immediate.index is 1 if the input passed it on the stack: a hint for the emitter */
     NODE_PROJECT, /* result immediate.index of its operand, which it directly follows */
     NODE_CAUGHT,  /* a handler's payload; immediate.index is the tag, .second the wasm_catch_kind */
-    NODE_HOLD,    /* its operand, a constant, kept in a local; only the emitter makes these */
+    NODE_HOLD,    /* its operand, kept in a local of its own; only the emitter makes these */
     NODE_REMOVED,
 };
 
@@ -129,6 +130,10 @@ static inline bool node_is_constant(const graph_node *node) {
     return node->opcode == OP_I32_CONST || node->opcode == OP_I64_CONST ||
            node->opcode == OP_F32_CONST || node->opcode == OP_F64_CONST ||
            node->opcode == OP_V128_CONST || node->opcode == OP_REF_NULL;
+}
+
+static inline bool node_is_try(const graph_node *node) {
+    return node->opcode == OP_TRY || node->opcode == OP_TRY_TABLE;
 }
 
 /* A removed node or block keeps its `next`, so the body of these loops may remove the current one.

@@ -125,8 +125,7 @@ static void forget_uses(const graph *function, block_id block, uint32_t entry, u
 bool graph_bypass_edge(graph *function, block_id middle, uint32_t entry, uint32_t *uses) {
     block_id source = graph_predecessor(function, middle, entry);
     block_id target = graph_successor(function, middle, 0);
-    uint32_t opcode = graph_terminator(function, source)->opcode;
-    if (opcode == OP_TRY || opcode == OP_TRY_TABLE)
+    if (node_is_try(graph_terminator(function, source)))
         return false;
     bool has_phis = node_at(function, block_at(function, target)->first)->opcode == NODE_PHI;
     uint32_t slot = has_phis ? graph_predecessor_index(function, target, middle) : 0;
@@ -216,7 +215,9 @@ static bool join_chains(graph *function) {
         while (graph_terminator(function, block)->opcode == OP_BR) {
             block_id tail = graph_successor(function, block, 0);
             if (block_at(function, tail)->predecessors.count != 1 ||
-                block_at(function, tail)->region != block_at(function, block)->region)
+                block_at(function, tail)->region != block_at(function, block)->region ||
+                (node_is_try(graph_terminator(function, tail)) &&
+                 block_at(function, block)->next != tail))
                 break;
             graph_join_blocks(function, block, tail);
             changed = true;
