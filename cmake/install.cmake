@@ -26,10 +26,12 @@ configure_file(cmake/package/wasm-superopt.pc.in wasm-superopt.pc @ONLY)
 
 install(TARGETS wasm-superopt library EXPORT wasm-superopt-targets)
 install(EXPORT wasm-superopt-targets NAMESPACE wasm-superopt:: DESTINATION "${config_directory}")
-install(FILES cmake/package/wasm-superopt-config.cmake
+install(FILES cmake/package/wasm-superopt-config.cmake examples/cmake/WasmSuperopt.cmake
   "${CMAKE_BINARY_DIR}/wasm-superopt-config-version.cmake" DESTINATION "${config_directory}")
 install(FILES "${CMAKE_BINARY_DIR}/wasm-superopt.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 install(FILES "${CMAKE_BINARY_DIR}/wasm-superopt.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+install(PROGRAMS examples/wasm-opt-shim/wasm-opt
+  DESTINATION "${CMAKE_INSTALL_LIBEXECDIR}/wasm-superopt")
 install(DIRECTORY include/ TYPE INCLUDE)
 install(DIRECTORY share/ TYPE DATA USE_SOURCE_PERMISSIONS)
 install(DIRECTORY docs TYPE DOC)

@@ -41,7 +41,5 @@ foreach(folder IN LISTS case_folders)
     "${CMAKE_SOURCE_DIR}/wasm-tests/case-runner/run.mjs" $<TARGET_FILE:wasm-superopt> "${folder}")
 endforeach()
 
-# The label "toolchain" marks a test that is about other programs, which sanitizers only slow down.
 add_test(NAME packaging
   COMMAND bash "${CMAKE_SOURCE_DIR}/wasm-tests/packaging/install.sh" $<TARGET_FILE:wasm-superopt>)
-set_tests_properties(packaging PROPERTIES LABELS toolchain)

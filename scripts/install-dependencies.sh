@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing on Debian or Ubuntu, and says what that is.
-# Usage: install-dependencies.sh GROUP...    where GROUP is build, test, bench or ci
+# Usage: install-dependencies.sh GROUP...    where GROUP is build, test, toolchains, bench or ci
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -9,7 +9,9 @@ declare -A groups=(
     [build]="gcc:cc libc6-dev make:make cmake:cmake pkgconf:pkg-config wabt:wat2wasm libz3-dev
              libjansson-dev libbrotli-dev libxxhash-dev libsqlite3-dev libhiredis-dev"
     [test]="check nodejs:node npm:npm libatomic1 dpkg-dev file:file graphviz:dot
-            redis-server:redis-server clang-19 lld-19 llvm-19 wasi-libc libclang-rt-19-dev-wasm32"
+            redis-server:redis-server clang-19 lld-19 llvm-19 wasi-libc libclang-rt-19-dev-wasm32
+            binaryen csmith libcsmith-dev"
+    [toolchains]="emscripten rustc cargo libstd-rust-dev-wasm32 lld-14"
     [bench]="nodejs:node npm:npm libatomic1 binaryen time"
     [ci]="git:git clang-format-19 clang-tidy-19 shellcheck:shellcheck xz-utils:xz"
 )

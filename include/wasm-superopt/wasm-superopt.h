@@ -34,6 +34,10 @@ const char *wasm_superopt_options_set(wasm_superopt_options *options, const char
 const char *wasm_superopt_options_add_profile(wasm_superopt_options *options, const char *name,
                                               const char *text, size_t size);
 
+/* The same for the text of a rule file, as --rules does. It replaces any given before. */
+const char *wasm_superopt_options_set_rules(wasm_superopt_options *options, const char *name,
+                                            const char *text, size_t size);
+
 /* Optimizes a module or a component. Returns NULL only if memory has run out. The result refers
  * to neither the options nor the input, and owns all that the functions below return. */
 wasm_superopt_result *wasm_superopt_optimize(const wasm_superopt_options *options,

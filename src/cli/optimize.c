@@ -16,6 +16,8 @@ typedef struct {
     option_optional stats;
     option_text report;
     option_list profiles;
+    option_text rules;
+    option_text input_map, output_map;
 } choices;
 
 static const option_row rows[] = {
@@ -29,6 +31,11 @@ static const option_row rows[] = {
                "write a page about what was gained, and how"),
     OPTION_ROW(choices, profiles, "profile", 0, list, "FILE",
                "favour the code that ran most (see instrument); several are summed"),
+    OPTION_ROW(choices, rules, "rules", 0, text, "FILE",
+               "prove these rewrite rules, and use them beside the built-in ones"),
+    OPTION_ROW(choices, input_map, "input-source-map", 0, text, "FILE", "the input's source map"),
+    OPTION_ROW(choices, output_map, "output-source-map", 0, text, "FILE",
+               "write the updated source map here"),
     {0},
 };
 
@@ -61,16 +68,35 @@ static void check_choices(invocation *call, choices *chosen) {
     if (chosen->output != NULL && path_is_standard_stream(chosen->output) && !chosen->emit_text &&
         isatty(STDOUT_FILENO))
         command_fail(call, EXIT_BAD_USAGE, "standard output is a terminal: redirect it, or add -S");
+    if (chosen->output_map != NULL && (chosen->input_map == NULL || chosen->output == NULL))
+        command_fail(call, EXIT_BAD_USAGE, "--output-source-map needs --input-source-map and -o");
     check_writable(call, chosen->output);
+    check_extra_output(call, chosen, "--output-source-map", chosen->output_map);
     check_extra_output(call, chosen, "--report", chosen->report);
 }
 
-static void read_profiles(invocation *call, const option_list *paths, job_request *request) {
-    profile_file *files = ARENA_ARRAY(call->memory, profile_file, paths->count);
+/* Reads the files that go with the module. */
+static job_request make_request(invocation *call, const choices *chosen) {
+    const option_list *paths = &chosen->profiles;
+    profile_file *profiles = ARENA_ARRAY(call->memory, profile_file, paths->count);
     for (uint32_t i = 0; i < paths->count; i++)
-        files[i] = (profile_file){paths->items[i], command_read_file(call, paths->items[i])};
-    request->profiles = files;
-    request->profile_count = paths->count;
+        profiles[i] = (profile_file){paths->items[i], command_read_file(call, paths->items[i])};
+    job_request request = {.settings = &call->settings,
+                           .profiles = profiles,
+                           .profile_count = paths->count,
+                           .rules_name = chosen->rules,
+                           .writes_source_map = chosen->output_map != NULL,
+                           .wants_records = chosen->report != NULL};
+    if (chosen->rules != NULL)
+        request.rules = command_read_file(call, chosen->rules);
+    if (chosen->input_map != NULL)
+        request.source_map = command_read_file(call, chosen->input_map);
+    if (chosen->input_map != NULL && chosen->output_map != NULL &&
+        strcmp(path_last_part(chosen->input_map), path_last_part(chosen->output_map)) != 0)
+        request.new_map_name = path_last_part(chosen->output_map);
+    if (!chosen->quiet && isatty(STDERR_FILENO))
+        request.progress = progress_show;
+    return request;
 }
 
 static void write_outputs(invocation *call, const choices *chosen, const finished_run *run) {
@@ -80,6 +106,8 @@ static void write_outputs(invocation *call, const choices *chosen, const finishe
     if (chosen->output != NULL)
         command_write_file(call, chosen->output,
                            chosen->emit_text ? wabt_disassemble(call->memory, output) : output);
+    if (chosen->output_map != NULL)
+        command_write_file(call, chosen->output_map, run->result->source_map);
 }
 
 static void tell_user(const choices *chosen, const finished_run *run) {
@@ -99,10 +127,7 @@ static int run(invocation *call) {
     choices chosen = {0};
     command_parse(call, &chosen, 1, 1);
     check_choices(call, &chosen);
-    job_request request = {.settings = &call->settings, .wants_records = chosen.report != NULL};
-    read_profiles(call, &chosen.profiles, &request);
-    if (!chosen.quiet && isatty(STDERR_FILENO))
-        request.progress = progress_show;
+    job_request request = make_request(call, &chosen);
     byte_span input = command_read_binary(call, call->operands.items[0]);
     finished_run finished = {.input_name = call->file, .input = input, .settings = &call->settings};
     finished.result = job_run(call->memory, &request, input);

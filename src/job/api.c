@@ -13,6 +13,8 @@ struct wasm_superopt_options {
     arena memory;
     settings settings;
     VECTOR(profile_file) profiles;
+    const char *rules_name;
+    byte_span rules;
 };
 
 struct wasm_superopt_result {
@@ -87,13 +89,20 @@ const char *wasm_superopt_options_add_profile(wasm_superopt_options *options, co
     return NULL;
 }
 
+const char *wasm_superopt_options_set_rules(wasm_superopt_options *options, const char *name,
+                                            const char *text, size_t size) {
+    if (setjmp(options->failure.jump) != 0)
+        return options->failure.message;
+    byte_span rules = {arena_copy(&options->memory, text, size), size};
+    options->rules_name = copy_text(&options->memory, name != NULL ? name : "");
+    options->rules = rules;
+    return NULL;
+}
+
 static void run_guarded(wasm_superopt_result *result, const job_request *request, byte_span input) {
     if (setjmp(result->failure.jump) != 0)
         return;
-    job_result *done = job_run(&result->memory, request, input);
-    if (done->output.data == input.data)
-        done->output.data = arena_copy(&result->memory, input.data, input.size);
-    result->done = done;
+    result->done = job_run(&result->memory, request, input);
 }
 
 wasm_superopt_result *wasm_superopt_optimize(const wasm_superopt_options *options,
@@ -104,7 +113,9 @@ wasm_superopt_result *wasm_superopt_optimize(const wasm_superopt_options *option
     result->memory.failure = &result->failure;
     job_request request = {.settings = &options->settings,
                            .profiles = options->profiles.items,
-                           .profile_count = options->profiles.count};
+                           .profile_count = options->profiles.count,
+                           .rules_name = options->rules_name,
+                           .rules = options->rules};
     run_guarded(result, &request, (byte_span){input, size});
     return result;
 }

@@ -18,6 +18,7 @@ typedef struct {
     const wasm_module *module;
     pass_context context;
     uint32_t growth_budget;
+    bool wants_origins;
     function_outcome *outcomes; /* by function index */
 } batch;
 
@@ -47,7 +48,8 @@ static void optimize_one(void *state, uint32_t thread, uint32_t index) {
     function_task task = {.module = all->module,
                           .function_index = index,
                           .context = all->context,
-                          .wants_notes = all->work->request->wants_records};
+                          .wants_notes = all->work->request->wants_records,
+                          .wants_origins = all->wants_origins};
     task.context.growth_allowance = growth_allowance(all->growth_budget, old_body(all, index).size);
     settings adjusted = *all->context.settings;
     if (task.context.profile != NULL)
@@ -162,6 +164,7 @@ const emitted_function *optimize_functions(job *work, const wasm_module *module)
                  .module = module,
                  .context = work->context,
                  .growth_budget = growth_budget(chosen, code != NULL ? code->payload.size : 0),
+                 .wants_origins = debug_follows_code(&work->debug, module),
                  .outcomes = ARENA_ARRAY(work->memory, function_outcome, module->functions.count)};
     all.context.features = settings_allowed_features(chosen, module->features);
     index_vector functions = chosen_functions(work, module);

@@ -3,6 +3,8 @@
 
 #include "job/functions.h"
 #include "job/pool.h"
+#include "rules/set.h"
+#include "support/attempt.h"
 #include "wasm/component.h"
 #include "wasm/identify.h"
 #include "wasm/validate.h"
@@ -34,12 +36,13 @@ static void count_input(counters *counted, const wasm_module *module) {
         counted->body_bytes += module->functions.items[i].body.size;
 }
 
-static byte_span rewrite_module(job *work, const wasm_module *module) {
-    const emitted_function *emitted = optimize_functions(work, module);
-    byte_span *bodies = ARENA_ARRAY(work->memory, byte_span, module->functions.count);
-    for (uint32_t i = 0; i < module->functions.count; i++)
-        bodies[i] = emitted[i].body;
-    return wasm_write_module(work->memory, module, bodies);
+static void read_profiles(job *work, const wasm_module *module) {
+    const job_request *request = work->request;
+    if (request->profile_count == 0)
+        return;
+    work->context.profile =
+        profile_read(work->memory, module, request->profiles, request->profile_count);
+    work->result->counters.profiled_instructions = profile_total_work(work->context.profile);
 }
 
 static byte_span optimize_module(void *state, byte_span input) {
@@ -47,12 +50,11 @@ static byte_span optimize_module(void *state, byte_span input) {
     wasm_module *module = wasm_read_module(work->memory, input);
     wasm_validate_module(work->memory, module);
     count_input(&work->result->counters, module);
-    const job_request *request = work->request;
-    if (request->profile_count != 0)
-        work->context.profile =
-            profile_read(work->memory, module, request->profiles, request->profile_count);
-    bool copies = work->settings->level == LEVEL_0 && !work->settings->roundtrip;
-    byte_span output = copies ? input : rewrite_module(work, module);
+    read_profiles(work, module);
+    debug_check_input(work->memory, &work->debug, module);
+    bool keeps_code = work->settings->level == LEVEL_0 && !work->settings->roundtrip;
+    byte_span output = debug_write_module(work->memory, &work->debug, module,
+                                          keeps_code ? NULL : optimize_functions(work, module));
     work->result->counters.output_code_bytes += code_bytes(wasm_read_module(work->memory, output));
     return output;
 }
@@ -60,9 +62,9 @@ static byte_span optimize_module(void *state, byte_span input) {
 static byte_span optimize_file(job *work, byte_span input) {
     if (!wasm_is_component(input))
         return optimize_module(work, input);
-    if (work->request->profile_count != 0)
+    if (work->request->profile_count != 0 || work->request->writes_source_map)
         arena_fail(work->memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
-                   "a profile describes one core module, and this is a component");
+                   "a profile or a source map describes one core module, and this is a component");
     return wasm_rewrite_component(work->memory, input, optimize_module, work);
 }
 
@@ -71,6 +73,9 @@ static void acquire_tools(job *work) {
     work->context.settings = chosen;
     if (chosen->time_limit > 0)
         work->context.deadline = clock_seconds() + chosen->time_limit;
+    if (chosen->level != LEVEL_0)
+        work->context.rules = rule_set_load(work->memory, work->request->rules_name,
+                                            work->request->rules, chosen->effort);
     uint32_t thread_count = pool_thread_count(chosen->jobs, UINT32_MAX);
     work->workers = ARENA_ARRAY(work->memory, worker, thread_count);
     work->worker_count = thread_count;
@@ -81,28 +86,32 @@ static void release_tools(job *work) {
         worker_release(&work->workers[i], &work->result->counters);
 }
 
-static bool run_guarded(job *work, byte_span input) {
-    if (setjmp(work->memory->failure->jump) != 0)
-        return false;
+static void run(void *state) {
+    job *work = state;
+    job_result *result = work->result;
     acquire_tools(work);
-    work->result->output = optimize_file(work, input);
-    return true;
+    result->output = optimize_file(work, work->input);
+    result->source_map = work->debug.source_map;
+    result->counters.input_bytes = work->input.size;
+    result->counters.output_bytes = result->output.size;
+    for (uint32_t i = 0; i < work->debug.warnings.count; i++)
+        job_warn(work, "%s", work->debug.warnings.items[i]);
 }
 
 job_result *job_run(arena *memory, const job_request *request, byte_span input) {
     job work = {.memory = memory,
                 .request = request,
                 .settings = request->settings,
-                .result = ARENA_NEW(memory, job_result)};
-    failure *callers = memory->failure;
-    failure own;
-    memory->failure = &own;
-    bool succeeded = run_guarded(&work, input);
-    memory->failure = callers;
+                .input = input,
+                .result = ARENA_NEW(memory, job_result),
+                .debug = {.settings = request->settings,
+                          .source_map = request->source_map,
+                          .writes_source_map = request->writes_source_map,
+                          .new_map_name = request->new_map_name}};
+    failure caught;
+    bool succeeded = attempt_run(memory, &caught, run, &work);
     release_tools(&work);
     if (!succeeded)
-        arena_fail(memory, own.kind, own.offset, "%s", own.message);
-    work.result->counters.input_bytes = input.size;
-    work.result->counters.output_bytes = work.result->output.size;
+        attempt_pass_on(memory, &caught);
     return work.result;
 }

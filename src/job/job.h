@@ -6,14 +6,23 @@
 #include "support/counters.h"
 #include "support/settings.h"
 #include "support/vector.h"
+#include "synth/session.h"
 
 typedef struct {
     const settings *settings;
     const profile_file *profiles;
     uint32_t profile_count;
+    const char *rules_name; /* of a file of further rules, or NULL */
+    byte_span rules;
+    /* The input's source map, to be updated if `writes_source_map`. `new_map_name` is the file name
+     * that the module should now link to, or NULL if that stays. */
+    byte_span source_map;
+    bool writes_source_map;
+    const char *new_map_name;
     /* Called on the caller's thread while functions are being optimized; may be NULL. */
     void (*progress)(void *state, uint64_t done, uint64_t total);
     void *progress_state;
+    synth_observer observer; /* told of every synthesis problem, unless it is zeroed */
     bool wants_records;
 } job_request;
 
@@ -27,13 +36,14 @@ typedef struct {
 
 typedef struct {
     byte_span output;
+    byte_span source_map;
     counters counters;
     VECTOR(const char *) warnings;
     VECTOR(function_record) records; /* if they were asked for */
 } job_result;
 
-/* Bad input leaves through the arena's failure. The result lives in the arena and may point into
- * the input. */
+/* Bad input leaves through the arena's failure. The result lives in the arena, but for the
+ * records' names, which point into the input. */
 job_result *job_run(arena *memory, const job_request *request, byte_span input);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef JOB_STATE_H
 #define JOB_STATE_H
 
+#include "debug/debug.h"
 #include "job/job.h"
 #include "job/worker.h"
 
@@ -9,7 +10,9 @@ typedef struct {
     arena *memory;
     const job_request *request;
     const settings *settings;
+    byte_span input;
     job_result *result;
+    debug_session debug;
     /* What every function's context starts as. It and the workers hold things outside the arena,
      * which job_run releases however the job ends. */
     pass_context context;

@@ -23,7 +23,7 @@ struct profile {
     profile_sites sites;
     uint64_t *counts; /* by site */
     double *work;     /* by function */
-    double least_hot_work;
+    double total_work, least_hot_work;
 };
 
 typedef struct {
@@ -108,14 +108,10 @@ static void add_file(arena *memory, profile *sum, const profile_file *file) {
                    file->name);
 }
 
-static double function_work(const profile *sum, const wasm_module *module, uint32_t index) {
-    const wasm_function *function = &module->functions.items[index];
+static double function_work(const profile *sum, uint32_t index) {
     double work = 0;
-    uint32_t end = function->offset + (uint32_t)function->body.size;
-    for (uint32_t site = sum->sites.first[index + 1]; site-- > sum->sites.first[index];) {
-        work += (double)sum->counts[site] * (end - sum->sites.offsets.items[site]);
-        end = sum->sites.offsets.items[site];
-    }
+    for (uint32_t site = sum->sites.first[index]; site < sum->sites.first[index + 1]; site++)
+        work += (double)sum->counts[site] * sum->sites.lengths.items[site];
     return work;
 }
 
@@ -128,13 +124,12 @@ static int larger_first(const void *left, const void *right) {
 static void rank_functions(arena *memory, profile *sum, const wasm_module *module) {
     uint32_t count = module->functions.count;
     sum->work = ARENA_ARRAY(memory, double, count);
-    double total = 0;
     for (uint32_t i = 0; i < count; i++)
-        total += sum->work[i] = function_work(sum, module, i);
+        sum->total_work += sum->work[i] = function_work(sum, i);
     double *ranked = arena_copy(memory, sum->work, count * sizeof *ranked);
     qsort(ranked, count, sizeof *ranked, larger_first);
     double covered = 0;
-    for (uint32_t i = 0; i < count && covered < HOT_SHARE * total; i++)
+    for (uint32_t i = 0; i < count && covered < HOT_SHARE * sum->total_work; i++)
         covered += sum->least_hot_work = ranked[i];
 }
 
@@ -171,7 +166,12 @@ double profile_work(const profile *counts, uint32_t function_index) {
     return counts->work[function_index];
 }
 
+uint64_t profile_total_work(const profile *counts) {
+    return counts->total_work < 0x1p63 ? (uint64_t)counts->total_work : INT64_MAX;
+}
+
 function_heat profile_heat(const profile *counts, uint32_t function_index) {
-    double work = counts->work[function_index];
-    return work == 0 ? HEAT_COLD : work >= counts->least_hot_work ? HEAT_HOT : HEAT_WARM;
+    if (profile_calls(counts, function_index) == 0)
+        return HEAT_COLD;
+    return counts->work[function_index] >= counts->least_hot_work ? HEAT_HOT : HEAT_WARM;
 }

@@ -25,8 +25,9 @@ const profile *profile_read(arena *memory, const wasm_module *module, const prof
  * Offset 0, which stands for an unknown one, gives 0. */
 uint64_t profile_count(const profile *counts, uint32_t offset);
 uint64_t profile_calls(const profile *counts, uint32_t function_index);
-/* The bytes of code that a function ran, not counting its callees. */
+/* The instructions that a function ran, not counting its callees; and that all of them ran. */
 double profile_work(const profile *counts, uint32_t function_index);
+uint64_t profile_total_work(const profile *counts);
 function_heat profile_heat(const profile *counts, uint32_t function_index);
 
 #endif

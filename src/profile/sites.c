@@ -17,15 +17,26 @@ static bool may_branch(wasm_opcode opcode) {
            opcode == OP_BR_ON_NON_NULL || opcode == OP_BR_ON_CAST || opcode == OP_BR_ON_CAST_FAIL;
 }
 
-static void add_sites(arena *memory, index_vector *offsets, const wasm_function *function,
+static bool costs_time(wasm_opcode opcode) {
+    return opcode != OP_NOP && opcode != OP_DROP && opcode != OP_BLOCK && opcode != OP_LOOP &&
+           opcode != OP_ELSE && opcode != OP_END && opcode != OP_RETURN && opcode != OP_UNREACHABLE;
+}
+
+static void start_site(arena *memory, profile_sites *sites, uint32_t offset) {
+    VECTOR_PUSH(memory, &sites->offsets, offset);
+    VECTOR_PUSH(memory, &sites->lengths, 0);
+}
+
+static void add_sites(arena *memory, profile_sites *sites, const wasm_function *function,
                       bool every_block) {
     wasm_reader code = wasm_read_code(memory, function->body, function->offset);
-    VECTOR_PUSH(memory, offsets, reader_offset(&code));
+    start_site(memory, sites, reader_offset(&code));
     bool starts_run = false;
     for (wasm_instruction instruction; wasm_decode_next(&code, &instruction);) {
         wasm_opcode opcode = instruction.opcode;
         if (starts_run && !closes_run(opcode))
-            VECTOR_PUSH(memory, offsets, instruction.offset);
+            start_site(memory, sites, instruction.offset);
+        VECTOR_LAST(&sites->lengths) += costs_time(opcode);
         starts_run =
             opcode == OP_LOOP || (every_block && (closes_run(opcode) || may_branch(opcode)));
     }
@@ -37,7 +48,7 @@ static profile_sites find_sites(arena *memory, const wasm_module *module, bool e
         .first = ARENA_ARRAY(memory, uint32_t, (size_t)module->functions.count + 1),
         .code_hash = code != NULL ? XXH64(code->payload.data, code->payload.size, 0) : 0};
     for (uint32_t i = module->imported_function_count; i < module->functions.count; i++) {
-        add_sites(memory, &sites.offsets, &module->functions.items[i], every_block);
+        add_sites(memory, &sites, &module->functions.items[i], every_block);
         sites.first[i + 1] = sites.offsets.count;
     }
     return sites;

@@ -10,6 +10,7 @@ enum { PROFILE_FORMAT = 1 };
 
 typedef struct {
     index_vector offsets; /* of each site's first instruction in the module's bytes, ascending */
+    index_vector lengths; /* of each site, in instructions that cost time */
     uint32_t *first;      /* by function index, and one more: the number of its first site */
     uint64_t code_hash;
 } profile_sites;

@@ -81,12 +81,16 @@ START_TEST(a_refused_option_changes_nothing) {
 }
 END_TEST
 
-START_TEST(a_bad_profile_is_refused_by_name) {
+START_TEST(bad_profiles_and_rules_are_refused_by_name) {
     byte_span input = test_assemble(wasteful);
     wasm_superopt_options *options = wasm_superopt_options_create();
     ck_assert_ptr_null(wasm_superopt_options_add_profile(options, "monday", "hello", 5));
     wasm_superopt_result *result = wasm_superopt_optimize(options, input.data, input.size);
     ck_assert_ptr_nonnull(strstr(wasm_superopt_result_error(result, NULL), "monday"));
+    wasm_superopt_result_destroy(result);
+    ck_assert_ptr_null(wasm_superopt_options_set_rules(options, "tuesday", "hello", 5));
+    result = wasm_superopt_optimize(options, input.data, input.size);
+    ck_assert_ptr_nonnull(strstr(wasm_superopt_result_error(result, NULL), "tuesday:1"));
     wasm_superopt_result_destroy(result);
     wasm_superopt_options_destroy(options);
 }
@@ -121,5 +125,5 @@ END_TEST
 
 TEST_SUITE("api", a_module_goes_in_and_a_smaller_one_comes_out,
            a_copy_does_not_point_into_the_input, bad_input_gives_a_cause_and_an_offset,
-           a_refused_option_changes_nothing, a_bad_profile_is_refused_by_name,
+           a_refused_option_changes_nothing, bad_profiles_and_rules_are_refused_by_name,
            threads_may_share_options)

@@ -4,8 +4,6 @@
 #include "profile/instrument.h"
 #include "wasm/validate.h"
 
-#include <string.h>
-
 typedef struct {
     option_text output;
     option_flag wasi;
@@ -24,9 +22,8 @@ static int run(invocation *call) {
     if (chosen.output == NULL)
         command_fail(call, EXIT_BAD_USAGE, "name the output with -o FILE");
     const wasm_module *module = command_read_module(call, call->operands.items[0]);
-    const char *slash = strrchr(call->file, '/');
-    byte_span output = profile_instrument(call->memory, module,
-                                          slash != NULL ? slash + 1 : call->file, chosen.wasi);
+    byte_span output =
+        profile_instrument(call->memory, module, path_last_part(call->file), chosen.wasi);
     call->file = "the module with counters";
     wasm_validate_module(call->memory, wasm_read_module(call->memory, output));
     command_write_file(call, chosen.output, output);

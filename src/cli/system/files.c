@@ -22,6 +22,11 @@ bool path_has_extension(const char *path, const char *extension) {
     return dot != NULL && strcasecmp(dot, extension) == 0;
 }
 
+const char *path_last_part(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash != NULL ? slash + 1 : path;
+}
+
 bool paths_are_one_file(const char *first, const char *second) {
     struct stat a;
     struct stat b;

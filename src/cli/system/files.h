@@ -9,6 +9,7 @@
 
 bool path_is_standard_stream(const char *path);
 bool path_has_extension(const char *path, const char *extension);
+const char *path_last_part(const char *path);
 bool paths_are_one_file(const char *first, const char *second);
 
 /* What is read is followed by a zero byte, so that text can be used as a string. */
