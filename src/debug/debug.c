@@ -28,7 +28,7 @@ static const struct {
     bool is_stripped;    /* by --strip-debug */
     const char *warning; /* when it is lost */
 } roles[] = {
-    [ROLE_NAMES] = {"name", false, true, "dropped the name section, which is malformed"},
+    [ROLE_NAMES] = {"name", false, true, "dropped a malformed part of the name section"},
     [ROLE_ANNOTATIONS] = {"metadata.code.", true, false,
                           "dropped a metadata.code section, which is malformed"},
     [ROLE_DWARF] = {".debug_", true, true,
@@ -40,7 +40,7 @@ static const struct {
                        "dropped sourceMappingURL; --input-source-map with --output-source-map "
                        "keeps the source map"},
     [ROLE_BUILD_ID] = {"build_id", false, false,
-                       "changed the build id, because debug files of the input no longer match"},
+                       "the input's build id is gone, because its debug files no longer match"},
 };
 
 static section_role role_of(const wasm_section *section) {
@@ -172,11 +172,23 @@ static byte_span new_build_id(const module_writer *writer, const wasm_section *s
 
 static void rewrite_payload(void *context) {
     module_writer *writer = context;
-    section_role role = role_of(writer->section);
-    writer->payload = role == ROLE_NAMES ? rewrite_names(&writer->change, writer->section)
-                      : role == ROLE_BUILD_ID
+    writer->payload = role_of(writer->section) == ROLE_BUILD_ID
                           ? new_build_id(writer, writer->section)
                           : rewrite_annotations(&writer->change, writer->section);
+}
+
+static void report_malformed(const module_writer *writer, section_role role, const failure *cause) {
+    if (must_keep(writer->session))
+        arena_fail(writer->change.memory, FAILURE_INPUT, cause->offset,
+                   "-g cannot keep a malformed custom section: %s", cause->message);
+    warn(writer, role);
+}
+
+static void write_names(module_writer *writer, const wasm_section *section) {
+    failure caught;
+    if (!rewrite_names(&writer->change, section, &writer->payload, &caught))
+        report_malformed(writer, ROLE_NAMES, &caught);
+    write_custom(writer, section->name, writer->payload);
 }
 
 static void write_updated(module_writer *writer, const wasm_section *section, section_role role) {
@@ -188,11 +200,8 @@ static void write_updated(module_writer *writer, const wasm_section *section, se
             warn(writer, role);
     } else if (name_starts_with(section->name, "binaryen.")) {
         append(writer, section->raw); /* not an annotation after all */
-    } else if (must_keep(writer->session)) {
-        arena_fail(writer->change.memory, FAILURE_INPUT, caught.offset,
-                   "-g cannot keep a malformed %s section: %s", roles[role].name, caught.message);
     } else {
-        warn(writer, role);
+        report_malformed(writer, role, &caught);
     }
 }
 
@@ -245,7 +254,9 @@ static void write_section(module_writer *writer, const wasm_section *section) {
         if (!writer->wrote_dwarf)
             append(writer, new_dwarf(writer));
         writer->wrote_dwarf = true;
-    } else if (role == ROLE_NAMES || role == ROLE_ANNOTATIONS || role == ROLE_BUILD_ID) {
+    } else if (role == ROLE_NAMES) {
+        write_names(writer, section);
+    } else if (role == ROLE_ANNOTATIONS || role == ROLE_BUILD_ID) {
         write_updated(writer, section, role);
     } else {
         warn(writer, role);

@@ -5,6 +5,7 @@
  * the same branches went to. One that stands for several names gets none. */
 #include "debug/listing.h"
 #include "debug/rewriters.h"
+#include "support/attempt.h"
 
 #include <stdlib.h>
 
@@ -116,20 +117,37 @@ static uint32_t rewrite_entries(void *context, uint32_t function_index, wasm_rea
     return write_claims(state, out);
 }
 
-byte_span rewrite_names(const code_change *change, const wasm_section *section) {
-    wasm_reader reader = wasm_read_section(change->memory, change->module, section);
-    namer state = {.change = change};
-    byte_vector out = {0};
-    while (reader_left(&reader) != 0) {
-        const uint8_t *start = reader.next;
-        uint8_t kind = read_byte(&reader);
-        wasm_reader contents = read_nested(&reader);
-        state.names_locals = kind == NAMES_OF_LOCALS;
-        if (kind == NAMES_OF_LOCALS || kind == NAMES_OF_LABELS)
-            wasm_write_section(change->memory, &out, kind, NULL,
-                               rewrite_each_function(change, contents, rewrite_entries, &state));
-        else
-            bytes_append(change->memory, &out, start, (size_t)(reader.next - start));
-    }
-    return span_of(out);
+typedef struct {
+    const code_change *change;
+    wasm_reader reader;
+    byte_vector out;
+} name_section;
+
+static void rewrite_subsection(void *context) {
+    name_section *section = context;
+    const code_change *change = section->change;
+    wasm_reader reader = section->reader;
+    const uint8_t *start = reader.next;
+    /* If its size is malformed, nothing after it can be found. */
+    section->reader.next = reader.end;
+    uint8_t kind = read_byte(&reader);
+    wasm_reader contents = read_nested(&reader);
+    section->reader = reader;
+    namer state = {change, .names_locals = kind == NAMES_OF_LOCALS};
+    if (kind == NAMES_OF_LOCALS || kind == NAMES_OF_LABELS)
+        wasm_write_section(change->memory, &section->out, kind, NULL,
+                           rewrite_each_function(change, contents, rewrite_entries, &state));
+    else
+        bytes_append(change->memory, &section->out, start, (size_t)(reader.next - start));
+}
+
+bool rewrite_names(const code_change *change, const wasm_section *section, byte_span *payload,
+                   failure *caught) {
+    name_section state = {change,
+                          .reader = wasm_read_section(change->memory, change->module, section)};
+    bool complete = true;
+    while (reader_left(&state.reader) != 0)
+        complete &= attempt_reading(change->memory, caught, rewrite_subsection, &state);
+    *payload = span_of(state.out);
+    return complete;
 }

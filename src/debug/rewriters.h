@@ -12,8 +12,10 @@ typedef struct {
     const emitted_function *functions;
 } code_change;
 
-/* Each returns the section's new payload. */
-byte_span rewrite_names(const code_change *change, const wasm_section *section);
+/* Does not fail on malformed subsections: leaves them out, and returns false with the cause. */
+bool rewrite_names(const code_change *change, const wasm_section *section, byte_span *payload,
+                   failure *caught);
+/* Returns the section's new payload. */
 byte_span rewrite_annotations(const code_change *change, const wasm_section *section);
 
 /* The offsets are those of the code section's payload in the two files. */
