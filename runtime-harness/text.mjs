@@ -6,7 +6,7 @@ const CUSTOM_SECTION = 0;
 const CODE_SECTION = 10;
 
 /** @param {Uint8Array} bytes */
-function sections(bytes) {
+export function sections(bytes) {
   const found = [];
   for (let at = HEADER_BYTES; at < bytes.length;) {
     const start = at;

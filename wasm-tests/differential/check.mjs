@@ -26,7 +26,12 @@ export async function check(optimizer, { bytes, flags, calls }, inspection, pati
   } catch (error) {
     return failed('invalid', error.message);
   }
-  const { outcomes, difference } = compareRuns(original, optimized, { ...inspection, calls }, patience);
+  const { outcomes, difference } = compareRuns(
+    original,
+    optimized,
+    { ...inspection, calls, trapsNeverHappen: flags.includes('--traps-never-happen') },
+    patience,
+  );
   if (difference) return failed('differs', describe(difference, calls), { step: difference.step });
   if (codeSize(output) > codeSize(bytes) && !flags.some((flag) => MAY_GROW.includes(flag))) {
     return failed('grew', `from ${codeSize(bytes)} to ${codeSize(output)} bytes of code`);

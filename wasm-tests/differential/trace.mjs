@@ -5,6 +5,7 @@ import vm from 'node:vm';
 import { Host, HostError } from './host.mjs';
 
 export const ENDLESS = 'runs for ever';
+const TRAPS = 'traps';
 const EXHAUSTED = 'runs out of stack or heap';
 /** Milliseconds. A run cut short on a busy machine looks endless, so a difference gets more time. */
 const PATIENCE = [60, 1000, 15000];
@@ -31,7 +32,7 @@ function outcome(host, action) {
     if (error instanceof WebAssembly.Exception) return `throws ${host.showException(error)}`;
     if (error instanceof HostError) return 'throws what the host threw';
     if (error instanceof RangeError || /array is too large/.test(error.message)) return EXHAUSTED;
-    if (error instanceof WebAssembly.RuntimeError) return 'traps';
+    if (error instanceof WebAssembly.RuntimeError) return TRAPS;
     if (error instanceof WebAssembly.LinkError) return `does not link: ${error.message}`;
     if (error instanceof TypeError) return `cannot be called: ${error.message}`;
     throw error;
@@ -78,7 +79,11 @@ export function compareRuns(original, optimized, plan, patience = PATIENCE) {
   let result;
   for (const timeout of patience) {
     const expected = trace(original, plan, timeout);
-    const difference = firstDifference(expected, trace(optimized, plan, timeout));
+    const trap = plan.trapsNeverHappen ? expected.findIndex(([first]) => first === TRAPS) : -1;
+    // Once the assumption is broken, anything may happen.
+    if (trap >= 0) expected.length = trap;
+    const calls = plan.calls.slice(0, Math.max(0, expected.length - 1));
+    const difference = firstDifference(expected, trace(optimized, { ...plan, calls }, timeout));
     result = { outcomes: expected.map(([first]) => first), difference };
     if (difference?.expected !== ENDLESS && difference?.actual !== ENDLESS) break;
   }

@@ -20,17 +20,21 @@ const FLAG_MIX = [
   [8, '-Oz'],
 ];
 
+/** Each is added to a tenth of the modules. */
+const EXTRA_FLAGS = ['--all-features', '--traps-never-happen'];
+
 const { server, source, first, end, flags: fixedFlags, failures } = JSON.parse(process.argv[2]);
 const optimizer = new Optimizer(server);
 
 async function testSeed(seed) {
   const random = new Random(~seed);
   const mixed = random.weighted(FLAG_MIX, ([share]) => share)[1];
+  const extras = [...EXTRA_FLAGS, ...(SOURCES[source].permits ?? [])].filter(() => random.percent(10));
   const bytes = await SOURCES[source].make(seed);
   const inspection = await inspect(bytes);
   const test = {
     bytes,
-    flags: (fixedFlags ?? mixed).split(' '),
+    flags: (fixedFlags ?? [mixed, ...extras].join(' ')).split(' '),
     calls: inspection.chooseCalls(random, SOURCES[source].rounds),
   };
   const { changed, outcomes, failure } = await check(optimizer, test, inspection);

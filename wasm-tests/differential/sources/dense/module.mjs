@@ -5,6 +5,7 @@ import { IMPORTS } from '../../host.mjs';
 import { Random } from '../../random.mjs';
 import * as arithmetic from './arithmetic.mjs';
 import * as calls from './calls.mjs';
+import * as compiled from './compiled.mjs';
 import * as control from './control.mjs';
 import * as loops from './loops.mjs';
 import { Scope, VARIABLE, blockType } from './scope.mjs';
@@ -12,7 +13,7 @@ import * as state from './state.mjs';
 
 const PRODUCTIONS = {
   expression: [arithmetic, state, control, calls].flatMap((part) => part.expressions),
-  statement: [state, control, loops, calls].flatMap((part) => part.statements),
+  statement: [state, compiled, control, loops, calls].flatMap((part) => part.statements),
 };
 
 /** The percentage of modules that have each feature. */
@@ -33,6 +34,7 @@ const FEATURES = {
   fuel: 30,
   multivalue: 30,
   exceptions: 30,
+  frames: 20,
   bulk: 20,
   floats: 20,
   tables: 20,
@@ -194,6 +196,7 @@ export function denseModule(seed) {
     ${ownsTable ? ifUsed('$table', `(table $table ${random.percent(60) ? '(export "table")' : ''} ${state.TABLE_SLOTS} 12 funcref)`) : ''}
     ${[...memories, ...module.globals].map(({ name, declaration }) => ifUsed(name, declaration)).join('\n')}
     ${ifUsed('$fuel', '(global $fuel (export "fuel") (mut i32) (i32.const 0))')}
+    ${ifUsed('$stack', '(global $stack (mut i32) (i32.const 32768))')}
     ${ifUsed('$empty', '(tag $empty)')} ${ifUsed('$wide', '(tag $wide (export "wide") (param i32 i64))')}
     ${memories.map(({ name, wide }) => `(data (memory ${name}) (${wide ? 'i64' : 'i32'}.const 4) "${bytes()}")`).join('\n')}
     ${ifUsed('$passive', `(data $passive "${bytes()}")`)}

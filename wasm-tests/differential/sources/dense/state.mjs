@@ -148,8 +148,7 @@ function movePointer(scope) {
 export function preparePointers(scope) {
   const sources = [scope.get('i32'), scope.get('i32')];
   scope.pointers = sources.map(() => scope.addLocal('i32', true));
-  if (!scope.module.emphasis('memory') && !scope.module.emphasis('bulk') && !scope.module.emphasis('atomics'))
-    return '';
+  if (!['memory', 'frames', 'bulk', 'atomics'].some(scope.module.emphasis)) return '';
   const confine = () =>
     scope.random.percent(8 * scope.module.emphasis('traps'))
       ? ''
