@@ -5,5 +5,8 @@ export default [
   { ignores: ['build*/', '**/node_modules/', '**/target/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
-  { files: ['runtime-harness/page/**', 'share/**/*.mjs'], languageOptions: { globals: { ...globals.browser, ...globals.worker } } },
+  {
+    files: ['runtime-harness/page/**', 'share/**/*.mjs'],
+    languageOptions: { globals: { ...globals.browser, ...globals.worker } },
+  },
 ];

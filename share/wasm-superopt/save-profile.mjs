@@ -24,14 +24,16 @@ function watch(result) {
 
 /** The profile of every instrumented instance so far, as the text that --profile reads. */
 export function profileText() {
-  return watched.map(({ header, read }) => {
-    const lines = [header];
-    for (let counter = 0, end = Number(header.split(' ')[3]); counter < end; counter++) {
-      const count = read(counter);
-      if (count !== 0n) lines.push(`${counter} ${count}`);
-    }
-    return `${lines.join('\n')}\nend\n`;
-  }).join('');
+  return watched
+    .map(({ header, read }) => {
+      const lines = [header];
+      for (let counter = 0, end = Number(header.split(' ')[3]); counter < end; counter++) {
+        const count = read(counter);
+        if (count !== 0n) lines.push(`${counter} ${count}`);
+      }
+      return `${lines.join('\n')}\nend\n`;
+    })
+    .join('');
 }
 
 /** Makes a browser download the profile. */
@@ -41,11 +43,14 @@ export function saveProfile(name = 'app.profile') {
 }
 
 /** @param {(...parameters: any[]) => Promise<any>} instantiate */
-const watching = (instantiate) => instantiate && new Proxy(instantiate, { apply: (target, _, parameters) => target(...parameters).then(watch) });
+const watching = (instantiate) =>
+  instantiate && new Proxy(instantiate, { apply: (target, _, parameters) => target(...parameters).then(watch) });
 
 WebAssembly.instantiate = watching(WebAssembly.instantiate);
 WebAssembly.instantiateStreaming = watching(WebAssembly.instantiateStreaming);
-WebAssembly.Instance = new Proxy(WebAssembly.Instance, { construct: (target, parameters, made) => watch(Reflect.construct(target, parameters, made)) });
+WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
+  construct: (target, parameters, made) => watch(Reflect.construct(target, parameters, made)),
+});
 
 if (globalThis.process?.versions?.node) {
   const { appendFileSync } = await import('node:fs');

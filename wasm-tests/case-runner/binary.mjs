@@ -18,7 +18,7 @@ function readNumber(bytes, start) {
 }
 
 function* sections(bytes) {
-  for (let start = 8; start < bytes.length; ) {
+  for (let start = 8; start < bytes.length;) {
     const size = readNumber(bytes, start + 1);
     const end = size.end + size.value;
     yield { id: bytes[start], raw: bytes.subarray(start, end), payload: bytes.subarray(size.end, end) };
@@ -28,7 +28,7 @@ function* sections(bytes) {
 
 function bodySizes(code) {
   const sizes = [];
-  for (let at = readNumber(code, 0).end; at < code.length; ) {
+  for (let at = readNumber(code, 0).end; at < code.length;) {
     const size = readNumber(code, at);
     sizes.push(size.value);
     at = size.end + size.value;
@@ -36,23 +36,41 @@ function bodySizes(code) {
   return sizes;
 }
 
-const typeList = (text, keyword) => new RegExp(`\\(${keyword} ((?:[^()]|\\([^()]*\\))*)\\)`).exec(text)?.[1].match(/\([^)]*\)|\S+/g) ?? [];
+const typeList = (text, keyword) =>
+  new RegExp(`\\(${keyword} ((?:[^()]|\\([^()]*\\))*)\\)`).exec(text)?.[1].match(/\([^)]*\)|\S+/g) ?? [];
 
 /** The module's functions with their signatures, and its imports and exports. */
 export async function describe(bytes) {
   const standard = [...sections(bytes)].filter(({ id }) => id !== 0);
   const unnamed = await print(Buffer.concat([bytes.subarray(0, 8), ...standard.map(({ raw }) => raw)]));
-  const signatures = new Map([...unnamed.matchAll(/\(type \(;(\d+);\) (.*)/g)].map(([, index, rest]) => [index, { parameters: typeList(rest, 'param'), results: typeList(rest, 'result') }]));
-  const functions = [...unnamed.matchAll(/\(func \(;\d+;\) \(type (\d+)\)/g)].map(([, type]) => ({ ...signatures.get(type) }));
-  const imports = [...unnamed.matchAll(/^ {2}\(import "(.*?)" "(.*?)" \((\w+) \(;(\d+);\) (.*)\)\)$/gm)].map(([, module, name, kind, index, type]) => ({ module, name, kind, index: Number(index), type }));
-  const exports = new Map([...unnamed.matchAll(/^ {2}\(export "(.*)" \(func (\d+)\)\)$/gm)].map(([, name, index]) => [name, functions[index]]));
+  const signatures = new Map(
+    [...unnamed.matchAll(/\(type \(;(\d+);\) (.*)/g)].map(([, index, rest]) => [
+      index,
+      { parameters: typeList(rest, 'param'), results: typeList(rest, 'result') },
+    ]),
+  );
+  const functions = [...unnamed.matchAll(/\(func \(;\d+;\) \(type (\d+)\)/g)].map(([, type]) => ({
+    ...signatures.get(type),
+  }));
+  const imports = [...unnamed.matchAll(/^ {2}\(import "(.*?)" "(.*?)" \((\w+) \(;(\d+);\) (.*)\)\)$/gm)].map(
+    ([, module, name, kind, index, type]) => ({ module, name, kind, index: Number(index), type }),
+  );
+  const exports = new Map(
+    [...unnamed.matchAll(/^ {2}\(export "(.*)" \(func (\d+)\)\)$/gm)].map(([, name, index]) => [
+      name,
+      functions[index],
+    ]),
+  );
 
   const text = await print(bytes);
   const code = standard.find(({ id }) => id === 10)?.payload ?? Uint8Array.of(0);
   const sizes = bodySizes(code);
   const defined = functions.slice(functions.length - sizes.length);
-  text.split(/^(?= {2}\()/m).filter((field) => field.startsWith('  (func ')).forEach((field, i) => {
-    Object.assign(defined[i], { text: field, size: sizes[i], name: /^ {2}\(func (\$\S+)/.exec(field)?.[1] });
-  });
+  text
+    .split(/^(?= {2}\()/m)
+    .filter((field) => field.startsWith('  (func '))
+    .forEach((field, i) => {
+      Object.assign(defined[i], { text: field, size: sizes[i], name: /^ {2}\(func (\$\S+)/.exec(field)?.[1] });
+    });
   return { bytes, text, size: code.length, functions, imports, exports };
 }

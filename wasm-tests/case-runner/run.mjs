@@ -20,7 +20,10 @@ function optimize(tool, flags, input) {
   const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'wasm-superopt-case-'));
   try {
     const output = path.join(scratch, 'out.wasm');
-    const run = spawnSync(tool, ['-', '-o', output, '-j1', '--stats=json', ...flags], { input, env: { ...process.env, XDG_CACHE_HOME: scratch } });
+    const run = spawnSync(tool, ['-', '-o', output, '-j1', '--stats=json', ...flags], {
+      input,
+      env: { ...process.env, XDG_CACHE_HOME: scratch },
+    });
     check(run.status === 0, `the tool failed (${run.error ?? run.signal ?? run.status}): ${run.stderr}`);
     const { counters } = JSON.parse(run.stdout);
     check(counters.failed_self_checks === 0, String(run.stderr));
@@ -31,7 +34,10 @@ function optimize(tool, flags, input) {
 }
 
 function part(module, scope) {
-  const found = scope === '*' ? module : (module.exports.get(scope) ?? module.functions.find(({ name }) => name === scope || name === `$${scope}`));
+  const found =
+    scope === '*'
+      ? module
+      : (module.exports.get(scope) ?? module.functions.find(({ name }) => name === scope || name === `$${scope}`));
   check(found, `the output has no function ${scope}`);
   return found;
 }
@@ -46,13 +52,19 @@ function occurrences(text, wanted) {
 function checkForm(directives, module, counters) {
   for (const { scope, wanted, least, most } of directives.texts) {
     const count = occurrences(part(module, scope).text, wanted);
-    check(count >= least && count <= most, `"${wanted}" stands ${count} times in ${scope}, not ${most === Infinity ? 'at least once' : least}`);
+    check(
+      count >= least && count <= most,
+      `"${wanted}" stands ${count} times in ${scope}, not ${most === Infinity ? 'at least once' : least}`,
+    );
   }
   for (const { scope, most } of directives.sizes) {
     check(part(module, scope).size <= most, `${scope} takes ${part(module, scope).size} bytes, not at most ${most}`);
   }
   for (const { name, relation, bound } of directives.counters) {
-    check(RELATIONS[relation](counters[name], bound), `the counter ${name} is ${counters[name]}, not ${relation} ${bound}`);
+    check(
+      RELATIONS[relation](counters[name], bound),
+      `the counter ${name} is ${counters[name]}, not ${relation} ${bound}`,
+    );
   }
 }
 
@@ -66,8 +78,14 @@ function checkBehaviour(directives, before, after) {
     for (const values of argumentLists(patterns, parameters)) {
       const [original, optimized] = [callBefore(name, values), callAfter(name, values)];
       const call = `${name}(${values.map(show).join(', ')})`;
-      check(expected === undefined || original.outcome === expectedOutcome(expected, results), `${call} gives "${original.outcome}" before optimizing, not "${expected}"`);
-      check(original.trace === optimized.trace, `MISCOMPILED: ${call} gave\n  ${original.trace}\nand now gives\n  ${optimized.trace}`);
+      check(
+        expected === undefined || original.outcome === expectedOutcome(expected, results),
+        `${call} gives "${original.outcome}" before optimizing, not "${expected}"`,
+      );
+      check(
+        original.trace === optimized.trace,
+        `MISCOMPILED: ${call} gave\n  ${original.trace}\nand now gives\n  ${optimized.trace}`,
+      );
     }
   }
 }
@@ -85,7 +103,11 @@ async function runCase(tool, file, printing) {
       const after = await describe(bytes);
       shown = after.text;
       if (printing) console.log(`${label}: ${before.size} -> ${after.size} bytes of code\n${shown}`);
-      vm.runInNewContext('work()', { work: () => checkBehaviour(directives, before, after) }, { timeout: RUN_SECONDS * 1000 });
+      vm.runInNewContext(
+        'work()',
+        { work: () => checkBehaviour(directives, before, after) },
+        { timeout: RUN_SECONDS * 1000 },
+      );
       checkForm(directives, after, counters);
     }
     return undefined;
@@ -96,7 +118,14 @@ async function runCase(tool, file, printing) {
 
 const { values, positionals } = parseArgs({ options: { print: { type: 'boolean' } }, allowPositionals: true });
 const [tool, ...places] = positionals;
-const files = places.flatMap((place) => (fs.statSync(place).isDirectory() ? fs.globSync('**/*.wat', { cwd: place }).sort().map((name) => path.join(place, name)) : [place]));
+const files = places.flatMap((place) =>
+  fs.statSync(place).isDirectory()
+    ? fs
+        .globSync('**/*.wat', { cwd: place })
+        .sort()
+        .map((name) => path.join(place, name))
+    : [place],
+);
 let failed = 0;
 for (const file of files) {
   const complaint = await runCase(path.resolve(tool), file, values.print);
