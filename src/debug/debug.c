@@ -72,6 +72,11 @@ bool debug_follows_code(const debug_session *session, const wasm_module *module)
            find_role(module, ROLE_ANNOTATIONS) != NULL;
 }
 
+bool debug_needs_origins(const debug_session *session, const wasm_module *module) {
+    return debug_follows_code(session, module) ||
+           (module->has_local_names && !session->settings->strip_debug);
+}
+
 /* The code section's payload, and where it is in the file. Without one, both are zero. */
 static byte_span code_of(const wasm_module *module, uint32_t *offset) {
     const wasm_section *code = wasm_find_section(module, SECTION_CODE);

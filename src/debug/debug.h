@@ -23,6 +23,9 @@ void debug_check_input(arena *memory, const debug_session *session, const wasm_m
  * functions' indices, so that code may change only through debug_write_module. */
 bool debug_follows_code(const debug_session *session, const wasm_module *module);
 
+/* Whether debug_write_module will look at the functions' origins. */
+bool debug_needs_origins(const debug_session *session, const wasm_module *module);
+
 /* The module's bytes with the given functions, which go by function index. A function with an empty
  * body stays as it was, and so do all if `functions` is NULL. Their origins are offsets in
  * `module`. The result may be read and written again. */

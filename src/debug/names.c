@@ -9,8 +9,6 @@
 
 #include <stdlib.h>
 
-enum { NAMES_OF_LOCALS = 2, NAMES_OF_LABELS = 3 };
-
 typedef struct {
     uint32_t index; /* of a new local or label */
     uint32_t entry; /* in the function's old names */

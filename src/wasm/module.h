@@ -46,6 +46,9 @@ typedef struct {
     byte_span raw;     /* from the id to the end */
 } wasm_section;
 
+/* Subsections of the name section. */
+enum { NAMES_OF_FUNCTIONS = 1, NAMES_OF_LOCALS, NAMES_OF_LABELS };
+
 typedef enum { FORM_ARRAY = 0x5e, FORM_STRUCT = 0x5f, FORM_FUNCTION = 0x60 } wasm_type_form;
 
 typedef struct {
@@ -162,6 +165,7 @@ typedef struct {
     /* A mask of wasm_feature: those that it uses or that its target_features lists. The bodies'
      * share is added by wasm_validate_module. */
     uint32_t features;
+    bool has_local_names;  /* or label names */
     index_map block_types; /* for wasm_find_block_type */
 } wasm_module;
 

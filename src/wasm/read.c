@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum { LIMIT_HAS_MAX = 1, LIMIT_SHARED = 2, LIMIT_64 = 4 };
-enum { CODE_TABLE_INITIALIZER = 0x40, NAMES_OF_FUNCTIONS = 1 };
+enum { CODE_TABLE_INITIALIZER = 0x40 };
 
 uint32_t read_index(wasm_reader *reader, uint32_t count, const char *what) {
     uint32_t offset = reader_offset(reader);
@@ -278,6 +278,7 @@ static void read_function_names(void *context) {
     while (reader_left(&state->reader) != 0) {
         uint8_t kind = read_byte(&state->reader);
         wasm_reader names = read_nested(&state->reader);
+        state->module->has_local_names |= kind == NAMES_OF_LOCALS || kind == NAMES_OF_LABELS;
         if (kind != NAMES_OF_FUNCTIONS)
             continue;
         for (uint32_t count = read_count(&names); count > 0; count--) {
