@@ -36,3 +36,24 @@ float *facts_estimate_frequencies(const graph *function, const control_flow *flo
     }
     return frequencies;
 }
+
+/* Passes move nodes between blocks, so the terminator speaks for a block if it can. */
+static uint32_t offset_of(const graph *function, block_id block) {
+    node_id node = block_at(function, block)->last;
+    while (node_at(function, node)->offset == 0 && node_at(function, node)->previous != 0)
+        node = node_at(function, node)->previous;
+    return node_at(function, node)->offset;
+}
+
+float *facts_frequencies(const graph *function, const control_flow *flow, const profile *measured) {
+    float *frequencies = facts_estimate_frequencies(function, flow);
+    uint64_t calls = measured != NULL ? profile_calls(measured, function->function_index) : 0;
+    if (calls == 0)
+        return frequencies;
+    FOR_EACH_BLOCK (function, block) {
+        uint32_t offset = offset_of(function, block);
+        if (offset != 0)
+            frequencies[block] = (float)profile_count(measured, offset) / (float)calls;
+    }
+    return frequencies;
+}

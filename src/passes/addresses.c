@@ -24,7 +24,7 @@ typedef struct {
     const value_numbers *numbers;
     memory_bounds *bounds;
     ledger books;
-    node_id *latest_sum;  /* by root: the last value in a local that adds a constant to it */
+    node_id *latest_sum;  /* by root: the last value at hand that adds a constant to it */
     node_id *earlier_sum; /* by such a value: the one before it */
     VECTOR(rebasing) plans;
 } rebaser;
@@ -65,6 +65,15 @@ static void consider_disjoint(rebaser *state, const memory_access *access, rebas
     }
 }
 
+static void offer_as_base(rebaser *state, node_id node) {
+    integer_kind kind = integer_operation_of(node_at(state->function, node)->opcode).kind;
+    if (kind != INTEGER_ADD && kind != INTEGER_SUB)
+        return;
+    node_id root = access_split(state->function, state->numbers, node).root;
+    state->earlier_sum[node] = state->latest_sum[root];
+    state->latest_sum[root] = node;
+}
+
 static void plan_access(rebaser *state, node_id node) {
     const graph *function = state->function;
     memory_access access;
@@ -86,15 +95,9 @@ static void plan_access(rebaser *state, node_id node) {
     }
     if (plan.base != 0)
         VECTOR_PUSH(function->scratch, &state->plans, plan);
-}
-
-static void offer_as_base(rebaser *state, node_id node) {
-    integer_kind kind = integer_operation_of(node_at(state->function, node)->opcode).kind;
-    if ((kind != INTEGER_ADD && kind != INTEGER_SUB) || !ledger_is_in_local(&state->books, node))
-        return;
-    node_id root = access_split(state->function, state->numbers, node).root;
-    state->earlier_sum[node] = state->latest_sum[root];
-    state->latest_sum[root] = node;
+    else if (!settings_favor_size(state->context->settings) &&
+             !ledger_is_in_local(&state->books, plan.address))
+        offer_as_base(state, plan.address);
 }
 
 static void plan_block(rebaser *state, block_id block) {
@@ -110,7 +113,8 @@ static void plan_block(rebaser *state, block_id block) {
             continue;
         for (; pending != subject->next; pending = node_at(function, pending)->next) {
             plan_access(state, pending);
-            offer_as_base(state, pending);
+            if (ledger_is_in_local(&state->books, pending))
+                offer_as_base(state, pending);
         }
     }
 }

@@ -12,7 +12,8 @@
 #include "facts/bounds.h"
 #include "passes/evaluator.h"
 
-enum { MAX_PHI_OPERANDS = 16 };
+/* A repeated expression compresses better than a new local does, which the surcharge allows for. */
+enum { TEE_BYTES = 2, SURCHARGE = 2 };
 
 static void add_demand(evaluator *state, node_id node, value_demand more) {
     if (node < state->node_count)
@@ -49,8 +50,7 @@ static void demand_back_edges(evaluator *state) {
 static void replace(evaluator *state, node_id node, node_id value, uint64_t *counter) {
     add_demand(state, value, state->demands[node]);
     ledger_replace(&state->books, node, value);
-    (*counter)++;
-    state->changed = true;
+    evaluate_count(state, counter);
 }
 
 static node_id constant_for(const evaluator *state, node_id node) {
@@ -78,42 +78,6 @@ static node_id stored_value(const evaluator *state, node_id load) {
     return unchanged ? origin.value : 0;
 }
 
-static bool is_on_every_edge(const evaluator *state, node_id phi, node_id value) {
-    const graph *function = state->function;
-    const graph_node *merged = node_at(function, phi), *candidate = node_at(function, value);
-    const control_flow *flow = facts_control_flow(state->facts);
-    if (candidate->type != merged->type ||
-        (candidate->block != 0 &&
-         !flow_dominates(flow, candidate->block, flow->blocks[merged->block].dominator)))
-        return false;
-    for (uint32_t position = 0; position < merged->operand_count; position++) {
-        node_id operand = graph_operand(function, phi, position);
-        if (operand != phi &&
-            !facts_equal_on_edge(state->facts, operand, value,
-                                 graph_predecessor(function, merged->block, position),
-                                 merged->block))
-            return false;
-    }
-    return true;
-}
-
-/* One of the phi's operands, or the condition that chooses among them, that it always equals. */
-static node_id merged_value(const evaluator *state, node_id phi) {
-    const graph *function = state->function;
-    const graph_node *merged = node_at(function, phi);
-    for (uint32_t position = 0; position < merged->operand_count && position < MAX_PHI_OPERANDS;
-         position++)
-        if (is_on_every_edge(state, phi, graph_operand(function, phi, position)))
-            return graph_operand(function, phi, position);
-    node_id branch =
-        block_at(function, facts_control_flow(state->facts)->blocks[merged->block].dominator)->last;
-    uint32_t opcode = node_at(function, branch)->opcode;
-    if ((opcode == OP_BR_IF || opcode == OP_BR_TABLE) &&
-        is_on_every_edge(state, phi, graph_operand(function, branch, 0)))
-        return graph_operand(function, branch, 0);
-    return 0;
-}
-
 static bool is_read(const graph_node *node) {
     return access_is_scalar_load(node->opcode) || node->opcode == OP_V128_LOAD ||
            node->opcode == OP_GLOBAL_GET;
@@ -122,7 +86,7 @@ static bool is_read(const graph_node *node) {
 /* The bytes that reusing `leader` for `node` saves if `leader` has a local anyway. */
 static int32_t gain_with_local(evaluator *state, node_id node, node_id leader) {
     int32_t bytes = ledger_gain_of_replacement(&state->books, node, leader).bytes;
-    return ledger_is_in_local(&state->books, leader) ? bytes : bytes + 2;
+    return ledger_is_in_local(&state->books, leader) ? bytes : bytes + TEE_BYTES;
 }
 
 static void total_class_gains(evaluator *state) {
@@ -137,10 +101,13 @@ static void total_class_gains(evaluator *state) {
 
 static bool reuse_pays(evaluator *state, node_id node, node_id value) {
     code_cost gain = ledger_gain_of_replacement(&state->books, node, value);
+    if (node_at(state->function, value)->block == 0 || ledger_is_in_local(&state->books, value))
+        return ledger_pays(&state->books, gain);
     /* Several repetitions share the price of the local. */
-    if (value < state->node_count && state->class_gains[value] > 2 &&
-        node_at(state->function, value)->block != 0)
-        gain.bytes = gain_with_local(state, node, value);
+    if (state->context->settings->level == LEVEL_3)
+        gain.bytes += state->class_gains[value] > TEE_BYTES ? TEE_BYTES : 0;
+    else
+        gain.bytes -= state->class_gains[value] > 2 * (TEE_BYTES + SURCHARGE) ? 0 : SURCHARGE;
     return ledger_pays(&state->books, gain);
 }
 
@@ -163,8 +130,8 @@ static bool try_replacing(evaluator *state, node_id node) {
     bool is_integer = type_is_integer(subject->type);
     if (is_integer && try_constant(state, node))
         return true;
-    node_id simpler =
-        subject->opcode == NODE_PHI ? merged_value(state, node) : evaluate_bypass(state, node);
+    node_id simpler = subject->opcode == NODE_PHI ? evaluate_merged_value(state, node)
+                                                  : evaluate_bypass(state, node);
     if (simpler != 0) {
         replace(state, node, simpler, &counts->operations_simplified);
         return true;

@@ -159,11 +159,6 @@ node_id evaluate_bypass(const evaluator *state, node_id node) {
     return bypass_extension(state, &view);
 }
 
-static void note_change(evaluator *state, uint64_t *counter) {
-    (*counter)++;
-    state->changed = true;
-}
-
 static void cheapen_opcode(evaluator *state, const operation_view *view) {
     graph_node *subject = node_at(state->function, view->node);
     integer_kind kind = view->operation.kind;
@@ -171,12 +166,12 @@ static void cheapen_opcode(evaluator *state, const operation_view *view) {
     if (integer_is_comparison(kind) && kind != INTEGER_EQZ && tests_for_zero(view, kind, 0)) {
         ledger_drop_last_operand(&state->books, view->node);
         subject->opcode = (uint16_t)integer_opcode(INTEGER_EQZ, view->operation.width);
-        note_change(state, counter);
+        evaluate_count(state, counter);
     } else if ((kind == INTEGER_DIV_S || kind == INTEGER_REM_S) &&
                view->values[0].range.signed_min >= 0 && view->values[1].range.signed_min >= 0) {
         subject->opcode = (uint16_t)integer_opcode(
             kind == INTEGER_DIV_S ? INTEGER_DIV_U : INTEGER_REM_U, view->operation.width);
-        note_change(state, counter);
+        evaluate_count(state, counter);
     }
 }
 
@@ -204,7 +199,7 @@ static void cheapen_operand(evaluator *state, node_id user, uint32_t position) {
                                                      seen_of_constant(state, user, position));
         if (node_size(function, shorter) < node_size(function, operand)) {
             ledger_set_operand(&state->books, user, position, shorter);
-            note_change(state, &state->context->counters->constants_shortened);
+            evaluate_count(state, &state->context->counters->constants_shortened);
         }
         return;
     }
@@ -217,7 +212,7 @@ static void cheapen_operand(evaluator *state, node_id user, uint32_t position) {
     if (ledger_pays(&state->books, cost_minus(ledger_gain_of_release(&state->books, user, position),
                                               ledger_cost_of_use(&state->books, constant, user)))) {
         ledger_set_operand(&state->books, user, position, constant);
-        note_change(state, &state->context->counters->constants_found);
+        evaluate_count(state, &state->context->counters->constants_found);
     }
 }
 
@@ -228,4 +223,6 @@ void evaluate_cheapen(evaluator *state, node_id node) {
     for (uint32_t position = 0; position < node_at(state->function, node)->operand_count;
          position++)
         cheapen_operand(state, node, position);
+    if (node_at(state->function, node)->opcode == NODE_PHI)
+        evaluate_phi_constants(state, node);
 }

@@ -17,6 +17,11 @@ typedef struct {
     bool changed;
 } evaluator;
 
+static inline void evaluate_count(evaluator *state, uint64_t *counter) {
+    (*counter)++;
+    state->changed = true;
+}
+
 /* Drops the edges that cannot be taken. */
 bool evaluate_branches(graph *function, pass_context *context, const graph_facts *facts);
 
@@ -26,5 +31,11 @@ node_id evaluate_bypass(const evaluator *state, node_id node);
 void evaluate_cheapen(evaluator *state, node_id node);
 /* The constant with the shortest encoding that has `bits` wherever `fixed` is set. */
 node_id evaluate_shortest_constant(graph *function, value_type type, uint64_t bits, uint64_t fixed);
+
+/* One of a phi's operands, or the condition that chooses among them, that it always equals; or 0.
+ */
+node_id evaluate_merged_value(const evaluator *state, node_id phi);
+/* Where a test has shown that the phi's local holds a constant already, spares setting it. */
+void evaluate_phi_constants(evaluator *state, node_id phi);
 
 #endif

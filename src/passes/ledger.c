@@ -30,7 +30,7 @@ static void count_operands(ledger *books, node_id user, uint32_t change) {
 
 ledger ledger_open(graph *function, const pass_context *context, const control_flow *flow,
                    const bool *safe) {
-    ledger books = {function, context, facts_estimate_frequencies(function, flow), {0}};
+    ledger books = {function, context, facts_frequencies(function, flow, context->profile), {0}};
     books.entries.capacity = function->nodes.count + function->nodes.count / 8;
     books.entries.count = books.entries.capacity;
     books.entries.items = ARENA_ARRAY(function->scratch, ledger_entry, books.entries.count);
