@@ -1,0 +1,32 @@
+/* Terms as WebAssembly operations, in the form of a synthesis problem. */
+#ifndef DRIVE_LOWER_H
+#define DRIVE_LOWER_H
+
+#include "drive/configuration.h"
+#include "synth/problem.h"
+
+typedef struct {
+    configuration *known;
+    synth_problem problem;
+    index_map nodes;      /* from a term to its node */
+    index_vector inputs;  /* by node: 1 + the fragment's input that holds it, or 0 */
+    uint32_t input_count; /* the nodes below this are all SYNTH_INPUT */
+    bool is_code;
+} lowering;
+
+/* With `is_code` the nodes are meant to run as they are: every input of the fragment is an input,
+ * and nothing may trap. Otherwise the variables of `roots` are, and what relates them is kept. */
+lowering lowering_create(configuration *known, bool is_code, const index_vector *roots);
+
+/* The node that computes a term, zero-extended; 0 if there is no way. */
+synth_id lower_term(lowering *state, term value);
+
+/* Appends a result's operations to a block of a replacement, and returns its first output. */
+node_id lower_place(const lowering *state, const synth_result *result, graph *code, block_id block);
+/* Appends code for a term in the same way; returns 0 if there is none. */
+node_id lower_to_code(configuration *known, term value, graph *code, block_id block);
+
+/* The parameter of `code` for an input, which is made if it is not there. */
+node_id lower_parameter(const configuration *known, graph *code, uint32_t input);
+
+#endif

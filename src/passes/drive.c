@@ -1,0 +1,286 @@
+/* Tries each loop, inner ones first, and takes the first replacement that pays, from the cheapest
+ * kind to the dearest: constants, a formula, a closed form, the residue, a peeled trip. Why each
+ * is equivalent is told where it is made, in src/drive. */
+#include "passes/drive.h"
+
+#include "drive/estimate.h"
+#include "drive/formula.h"
+#include "drive/recurrence.h"
+#include "drive/sample.h"
+#include "graph/tidy.h"
+#include "passes/drive_session.h"
+
+enum {
+    INLINED_CALLEE_BYTES = 160,
+    PURE_STEPS = 5000,
+    EFFECTFUL_STEPS = 1500,
+    EFFECTS_WITH_GROWTH = 96,
+    EFFECTS_WITHOUT_GROWTH = 10,
+    ASSUMED_TRIPS = 16,
+    GUARDS = 2,
+    GUARD_BYTES = 6,
+    FORMULA_GROWTH = 24,
+};
+
+typedef struct {
+    drive_session *session;
+    drive_area area;
+    bool is_pure;
+    drive_refusal refusal; /* so far */
+    proposal accepted;
+} attempt;
+
+static bool offer(attempt *loop, proposal candidate) {
+    if (candidate.code == NULL)
+        return false;
+    loop->refusal = REFUSAL_loops_left_costly;
+    loop->accepted = candidate;
+    return session_accepts(loop->session, &candidate);
+}
+
+static bool has_effects_beyond(const graph *body, uint32_t allowed_opcode) {
+    FOR_EACH_BLOCK (body, block)
+        FOR_EACH_NODE (body, block, node)
+            if (node_at(body, node)->opcode != allowed_opcode && area_node_has_effect(body, node))
+                return true;
+    return false;
+}
+
+static fragment *outline(const drive_session *session, const drive_area *area) {
+    fragment part = fragment_of_area(session->function, session->flow, &session->uses, area);
+    return arena_copy(session->function->scratch, &part, sizeof part);
+}
+
+/* With the code of its callees, if that leaves it without effects. */
+static fragment *outline_loop(attempt *loop) {
+    fragment *part = outline(loop->session, &loop->area);
+    loop->is_pure = !loop->area.has_effects;
+    if (loop->is_pure || has_effects_beyond(part->body, OP_CALL) ||
+        !fragment_inline_calls(part, &loop->session->tools, INLINED_CALLEE_BYTES))
+        return part;
+    loop->is_pure = !has_effects_beyond(part->body, NODE_REMOVED);
+    return loop->is_pure ? part : outline(loop->session, &loop->area);
+}
+
+static configuration *configure(drive_session *session, fragment *part) {
+    configuration known =
+        configuration_at(session->function, session->facts, part, &session->tools);
+    return arena_copy(session->function->scratch, &known, sizeof known);
+}
+
+static double steps_of_all_blocks(const graph *code) {
+    code_estimate estimate = estimate_code(code);
+    double steps = 0;
+    FOR_EACH_BLOCK (code, block)
+        steps += estimate.steps[block];
+    return steps;
+}
+
+static run_limits sample_limits(const attempt *loop) {
+    bool may_grow = session_affordable(loop->session, PURE_STEPS) > 0;
+    return (run_limits){.steps = loop->is_pure ? PURE_STEPS : EFFECTFUL_STEPS,
+                        .unknowns = UINT32_MAX,
+                        .effects = may_grow ? EFFECTS_WITH_GROWTH : EFFECTS_WITHOUT_GROWTH,
+                        .guesses = true};
+}
+
+static formula_request request_for(drive_session *session, const fragment *part) {
+    uint32_t growth = session_affordable(session, FORMULA_GROWTH);
+    formula_request request = {part, NULL, estimate_code(part->body).bytes + growth};
+    if (drive_take(&session->tools.budget.graph_steps, session->function->nodes.count) != 0)
+        request.demands = facts_compute_demands(session->function);
+    return request;
+}
+
+static proposal propose_formula(drive_session *session, process *tree,
+                                const formula_request *request) {
+    graph *code = formula_for_tree(tree, request);
+    if (code == NULL)
+        return (proposal){0};
+    graph_tidy(code);
+    return (proposal){request->part,
+                      code,
+                      tree->steps - steps_of_all_blocks(code),
+                      "synthesized loop",
+                      "proved on every path of the driven loop",
+                      &session->context->counters->loops_synthesized};
+}
+
+/* A formula often covers the cases that a branch keeps from the loop, such as a zero. */
+static proposal include_guards(attempt *loop, proposal best, formula_request request) {
+    drive_session *session = loop->session;
+    drive_area area = loop->area;
+    for (unsigned guard = 0;
+         guard < GUARDS && area_take_guard(session->function, session->flow, &area); guard++) {
+        fragment *part = outline(session, &area);
+        process *tree = process_drive(part, configure(session, part), PURE_STEPS + EFFECTFUL_STEPS);
+        request.part = part;
+        request.byte_limit = estimate_code(best.code).bytes + GUARD_BYTES;
+        proposal wider = tree != NULL ? propose_formula(session, tree, &request) : (proposal){0};
+        if (wider.code == NULL)
+            break;
+        wider.saved_steps = best.saved_steps;
+        best = wider;
+    }
+    return best;
+}
+
+static bool try_formula(attempt *loop, process *tree, const fragment *part) {
+    if (tree->has_effects)
+        return false;
+    formula_request request = request_for(loop->session, part);
+    proposal found = propose_formula(loop->session, tree, &request);
+    return found.code != NULL && offer(loop, include_guards(loop, found, request));
+}
+
+static bool try_residue(attempt *loop, process *tree, const fragment *part) {
+    counters *totals = loop->session->context->counters;
+    formula_request request = {part, NULL, estimate_code(part->body).bytes};
+    uint32_t subtrees = formula_for_subtrees(tree, &request);
+    graph *code = process_compress(tree);
+    bool accepted =
+        offer(loop, (proposal){part, code, tree->steps - process_residue_steps(tree, code),
+                               subtrees > 0 ? "partly synthesized loop" : "unrolled loop",
+                               "bound proved by driving", &totals->loops_unrolled});
+    totals->loop_subtrees_synthesized += accepted ? subtrees : 0;
+    return accepted;
+}
+
+static fragment *outline_trip(const attempt *loop) {
+    drive_area area = loop->area;
+    area.entry = ENTER_ONCE;
+    return outline(loop->session, &area);
+}
+
+static bool try_closed_form(attempt *loop) {
+    drive_session *session = loop->session;
+    if (!loop->is_pure)
+        return false;
+    fragment *trip = outline_trip(loop);
+    fragment_inline_calls(trip, &session->tools, INLINED_CALLEE_BYTES);
+    graph *code = recurrence_solve(session->function, trip, configure(session, trip));
+    if (code == NULL)
+        return false;
+    graph_tidy(code);
+    double saved = ASSUMED_TRIPS * steps_of_all_blocks(trip->body) - steps_of_all_blocks(code);
+    return offer(loop, (proposal){trip, code, saved, "closed form", "trip count proved",
+                                  &session->context->counters->loops_closed});
+}
+
+/* Whether a phi of the head is one constant on the first trip and another on all later ones. */
+static bool is_first_trip_flag(const attempt *loop, node_id phi) {
+    const graph *function = loop->session->function;
+    node_id values[2] = {0};
+    for (uint32_t slot = 0; slot < node_at(function, phi)->operand_count; slot++) {
+        node_id value = graph_operand(function, phi, slot);
+        node_id *seen =
+            &values[area_holds(&loop->area, graph_predecessor(function, loop->area.head, slot))];
+        if (!node_is_constant(node_at(function, value)) || (*seen != 0 && *seen != value))
+            return false;
+        *seen = value;
+    }
+    return true;
+}
+
+/* Peeling makes such flags constants in the loop, which saves setting and testing them. */
+static bool try_peeling(attempt *loop) {
+    enum { STEPS_PER_FLAG = 4 };
+    drive_session *session = loop->session;
+    uint32_t flags = 0;
+    FOR_EACH_PHI (session->function, loop->area.head, phi)
+        flags += is_first_trip_flag(loop, phi);
+    if (flags == 0 || !area_can_compact(session->function, &loop->area))
+        return false;
+    fragment *trip = outline_trip(loop);
+    process *tree = process_drive(trip, configure(session, trip), EFFECTFUL_STEPS);
+    if (tree == NULL)
+        return false;
+    loop->accepted = (proposal){
+        trip,          process_compress(tree), flags * STEPS_PER_FLAG * ASSUMED_TRIPS / 4.0,
+        "peeled loop", "first trip driven",    &session->context->counters->loops_peeled};
+    return session_accepts(session, &loop->accepted);
+}
+
+/* Returns whether a proposal was accepted. */
+static bool try_loop(attempt *loop) {
+    drive_session *session = loop->session;
+    counters *totals = session->context->counters;
+    area_join_exits(session->function, session->flow, &loop->area);
+    fragment *part = outline_loop(loop);
+    configuration *known = configure(session, part);
+    graph *constants = sample_evaluate(part, known, session->tools.budget.run_steps / 2);
+    if (offer(loop, (proposal){part, constants, ASSUMED_TRIPS * steps_of_all_blocks(part->body),
+                               "evaluated loop", "run to its end", &totals->loops_evaluated})) {
+        totals->loops_tried++;
+        totals->loops_bounded++;
+        return true;
+    }
+    run_limits limits = sample_limits(loop);
+    loop->refusal = sample_runs(part, known, limits).refusal;
+    if (loop->refusal == REFUSAL_loops_left_opaque)
+        return try_peeling(loop);
+    process *tree = NULL;
+    if (loop->refusal == REFUSAL_NONE) {
+        totals->loops_tried++;
+        tree = process_drive(part, known, limits.steps + limits.steps / 4);
+        loop->refusal = session->tools.budget.symbolic_steps == 0 ? REFUSAL_loops_left_budget
+                                                                  : REFUSAL_loops_left_unproved;
+    }
+    if (tree == NULL) {
+        bool is_closed = try_closed_form(loop);
+        totals->loops_bounded += is_closed;
+        return is_closed || try_peeling(loop);
+    }
+    totals->loops_bounded++;
+    session_note_tree(session, tree, part);
+    return try_formula(loop, tree, part) || try_closed_form(loop) || try_residue(loop, tree, part);
+}
+
+/* What a refused attempt built is given back, unless notes have been written after it. */
+static bool drive_loop(drive_session *session, block_id header) {
+    graph *function = session->function;
+    attempt loop = {.session = session, .refusal = REFUSAL_loops_left_budget};
+    bool is_analysed = session_analyse(session);
+    if (is_analysed && session->flow->blocks[header].loop_end == 0)
+        return false;
+    session->context->counters->loops_seen++;
+    arena_mark memory_mark = arena_position(function->memory);
+    arena_mark scratch_mark = arena_position(function->scratch);
+    session->tools.callees = (callee_cache){0};
+    if (is_analysed)
+        loop.refusal = area_of_loop(function, session->flow, header, &loop.area);
+    if (loop.refusal == REFUSAL_NONE && try_loop(&loop)) {
+        session_apply(session, &loop.accepted);
+        session_restart(session);
+        return true;
+    }
+    arena_rewind(function->scratch, scratch_mark);
+    if (session->context->notes == NULL)
+        arena_rewind(function->memory, memory_mark);
+    pass_note(function, session->context, "loop at b%u stays: %s", header,
+              drive_count_refusal(session->context->counters, loop.refusal));
+    return false;
+}
+
+bool pass_drive(graph *function, pass_context *context) {
+    bool *is_laid_out = ARENA_ARRAY(function->scratch, bool, function->blocks.count);
+    bool *is_header = ARENA_ARRAY(function->scratch, bool, function->blocks.count);
+    index_vector headers = {0};
+    FOR_EACH_BLOCK (function, block) {
+        is_laid_out[block] = true;
+        for (uint32_t index = 0; index < block_at(function, block)->successors.count; index++)
+            is_header[graph_successor(function, block, index)] |=
+                is_laid_out[graph_successor(function, block, index)];
+    }
+    FOR_EACH_BLOCK (function, block)
+        if (is_header[block])
+            VECTOR_PUSH(function->scratch, &headers, block);
+    drive_session session = session_open(function, context);
+    bool changed = false;
+    while (headers.count > 0 && !pass_out_of_time(context)) {
+        block_id header = VECTOR_POP(&headers);
+        if (!block_at(function, header)->removed)
+            changed |= drive_loop(&session, header);
+    }
+    return changed;
+}

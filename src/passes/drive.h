@@ -1,0 +1,12 @@
+/* Driving: loops and calls are run at optimization time, as far as what is known allows. */
+#ifndef PASSES_DRIVE_H
+#define PASSES_DRIVE_H
+
+#include "passes/pass.h"
+
+/* Replaces loops by constants, formulas, closed forms or their unrolled or peeled code. */
+bool pass_drive(graph *function, pass_context *context);
+/* Replaces calls that the caller's configuration decides by what is left of the callee. */
+bool pass_drive_calls(graph *function, pass_context *context);
+
+#endif

@@ -1,0 +1,137 @@
+/* A replacement's bytes are estimated first. Where the estimate is close to what can be afforded,
+ * the function is emitted with and without it. */
+#include "passes/drive_session.h"
+
+#include "drive/describe.h"
+#include "drive/estimate.h"
+#include "drive/splice.h"
+#include "emit/emit.h"
+#include "facts/frequency.h"
+#include "graph/tidy.h"
+
+enum { ESTIMATE_ERROR = 16, BYTES_PER_SAVED_STEP = 4, LARGEST_GROWTH = 768, EMISSION_WEIGHT = 4 };
+
+drive_session session_open(graph *function, pass_context *context) {
+    return (drive_session){.function = function,
+                           .context = context,
+                           .tools = {.settings = context->settings,
+                                     .counters = context->counters,
+                                     .solver = context->solver,
+                                     .features = context->features,
+                                     .budget = drive_budget_for(function, context->settings)},
+                           .start = arena_position(function->scratch)};
+}
+
+static bool pay_for_pass(drive_session *session, uint64_t weight) {
+    uint64_t price = weight * session->function->nodes.count;
+    return drive_take(&session->tools.budget.graph_steps, price) == price;
+}
+
+bool session_analyse(drive_session *session) {
+    const graph *function = session->function;
+    if (session->facts != NULL)
+        return true;
+    if (!pay_for_pass(session, 1))
+        return false;
+    session->facts = facts_compute(function);
+    session->flow = facts_control_flow(session->facts);
+    session->uses = graph_list_uses(function);
+    session->frequencies = facts_estimate_frequencies(function, session->flow);
+    return true;
+}
+
+void session_restart(drive_session *session) {
+    arena_rewind(session->function->scratch, session->start);
+    graph_tidy(session->function);
+    session->facts = NULL;
+    session->bytes = 0;
+}
+
+uint32_t session_affordable(const drive_session *session, double saved_steps) {
+    if (session->context->settings->level != LEVEL_3 || saved_steps <= 0)
+        return 0;
+    uint32_t limit = session->context->growth_allowance;
+    limit = limit < LARGEST_GROWTH ? limit : LARGEST_GROWTH;
+    double worth = saved_steps * BYTES_PER_SAVED_STEP;
+    return worth < limit ? (uint32_t)worth : limit;
+}
+
+/* With the proposal, if there is one. */
+static uint32_t emitted_bytes(const drive_session *session, const proposal *offer) {
+    graph *function = session->function;
+    arena_mark memory_mark = arena_position(function->memory);
+    arena_mark scratch_mark = arena_position(function->scratch);
+    if (offer != NULL) {
+        function = graph_clone(function, function->memory);
+        splice_fragment(function, &session->uses, offer->part, offer->code);
+        graph_tidy(function);
+    }
+    size_t bytes = emit_function(function, session->context->settings).body.size;
+    arena_rewind(function->scratch, scratch_mark);
+    arena_rewind(session->function->memory, memory_mark);
+    return (uint32_t)bytes;
+}
+
+/* The bytes that go with the fragment. */
+static int64_t replaced_bytes(const drive_session *session, const proposal *offer) {
+    const fragment *part = offer->part;
+    if (part->call == 0)
+        return splice_keeps_loop(part, offer->code) ? 0 : estimate_code(part->body).bytes;
+    return estimate_code(fragment_of_call(session->function, part->call).body).bytes;
+}
+
+/* How often the fragment is entered, for each call of the function. */
+static double entry_frequency(const drive_session *session, const fragment *part) {
+    block_id head = part->area.head;
+    if (part->call == 0 && part->area.entry != ENTER_BRANCH)
+        head = session->flow->blocks[head].dominator;
+    /* The guess halves at every branch, but what a program spends its time in is rarely cold. */
+    return session->frequencies[head] > 0.5F ? session->frequencies[head] : 0.5;
+}
+
+bool session_accepts(drive_session *session, const proposal *offer) {
+    if (offer->code == NULL ||
+        (offer->saved_steps < 0 && !settings_favor_size(session->context->settings)))
+        return false;
+    int64_t affordable =
+        session_affordable(session, offer->saved_steps * entry_frequency(session, offer->part));
+    int64_t growth = estimate_code(offer->code).bytes - replaced_bytes(session, offer);
+    bool may_shrink_loop = offer->part->call == 0 && splice_keeps_loop(offer->part, offer->code);
+    if (growth > (may_shrink_loop ? 2 : 1) * (affordable + ESTIMATE_ERROR))
+        return false;
+    bool is_clear = growth <= -ESTIMATE_ERROR || offer->code->nodes.count <= 4;
+    if (!is_clear && pay_for_pass(session, EMISSION_WEIGHT)) {
+        if (session->bytes == 0)
+            session->bytes = emitted_bytes(session, NULL);
+        growth = (int64_t)emitted_bytes(session, offer) - session->bytes;
+    }
+    if (growth > affordable)
+        return false;
+    session->context->growth_allowance -= growth > 0 ? (uint32_t)growth : 0;
+    return true;
+}
+
+void session_apply(drive_session *session, const proposal *offer) {
+    graph *function = session->function;
+    const fragment *part = offer->part;
+    ++*offer->counter;
+    if (session->context->notes != NULL) {
+        const char *after = describe_replacement(offer->code, part);
+        if (part->call != 0)
+            pass_note(function, session->context, "%s: call of function %u => %s [%s]",
+                      offer->technique, node_at(function, part->call)->immediate.index, after,
+                      offer->proof);
+        else
+            pass_note(function, session->context, "%s: loop at b%u => %s [%s]", offer->technique,
+                      part->area.head, after, offer->proof);
+    }
+    splice_fragment(function, &session->uses, part, offer->code);
+}
+
+void session_note_tree(const drive_session *session, const process *tree, const fragment *part) {
+    if (session->context->notes == NULL)
+        return;
+    line_list lines = describe_process(tree, part);
+    for (uint32_t index = 0; index < lines.count; index++)
+        pass_note(session->function, session->context, "%s", lines.items[index]);
+}
