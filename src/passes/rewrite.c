@@ -7,7 +7,6 @@
 #include "passes/rewrite.h"
 
 #include "facts/demand.h"
-#include "rules/evaluate.h"
 #include "rules/print.h"
 #include "rules/replace.h"
 
@@ -60,15 +59,12 @@ static void record(rewriter *work, const rule *applied, int64_t growth) {
         note(work, applied);
 }
 
-/* Returns the first new instruction, or else the node after the root. */
-static node_id apply_best(rewriter *work, node_id root) {
-    node_id next = node_at(work->function, root)->next;
+static void apply_best(rewriter *work) {
     if (work->best == NULL)
-        return next;
+        return;
     record(work, work->best->applied, work->best->change.cost.bytes);
-    node_id first_new = replacement_apply(&work->counts, work->best);
+    replacement_apply(&work->counts, work->best);
     work->best = NULL;
-    return first_new != 0 ? first_new : next;
 }
 
 static rewriter *begin(graph *function, pass_context *context) {
@@ -84,17 +80,26 @@ static rewriter *begin(graph *function, pass_context *context) {
     return work;
 }
 
+static void rewrite_exactly(rewriter *work, node_id node) {
+    const graph_node *item = node_at(work->function, node);
+    if (item->block == 0 || !type_is_integer(item->type))
+        return;
+    rules_match(&work->matcher, node, NEEDS_NOTHING);
+    if (work->matcher.facts != NULL)
+        rules_match(&work->matcher, node, NEEDS_FACTS);
+    apply_best(work);
+}
+
+/* The nodes that a rewrite makes are visited at once, so its users see its final form. */
 static bool sweep_exactly(graph *function, pass_context *context, const graph_facts *facts) {
     rewriter *work = begin(function, context);
     work->matcher.facts = facts;
+    node_id unvisited = function->nodes.count;
     FOR_EACH_BLOCK (function, block) {
-        for (node_id node = block_at(function, block)->first; node != 0;
-             node = apply_best(work, node)) {
-            if (!type_is_integer(node_at(function, node)->type))
-                continue;
-            rules_match(&work->matcher, node, NEEDS_NOTHING);
-            if (facts != NULL)
-                rules_match(&work->matcher, node, NEEDS_FACTS);
+        FOR_EACH_NODE (function, block, node) {
+            rewrite_exactly(work, node);
+            while (unvisited < function->nodes.count)
+                rewrite_exactly(work, unvisited++);
         }
     }
     return work->changed;
@@ -108,65 +113,16 @@ bool pass_rewrite_known(graph *function, pass_context *context) {
     return context->rules != NULL && sweep_exactly(function, context, facts_compute(function));
 }
 
-/* Constants are shared, so one is rewritten for a single user and only into another constant. */
-typedef struct {
-    const rule *applied;
-    uint64_t bits;
-    int64_t bytes;
-} shorter_constant;
-
-static void weigh_constant(void *state, const rule_match *found) {
-    shorter_constant *best = state;
-    const rule *matched = found->matched;
-    const rule_expression *result = rule_at(matched, matched->result);
-    uint64_t bits = 0;
-    if (!rule_evaluate(matched, &found->widths, found->inputs, matched->result, &bits))
-        return;
-    int64_t bytes = tally_constant_cost(found->widths.of[result->type], bits).bytes;
-    if (bytes < best->bytes)
-        *best = (shorter_constant){matched, bits, bytes};
-}
-
-static void shorten_constant(rewriter *work, node_id user, uint32_t position, value_demand demand) {
-    graph *function = work->function;
-    node_id operand = graph_operand(function, user, position);
-    const graph_node *constant = node_at(function, operand);
-    if (constant->opcode != OP_I32_CONST && constant->opcode != OP_I64_CONST)
-        return;
-    uint32_t width = facts_width(constant->type);
-    int64_t bytes = tally_constant_cost(width, constant->immediate.bits).bytes;
-    if (bytes == tally_constant_cost(width, 0).bytes)
-        return;
-    work->matcher.demanded = facts_operand_demand(function, user, position, demand).bits;
-    if (work->matcher.demanded == integer_mask(width))
-        return;
-    shorter_constant best = {.bytes = bytes};
-    work->matcher.visit = weigh_constant;
-    work->matcher.state = &best;
-    rules_match(&work->matcher, operand, NEEDS_DEMANDED);
-    work->matcher.visit = weigh;
-    work->matcher.state = work;
-    if (best.applied == NULL)
-        return;
-    node_at(function, user)->operands[position] =
-        graph_constant(function, constant->type, best.bits);
-    record(work, best.applied, best.bytes - bytes);
-}
-
 static void rewrite_demanded(rewriter *work, node_id node, value_demand demand) {
-    const graph_node *item = node_at(work->function, node);
-    if (type_is_integer(item->type)) {
-        work->matcher.demanded = demand.bits;
-        if (demand.bits != integer_mask(facts_width(item->type)))
-            rules_match(&work->matcher, node, NEEDS_DEMANDED);
-        else if (demand.only_truth)
-            rules_match(&work->matcher, node, NEEDS_CONDITION);
-    }
-    if (work->best != NULL)
-        apply_best(work, node);
-    else
-        for (uint32_t position = 0; position < item->operand_count; position++)
-            shorten_constant(work, node, position, demand);
+    value_type type = node_at(work->function, node)->type;
+    if (!type_is_integer(type))
+        return;
+    work->matcher.demanded = demand.bits;
+    if (demand.bits != integer_mask(facts_width(type)))
+        rules_match(&work->matcher, node, NEEDS_DEMANDED);
+    else if (demand.only_truth)
+        rules_match(&work->matcher, node, NEEDS_CONDITION);
+    apply_best(work);
 }
 
 bool pass_rewrite_demanded(graph *function, pass_context *context) {

@@ -164,7 +164,7 @@ static uint32_t walk_instructions(rule_draft *draft, expression_id expression, b
 
 static void check_sides(rule_draft *draft, const rule *checked) {
     const rule_expression *root = &draft->expressions[checked->pattern];
-    if (root->kind == RULE_VARIABLE || (root->constant && checked->context != CONTEXT_DEMANDED))
+    if (root->kind == RULE_VARIABLE || root->constant)
         lexer_fail(draft->lexer, draft->places[checked->pattern],
                    "a pattern needs an instruction with a $variable in it");
     const expression_id sides[] = {checked->pattern, checked->result};

@@ -188,12 +188,8 @@ static void try_rule(rule_matcher *matcher, const rule *tried, const subject *ro
     current->nodes[tried->demanded] = 0;
     current->inputs[tried->demanded] = matcher->demanded;
     current->bound[tried->demanded] = true;
-    if (item->constant) {
-        solve(matcher, &(goal){tried->pattern, root, NULL});
-    } else {
-        current->nodes[tried->pattern] = root->node;
-        solve_operands(matcher, item, read, NULL);
-    }
+    current->nodes[tried->pattern] = root->node;
+    solve_operands(matcher, item, read, NULL);
     current->bound[tried->demanded] = false;
 }
 

@@ -28,7 +28,7 @@ typedef struct {
     rule_match current;
 } rule_matcher;
 
-/* Tries the rules with one need on an integer node, which may be a constant. */
+/* Tries the rules with one need on an integer instruction. */
 void rules_match(rule_matcher *matcher, node_id root, rule_need need);
 
 #endif

@@ -102,7 +102,7 @@ void rule_print_pattern(arena *memory, byte_vector *out, const rule *printed) {
     if (printed->context != CONTEXT_EXACT)
         rule_print_text(memory, out,
                         printed->context == CONTEXT_CONDITION ? "(condition " : "(demanded ");
-    print_typed(&(printer){memory, out, printed}, printed->pattern);
+    rule_print_expression(memory, out, printed, printed->pattern);
     if (printed->demanded != 0)
         rule_print_text(memory, out, " %s", rule_at(printed, printed->demanded)->name);
     if (printed->context != CONTEXT_EXACT)

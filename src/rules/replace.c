@@ -3,6 +3,8 @@
 
 #include "rules/evaluate.h"
 
+enum { ANCHOR_SCAN_LIMIT = 32 };
+
 typedef struct {
     const tally *counts;
     const rule_match *found;
@@ -87,26 +89,43 @@ bool replacement_plan(const tally *counts, const rule_match *found, uint32_t fea
     return !work.refused && tally_end(counts, &plan->change);
 }
 
-node_id replacement_apply(tally *counts, const replacement *plan) {
-    graph *function = counts->function;
-    node_id first_new = function->nodes.count;
-    node_id first_instruction = 0;
-    node_id values[ARRAY_LENGTH(plan->steps)];
-    node_id value = 0;
-    for (uint32_t i = 0; i < plan->count; i++) {
-        const replacement_step *step = &plan->steps[i];
-        node_id operands[3];
+/* The node before which an inner instruction of the result goes. The emitter keeps the order of
+ * the nodes, so an instruction that takes an operand from the stack must directly follow it. */
+static node_id choose_anchor(const graph *function, node_id root, const replacement_step *step,
+                             const node_id *operands) {
+    if (wasm_opcode_describe(step->opcode)->effects != 0)
+        return root;
+    node_id earlier = node_at(function, root)->previous;
+    for (uint32_t steps = 0; steps < ANCHOR_SCAN_LIMIT && earlier != 0; steps++) {
+        const graph_node *item = node_at(function, earlier);
         for (uint32_t position = 0; position < step->operand_count; position++)
-            operands[position] = values[step->operands[position]];
-        if (step->operand_count == 0)
-            value = step->node != 0 ? step->node : graph_constant(function, step->type, step->bits);
-        else
-            value = graph_insert(function, plan->change.root, step->opcode, step->type,
-                                 step->operand_count, operands);
-        if (first_instruction == 0 && step->operand_count != 0)
-            first_instruction = value;
-        values[i] = value;
+            if (operands[position] == earlier)
+                return item->opcode < WASM_OPCODE_COUNT ? item->next : root;
+        earlier = item->previous;
     }
-    tally_commit(counts, &plan->change, value, first_new);
-    return first_instruction;
+    return root;
+}
+
+static node_id build_step(graph *function, const replacement *plan, uint32_t position,
+                          const node_id *values) {
+    const replacement_step *step = &plan->steps[position];
+    if (step->operand_count == 0)
+        return step->node != 0 ? step->node : graph_constant(function, step->type, step->bits);
+    node_id operands[3];
+    for (uint32_t i = 0; i < step->operand_count; i++)
+        operands[i] = values[step->operands[i]];
+    node_id root = plan->change.root;
+    node_id anchor = position + 1 == plan->count ? root : choose_anchor(function, root, step, operands);
+    node_id built =
+        graph_insert(function, anchor, step->opcode, step->type, step->operand_count, operands);
+    node_at(function, built)->offset = node_at(function, root)->offset;
+    return built;
+}
+
+void replacement_apply(tally *counts, const replacement *plan) {
+    node_id first_new = counts->function->nodes.count;
+    node_id values[ARRAY_LENGTH(plan->steps)] = {0};
+    for (uint32_t i = 0; i < plan->count; i++)
+        values[i] = build_step(counts->function, plan, i, values);
+    tally_commit(counts, &plan->change, values[plan->count - 1], first_new);
 }

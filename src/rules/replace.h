@@ -26,7 +26,7 @@ typedef struct {
 /* Returns false if the result needs an instruction outside `features` or cannot be weighed. */
 bool replacement_plan(const tally *counts, const rule_match *found, uint32_t features,
                       replacement *plan);
-/* Replaces the root. Returns the first of the new instructions, or 0 if there is none. */
-node_id replacement_apply(tally *counts, const replacement *plan);
+/* Replaces the root. */
+void replacement_apply(tally *counts, const replacement *plan);
 
 #endif

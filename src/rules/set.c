@@ -44,15 +44,14 @@ static void accept_operand(uint64_t accepting[NODE_KIND_COUNT], uint64_t bit, co
 
 static void index_rule(arena *memory, rule_set *set, const rule *indexed) {
     const rule_expression *root = rule_at(indexed, indexed->pattern);
-    rule_group **link = &set->groups[need_of(indexed)][root->constant ? RULE_LITERAL : root->kind];
+    rule_group **link = &set->groups[need_of(indexed)][root->kind];
     while (*link != NULL && (*link)->count == ARRAY_LENGTH((*link)->rules))
         link = &(*link)->next;
     if (*link == NULL)
         *link = ARENA_NEW(memory, rule_group);
     rule_group *group = *link;
     for (uint32_t i = 0; i < 3; i++)
-        accept_operand(group->accepting[i], (uint64_t)1 << group->count, indexed,
-                       root->constant ? 0 : root->operands[i]);
+        accept_operand(group->accepting[i], (uint64_t)1 << group->count, indexed, root->operands[i]);
     group->rules[group->count++] = indexed;
 }
 

@@ -135,6 +135,14 @@ static bool may_die(const graph *function, const tally_entry *entry, node_id nod
     return false;
 }
 
+/* The emitter keeps a long constant with many uses in a local, so one use less saves little. */
+static int64_t constant_saving(const tally *counts, node_id constant) {
+    int64_t size = node_size(counts->function, constant);
+    int64_t uses = total(counts->uses.items[constant]);
+    bool held = uses * size > size + (uses + 1) * LOCAL_ACCESS_BYTES;
+    return held ? LOCAL_ACCESS_BYTES : size;
+}
+
 /* Code in another block may run less often than the root, so its time counts for nothing. */
 static void release(const tally *counts, tally_entry *entry, node_id dying) {
     const graph *function = counts->function;
@@ -143,7 +151,7 @@ static void release(const tally *counts, tally_entry *entry, node_id dying) {
     for (uint32_t i = 0; i < item->operand_count && !entry->overflowed; i++) {
         node_id operand = graph_operand(function, dying, i);
         if (node_is_constant(node_at(function, operand))) {
-            saved.bytes += node_size(function, operand);
+            saved.bytes += constant_saving(counts, operand);
             saved.cycles++;
             continue;
         }
