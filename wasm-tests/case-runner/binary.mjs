@@ -1,6 +1,7 @@
 // A module's text, sections and signatures, through tools that are not ours.
 import { execFileSync } from 'node:child_process';
 import { parse, print } from '@bytecodealliance/jco-transpile/wasm-tools';
+import { sections, withoutNames } from '../../runtime-harness/text.mjs';
 
 /** wasm-tools knows all of WebAssembly 3.0, but only wabt takes the folded form of a legacy `try`. */
 export async function assemble(text) {
@@ -15,15 +16,6 @@ function readNumber(bytes, start) {
     more = bytes[end++] > 127;
   }
   return { value, end };
-}
-
-function* sections(bytes) {
-  for (let start = 8; start < bytes.length;) {
-    const size = readNumber(bytes, start + 1);
-    const end = size.end + size.value;
-    yield { id: bytes[start], raw: bytes.subarray(start, end), payload: bytes.subarray(size.end, end) };
-    start = end;
-  }
 }
 
 function bodySizes(code) {
@@ -41,8 +33,7 @@ const typeList = (text, keyword) =>
 
 /** The module's functions with their signatures, and its imports and exports. */
 export async function describe(bytes) {
-  const standard = [...sections(bytes)].filter(({ id }) => id !== 0);
-  const unnamed = await print(Buffer.concat([bytes.subarray(0, 8), ...standard.map(({ raw }) => raw)]));
+  const unnamed = await print(withoutNames(bytes));
   const signatures = new Map(
     [...unnamed.matchAll(/\(type \(;(\d+);\) (.*)/g)].map(([, index, rest]) => [
       index,
@@ -63,7 +54,7 @@ export async function describe(bytes) {
   );
 
   const text = await print(bytes);
-  const code = standard.find(({ id }) => id === 10)?.payload ?? Uint8Array.of(0);
+  const code = sections(bytes).find(({ id }) => id === 10)?.contents ?? Uint8Array.of(0);
   const sizes = bodySizes(code);
   const defined = functions.slice(functions.length - sizes.length);
   text

@@ -6,7 +6,7 @@ source "$(dirname "$0")/../support/command.sh"
 wat2wasm "$tests/../examples/quickstart.wat" -o in.wasm
 
 expect 0 --version
-has stdout '^wasm-superopt version [0-9]+\.[0-9]+\.[0-9]+ \(Z3 4?[0-9.]+\)$'
+has stdout '^wasm-superopt version [0-9]+\.[0-9]+\.[0-9]+ \(Z3 [0-9.]+\)$'
 expect 0 --help
 has stdout '^Examples:'
 has stdout '^  instrument '
