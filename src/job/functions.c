@@ -164,7 +164,7 @@ const emitted_function *optimize_functions(job *work, const wasm_module *module)
                  .module = module,
                  .context = work->context,
                  .growth_budget = growth_budget(chosen, code != NULL ? code->payload.size : 0),
-                 .wants_origins = debug_follows_code(&work->debug, module),
+                 .wants_origins = debug_needs_origins(&work->debug, module),
                  .outcomes = ARENA_ARRAY(work->memory, function_outcome, module->functions.count)};
     all.context.features = settings_allowed_features(chosen, module->features);
     index_vector functions = chosen_functions(work, module);
