@@ -10,3 +10,7 @@ set(differential "${CMAKE_SOURCE_DIR}/wasm-tests/differential")
 add_test(NAME differential_slice COMMAND "${WASM_SUPEROPT_NODE}" "${differential}/run.mjs"
   $<TARGET_FILE:differential-server> --dense 40 --csmith 2 --jobs 1)
 add_test(NAME differential_tester COMMAND "${WASM_SUPEROPT_NODE}" "${differential}/tester.test.mjs")
+
+file(GLOB regressions CONFIGURE_DEPENDS "${differential}/regressions/*.wat")
+add_test(NAME differential_regressions COMMAND "${WASM_SUPEROPT_NODE}" "${differential}/replay.mjs"
+  $<TARGET_FILE:differential-server> ${regressions})
