@@ -1,0 +1,212 @@
+/* The state of one attempt to prove two functions equal, and the steps that it is made of.
+ *
+ * The functions run side by side on shared unknowns. The leader decides where to go, and the
+ * follower is moved only as far as it has to be. A `state` stands for all the runs that satisfy its
+ * path. Every step keeps every run in some state, until the two sides are shown to end alike in it.
+ * Which side moves when, and which states merge, is a matter of speed and never of soundness. */
+#ifndef VERIFY_CHECKER_H
+#define VERIFY_CHECKER_H
+
+#include "verify/prove.h"
+#include "verify/query.h"
+
+enum { LEADER, FOLLOWER };
+
+/* A condition under which one side has trapped, that is not yet known to hold of the other too.
+ * The side runs on meanwhile; what it computes in such a run is meaningless and harmless. */
+typedef struct pending_trap {
+    const struct pending_trap *earlier;
+    term condition;
+    extent reach; /* if the condition is that this is out of bounds */
+} pending_trap;
+
+typedef VECTOR(const pending_trap *) trap_vector;
+
+/* A write by one side that the other has not matched. */
+typedef struct pending_write {
+    const struct pending_write *earlier;
+    location place;
+    term value;
+    term happens; /* no trap came first */
+    uint32_t count; /* with the earlier ones */
+} pending_write;
+
+typedef struct {
+    uint32_t position;
+    bool released; /* may go past the join or loop head at its position */
+    term *values;  /* by variable; TERM_NONE where dead */
+    const pending_trap *traps;
+    const pending_write *writes;
+} side;
+
+typedef struct loop_head loop_head;
+
+typedef struct {
+    side sides[2];
+    const fact *path;
+    term agreed[2];        /* while writes are pending, the memory and globals before them */
+    const loop_head *head; /* the innermost one that all its runs have passed */
+} state;
+
+typedef VECTOR(state *) state_vector;
+
+/* States by a position, the lowest first and otherwise in the order of their arrival. */
+typedef struct {
+    key_heap keys;
+    state_vector states;
+} state_queue;
+
+typedef struct {
+    arena *memory;
+    term_table *terms;
+    const proof_request *request;
+    program *programs[2];
+    bool swapped;  /* the leader is the second function */
+    bool thorough; /* look for rich invariants */
+    path_index paths;
+    storage model;
+    query_context queries;
+    int64_t fuel;
+    state_vector spare;
+    state_queue moving, arrived; /* room for moving followers */
+    state_vector meeting, ways;
+    uint64_t *live[2];          /* room for a set of each side's variables */
+    trap_vector traps[2];       /* room for each side's pending traps */
+    index_vector changed[2];    /* room for the variables that a merge changes */
+    term unproved;              /* what the last failure to settle needed */
+    index_map invariant_places;
+    VECTOR(struct invariant *) invariants;
+    bool stuck;
+    proof_result *result;
+    const fact *suspect_path; /* where it first got stuck, and what it needed there */
+    term suspect_claim;
+} checker;
+
+static inline const action *next_action(const checker *check, const state *at, unsigned which) {
+    return &check->programs[which]->actions.items[at->sides[which].position];
+}
+
+static inline bool has_pending_writes(const state *at) {
+    return at->sides[LEADER].writes != NULL || at->sides[FOLLOWER].writes != NULL;
+}
+
+/* ---- state.c ---- */
+
+void checker_spend(checker *check, uint64_t fuel);
+state *state_initial(checker *check);
+state *state_copy(checker *check, const state *original);
+void state_free(checker *check, state *finished);
+void states_free(checker *check, state_vector *finished);
+void state_move(state *at, unsigned which, uint32_t position);
+term state_read(checker *check, const state *at, unsigned which, uint32_t variable);
+unsigned type_width(value_type type);
+
+/* Proves a value of the leader's equal to one of the follower's, and remembers it. */
+bool state_unify(checker *check, state *at, term leading, term following, query_effort effort);
+/* TERM_TRUE or TERM_FALSE if that is proved of the condition; otherwise an equal condition. */
+term state_decide(checker *check, state *at, term condition, query_effort effort);
+
+/* Frees a state in which `claim` is needed and unproved. Unless no run is in it, we are stuck. */
+void state_abandon(checker *check, state *at, term claim, const char *reason);
+
+void queue_push(checker *check, state_queue *queue, state *at, uint32_t position);
+/* Overwrites `out` with all the states at the lowest position. */
+void queue_pop_equal(checker *check, state_queue *queue, state_vector *out);
+
+/* ---- execute.c ---- */
+
+typedef struct {
+    location places[2]; /* a vector takes two */
+    term values[2];
+    unsigned count;
+    extent reach;
+} write_plan;
+
+/* Executes a copy, a computation or the like, and moves on. */
+void execute_plain(checker *check, state *at, unsigned which);
+write_plan plan_write(checker *check, state *at, unsigned which);
+void raise_trap(checker *check, state *at, unsigned which, term condition, extent reach);
+void raise_access(checker *check, state *at, unsigned which, extent reach);
+/* The condition under which the branch at the side's position is taken. */
+term branch_condition(checker *check, const state *at, unsigned which);
+/* An immediate with its type or function indices as the first module numbers them. */
+wasm_immediate shared_immediate(const checker *check, unsigned which, const action *source);
+
+/* ---- settle.c ---- */
+
+/* Shows that the sides have trapped in the same runs and written the same, and drops those runs. */
+bool settle(checker *check, state *at, query_effort effort);
+
+term any_trap(checker *check, const pending_trap *newest);
+
+/* ---- effects.c ---- */
+
+void add_pending_write(checker *check, side *writer, location place, term value, term happens);
+/* Executes the write at a side's position, on that side alone. */
+void write_alone(checker *check, state *at, unsigned which);
+/* If both sides are at writes that are plainly the same, or soon proved so, executes both. */
+bool write_together(checker *check, state *at, query_effort effort);
+/* Whether the follower's next write is to a place that the leader has written more often. */
+bool follower_write_lags(checker *check, state *at);
+/* Executes the write at a side's position if it plainly changes nothing. */
+bool skip_idle_write(checker *check, state *at, unsigned which);
+/* Both sides are at an event or an exit. Returns true if the state goes on; else it is gone. */
+bool meet(checker *check, state *at);
+
+/* ---- merge.c ---- */
+
+/* Merges states that are at the same two positions, and leaves the vector empty. */
+state *merge_states(checker *check, state_vector *group);
+
+/* ---- follow.c ---- */
+
+/* What the follower may go past. Each includes those before it; PASS_ALL adds loop heads. */
+typedef enum { PASS_NOTHING, PASS_JOINS, PASS_WRITES, PASS_ALL } passage;
+
+typedef enum { STOP_JOIN, STOP_LOOP, STOP_CHOICE, STOP_WRITE, STOP_EVENT } stop_kind;
+
+bool follower_waits_at_loop(const checker *check, const state *at);
+/* Moves the follower for as long as its way is plain and `passing` allows. */
+stop_kind follower_advance(checker *check, state *at, passage passing);
+/* Moves it on through choices too, splitting the state at most `splits` times. Takes over `at`,
+ * and appends the resulting states to `out` or, on failure, frees them. */
+bool follower_drain(checker *check, state *at, passage passing, uint32_t splits, state_vector *out);
+/* Lets the followers of states at one position of the leader catch up with each other, and merges
+ * those that meet. */
+void followers_gather(checker *check, state_vector *group);
+
+/* ---- choose.c ---- */
+
+/* Takes a jump, or a branch or switch if the path plainly says which way it goes. */
+bool take_plain_way(checker *check, state *at, unsigned which);
+/* Takes the follower's branch if the solver can tell which way it goes. */
+bool follower_decide(checker *check, state *at);
+/* Each takes over a state at a branch or switch of one side, and appends a state for each way. */
+void leader_choose(checker *check, state *at, state_vector *out);
+void follower_choose(checker *check, state *at, state_vector *out);
+
+/* ---- invariant.c ---- */
+
+/* A pair of positions where a state was widened to stand for every later arrival. */
+struct loop_head {
+    const loop_head *outer;
+    uint32_t depth;
+    uint32_t loop; /* the head of the leader's loop that it belongs to */
+    uint32_t positions[2];
+    struct invariant *invariant;
+    term *entry, *widened; /* the leader's variables, then the follower's */
+    uint32_t *leaders;     /* for each, the first variable that is claimed equal to it */
+    term counters[2];      /* the number of trips so far, in 32 and in 64 bits */
+};
+
+/* The state must be settled. `loop` is the head of the loop that the leader is in. */
+void head_enter(checker *check, state *at, uint32_t loop);
+/* Whether the invariant holds of a settled state that has come round. If not, it is weakened. */
+bool head_admits(checker *check, const loop_head *head, state *at);
+
+/* ---- walk.c ---- */
+
+/* Follows every run to its end. Returns false if it got stuck. */
+bool walk(checker *check);
+
+#endif

@@ -1,0 +1,386 @@
+/* What the actions of one side mean, as terms. Integers are exact. Any other instruction is an
+ * uninterpreted function of its operands, apart from those that only move bits. */
+#include "solver/operation.h"
+#include "verify/checker.h"
+#include "verify/names.h"
+#include "wasm/evaluate.h"
+
+enum { LOW_MEMORY_BYTES = 1024, COVER_SCAN_LIMIT = 8 };
+
+typedef struct {
+    checker *check;
+    term_table *terms;
+    state *at;
+    unsigned which;
+    const action *step;
+    const wasm_opcode_info *info;
+    term operands[3];
+} execution;
+
+static bool is_original(const checker *check, unsigned which) {
+    return (which == LEADER) != check->swapped;
+}
+
+void raise_trap(checker *check, state *at, unsigned which, term condition, extent reach) {
+    if (path_reduce(&check->paths, at->path, condition) == TERM_FALSE)
+        return;
+    if (check->request->traps_never_happen && is_original(check, which)) {
+        at->path =
+            path_assume_valid(&check->paths, at->path, term_not(check->terms, condition), reach);
+        return;
+    }
+    pending_trap *raised = ARENA_NEW(check->memory, pending_trap);
+    *raised = (pending_trap){at->sides[which].traps, condition, reach};
+    at->sides[which].traps = raised;
+}
+
+/* This also gives up on runs that trap just before such an access, with no effect in between. */
+static void assume_high_address(checker *check, state *at, unsigned which, extent reach) {
+    uint64_t offset = next_action(check, at, which)->immediate.bits;
+    if (!check->request->low_memory_unused || !is_original(check, which) || reach.memory != 0 ||
+        offset >= LOW_MEMORY_BYTES)
+        return;
+    term_table *terms = check->terms;
+    term holds =
+        term_not(terms, term_with_constant(terms, TERM_LT_U, reach.base, LOW_MEMORY_BYTES - offset));
+    at->path = path_assume(&check->paths, at->path, holds, FACT_SURVIVAL);
+}
+
+void raise_access(checker *check, state *at, unsigned which, extent reach) {
+    if (reach.base == TERM_NONE)
+        return;
+    assume_high_address(check, at, which, reach);
+    if (storage_is_valid(&check->model, &check->paths, at->path, reach))
+        return;
+    const pending_trap *earlier = at->sides[which].traps;
+    for (unsigned seen = 0; earlier != NULL && seen < COVER_SCAN_LIMIT; seen++) {
+        if (storage_covers(&check->model, &check->paths, at->path, earlier->reach, reach))
+            return;
+        earlier = earlier->earlier;
+    }
+    raise_trap(check, at, which, storage_exceeds(&check->model, reach), reach);
+}
+
+wasm_immediate shared_immediate(const checker *check, unsigned which, const action *source) {
+    const index_renaming *renaming = &check->request->renaming;
+    const wasm_opcode_info *info = wasm_opcode_describe(source->opcode);
+    wasm_immediate shared = source->immediate;
+    bool renames = !is_original(check, which);
+    switch (source->opcode) {
+    case OP_CALL:
+    case OP_RETURN_CALL:
+    case OP_REF_FUNC:
+        if (renames && renaming->functions != NULL)
+            shared.index = renaming->functions[shared.index];
+        return shared;
+    case OP_CALL_INDIRECT:
+    case OP_RETURN_CALL_INDIRECT:
+    case OP_CALL_REF:
+    case OP_RETURN_CALL_REF:
+        shared.index = renames && renaming->types != NULL
+                           ? renaming->types[shared.index]
+                           : check->programs[which]->module->types.items[shared.index].canonical;
+        return shared;
+    default:
+        if (info->feature == FEATURE_GC && renaming->types != NULL)
+            arena_fail(check->memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "renumbered types");
+        /* Alignment is only a hint. */
+        if (info->access_size != 0)
+            shared.second >>= 8;
+        return shared;
+    }
+}
+
+static term pair(term_table *terms, term first, term second) {
+    return term_apply(terms, HANDLE_WIDTH, make_name(NAME_PAIR, 0), first, second, TERM_NONE);
+}
+
+static term vector_half(term_table *terms, term vector, unsigned half) {
+    const term_node *node = term_at(terms, vector);
+    if (is_named(node, NAME_VECTOR))
+        return node->operands[half];
+    return term_apply(terms, 64, make_name(NAME_VECTOR_HALF, half), vector, TERM_NONE, TERM_NONE);
+}
+
+static term make_vector(term_table *terms, term low, term high) {
+    const term_node *node = term_at(terms, low);
+    term source = is_named(node, NAME_VECTOR_HALF) ? node->operands[0] : TERM_NONE;
+    if (source != TERM_NONE && vector_half(terms, source, 0) == low &&
+        vector_half(terms, source, 1) == high)
+        return source;
+    return term_apply(terms, HANDLE_WIDTH, make_name(NAME_VECTOR, 0), low, high, TERM_NONE);
+}
+
+/* A function of the operands, of the immediates other than an access's, and of what it reads. */
+static term uninterpreted(const execution *run, name_kind kind, unsigned width) {
+    term_table *terms = run->terms;
+    term operands[3] = {run->operands[0], run->operands[1], run->operands[2]};
+    wasm_immediate immediate = shared_immediate(run->check, run->which, run->step);
+    term context = TERM_NONE;
+    if (run->info->access_size != 0) {
+        context = term_constant(terms, 32, immediate.second);
+    } else if (run->info->immediate != IMMEDIATE_NONE) {
+        term bits = term_constant(terms, 64, immediate.bits);
+        context = pair(terms, bits,
+                       term_constant(terms, 64, (uint64_t)immediate.second << 32 | immediate.index));
+    }
+    if ((run->info->effects & EFFECT_READS_OTHER) != 0)
+        context = pair(terms, run->at->sides[run->which].values[VARIABLE_WORLD], context);
+    if (context != TERM_NONE)
+        operands[0] = pair(terms, context, operands[0]);
+    return term_apply(terms, width, make_name(kind, (uint64_t)(run->info - wasm_opcodes)),
+                      operands[0], operands[1], operands[2]);
+}
+
+static extent accessed_extent(const checker *check, const action *access, term base) {
+    uint64_t end = access->immediate.bits + wasm_opcode_describe(access->opcode)->access_size;
+    if (end < access->immediate.bits)
+        arena_fail(check->memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "an offset overflows");
+    return (extent){base, access->immediate.index, end};
+}
+
+static location accessed_location(term_table *terms, const action *access, term base,
+                                  unsigned half) {
+    uint32_t size = wasm_opcode_describe(access->opcode)->access_size;
+    term address = term_with_constant(terms, TERM_ADD, base, access->immediate.bits + 8 * half);
+    return (location){access->immediate.index, address, size < 8 ? size : 8};
+}
+
+static location global_location(const checker *check, uint32_t index) {
+    value_type type = check->model.module->globals.items[index].type;
+    return (location){SPACE_GLOBAL | index, term_constant(check->terms, 32, 0),
+                      type_width(type) / 8};
+}
+
+static term load(execution *run) {
+    term_table *terms = run->terms;
+    term base = run->operands[0];
+    term version = run->at->sides[run->which].values[VARIABLE_MEMORY];
+    raise_access(run->check, run->at, run->which, accessed_extent(run->check, run->step, base));
+    term value =
+        storage_load(&run->check->model, version, accessed_location(terms, run->step, base, 0));
+    if (run->info->access_size == 16)
+        return make_vector(
+            terms, value,
+            storage_load(&run->check->model, version, accessed_location(terms, run->step, base, 1)));
+    if (run->info->result == TYPE_V128) {
+        run->operands[0] = value;
+        return uninterpreted(run, NAME_RESULT, HANDLE_WIDTH);
+    }
+    unsigned width = type_width(run->info->result);
+    return load_is_signed(run->step->opcode) ? term_sign_extend(terms, value, width)
+                                             : term_zero_extend(terms, value, width);
+}
+
+static term get_global(const execution *run) {
+    uint32_t index = run->step->immediate.index;
+    const wasm_global *global = &run->check->model.module->globals.items[index];
+    unsigned width = type_width(global->type);
+    wasm_opcode initial = global->initializer.opcode;
+    if (global->is_mutable)
+        return storage_load(&run->check->model, run->at->sides[run->which].values[VARIABLE_GLOBALS],
+                            global_location(run->check, index));
+    if (initial >= OP_I32_CONST && initial <= OP_F64_CONST)
+        return term_constant(run->terms, width, global->initializer.immediate.bits);
+    return term_variable(run->terms, width, make_name(NAME_CONSTANT_GLOBAL, index));
+}
+
+/* Folds an operation on constants. Returns TERM_NONE if they are not, or the result is not fixed. */
+static term evaluate(const execution *run) {
+    uint64_t operands[3];
+    for (unsigned index = 0; index < 3; index++) {
+        if (!term_is_constant(run->terms, run->operands[index]))
+            return TERM_NONE;
+        operands[index] = term_at(run->terms, run->operands[index])->bits;
+    }
+    uint64_t result = 0;
+    if (wasm_evaluate(run->step->opcode, operands, &result) != EVALUATION_VALUE)
+        return TERM_NONE;
+    return term_constant(run->terms, type_width(run->step->types[0]), result);
+}
+
+static bool is_float_comparison(wasm_opcode opcode) {
+    return opcode >= OP_F32_EQ && opcode <= OP_F64_GE;
+}
+
+/* Which NaN results from two is left open, so these commute although the table does not say so. */
+static bool commutes_but_for_nans(wasm_opcode opcode) {
+    return opcode == OP_F32_ADD || opcode == OP_F64_ADD || opcode == OP_F32_MUL ||
+           opcode == OP_F64_MUL;
+}
+
+static term compute_opaque(execution *run) {
+    term folded = run->info->fixed && run->info->result != TYPE_V128 ? evaluate(run) : TERM_NONE;
+    if (folded != TERM_NONE)
+        return folded;
+    wasm_opcode opcode = run->step->opcode;
+    bool negates = opcode == OP_F32_NE || opcode == OP_F64_NE;
+    if (negates)
+        opcode = run->info->negated;
+    wasm_opcode swapped = commutes_but_for_nans(opcode) ? opcode : wasm_opcodes[opcode].swapped;
+    if (swapped != 0 &&
+        (swapped < opcode || (swapped == opcode && run->operands[1] < run->operands[0]))) {
+        term first = run->operands[0];
+        run->operands[0] = run->operands[1];
+        run->operands[1] = first;
+        opcode = swapped;
+    }
+    run->info = wasm_opcode_describe(opcode);
+    if ((run->info->effects & EFFECT_TRAPS) != 0)
+        raise_trap(run->check, run->at, run->which, uninterpreted(run, NAME_TRAPS, 1), (extent){0});
+    if (!is_float_comparison(opcode) && opcode != OP_REF_TEST && opcode != OP_REF_TEST_NULL &&
+        opcode != OP_REF_EQ && opcode != OP_V128_ANY_TRUE)
+        return uninterpreted(run, NAME_RESULT, type_width(run->step->types[0]));
+    term holds = uninterpreted(run, NAME_RESULT, 1);
+    return term_zero_extend(run->terms, negates ? term_not(run->terms, holds) : holds, 32);
+}
+
+static term compute_sign(const execution *run) {
+    term_table *terms = run->terms;
+    wasm_opcode opcode = run->step->opcode;
+    uint64_t sign = (uint64_t)1 << (term_width(terms, run->operands[0]) - 1);
+    if (opcode == OP_F32_NEG || opcode == OP_F64_NEG)
+        return term_with_constant(terms, TERM_XOR, run->operands[0], sign);
+    term magnitude = term_with_constant(terms, TERM_AND, run->operands[0], ~sign);
+    if (run->operands[1] == TERM_NONE)
+        return magnitude;
+    return term_or(terms, magnitude, term_with_constant(terms, TERM_AND, run->operands[1], sign));
+}
+
+static term function_reference(const execution *run) {
+    uint32_t index = shared_immediate(run->check, run->which, run->step).index;
+    term handle = index == WASM_NO_INDEX
+                      ? term_fresh(run->terms, HANDLE_WIDTH)
+                      : term_variable(run->terms, HANDLE_WIDTH,
+                                      make_name(NAME_FUNCTION_REFERENCE, index));
+    return term_with_constant(run->terms, TERM_OR, handle, 1); /* it is not null */
+}
+
+static term compute(execution *run) {
+    term_table *terms = run->terms;
+    const term *operands = run->operands;
+    wasm_immediate immediate = run->step->immediate;
+    switch (run->step->opcode) {
+    case OP_I32_CONST:
+    case OP_I64_CONST:
+    case OP_F32_CONST:
+    case OP_F64_CONST:
+        return term_constant(terms, type_width(run->info->result), immediate.bits);
+    case OP_V128_CONST: {
+        term low = term_constant(terms, 64, immediate.bits);
+        uint64_t high = (uint64_t)immediate.second << 32 | immediate.index;
+        return make_vector(terms, low, term_constant(terms, 64, high));
+    }
+    case OP_SELECT:
+    case OP_SELECT_TYPED:
+        return term_ite(terms, term_nonzero(terms, operands[2]), operands[0], operands[1]);
+    case OP_GLOBAL_GET:
+        return get_global(run);
+    case OP_I32_REINTERPRET_F32:
+    case OP_I64_REINTERPRET_F64:
+    case OP_F32_REINTERPRET_I32:
+    case OP_F64_REINTERPRET_I64:
+        return operands[0];
+    case OP_F32_ABS:
+    case OP_F64_ABS:
+    case OP_F32_NEG:
+    case OP_F64_NEG:
+    case OP_F32_COPYSIGN:
+    case OP_F64_COPYSIGN:
+        return compute_sign(run);
+    case OP_REF_NULL:
+        return term_constant(terms, HANDLE_WIDTH, 0);
+    case OP_REF_FUNC:
+        return function_reference(run);
+    case OP_REF_IS_NULL:
+        return term_zero_extend(terms, term_with_constant(terms, TERM_EQ, operands[0], 0), 32);
+    case OP_REF_AS_NON_NULL:
+        raise_trap(run->check, run->at, run->which,
+                   term_with_constant(terms, TERM_EQ, operands[0], 0), (extent){0});
+        return operands[0];
+    default:
+        break;
+    }
+    if (run->info->access_size != 0)
+        return load(run);
+    term_outcome exact = term_operation(terms, run->step->opcode, operands[0], operands[1]);
+    if (exact.value == TERM_NONE)
+        return compute_opaque(run);
+    if (exact.traps != TERM_FALSE)
+        raise_trap(run->check, run->at, run->which, exact.traps, (extent){0});
+    return exact.value;
+}
+
+static execution prepare(checker *check, state *at, unsigned which) {
+    const action *step = next_action(check, at, which);
+    execution run = {check, check->terms, at, which, step, wasm_opcode_describe(step->opcode), {0}};
+    if (step->pops > 3 || step->pushes > 1)
+        arena_fail(check->memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "an unmodelled instruction");
+    for (unsigned index = 0; index < step->pops; index++)
+        run.operands[index] = state_read(check, at, which, step->slot + index);
+    return run;
+}
+
+static term inspect_exception(checker *check, const state *at, unsigned which, name_kind kind,
+                              uint32_t item, unsigned width) {
+    uint64_t detail = (uint64_t)item << 32 | next_action(check, at, which)->immediate.index;
+    return term_apply(check->terms, width, make_name(kind, detail),
+                      state_read(check, at, which, VARIABLE_EXCEPTION), TERM_NONE, TERM_NONE);
+}
+
+void execute_plain(checker *check, state *at, unsigned which) {
+    const action *step = next_action(check, at, which);
+    term *results = at->sides[which].values + step->slot;
+    if (step->kind == ACTION_COPY) {
+        results[0] = at->sides[which].values[step->operand];
+    } else if (step->kind == ACTION_COMPUTE) {
+        execution run = prepare(check, at, which);
+        results[0] = compute(&run);
+    } else if (step->kind == ACTION_DEFAULT) {
+        term zero = term_constant(check->terms, type_width(step->types[0]), 0);
+        results[0] = step->types[0] == TYPE_V128 ? make_vector(check->terms, zero, zero) : zero;
+    } else if (step->kind == ACTION_MATCH) {
+        results[0] = inspect_exception(check, at, which, NAME_HAS_TAG, 0, 1);
+    } else {
+        for (uint32_t item = 0; item < step->pushes; item++)
+            results[item] = inspect_exception(check, at, which, NAME_PAYLOAD, item,
+                                              type_width(step->types[item]));
+    }
+    const pending_trap *latest = at->sides[which].traps;
+    bool has_trapped = latest != NULL && latest->condition == TERM_TRUE;
+    state_move(at, which,
+               has_trapped ? check->programs[which]->actions.count - 1
+                           : at->sides[which].position + 1);
+}
+
+write_plan plan_write(checker *check, state *at, unsigned which) {
+    execution run = prepare(check, at, which);
+    if (run.step->opcode == OP_GLOBAL_SET)
+        return (write_plan){.places = {global_location(check, run.step->immediate.index)},
+                            .values = {run.operands[0]},
+                            .count = 1};
+    term base = run.operands[0];
+    term value = run.operands[1];
+    write_plan plan = {.places = {accessed_location(run.terms, run.step, base, 0)},
+                       .count = 1,
+                       .reach = accessed_extent(check, run.step, base)};
+    if (run.info->access_size == 16) {
+        plan.places[plan.count++] = accessed_location(run.terms, run.step, base, 1);
+        plan.values[0] = vector_half(run.terms, value, 0);
+        plan.values[1] = vector_half(run.terms, value, 1);
+    } else if (run.info->operands[1] == TYPE_V128) {
+        run.operands[0] = value;
+        run.operands[1] = TERM_NONE;
+        plan.values[0] = uninterpreted(&run, NAME_RESULT, plan.places[0].size * 8);
+    } else {
+        plan.values[0] = term_extract(run.terms, value, 0, plan.places[0].size * 8);
+    }
+    return plan;
+}
+
+term branch_condition(checker *check, const state *at, unsigned which) {
+    const action *step = next_action(check, at, which);
+    term is_zero =
+        term_with_constant(check->terms, TERM_EQ, state_read(check, at, which, step->slot), 0);
+    return step->on_zero ? is_zero : term_not(check->terms, is_zero);
+}

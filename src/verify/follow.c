@@ -1,0 +1,144 @@
+/* Moves the follower. It waits at its joins, so that states meet there before it goes on: both
+ * sides then compute on merged values, and keep building the same terms. */
+#include "verify/checker.h"
+
+bool follower_waits_at_loop(const checker *check, const state *at) {
+    return next_action(check, at, FOLLOWER)->loop_end != 0 && !at->sides[FOLLOWER].released;
+}
+
+stop_kind follower_advance(checker *check, state *at, passage passing) {
+    side *follower = &at->sides[FOLLOWER];
+    for (;;) {
+        const action *step = next_action(check, at, FOLLOWER);
+        checker_spend(check, 1);
+        if (passing < PASS_ALL && follower_waits_at_loop(check, at))
+            return STOP_LOOP;
+        if (passing < PASS_JOINS && step->is_join && !follower->released)
+            return STOP_JOIN;
+        if (step->kind < ACTION_JUMP)
+            execute_plain(check, at, FOLLOWER);
+        else if (step->kind == ACTION_WRITE)
+            return STOP_WRITE;
+        else if (step->kind >= ACTION_EVENT)
+            return STOP_EVENT;
+        else if (!take_plain_way(check, at, FOLLOWER))
+            return STOP_CHOICE;
+    }
+}
+
+/* A join is released by a merge; a loop head only by an invariant or by a deliberate step. */
+static void release(const checker *check, state *at, passage passing) {
+    if (passing >= PASS_ALL || next_action(check, at, FOLLOWER)->loop_end == 0)
+        at->sides[FOLLOWER].released = true;
+}
+
+static void enqueue(checker *check, state_queue *queue, state *at) {
+    queue_push(check, queue, at, at->sides[FOLLOWER].position);
+}
+
+static void merge_queued(checker *check, state_queue *queue, state_vector *out) {
+    state_vector *same = &check->meeting;
+    while (queue->keys.count > 0) {
+        queue_pop_equal(check, queue, same);
+        VECTOR_PUSH(check->memory, out, merge_states(check, same));
+    }
+}
+
+static void free_queued(checker *check, state_queue *queue) {
+    while (queue->keys.count > 0) {
+        queue_pop_equal(check, queue, &check->meeting);
+        states_free(check, &check->meeting);
+    }
+}
+
+bool follower_drain(checker *check, state *at, passage passing, uint32_t splits,
+                    state_vector *out) {
+    state_queue *moving = &check->moving;
+    state_queue *arrived = &check->arrived;
+    state_vector *ways = &check->ways;
+    enqueue(check, moving, at);
+    while (moving->keys.count > 0) {
+        queue_pop_equal(check, moving, &check->meeting);
+        at = merge_states(check, &check->meeting);
+        release(check, at, passing);
+        stop_kind stop = follower_advance(check, at, PASS_NOTHING);
+        if (stop == STOP_CHOICE) {
+            ways->count = 0;
+            follower_choose(check, at, ways);
+            for (uint32_t index = 0; index < ways->count; index++)
+                enqueue(check, moving, ways->items[index]);
+            if (ways->count > 1 && splits-- == 0) {
+                free_queued(check, moving);
+                free_queued(check, arrived);
+                return false;
+            }
+        } else if (stop == STOP_WRITE && passing >= PASS_WRITES) {
+            if (!skip_idle_write(check, at, FOLLOWER))
+                write_alone(check, at, FOLLOWER);
+            enqueue(check, moving, at);
+        } else {
+            bool goes_on = stop == STOP_JOIN || (stop == STOP_LOOP && passing >= PASS_ALL);
+            enqueue(check, goes_on ? moving : arrived, at);
+        }
+    }
+    merge_queued(check, arrived, out);
+    return true;
+}
+
+/* Whether the leader's next branch is already decided, as it is where the optimizer threaded a jump.
+ * The followers are then apart for a good reason. */
+static bool leader_knows_its_way(checker *check, const state *at) {
+    state *trial = state_copy(check, at);
+    while (next_action(check, trial, LEADER)->kind < ACTION_JUMP) {
+        execute_plain(check, trial, LEADER);
+        checker_spend(check, 1);
+    }
+    action_kind kind = next_action(check, trial, LEADER)->kind;
+    bool knows = (kind == ACTION_BRANCH || kind == ACTION_SWITCH) &&
+                 take_plain_way(check, trial, LEADER);
+    state_free(check, trial);
+    return knows;
+}
+
+/* Returns whether the follower moved. */
+static bool catch_up(checker *check, state *at) {
+    uint32_t position = at->sides[FOLLOWER].position;
+    release(check, at, PASS_JOINS);
+    if (follower_advance(check, at, PASS_NOTHING) == STOP_CHOICE &&
+        at->sides[FOLLOWER].position == position && !follower_decide(check, at))
+        return false;
+    return at->sides[FOLLOWER].position > position;
+}
+
+static void reach_own_join(checker *check, state *at) {
+    while (follower_advance(check, at, PASS_NOTHING) == STOP_WRITE && has_pending_writes(at) &&
+           !settle(check, at, EFFORT_GLANCE))
+        write_alone(check, at, FOLLOWER);
+}
+
+void followers_gather(checker *check, state_vector *group) {
+    if (group->count < 2)
+        return;
+    state_queue *moving = &check->moving;
+    state_queue *arrived = &check->arrived;
+    bool apart = false;
+    for (uint32_t index = 0; index < group->count; index++) {
+        reach_own_join(check, group->items[index]);
+        enqueue(check, moving, group->items[index]);
+        apart |= group->items[index]->sides[FOLLOWER].position !=
+                 group->items[0]->sides[FOLLOWER].position;
+    }
+    bool threaded = false;
+    for (uint32_t index = 0; apart && !threaded && index < group->count; index++)
+        threaded = leader_knows_its_way(check, group->items[index]);
+    group->count = 0;
+    while (!threaded && moving->keys.count > 0) {
+        queue_pop_equal(check, moving, &check->meeting);
+        bool meets = check->meeting.count > 1;
+        state *last = merge_states(check, &check->meeting);
+        if (meets)
+            release(check, last, PASS_JOINS);
+        enqueue(check, moving->keys.count > 0 && catch_up(check, last) ? moving : arrived, last);
+    }
+    merge_queued(check, threaded ? moving : arrived, group);
+}

@@ -1,0 +1,323 @@
+/* Relations between the sides at a loop head. Each starts as a hopeful guess and is weakened
+ * whenever a state that comes round refutes it. Only a walk of the loop that weakens nothing
+ * counts, and that walk is the induction step.
+ *
+ * A variable is claimed to keep its value, to grow by a constant each trip, or just to equal the
+ * others in its class: those that entered with the same value and have not been seen to part. */
+#include "verify/checker.h"
+#include "verify/names.h"
+
+#include <string.h>
+
+enum { CANDIDATE_LIMIT = 8 };
+
+typedef enum { CHANGE_NONE, CHANGE_BY_STEP, CHANGE_ANY } change_kind;
+
+typedef struct {
+    change_kind change;
+    bool may_change; /* the loop assigns it */
+    uint32_t group; /* variables of different groups are never in one class */
+    uint64_t step;
+    uint64_t unsteady;   /* bits that have been seen to change */
+    uint32_t refuted;    /* a mask of the bounds that do not hold */
+} guess;
+
+/* Kept for a pair of positions throughout an attempt, so that nested loops are learnt once. */
+typedef struct invariant {
+    guess *guesses; /* the leader's variables, then the follower's */
+    uint32_t groups;
+    index_vector live;
+} invariant;
+
+static unsigned side_of(const checker *check, uint32_t member) {
+    return member >= check->programs[LEADER]->variable_count;
+}
+
+static uint32_t variable_of(const checker *check, uint32_t member) {
+    return member - side_of(check, member) * check->programs[LEADER]->variable_count;
+}
+
+static term *value_of(const checker *check, const state *at, uint32_t member) {
+    return &at->sides[side_of(check, member)].values[variable_of(check, member)];
+}
+
+static uint32_t member_count(const checker *check) {
+    return check->programs[LEADER]->variable_count + check->programs[FOLLOWER]->variable_count;
+}
+
+static bool is_held(const checker *check, const state *at, const invariant *known, unsigned which,
+                    term value) {
+    for (uint32_t index = 0; index < known->live.count; index++) {
+        uint32_t member = known->live.items[index];
+        if (side_of(check, member) == which && *value_of(check, at, member) == value &&
+            known->guesses[member].may_change)
+            return true;
+    }
+    return false;
+}
+
+/* Pairs off the changing variables whose values only one side has, where they can be proved equal. */
+static void align_entry(checker *check, state *at, const invariant *known) {
+    index_vector *orphans = check->changed;
+    orphans[LEADER].count = orphans[FOLLOWER].count = 0;
+    checker_spend(check, (uint64_t)known->live.count * known->live.count / 64);
+    for (uint32_t index = 0; index < known->live.count; index++) {
+        uint32_t member = known->live.items[index];
+        term *value = value_of(check, at, member);
+        if (known->guesses[member].may_change && *value != TERM_NONE)
+            *value = path_value(&check->paths, at->path, *value);
+    }
+    for (uint32_t index = 0; index < known->live.count; index++) {
+        uint32_t member = known->live.items[index];
+        unsigned which = side_of(check, member);
+        term value = *value_of(check, at, member);
+        if (known->guesses[member].may_change && value != TERM_NONE &&
+            variable_of(check, member) >= VARIABLE_FIRST_LOCAL &&
+            (!is_held(check, at, known, !which, value) || term_is_constant(check->terms, value)))
+            VECTOR_PUSH(check->memory, &orphans[which], member);
+    }
+    for (uint32_t first = 0; first < orphans[LEADER].count; first++) {
+        term *leading = value_of(check, at, orphans[LEADER].items[first]);
+        unsigned tried = 0;
+        for (uint32_t second = 0; second < orphans[FOLLOWER].count; second++) {
+            term *following = value_of(check, at, orphans[FOLLOWER].items[second]);
+            bool follows_constant = term_is_constant(check->terms, *following);
+            if ((follows_constant && term_is_constant(check->terms, *leading)) ||
+                *leading == *following || tried++ >= CANDIDATE_LIMIT ||
+                !state_unify(check, at, *leading, *following,
+                             check->thorough ? EFFORT_NEED : EFFORT_GUESS))
+                continue;
+            *leading = *following = follows_constant ? *following : *leading;
+            break;
+        }
+    }
+}
+
+/* The innermost loop around a position, by its head. */
+static uint32_t enclosing_loop(const program *code, uint32_t position) {
+    uint32_t head = position;
+    while (head > 0 && code->actions.items[head].loop_end <= position)
+        head--;
+    return head;
+}
+
+static invariant *create_invariant(checker *check, const state *at, uint32_t loop) {
+    invariant *made = ARENA_NEW(check->memory, invariant);
+    made->guesses = ARENA_ARRAY(check->memory, guess, member_count(check));
+    for (unsigned which = 0, base = 0; which < 2; base += check->programs[which++]->variable_count) {
+        const program *code = check->programs[which];
+        uint32_t head = which == LEADER ? loop : enclosing_loop(code, at->sides[which].position);
+        uint64_t *changed = ARENA_ARRAY(check->memory, uint64_t, program_set_words(code));
+        program_find_changes(code, head, code->actions.items[head].loop_end, changed);
+        checker_spend(check, (code->actions.items[head].loop_end - head) / 4);
+        program_live_at(code, at->sides[which].position, check->live[which]);
+        for (uint32_t variable = 0; variable < code->variable_count; variable++) {
+            made->guesses[base + variable].may_change = set_has(changed, variable);
+            if (set_has(check->live[which], variable))
+                VECTOR_PUSH(check->memory, &made->live, base + variable);
+        }
+    }
+    return made;
+}
+
+static bool has_shared_memory(const wasm_module *module) {
+    bool shared = false;
+    for (uint32_t memory = 0; memory < module->memories.count; memory++)
+        shared |= module->memories.items[memory].shared;
+    return shared;
+}
+
+/* It saves a walk to start by assuming that what both sides assign does change. */
+static void make_first_guesses(checker *check, const state *at, invariant *known) {
+    bool shared = has_shared_memory(check->model.module);
+    for (uint32_t index = 0; index < known->live.count; index++) {
+        uint32_t member = known->live.items[index];
+        guess *about = &known->guesses[member];
+        uint32_t variable = variable_of(check, member);
+        term value = *value_of(check, at, member);
+        /* Another thread may write to a shared memory, or grow it, between any two trips. */
+        bool is_racy = shared && (variable == VARIABLE_MEMORY || variable == VARIABLE_WORLD);
+        if (is_racy || (about->may_change && (!check->thorough || variable <= VARIABLE_WORLD) &&
+                        is_held(check, at, known, !side_of(check, member), value)))
+            about->change = CHANGE_ANY;
+        about->unsteady = check->thorough && variable > VARIABLE_WORLD ? 0 : UINT64_MAX;
+        about->refuted = check->thorough && variable > VARIABLE_WORLD ? 0 : UINT32_MAX;
+    }
+}
+
+static invariant *find_invariant(checker *check, state *at, uint32_t loop) {
+    uint64_t key = (uint64_t)at->sides[LEADER].position << 32 | at->sides[FOLLOWER].position;
+    uint32_t place = map_get(&check->invariant_places, key);
+    invariant *known =
+        place != 0 ? check->invariants.items[place - 1] : create_invariant(check, at, loop);
+    align_entry(check, at, known);
+    if (place == 0) {
+        make_first_guesses(check, at, known);
+        VECTOR_PUSH(check->memory, &check->invariants, known);
+        map_put(check->memory, &check->invariant_places, key, check->invariants.count);
+    }
+    return known;
+}
+
+static term value_after_trips(checker *check, const loop_head *head, uint32_t member,
+                              uint64_t extra_trips) {
+    term_table *terms = check->terms;
+    term entry = head->entry[member];
+    term trips = term_with_constant(terms, TERM_ADD, head->counters[term_width(terms, entry) == 64],
+                                    extra_trips);
+    uint64_t step = head->invariant->guesses[member].step;
+    return term_binary(terms, TERM_ADD, entry, term_with_constant(terms, TERM_MUL, trips, step));
+}
+
+/* The bits that are known on entry and have not been seen to change. */
+static uint64_t steady_bits(const checker *check, const loop_head *head, uint32_t member) {
+    const term_node *entry = term_at(check->terms, head->entry[member]);
+    return (entry->zeros | entry->ones) & ~head->invariant->guesses[member].unsteady;
+}
+
+static term widen(checker *check, const loop_head *head, uint32_t member) {
+    term_table *terms = check->terms;
+    term entry = head->entry[member];
+    change_kind change = head->invariant->guesses[member].change;
+    if (change != CHANGE_ANY)
+        return change == CHANGE_NONE ? entry : value_after_trips(check, head, member, 0);
+    if (head->leaders[member] != member)
+        return head->widened[head->leaders[member]];
+    uint64_t steady = steady_bits(check, head, member);
+    term unknown =
+        term_with_constant(terms, TERM_AND, term_fresh(terms, term_width(terms, entry)), ~steady);
+    return term_with_constant(terms, TERM_OR, unknown, term_at(terms, entry)->ones & steady);
+}
+
+void head_enter(checker *check, state *at, uint32_t loop) {
+    loop_head *head = ARENA_NEW(check->memory, loop_head);
+    invariant *known = find_invariant(check, at, loop);
+    *head = (loop_head){
+        .outer = at->head,
+        .depth = at->head == NULL ? 1 : at->head->depth + 1,
+        .loop = loop,
+        .positions = {at->sides[LEADER].position, at->sides[FOLLOWER].position},
+        .invariant = known,
+        .entry = ARENA_ARRAY(check->memory, term, member_count(check)),
+        .widened = ARENA_ARRAY(check->memory, term, member_count(check)),
+        .leaders = ARENA_ARRAY(check->memory, uint32_t, member_count(check)),
+        .counters = {term_fresh(check->terms, 32), term_fresh(check->terms, 64)}};
+    index_map classes = {0};
+    for (uint32_t index = 0; index < known->live.count; index++) {
+        uint32_t member = known->live.items[index];
+        head->entry[member] = *value_of(check, at, member);
+        if (head->entry[member] == TERM_NONE)
+            continue;
+        uint64_t key = (uint64_t)known->guesses[member].group << 32 | head->entry[member];
+        bool has_class = known->guesses[member].change == CHANGE_ANY;
+        if (has_class && map_get(&classes, key) == 0)
+            map_put(check->memory, &classes, key, member + 1);
+        head->leaders[member] = has_class ? map_get(&classes, key) - 1 : member;
+        head->widened[member] = widen(check, head, member);
+    }
+    for (uint32_t member = 0; member < member_count(check); member++)
+        *value_of(check, at, member) = head->widened[member];
+    checker_spend(check, member_count(check) / 4);
+    at->sides[FOLLOWER].released = true;
+    at->head = head;
+}
+
+static bool check_fixed(checker *check, const loop_head *head, state *at, uint32_t member) {
+    guess *about = &head->invariant->guesses[member];
+    term value = *value_of(check, at, member);
+    term expected = about->change == CHANGE_NONE ? head->entry[member]
+                                                 : value_after_trips(check, head, member, 1);
+    bool is_version = variable_of(check, member) <= VARIABLE_WORLD;
+    if (state_unify(check, at, expected, value, is_version ? EFFORT_GLANCE : EFFORT_GUESS))
+        return true;
+    term step = term_binary(check->terms, TERM_SUB, value, expected);
+    bool steps = about->change == CHANGE_NONE && check->thorough && !is_version &&
+                 term_width(check->terms, value) >= 32 && term_is_constant(check->terms, step);
+    about->change = steps ? CHANGE_BY_STEP : CHANGE_ANY;
+    about->step = term_at(check->terms, step)->bits;
+    return false;
+}
+
+static bool check_bits(checker *check, const loop_head *head, state *at, uint32_t member) {
+    uint64_t steady = steady_bits(check, head, member);
+    const term_node *value = term_at(check->terms, *value_of(check, at, member));
+    const term_node *entry = term_at(check->terms, head->entry[member]);
+    uint64_t kept = (value->zeros & entry->zeros) | (value->ones & entry->ones);
+    head->invariant->guesses[member].unsteady |= steady & ~kept;
+    return (steady & ~kept) == 0;
+}
+
+static bool is_alone(const checker *check, const loop_head *head, const state *at,
+                     uint32_t member) {
+    const index_vector *live = &head->invariant->live;
+    for (uint32_t index = 0; index < live->count; index++) {
+        uint32_t other = live->items[index];
+        if (head->leaders[other] == head->leaders[member] && head->entry[other] != TERM_NONE &&
+            side_of(check, other) != side_of(check, member) &&
+            *value_of(check, at, other) == *value_of(check, at, member))
+            return false;
+    }
+    return true;
+}
+
+/* Gives a variable the term of an earlier one in its class, if they can be proved equal. */
+static void find_partner(checker *check, const loop_head *head, state *at, uint32_t place) {
+    const index_vector *live = &head->invariant->live;
+    uint32_t member = live->items[place];
+    bool alone = is_alone(check, head, at, member);
+    unsigned tried = 0;
+    for (uint32_t index = 0; index < place && tried < CANDIDATE_LIMIT; index++) {
+        uint32_t other = live->items[index];
+        if (head->leaders[other] != head->leaders[member] || head->entry[other] == TERM_NONE)
+            continue;
+        term leading = *value_of(check, at, other);
+        bool both_alone = alone && is_alone(check, head, at, other);
+        query_effort effort = EFFORT_GLANCE;
+        if (side_of(check, other) != side_of(check, member) && (alone || is_alone(check, head, at, other)))
+            effort = both_alone && check->thorough ? EFFORT_NEED : EFFORT_GUESS;
+        tried += effort != EFFORT_GLANCE;
+        if (state_unify(check, at, leading, *value_of(check, at, member), effort)) {
+            *value_of(check, at, member) = leading;
+            return;
+        }
+    }
+}
+
+/* Members that part from their leader move to a new group, together with those that they equal. */
+static bool check_classes(checker *check, const loop_head *head, state *at) {
+    invariant *known = head->invariant;
+    index_map groups = {0};
+    for (uint32_t index = 0; index < known->live.count; index++) {
+        uint32_t member = known->live.items[index];
+        uint32_t leader = head->leaders[member];
+        if (head->entry[member] == TERM_NONE ||
+            *value_of(check, at, member) == *value_of(check, at, leader))
+            continue;
+        find_partner(check, head, at, index);
+        term value = *value_of(check, at, member);
+        if (value == *value_of(check, at, leader))
+            continue;
+        uint64_t key = (uint64_t)leader << 32 | value;
+        if (map_get(&groups, key) == 0)
+            map_put(check->memory, &groups, key, ++known->groups);
+        known->guesses[member].group = map_get(&groups, key);
+    }
+    return groups.count == 0;
+}
+
+bool head_admits(checker *check, const loop_head *head, state *at) {
+    const invariant *known = head->invariant;
+    bool holds = true;
+    checker_spend(check, known->live.count);
+    for (uint32_t index = 0; index < known->live.count; index++) {
+        uint32_t member = known->live.items[index];
+        if (head->entry[member] == TERM_NONE)
+            continue;
+        term value = state_read(check, at, side_of(check, member), variable_of(check, member));
+        if (term_width(check->terms, value) != term_width(check->terms, head->entry[member]))
+            arena_fail(check->memory, FAILURE_INTERNAL, FAILURE_NO_OFFSET, "a variable changed type");
+        holds &= known->guesses[member].change == CHANGE_ANY ? check_bits(check, head, at, member)
+                                                             : check_fixed(check, head, at, member);
+    }
+    return check_classes(check, head, at) && holds;
+}

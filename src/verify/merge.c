@@ -1,0 +1,320 @@
+/* Merges states without losing anything that their branches said: each value becomes a choice on a
+ * selector, and the path says what holds on either side of it. */
+#include "verify/checker.h"
+
+enum { COMMON_FACT_LIMIT = 24, CANDIDATE_LIMIT = 3 };
+
+typedef struct {
+    checker *check;
+    state *arms[2];
+    const fact *common;
+    term selector; /* true in the first arm's runs */
+} merger;
+
+static bool is_choice(const fact *known) {
+    return known->origin == FACT_BRANCH || known->origin == FACT_LONE;
+}
+
+static term conjoin_since(checker *check, const fact *path, const fact *common, bool all) {
+    term conjunction = TERM_TRUE;
+    for (const fact *known = path; known != common; known = known->parent)
+        if (is_choice(known) || (all && known->origin == FACT_SURVIVAL))
+            conjunction = term_and(check->terms, known->literal, conjunction);
+    checker_spend(check, path_depth(path) - path_depth(common));
+    return conjunction;
+}
+
+/* A condition that holds in one arm and fails in the other, the earliest if there are several.
+ * Failing that, a new variable: the merged path then says what it stands for. */
+static term find_selector(const merger *join) {
+    checker *check = join->check;
+    for (unsigned arm = 0; arm < 2; arm++) {
+        term found = TERM_NONE;
+        for (const fact *known = join->arms[arm]->path; known != join->common; known = known->parent)
+            if (is_choice(known) &&
+                path_reduce(&check->paths, join->arms[!arm]->path, known->literal) == TERM_FALSE)
+                found = known->literal;
+        if (found == TERM_NONE) {
+            term all = conjoin_since(check, join->arms[arm]->path, join->common, false);
+            if (path_reduce(&check->paths, join->arms[!arm]->path, all) == TERM_FALSE)
+                found = all;
+        }
+        if (found != TERM_NONE)
+            return arm == 0 ? found : term_not(check->terms, found);
+    }
+    return term_fresh(check->terms, 1);
+}
+
+static term arm_condition(const merger *join, unsigned arm) {
+    return arm == 0 ? join->selector : term_not(join->check->terms, join->selector);
+}
+
+static bool has_pending(const state *at) {
+    return at->sides[LEADER].traps != NULL || at->sides[FOLLOWER].traps != NULL;
+}
+
+static bool holds_on(checker *check, const fact *path, const fact *known) {
+    return path_reduce(&check->paths, path, known->literal) == TERM_TRUE ||
+           (known->valid.base != TERM_NONE &&
+            storage_is_valid(&check->model, &check->paths, path, known->valid));
+}
+
+static const fact *merge_paths(const merger *join) {
+    checker *check = join->check;
+    const fact *shared[COMMON_FACT_LIMIT];
+    unsigned count = 0;
+    term conditions[2];
+    bool is_lone = false;
+    for (unsigned arm = 0; arm < 2; arm++) {
+        conditions[arm] = TERM_TRUE;
+        for (const fact *known = join->arms[arm]->path; known != join->common;
+             known = known->parent) {
+            if (count < COMMON_FACT_LIMIT && holds_on(check, join->arms[!arm]->path, known))
+                shared[count++] = known;
+            bool matters = is_choice(known) ||
+                           (known->origin == FACT_SURVIVAL &&
+                            (check->thorough || has_pending(join->arms[arm])));
+            if (matters && known->literal != arm_condition(join, arm))
+                conditions[arm] = term_and(check->terms, known->literal, conditions[arm]);
+            is_lone |= known->origin == FACT_LONE;
+        }
+    }
+    term either = term_ite(check->terms, join->selector, conditions[0], conditions[1]);
+    const fact *path =
+        path_assume(&check->paths, join->common, either, is_lone ? FACT_LONE : FACT_BRANCH);
+    while (count-- > 0)
+        path = shared[count]->valid.base != TERM_NONE
+                   ? path_assume_valid(&check->paths, path, shared[count]->literal,
+                                       shared[count]->valid)
+                   : path_assume(&check->paths, path, shared[count]->literal, FACT_DERIVED);
+    return path;
+}
+
+static bool lists_trap(const pending_trap *list, term condition) {
+    while (list != NULL && list->condition != condition)
+        list = list->earlier;
+    return list != NULL;
+}
+
+static const pending_trap *merge_traps(const merger *join, unsigned which) {
+    const pending_trap *lists[2] = {join->arms[0]->sides[which].traps,
+                                    join->arms[1]->sides[which].traps};
+    if (lists[0] == lists[1])
+        return lists[0];
+    const pending_trap *merged = NULL;
+    for (unsigned arm = 0; arm < 2; arm++) {
+        for (const pending_trap *trap = lists[arm]; trap != NULL; trap = trap->earlier) {
+            bool in_both = lists_trap(lists[!arm], trap->condition);
+            checker_spend(join->check, 8);
+            if (in_both && arm == 1)
+                continue;
+            pending_trap *added = ARENA_NEW(join->check->memory, pending_trap);
+            *added = in_both ? *trap
+                             : (pending_trap){.condition = term_and(join->check->terms,
+                                                                    arm_condition(join, arm),
+                                                                    trap->condition)};
+            added->earlier = merged;
+            merged = added;
+        }
+    }
+    return merged;
+}
+
+static void add_guarded_writes(const merger *join, unsigned arm, const pending_write *write,
+                               const pending_write *shared, side *merged) {
+    if (write == shared)
+        return;
+    add_guarded_writes(join, arm, write->earlier, shared, merged);
+    add_pending_write(join->check, merged, write->place, write->value,
+                      term_and(join->check->terms, arm_condition(join, arm), write->happens));
+}
+
+static const pending_write *merge_writes(const merger *join, unsigned which) {
+    const pending_write *first = join->arms[0]->sides[which].writes;
+    const pending_write *second = join->arms[1]->sides[which].writes;
+    while (first != second && first != NULL && second != NULL) {
+        if (first->count >= second->count)
+            first = first->earlier;
+        else
+            second = second->earlier;
+    }
+    const pending_write *shared = first == second ? first : NULL;
+    side merged = {.writes = shared};
+    for (unsigned arm = 0; arm < 2; arm++)
+        add_guarded_writes(join, arm, join->arms[arm]->sides[which].writes, shared, &merged);
+    return merged.writes;
+}
+
+static term choose(const merger *join, term first, term second) {
+    term_table *terms = join->check->terms;
+    if (first == second)
+        return first;
+    if (first == TERM_NONE || second == TERM_NONE ||
+        term_width(terms, first) != term_width(terms, second))
+        return TERM_NONE;
+    return term_ite(terms, join->selector, first, second);
+}
+
+static void list_changed(const merger *join, unsigned which, index_vector *changed) {
+    checker *check = join->check;
+    const term *first = join->arms[0]->sides[which].values;
+    const term *second = join->arms[1]->sides[which].values;
+    changed->count = 0;
+    for (uint32_t variable = 0; variable < check->programs[which]->variable_count; variable++)
+        if (first[variable] != second[variable] && set_has(check->live[which], variable))
+            VECTOR_PUSH(check->memory, changed, variable);
+    checker_spend(check, check->programs[which]->variable_count / 32);
+}
+
+static term value_in(const merger *join, unsigned arm, unsigned which, uint32_t variable) {
+    return join->arms[arm]->sides[which].values[variable];
+}
+
+static unsigned arms_shared(const merger *join, unsigned which, uint32_t own, uint32_t other) {
+    return (unsigned)(value_in(join, 0, which, own) == value_in(join, 0, !which, other)) +
+           (value_in(join, 1, which, own) == value_in(join, 1, !which, other));
+}
+
+static bool has_twin(const merger *join, unsigned which, uint32_t own) {
+    const index_vector *others = &join->check->changed[!which];
+    for (uint32_t index = 0; index < others->count; index++)
+        if (arms_shared(join, which, own, others->items[index]) == 2)
+            return true;
+    return false;
+}
+
+/* Makes a variable of the follower's the same term as one of the leader's in both arms. */
+static bool align(const merger *join, uint32_t leading, uint32_t following, query_effort effort) {
+    for (unsigned arm = 0; arm < 2; arm++) {
+        term first = value_in(join, arm, LEADER, leading);
+        term second = value_in(join, arm, FOLLOWER, following);
+        if (first == TERM_NONE || second == TERM_NONE ||
+            !state_unify(join->check, join->arms[arm], first, second, effort))
+            return false;
+    }
+    for (unsigned arm = 0; arm < 2; arm++)
+        join->arms[arm]->sides[FOLLOWER].values[following] = value_in(join, arm, LEADER, leading);
+    return true;
+}
+
+/* Where a value was rewritten in one arm, that is easier to see now than through the choice. */
+static void align_variables(const merger *join) {
+    checker *check = join->check;
+    const index_vector *changed = check->changed;
+    checker_spend(check, (uint64_t)changed[LEADER].count * changed[FOLLOWER].count / 16);
+    for (uint32_t index = 0; index < changed[FOLLOWER].count; index++) {
+        uint32_t following = changed[FOLLOWER].items[index];
+        if (following < VARIABLE_FIRST_LOCAL || has_twin(join, FOLLOWER, following))
+            continue;
+        unsigned tried = 0;
+        for (uint32_t other = 0; other < changed[LEADER].count && tried < CANDIDATE_LIMIT; other++) {
+            uint32_t leading = changed[LEADER].items[other];
+            if (leading < VARIABLE_FIRST_LOCAL ||
+                arms_shared(join, LEADER, leading, following) == 0 || has_twin(join, LEADER, leading))
+                continue;
+            tried++;
+            if (align(join, leading, following, EFFORT_GUESS))
+                break;
+        }
+    }
+}
+
+static void merge_values(const merger *join, unsigned which) {
+    term *first = join->arms[0]->sides[which].values;
+    const term *second = join->arms[1]->sides[which].values;
+    for (uint32_t variable = 0; variable < join->check->programs[which]->variable_count; variable++)
+        if (first[variable] != second[variable])
+            first[variable] = set_has(join->check->live[which], variable)
+                                  ? choose(join, first[variable], second[variable])
+                                  : TERM_NONE;
+}
+
+static const loop_head *common_head(const loop_head *first, const loop_head *second) {
+    while (first != second && first != NULL && second != NULL) {
+        if (first->depth >= second->depth)
+            first = first->outer;
+        else
+            second = second->outer;
+    }
+    return first == second ? first : NULL;
+}
+
+static term agreed_version(const state *at, uint32_t version) {
+    return has_pending_writes(at) ? at->agreed[version] : at->sides[LEADER].values[version];
+}
+
+static state *merge_two(checker *check, state *first, state *second) {
+    if (path_is_impossible(first->path) || path_is_impossible(second->path)) {
+        bool keeps_first = path_is_impossible(second->path);
+        state_free(check, keeps_first ? second : first);
+        return keeps_first ? first : second;
+    }
+    merger join = {check, {first, second}, path_common(first->path, second->path), TERM_NONE};
+    for (unsigned which = 0; which < 2; which++)
+        list_changed(&join, which, &check->changed[which]);
+    align_variables(&join);
+    join.selector = find_selector(&join);
+    side merged[2];
+    for (unsigned which = 0; which < 2; which++) {
+        merged[which] = first->sides[which];
+        merged[which].released |= second->sides[which].released;
+        merged[which].traps = merge_traps(&join, which);
+        merged[which].writes = merge_writes(&join, which);
+    }
+    if (has_pending_writes(first) || has_pending_writes(second))
+        for (uint32_t version = VARIABLE_MEMORY; version <= VARIABLE_GLOBALS; version++)
+            first->agreed[version] =
+                choose(&join, agreed_version(first, version), agreed_version(second, version));
+    first->path = merge_paths(&join);
+    for (unsigned which = 0; which < 2; which++) {
+        merge_values(&join, which);
+        first->sides[which] = merged[which];
+    }
+    first->head = common_head(first->head, second->head);
+    state_free(check, second);
+    return first;
+}
+
+static uint32_t shared_depth(checker *check, const state *first, const state *second) {
+    uint32_t depth = path_depth(path_common(first->path, second->path));
+    checker_spend(check, (path_depth(first->path) + path_depth(second->path) - 2 * depth) / 8);
+    return depth;
+}
+
+static void settle_arms(checker *check, const state_vector *group) {
+    bool same_traps = true;
+    for (uint32_t index = 0; index < group->count; index++) {
+        state *arm = group->items[index];
+        settle(check, arm, EFFORT_GLANCE);
+        for (unsigned which = 0; which < 2; which++)
+            same_traps &= arm->sides[which].traps == group->items[0]->sides[which].traps &&
+                          arm->sides[which].writes == group->items[0]->sides[which].writes;
+    }
+    for (uint32_t index = 0; !same_traps && index < group->count; index++)
+        settle(check, group->items[index], EFFORT_GUESS);
+}
+
+/* States arrive roughly in the order of the tree of their paths. Merging the closest relatives
+ * first gives each merge the branch that parted them as its selector. */
+state *merge_states(checker *check, state_vector *group) {
+    state **items = group->items;
+    if (group->count > 1) {
+        settle_arms(check, group);
+        for (unsigned which = 0; which < 2; which++)
+            program_live_at(check->programs[which], items[0]->sides[which].position,
+                            check->live[which]);
+    }
+    uint32_t height = 1;
+    for (uint32_t next = 1; next <= group->count; next++) {
+        while (height > 1 && (next == group->count ||
+                              shared_depth(check, items[height - 2], items[height - 1]) >=
+                                  shared_depth(check, items[height - 1], items[next]))) {
+            height--;
+            items[height - 1] = merge_two(check, items[height - 1], items[height]);
+        }
+        if (next < group->count)
+            items[height++] = items[next];
+    }
+    group->count = 0;
+    return items[0];
+}

@@ -1,0 +1,227 @@
+/* Makes attempts at a proof, from the cheapest way to walk the two functions to the dearest. */
+#include "verify/checker.h"
+#include "verify/names.h"
+#include "wasm/decode.h"
+
+enum {
+    BASE_MEMORY_BYTES = 192 << 20,
+    MEMORY_PER_BODY_BYTE = 1024,
+    /* One unit of fuel is about one action executed. */
+    BASE_FUEL = 3000000,
+    FUEL_PER_ACTION = 600,
+    BASE_SOLVER_EFFORT = 3000000,
+    SOLVER_EFFORT_PER_ACTION = 400,
+    INLINED_BODY_LIMIT = 4096,
+    SUSPECT_FACT_LIMIT = 200,
+};
+
+typedef struct {
+    bool thorough, swapped, inlines;
+} strategy;
+
+static const strategy strategies[] = {
+    {0},
+    {.thorough = true},
+    {.inlines = true},
+    {.swapped = true},
+    {.inlines = true, .thorough = true},
+};
+
+typedef struct {
+    bool has_handlers;
+    index_map calls; /* for each function, how many direct calls of it there are */
+    index_vector callees;
+} survey;
+
+typedef struct {
+    const proof_request *request;
+    solver *prover;
+    arena *results;
+    arena memory;
+    failure failure;
+    survey surveys[2];
+    index_map inlined[2];
+    uint32_t loop_counts[2];
+    proof_result result;
+} proof;
+
+static void survey_body(arena *memory, function_source source, survey *found, bool counts_calls) {
+    wasm_reader code = wasm_read_code(memory, source.body, 0);
+    for (wasm_instruction instruction; wasm_decode_next(&code, &instruction);) {
+        found->has_handlers |= instruction.opcode == OP_TRY || instruction.opcode == OP_TRY_TABLE;
+        if (instruction.opcode != OP_CALL || !counts_calls)
+            continue;
+        uint32_t calls = map_get(&found->calls, instruction.immediate.index);
+        if (calls == 0)
+            VECTOR_PUSH(memory, &found->callees, instruction.immediate.index);
+        map_put(memory, &found->calls, instruction.immediate.index, calls + 1);
+    }
+}
+
+/* Inlines the callees that the sides do not call equally often. When both bodies are for one
+ * module, the callee's own new body is not at hand, so the second may only have lost calls. */
+static void choose_inlined(proof *work) {
+    const proof_request *request = work->request;
+    const uint32_t *renamed = request->renaming.functions;
+    bool one_module = request->functions[0].module == request->functions[1].module;
+    index_map second_calls = {0};
+    for (uint32_t index = 0; index < work->surveys[1].callees.count; index++) {
+        uint32_t callee = work->surveys[1].callees.items[index];
+        map_put(&work->memory, &second_calls, renamed == NULL ? callee : renamed[callee],
+                map_get(&work->surveys[1].calls, callee));
+    }
+    for (unsigned which = 0; which < 2; which++) {
+        const wasm_module *module = request->functions[which].module;
+        for (uint32_t index = 0; index < work->surveys[which].callees.count; index++) {
+            uint32_t callee = work->surveys[which].callees.items[index];
+            uint32_t name = which == 0 || renamed == NULL ? callee : renamed[callee];
+            uint32_t before = map_get(&work->surveys[0].calls, name);
+            uint32_t after = map_get(&second_calls, name);
+            byte_span body = module->functions.items[callee].body;
+            if (before == after || (one_module && before < after) || body.size == 0 ||
+                body.size > INLINED_BODY_LIMIT)
+                continue;
+            map_put(&work->memory, &work->inlined[which], callee, 1);
+            survey_body(&work->memory, (function_source){module, callee, body},
+                        &work->surveys[which], false);
+        }
+    }
+}
+
+static void record_cell(proof *work, const checker *check, const term_model *model,
+                        term_binding binding) {
+    const term_node *leaf = term_at(check->terms, binding.leaf);
+    suspect_input *suspect = &work->result.suspect;
+    if (is_named(leaf, NAME_INPUT) && name_detail(leaf) >= VARIABLE_FIRST_LOCAL)
+        suspect->arguments[name_detail(leaf) - VARIABLE_FIRST_LOCAL] = binding.value;
+    if (is_named(leaf, NAME_MEMORY_SIZE) && name_detail(leaf) == 0)
+        suspect->memory_bytes = binding.value;
+    if (is_named(leaf, NAME_LOAD))
+        VECTOR_PUSH(work->results, &suspect->cells,
+                    (suspect_cell){(uint32_t)name_detail(leaf), leaf->width / 8U,
+                                   term_evaluate(check->terms, model, leaf->operands[1]),
+                                   binding.value});
+}
+
+static void find_suspect(proof *work, const checker *check) {
+    term condition = term_not(check->terms, check->suspect_claim);
+    const fact *known = check->suspect_path;
+    if (path_depth(known) > SUSPECT_FACT_LIMIT)
+        return;
+    for (; known != NULL; known = known->parent)
+        condition = term_and(check->terms, condition, known->literal);
+    term_model model = {0};
+    if (solver_check(work->prover, check->terms, condition, SOLVER_BUDGET_MEDIUM, &model) !=
+        SOLVER_SATISFIABLE)
+        return;
+    function_source source = work->request->functions[0];
+    uint32_t count = wasm_function_signature(source.module, source.index).parameters.count;
+    work->result.suspect.arguments = ARENA_ARRAY(work->results, uint64_t, count);
+    for (uint32_t index = 0; index < model.count; index++)
+        record_cell(work, check, &model, model.items[index]);
+}
+
+static int64_t scaled(const proof *work, int64_t base, int64_t per_action, const checker *check) {
+    int64_t actions = (int64_t)check->programs[0]->actions.count + check->programs[1]->actions.count;
+    return (base + per_action * actions) / 100 * work->request->effort;
+}
+
+static checker *create_checker(proof *work, strategy how, proof_result *outcome) {
+    arena *memory = &work->memory;
+    checker *check = ARENA_NEW(memory, checker);
+    *check = (checker){.memory = memory,
+                       .terms = term_table_create(memory),
+                       .request = work->request,
+                       .swapped = how.swapped,
+                       .thorough = how.thorough,
+                       .result = outcome};
+    for (unsigned which = 0; which < 2; which++) {
+        unsigned source = which ^ how.swapped;
+        lowering_options options = {work->surveys[0].has_handlers || work->surveys[1].has_handlers,
+                                    how.inlines ? &work->inlined[source] : NULL};
+        program *code = program_lower(memory, work->request->functions[source], options);
+        program_compute_liveness(memory, code);
+        check->programs[which] = code;
+        check->live[which] = ARENA_ARRAY(memory, uint64_t, program_set_words(code));
+        work->loop_counts[source] = code->loop_count;
+    }
+    check->fuel = scaled(work, BASE_FUEL, FUEL_PER_ACTION, check);
+    check->paths.terms = check->terms;
+    check->model = (storage){.terms = check->terms, .module = work->request->functions[0].module};
+    check->queries =
+        (query_context){.terms = check->terms,
+                        .prover = work->prover,
+                        .model = &check->model,
+                        .paths = &check->paths,
+                        .thorough = how.thorough,
+                        .budget = scaled(work, BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION, check)};
+    return check;
+}
+
+static void attempt(proof *work, strategy how) {
+    proof_result outcome = {0};
+    checker *check = create_checker(work, how, &outcome);
+    proof_result *result = &work->result;
+    if (walk(check)) {
+        *result = (proof_result){.proved = true};
+        for (uint32_t index = 0; index < outcome.assumed.count; index++)
+            VECTOR_PUSH(work->results, &result->assumed, outcome.assumed.items[index]);
+    } else if (result->reason == NULL || (how.thorough && !how.inlines)) {
+        result->reason = check->queries.budget > 0 ? outcome.reason : "the solver's budget ran out";
+        result->offsets[0] = outcome.offsets[0];
+        result->offsets[1] = outcome.offsets[1];
+        if (work->request->wants_suspect && result->suspect.arguments == NULL)
+            find_suspect(work, check);
+    }
+}
+
+static bool applies(const proof *work, strategy how) {
+    if (how.inlines)
+        return work->inlined[0].count + work->inlined[1].count > 0;
+    return !how.swapped || (!work->request->traps_never_happen && work->loop_counts[1] > 0);
+}
+
+static const char *failure_reason(failure_kind kind) {
+    if (kind == FAILURE_INPUT)
+        return "it uses an instruction in a way that the checker does not model";
+    return kind == FAILURE_INTERNAL ? "the checker failed a check of its own"
+                                    : "the checker's budget ran out";
+}
+
+/* Returns false if there is no point in going on. */
+static bool attempt_guarded(proof *work, const strategy *how) {
+    if (setjmp(work->failure.jump) != 0) {
+        if (work->result.reason == NULL)
+            work->result.reason = failure_reason(work->failure.kind);
+        return how != NULL && work->failure.kind != FAILURE_MEMORY;
+    }
+    if (how != NULL) {
+        attempt(work, *how);
+        return true;
+    }
+    for (unsigned which = 0; which < 2; which++)
+        survey_body(&work->memory, work->request->functions[which], &work->surveys[which], true);
+    choose_inlined(work);
+    return true;
+}
+
+proof_result prove_equal(arena *memory, solver *prover, const proof_request *request) {
+    proof work = {.request = request, .prover = prover, .results = memory};
+    work.memory = (arena){.failure = &work.failure,
+                          .limit = BASE_MEMORY_BYTES +
+                                   MEMORY_PER_BODY_BYTE * request->functions[0].body.size};
+    solver_reset(prover);
+    bool goes_on = attempt_guarded(&work, NULL);
+    arena_mark surveyed = arena_position(&work.memory);
+    for (size_t index = 0; goes_on && !work.result.proved && index < ARRAY_LENGTH(strategies);
+         index++) {
+        if (applies(&work, strategies[index]))
+            goes_on = attempt_guarded(&work, &strategies[index]);
+        arena_rewind(&work.memory, surveyed);
+    }
+    arena_release(&work.memory);
+    solver_reset(prover);
+    if (work.failure.kind == FAILURE_MEMORY)
+        arena_fail(memory, FAILURE_MEMORY, FAILURE_NO_OFFSET, "out of memory");
+    return work.result;
+}

@@ -1,0 +1,57 @@
+/* Proves that two functions behave alike, from their bytes. It shares no code with the optimizer
+ * above src/solver and src/wasm. docs/trust.md says what a proof means. */
+#ifndef VERIFY_PROVE_H
+#define VERIFY_PROVE_H
+
+#include "solver/solver.h"
+#include "verify/program.h"
+
+/* How the second module's indices are numbered in the first, or WASM_NO_INDEX. Memories, tables,
+ * globals, tags and segments must have the same numbers in both. */
+typedef struct {
+    const uint32_t *types;     /* a canonical index; NULL if the type sections are the same */
+    const uint32_t *functions; /* NULL if they have the same numbers */
+} index_renaming;
+
+typedef struct {
+    function_source functions[2]; /* of one signature; the first is the original */
+    index_renaming renaming;
+    /* Calls of functions that the renaming does not pair may match too, and are listed. */
+    bool pairs_callees;
+    bool traps_never_happen, low_memory_unused; /* in the original */
+    bool wants_suspect;
+    uint32_t effort; /* in percent */
+} proof_request;
+
+typedef struct {
+    uint32_t functions[2];
+} function_pair;
+
+typedef struct {
+    uint32_t space; /* as in verify/storage.h */
+    uint32_t size;
+    uint64_t address, value;
+} suspect_cell;
+
+/* An input that may tell the functions apart. Only a replay shows whether it does. */
+typedef struct {
+    uint64_t *arguments; /* NULL if there is none */
+    uint64_t memory_bytes;
+    VECTOR(suspect_cell) cells;
+} suspect_input;
+
+typedef struct {
+    bool proved;
+    /* If not: why, in a static string, and at which byte of each module. */
+    const char *reason;
+    uint32_t offsets[2];
+    suspect_input suspect;
+    /* If so, and `pairs_callees`: the proof takes these to behave alike. */
+    VECTOR(function_pair) assumed;
+} proof_result;
+
+/* The result lives in `memory`; all else is freed. It resets the solver before and after, so the
+ * result depends on the request alone. */
+proof_result prove_equal(arena *memory, solver *prover, const proof_request *request);
+
+#endif

@@ -1,0 +1,356 @@
+/* Builds slices and asks the solver about them. Variables are named in the order of their
+ * discovery, so slices of one shape are one term and are solved once. */
+#include "verify/query.h"
+
+#include "solver/witness.h"
+#include "verify/names.h"
+
+enum { LEFT = 1, RIGHT = 2, BOTH = LEFT | RIGHT };
+enum { FACT_DEPTH = 3, FACT_VISIT_LIMIT = 150, WITNESS_MOVES = 200, QUERY_OVERHEAD = 2000 };
+enum { CONGRUENCE_VISIT_LIMIT = 200 };
+
+typedef struct {
+    uint8_t depth;  /* into the parts that both sides share */
+    uint8_t rounds; /* of adding the facts that touch the slice */
+    bool histories, bytes; /* the lemmas about loads */
+    uint32_t size;         /* in terms */
+    uint32_t facts;        /* how many recent ones are looked at */
+    uint32_t budget;
+} slice_level;
+
+static const slice_level levels[] = {
+    {0, 0, false, false, 60, 0, SOLVER_BUDGET_SMALL},
+    {1, 1, false, false, 150, 40, SOLVER_BUDGET_SMALL},
+    {3, 2, true, false, 300, 150, 2 * SOLVER_BUDGET_SMALL},
+    {6, 3, true, true, 1000, 500, SOLVER_BUDGET_MEDIUM},
+    {UINT8_MAX, 6, true, true, 6000, 2000, 4 * SOLVER_BUDGET_MEDIUM},
+};
+
+enum { GUESS_LEVELS = 3 };
+
+typedef struct {
+    query_context *queries;
+    term_table *terms;
+    const slice_level *level;
+    const fact *path;
+    uint32_t visits;   /* that the current fact has left */
+    uint32_t expanded; /* members that have had their own facts and lemmas added */
+    uint32_t names;
+} slice;
+
+static slice_mark *mark_of(slice *cut, term value) {
+    query_context *queries = cut->queries;
+    while (queries->marks.count <= value)
+        VECTOR_PUSH(cut->terms->memory, &queries->marks, (slice_mark){0});
+    return &queries->marks.items[value];
+}
+
+static bool is_member(slice *cut, term value) {
+    return mark_of(cut, value)->stamp == cut->queries->stamp;
+}
+
+static slice_mark *add_member(slice *cut, term value) {
+    if (!is_member(cut, value)) {
+        *mark_of(cut, value) = (slice_mark){.stamp = cut->queries->stamp};
+        VECTOR_PUSH(cut->terms->memory, &cut->queries->members, value);
+    }
+    return mark_of(cut, value);
+}
+
+static bool has_room(const slice *cut) {
+    return cut->queries->members.count < cut->level->size;
+}
+
+/* Lemmas say what matters about stores. */
+static bool can_open(const term_node *node) {
+    return node->kind > TERM_VARIABLE && !is_named(node, NAME_STORE);
+}
+
+/* Connectives, extensions and operations with a constant do not count as depth. */
+static bool is_light(const term_table *terms, const term_node *node) {
+    if (node->kind == TERM_APPLY)
+        return false;
+    return (node->width == 1 && node->kind < TERM_EQ) ||
+           (node->kind != TERM_ITE && term_is_constant(terms, node->operands[1]));
+}
+
+static void include(slice *cut, term value, unsigned depth) {
+    term_node node = *term_at(cut->terms, value);
+    if (node.kind == TERM_CONSTANT)
+        return;
+    slice_mark *mark = add_member(cut, value);
+    if (mark->depth >= depth || !can_open(&node) || !has_room(cut) ||
+        (node.kind == TERM_APPLY && depth < 2))
+        return;
+    mark->depth = (uint8_t)depth;
+    mark->is_open = true;
+    bool is_free = depth == UINT8_MAX || is_light(cut->terms, &node);
+    for (unsigned index = 0; index < 3; index++) {
+        bool is_version = index == 0 && is_named(&node, NAME_LOAD);
+        include(cut, node.operands[index], is_version ? 0 : depth - !is_free);
+    }
+}
+
+static void reach(slice *cut, term value, uint8_t sides) {
+    if (term_is_constant(cut->terms, value))
+        return;
+    if (!is_member(cut, value))
+        heap_push(cut->terms->memory, &cut->queries->heap, ~(uint64_t)value);
+    add_member(cut, value)->sides |= sides;
+}
+
+/* Users come before their operands, so a term's sides are final by the time that it is taken. */
+static void include_difference(slice *cut, term left, term right) {
+    query_context *queries = cut->queries;
+    reach(cut, left, LEFT);
+    reach(cut, right, RIGHT);
+    while (queries->heap.count > 0 && has_room(cut)) {
+        term value = (term)~heap_pop(&queries->heap);
+        term_node node = *term_at(cut->terms, value);
+        uint8_t sides = mark_of(cut, value)->sides;
+        if (sides == BOTH || !can_open(&node))
+            continue;
+        mark_of(cut, value)->is_open = true;
+        for (unsigned index = 0; index < 3; index++) {
+            if (index == 0 && is_named(&node, NAME_LOAD))
+                add_member(cut, node.operands[0]);
+            else
+                reach(cut, node.operands[index], sides);
+        }
+    }
+    queries->heap.count = 0;
+    for (uint32_t place = 0, count = queries->members.count; place < count; place++)
+        if (mark_of(cut, queries->members.items[place])->sides == BOTH)
+            include(cut, queries->members.items[place], cut->level->depth);
+}
+
+/* Opens a term down to the members that it mentions, and says whether there were any. */
+static bool connect(slice *cut, term value, unsigned depth) {
+    term_node node = *term_at(cut->terms, value);
+    if (node.kind == TERM_CONSTANT || is_named(&node, NAME_MEMORY_SIZE))
+        return false;
+    if (is_member(cut, value))
+        return true;
+    if (depth == 0 || node.kind <= TERM_APPLY || cut->visits == 0)
+        return false;
+    cut->visits--;
+    cut->queries->steps++;
+    bool is_free = is_light(cut->terms, &node) || (node.width == 1 && node.kind == TERM_ITE);
+    bool touches = false;
+    for (unsigned index = 0; index < 3; index++)
+        touches |= connect(cut, node.operands[index], depth - !is_free);
+    if (!touches)
+        return false;
+    add_member(cut, value)->is_open = true;
+    for (unsigned index = 0; index < 3; index++) {
+        bool is_aside = term_width(cut->terms, node.operands[index]) == 1 && cut->level->depth < 3;
+        include(cut, node.operands[index], is_aside ? 0 : (cut->level->depth + 1U) / 2);
+    }
+    return true;
+}
+
+static void assume(slice *cut, term literal) {
+    if (literal == TERM_TRUE || add_member(cut, literal)->is_assumed)
+        return;
+    mark_of(cut, literal)->is_assumed = true;
+    VECTOR_PUSH(cut->terms->memory, &cut->queries->assumed, literal);
+}
+
+static void consider_fact(slice *cut, term literal) {
+    cut->visits = FACT_VISIT_LIMIT * (cut->level->rounds);
+    if (has_room(cut) && connect(cut, literal, FACT_DEPTH + cut->level->depth / 2U))
+        assume(cut, literal);
+}
+
+/* A lemma is opened down to the loads that it speaks of, whose own lemmas may follow. */
+static void open_lemma(slice *cut, term part, term load) {
+    term_node node = *term_at(cut->terms, part);
+    if (node.kind == TERM_CONSTANT || (is_member(cut, part) && mark_of(cut, part)->is_open))
+        return;
+    if (part < load && node.width > 1 && !is_named(&node, NAME_LOAD)) {
+        include(cut, part, 1);
+        return;
+    }
+    add_member(cut, part)->is_open = can_open(&node) && has_room(cut);
+    for (unsigned index = 0; index < 3 && mark_of(cut, part)->is_open; index++) {
+        if (!is_named(&node, NAME_LOAD))
+            open_lemma(cut, node.operands[index], load);
+        else
+            include(cut, node.operands[index], index);
+    }
+}
+
+static void add_lemma(slice *cut, term lemma, term load) {
+    open_lemma(cut, lemma, load);
+    assume(cut, lemma);
+}
+
+static void expand_member(slice *cut, term value) {
+    query_context *queries = cut->queries;
+    term_node node = *term_at(cut->terms, value);
+    const fact *known = path_facts_about(queries->paths, cut->path, value);
+    for (uint32_t seen = 0; known != NULL && seen < cut->level->facts / 4; seen++) {
+        if (is_named(&node, NAME_MEMORY_SIZE)) {
+            include(cut, known->literal, 1);
+            assume(cut, known->literal);
+        } else {
+            consider_fact(cut, known->literal);
+        }
+        known = known->earlier;
+    }
+    if (!is_named(&node, NAME_LOAD) || !has_room(cut))
+        return;
+    /* A load that both sides share is rarely worth looking into. */
+    bool differs = mark_of(cut, value)->sides != BOTH && mark_of(cut, value)->is_open;
+    if (cut->level->histories && (differs || cut->level->bytes))
+        add_lemma(cut, storage_history_lemma(queries->model, value), value);
+    if (cut->level->bytes && differs)
+        add_lemma(cut, storage_bytes_lemma(queries->model, value), value);
+}
+
+static void add_facts(slice *cut) {
+    const fact *known = cut->path;
+    for (uint32_t seen = 0; known != NULL && seen < cut->level->facts; seen++) {
+        consider_fact(cut, known->literal);
+        known = known->parent;
+    }
+    index_vector *members = &cut->queries->members;
+    for (uint32_t end = members->count; cut->expanded < end; cut->expanded++)
+        expand_member(cut, members->items[cut->expanded]);
+}
+
+static term cut_variable(slice *cut, const term_node *node) {
+    term value = term_variable(cut->terms, node->width, make_name(NAME_CUT, cut->names++));
+    if (node->zeros != 0)
+        value = term_with_constant(cut->terms, TERM_AND, value, ~(node->zeros | node->ones));
+    return node->ones != 0 ? term_with_constant(cut->terms, TERM_OR, value, node->ones) : value;
+}
+
+/* Recursion is bounded by the size of a slice. */
+static term image_of(slice *cut, term value) {
+    if (term_is_constant(cut->terms, value))
+        return value;
+    slice_mark mark = *add_member(cut, value);
+    if (mark.image != TERM_NONE)
+        return mark.image;
+    term operands[3];
+    for (unsigned index = 0; mark.is_open && index < 3; index++)
+        operands[index] = image_of(cut, term_at(cut->terms, value)->operands[index]);
+    term_node node = *term_at(cut->terms, value);
+    term image = mark.is_open ? term_rebuild(cut->terms, value, operands) : cut_variable(cut, &node);
+    mark_of(cut, value)->image = image;
+    return image;
+}
+
+/* A condition that can hold if the claim can fail. */
+static term refutation(slice *cut, term claim, term left, term right) {
+    query_context *queries = cut->queries;
+    queries->stamp++;
+    queries->members.count = queries->assumed.count = 0;
+    bool compares = !term_is_constant(cut->terms, left) && !term_is_constant(cut->terms, right);
+    if (compares) {
+        include_difference(cut, left, right);
+        cut->visits = cut->level->size;
+    }
+    if (!compares || !connect(cut, claim, UINT8_MAX))
+        include(cut, claim, cut->level->depth == UINT8_MAX ? UINT8_MAX : cut->level->depth + 2U);
+    for (unsigned round = 0; round < cut->level->rounds; round++)
+        add_facts(cut);
+    term condition = term_not(cut->terms, image_of(cut, claim));
+    for (uint32_t place = 0; place < queries->assumed.count; place++)
+        condition = term_and(cut->terms, condition, image_of(cut, queries->assumed.items[place]));
+    queries->steps += 4 * (uint64_t)queries->members.count;
+    return condition;
+}
+
+static bool is_unsatisfiable(query_context *queries, term condition, uint32_t budget) {
+    enum { PROVED = 1, REFUTED }; /* a larger answer is the budget that was not enough */
+    if (term_is_constant(queries->terms, condition))
+        return condition == TERM_FALSE;
+    uint32_t known = map_get(&queries->answers, condition);
+    if (known == PROVED || known == REFUTED || known >= budget || queries->budget <= 0)
+        return known == PROVED;
+    solver_answer answer = SOLVER_SATISFIABLE;
+    solver_statistics before = queries->prover->statistics;
+    if (!witness_exists(queries->terms, queries->terms->memory, condition, WITNESS_MOVES))
+        answer = solver_check(queries->prover, queries->terms, condition, budget, NULL);
+    const solver_statistics *after = &queries->prover->statistics;
+    queries->budget -=
+        (int64_t)(after->effort - before.effort + QUERY_OVERHEAD * (after->queries - before.queries));
+    known = answer == SOLVER_UNSATISFIABLE ? PROVED : answer == SOLVER_SATISFIABLE ? REFUTED : budget;
+    map_put(queries->terms->memory, &queries->answers, condition, known);
+    return known == PROVED;
+}
+
+bool query_proves(query_context *queries, const fact *path, term claim, term left, term right,
+                  query_effort effort) {
+    if (path_is_impossible(path))
+        return true;
+    claim = path_reduce(queries->paths, path, claim);
+    if (term_is_constant(queries->terms, claim) || effort == EFFORT_GLANCE)
+        return claim == TERM_TRUE;
+    size_t count = effort == EFFORT_NEED ? ARRAY_LENGTH(levels) : GUESS_LEVELS + (size_t)queries->thorough;
+    for (size_t level = 0; level < count; level++) {
+        slice cut = {
+            .queries = queries, .terms = queries->terms, .level = &levels[level], .path = path};
+        if (is_unsatisfiable(queries, refutation(&cut, claim, left, right), levels[level].budget))
+            return true;
+    }
+    return false;
+}
+
+static bool is_commutative(const term_node *node) {
+    return node->kind == TERM_ADD || node->kind == TERM_MUL || node->kind == TERM_EQ ||
+           (node->kind >= TERM_AND && node->kind <= TERM_XOR);
+}
+
+static bool are_alike(const term_table *terms, const term_node *first, const term_node *second) {
+    bool alike = first->kind == second->kind && first->kind > TERM_VARIABLE &&
+                 first->bits == second->bits;
+    for (unsigned index = 0; index < 3; index++)
+        alike &= term_width(terms, first->operands[index]) ==
+                 term_width(terms, second->operands[index]);
+    return alike;
+}
+
+static bool congruent(query_context *queries, const fact *path, term *left, term *right,
+                      uint32_t *visits) {
+    term_table *terms = queries->terms;
+    if (*left == *right || *visits == 0)
+        return *left == *right;
+    --*visits;
+    if (path_reduce(queries->paths, path, term_equal(terms, *left, *right)) == TERM_TRUE)
+        return true;
+    term first_value = path_value(queries->paths, path, *left);
+    term second_value = path_value(queries->paths, path, *right);
+    term_node first = *term_at(terms, first_value);
+    term_node second = *term_at(terms, second_value);
+    if (first_value == second_value || !are_alike(terms, &first, &second))
+        return first_value == second_value;
+    if (is_commutative(&first) &&
+        (first.operands[0] == second.operands[1] || first.operands[1] == second.operands[0])) {
+        term swapped = second.operands[0];
+        second.operands[0] = second.operands[1];
+        second.operands[1] = swapped;
+    }
+    unsigned differing = 0;
+    unsigned last = 0;
+    for (unsigned index = 0; index < 3; index++) {
+        if (!congruent(queries, path, &first.operands[index], &second.operands[index], visits)) {
+            differing++;
+            last = index;
+        }
+    }
+    if (differing == 1 && !(last == 0 && is_named(&first, NAME_LOAD)) &&
+        !(term_is_constant(terms, first.operands[last]) &&
+          term_is_constant(terms, second.operands[last]))) {
+        *left = first.operands[last];
+        *right = second.operands[last];
+    }
+    return differing == 0;
+}
+
+bool query_congruent(query_context *queries, const fact *path, term *left, term *right) {
+    uint32_t visits = CONGRUENCE_VISIT_LIMIT;
+    return congruent(queries, path, left, right, &visits);
+}

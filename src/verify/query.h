@@ -1,0 +1,50 @@
+/* Proves claims on a path. The solver sees a slice: the top of the claim and the facts that bear on
+ * it, with a free variable for each term that is left out. A slice claims more than the whole from
+ * fewer facts, so a proof of it is a proof. Slices grow until one is proved. */
+#ifndef VERIFY_QUERY_H
+#define VERIFY_QUERY_H
+
+#include "solver/solver.h"
+#include "verify/heap.h"
+#include "verify/storage.h"
+
+typedef enum {
+    EFFORT_GLANCE, /* no solver */
+    EFFORT_GUESS,  /* the claim may well be false, and the proof can go on without it */
+    EFFORT_NEED,
+} query_effort;
+
+typedef struct {
+    uint32_t stamp; /* the rest holds only for the slice with this stamp */
+    uint8_t sides;  /* which of the two compared terms it is part of */
+    uint8_t depth;  /* how far below it the slice goes */
+    bool is_open;   /* its operands are in the slice */
+    bool is_assumed;
+    term image;
+} slice_mark;
+
+typedef struct {
+    term_table *terms;
+    solver *prover;
+    storage *model;
+    path_index *paths;
+    bool thorough;  /* try harder at guesses */
+    int64_t budget; /* solver effort that is left */
+    index_map answers;
+    VECTOR(slice_mark) marks;
+    uint32_t stamp;
+    index_vector members, assumed;
+    key_heap heap;
+    uint64_t steps;
+} query_context;
+
+/* `left` and `right` are the terms that the claim relates, or TERM_NONE: a slice holds all of their
+ * difference and little of what they share. */
+bool query_proves(query_context *queries, const fact *path, term claim, term left, term right,
+                  query_effort effort);
+
+/* Whether two terms are equal by their shape and what the path plainly says. If not, narrows them
+ * to a pair of parts whose equality would be enough. */
+bool query_congruent(query_context *queries, const fact *path, term *left, term *right);
+
+#endif

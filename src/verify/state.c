@@ -1,0 +1,172 @@
+/* Makes and recycles states, and answers questions about one. */
+#include "verify/checker.h"
+#include "verify/names.h"
+
+#include <string.h>
+
+enum { DOUBTED_FACTS = 4, DOUBT_DISTANCE = 200 };
+
+void checker_spend(checker *check, uint64_t fuel) {
+    check->fuel -= (int64_t)(fuel + check->model.steps / 4 + check->queries.steps);
+    check->model.steps = check->queries.steps = 0;
+    if (check->fuel < 0)
+        arena_fail(check->memory, FAILURE_BUDGET, FAILURE_NO_OFFSET, "out of fuel");
+}
+
+unsigned type_width(value_type type) {
+    return type == TYPE_I32 || type == TYPE_F32 ? 32 : 64;
+}
+
+static state *allocate(checker *check) {
+    if (check->spare.count > 0)
+        return VECTOR_POP(&check->spare);
+    state *made = ARENA_NEW(check->memory, state);
+    for (unsigned which = 0; which < 2; which++)
+        made->sides[which].values =
+            ARENA_ARRAY(check->memory, term, check->programs[which]->variable_count);
+    return made;
+}
+
+state *state_initial(checker *check) {
+    state *start = allocate(check);
+    function_source source = check->request->functions[0];
+    type_list parameters = wasm_function_signature(source.module, source.index).parameters;
+    for (uint32_t variable = 0; variable < VARIABLE_FIRST_LOCAL + parameters.count; variable++) {
+        unsigned width = variable < VARIABLE_FIRST_LOCAL
+                             ? HANDLE_WIDTH
+                             : type_width(parameters.items[variable - VARIABLE_FIRST_LOCAL]);
+        term input = term_variable(check->terms, width, make_name(NAME_INPUT, variable));
+        start->sides[LEADER].values[variable] = start->sides[FOLLOWER].values[variable] = input;
+    }
+    start->path = storage_assume_limits(&check->model, &check->paths, NULL);
+    return start;
+}
+
+state *state_copy(checker *check, const state *original) {
+    state *made = allocate(check);
+    state blank = *made;
+    *made = *original;
+    for (unsigned which = 0; which < 2; which++) {
+        uint32_t count = check->programs[which]->variable_count;
+        made->sides[which].values =
+            memcpy(blank.sides[which].values, original->sides[which].values, count * sizeof(term));
+        checker_spend(check, 1 + count / 128);
+    }
+    return made;
+}
+
+void state_free(checker *check, state *finished) {
+    VECTOR_PUSH(check->memory, &check->spare, finished);
+}
+
+void states_free(checker *check, state_vector *finished) {
+    while (finished->count > 0)
+        state_free(check, VECTOR_POP(finished));
+}
+
+void state_move(state *at, unsigned which, uint32_t position) {
+    at->sides[which].position = position;
+    at->sides[which].released = false;
+}
+
+term state_read(checker *check, const state *at, unsigned which, uint32_t variable) {
+    term value = at->sides[which].values[variable];
+    if (value == TERM_NONE)
+        arena_fail(check->memory, FAILURE_INTERNAL, FAILURE_NO_OFFSET, "a dead variable was read");
+    return value;
+}
+
+/* From here on the follower uses the leader's term, so that what they compute stays one term. */
+static void remember_equal(checker *check, state *at, term leading, term following) {
+    at->path = path_assume(&check->paths, at->path, term_equal(check->terms, leading, following),
+                           FACT_DERIVED);
+    if (term_is_constant(check->terms, following))
+        return;
+    term *values = at->sides[FOLLOWER].values;
+    for (uint32_t variable = 0; variable < check->programs[FOLLOWER]->variable_count; variable++)
+        if (values[variable] == following)
+            values[variable] = leading;
+}
+
+static bool proves_equal(checker *check, const state *at, term left, term right,
+                         query_effort effort) {
+    return query_proves(&check->queries, at->path, term_equal(check->terms, left, right), left,
+                        right, effort);
+}
+
+bool state_unify(checker *check, state *at, term leading, term following, query_effort effort) {
+    if (leading == following)
+        return true;
+    if (term_width(check->terms, leading) != term_width(check->terms, following))
+        return false;
+    checker_spend(check, 8);
+    term left = leading;
+    term right = following;
+    if (!query_congruent(&check->queries, at->path, &left, &right)) {
+        query_effort part_effort = effort == EFFORT_NEED ? EFFORT_GUESS : effort;
+        if (left != leading && proves_equal(check, at, left, right, part_effort))
+            remember_equal(check, at, left, right);
+        else if (!proves_equal(check, at, leading, following, effort))
+            return false;
+    }
+    remember_equal(check, at, leading, following);
+    return true;
+}
+
+term state_decide(checker *check, state *at, term condition, query_effort effort) {
+    condition = path_reduce(&check->paths, at->path, condition);
+    if (term_is_constant(check->terms, condition) || effort == EFFORT_GLANCE)
+        return condition;
+    for (term truth = TERM_FALSE; truth <= TERM_TRUE; truth++) {
+        term claim = truth == TERM_TRUE ? condition : term_not(check->terms, condition);
+        if (query_proves(&check->queries, at->path, claim, TERM_NONE, TERM_NONE, effort)) {
+            at->path = path_assume(&check->paths, at->path, claim, FACT_DERIVED);
+            return truth;
+        }
+    }
+    return condition;
+}
+
+/* A branch that only one side took may be one that the optimizer knew is never taken. */
+static bool is_impossible(checker *check, const fact *path) {
+    unsigned doubted = 0;
+    const fact *known = path;
+    for (unsigned seen = 0; known != NULL && seen < DOUBT_DISTANCE && doubted < DOUBTED_FACTS;
+         seen++, known = known->parent) {
+        if (known->origin != FACT_LONE)
+            continue;
+        doubted++;
+        if (query_proves(&check->queries, known->parent, term_not(check->terms, known->literal),
+                         TERM_NONE, TERM_NONE, EFFORT_NEED))
+            return true;
+    }
+    return path_is_impossible(path);
+}
+
+void state_abandon(checker *check, state *at, term claim, const char *reason) {
+    if (!check->stuck && !is_impossible(check, at->path)) {
+        check->stuck = true;
+        if (check->result->reason == NULL) {
+            check->result->reason = reason;
+            for (unsigned which = 0; which < 2; which++)
+                check->result->offsets[which ^ check->swapped] = next_action(check, at, which)->offset;
+            check->suspect_path = at->path;
+            check->suspect_claim = claim;
+        }
+    }
+    state_free(check, at);
+}
+
+void queue_push(checker *check, state_queue *queue, state *at, uint32_t position) {
+    if (queue->keys.count == 0)
+        queue->states.count = 0;
+    heap_push(check->memory, &queue->keys, (uint64_t)position << 32 | queue->states.count);
+    VECTOR_PUSH(check->memory, &queue->states, at);
+}
+
+void queue_pop_equal(checker *check, state_queue *queue, state_vector *out) {
+    uint64_t position = queue->keys.items[0] >> 32;
+    out->count = 0;
+    while (queue->keys.count > 0 && queue->keys.items[0] >> 32 == position)
+        VECTOR_PUSH(check->memory, out, queue->states.items[(uint32_t)heap_pop(&queue->keys)]);
+}

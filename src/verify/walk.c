@@ -1,0 +1,398 @@
+/* The order of the walk. States wait at the leader's positions and the lowest goes first, so all
+ * that will reach a join are there before any leaves it. Each visit to one of the leader's loops is
+ * a frame, which is walked again from its entry until its invariants hold. A loop that the follower
+ * does not have is unrolled, for as long as another trip is possible. */
+#include "verify/checker.h"
+
+enum {
+    TRIP_LIMIT = 140,   /* unrolled, not counting those that made no choice */
+    HEAD_LIMIT = 24,    /* in one frame */
+    NEAR_SPLITS = 8,    /* when the follower looks for a loop or a store */
+    DRAIN_SPLITS = 400, /* when it must reach an event */
+};
+
+typedef struct {
+    uint32_t head, end; /* positions of the leader's */
+    state_vector entries; /* kept for walking it again */
+    state_queue waiting;
+    state_vector returning; /* to its head, with no invariant to admit them */
+    state_vector exits;
+    uint32_t trips, heads;
+    const fact *last_path;
+    bool weakened;
+} frame;
+
+typedef struct {
+    checker *check;
+    VECTOR(frame *) frames; /* those from `depth` on are spare */
+    uint32_t depth;
+    index_map unrolled; /* the heads of the loops that are not to be matched */
+    state_vector group, ways, candidates;
+} walker;
+
+static frame *top_frame(const walker *walk) {
+    return walk->frames.items[walk->depth - 1];
+}
+
+static void wait_in(walker *walk, frame *loop, state *at) {
+    queue_push(walk->check, &loop->waiting, at, at->sides[LEADER].position);
+}
+
+static bool is_own_head(const frame *loop, const loop_head *head) {
+    return head != NULL && head->loop == loop->head;
+}
+
+/* Tries on a copy whether the follower's next stop is a loop head in all runs. If so, `at` is gone
+ * and `out` holds the states that replace it. */
+static bool bring_to_loop(checker *check, state *at, state_vector *out) {
+    out->count = 0;
+    stop_kind stop = follower_advance(check, at, PASS_NOTHING);
+    if (stop == STOP_LOOP) {
+        VECTOR_PUSH(check->memory, out, at);
+        return true;
+    }
+    bool arrived = follower_drain(check, state_copy(check, at),
+                                  has_pending_writes(at) ? PASS_WRITES : PASS_JOINS, NEAR_SPLITS, out);
+    for (uint32_t index = 0; index < out->count; index++)
+        arrived &= follower_waits_at_loop(check, out->items[index]);
+    if (arrived)
+        state_free(check, at);
+    else
+        states_free(check, out);
+    return arrived;
+}
+
+static const loop_head *find_head(const frame *loop, const state *at, bool by_both) {
+    for (const loop_head *head = at->head; is_own_head(loop, head); head = head->outer)
+        if (head->positions[LEADER] == at->sides[LEADER].position &&
+            (!by_both || head->positions[FOLLOWER] == at->sides[FOLLOWER].position))
+            return head;
+    return NULL;
+}
+
+/* Both sides have moved since the head, the leader to get here and the follower because it is not
+ * released. So if one goes round for ever, the other does too. */
+static bool close_loop(walker *walk, frame *loop, state *at) {
+    checker *check = walk->check;
+    const loop_head *head = follower_waits_at_loop(check, at) ? find_head(loop, at, true) : NULL;
+    if (head == NULL)
+        return false;
+    if (!settle(check, at, EFFORT_NEED)) {
+        state_abandon(check, at, check->unproved, "the traps or stores in a loop may differ");
+        return true;
+    }
+    if (!path_is_impossible(at->path) && !head_admits(check, head, at))
+        loop->weakened = true;
+    state_free(check, at);
+    return true;
+}
+
+static void place_state(walker *walk, frame *loop, state *at) {
+    uint32_t position = at->sides[LEADER].position;
+    bool is_outermost = walk->depth == 1;
+    if (is_outermost || (position > loop->head && position < loop->end))
+        wait_in(walk, loop, at);
+    else if (position == loop->head)
+        VECTOR_PUSH(walk->check->memory, &loop->returning, at);
+    else
+        VECTOR_PUSH(walk->check->memory, &loop->exits, at);
+}
+
+/* Takes over a state whose leader has just moved to the start of a block. */
+static void route(walker *walk, state *at) {
+    checker *check = walk->check;
+    frame *loop = top_frame(walk);
+    if (path_is_impossible(at->path)) {
+        state_free(check, at);
+    } else if (find_head(loop, at, false) != NULL && bring_to_loop(check, at, &walk->candidates)) {
+        for (uint32_t index = 0; index < walk->candidates.count; index++)
+            if (!close_loop(walk, loop, walk->candidates.items[index]))
+                place_state(walk, loop, walk->candidates.items[index]);
+    } else {
+        place_state(walk, loop, at);
+    }
+}
+
+static bool may_match(const walker *walk, const frame *loop) {
+    return walk->depth > 1 && map_get(&walk->unrolled, loop->head) == 0;
+}
+
+static void widen_here(walker *walk, frame *loop, state *at) {
+    if (loop->heads++ < HEAD_LIMIT && settle(walk->check, at, EFFORT_NEED))
+        head_enter(walk->check, at, loop->head);
+}
+
+/* Where two of the leader's loops are one of the follower's, it is still at the head. */
+static bool follower_stays_at_loop(const checker *check, const state *at) {
+    return next_action(check, at, FOLLOWER)->loop_end != 0 && at->sides[FOLLOWER].released;
+}
+
+/* Starts a trip with the states in `arriving`, under an invariant if the follower has a loop too. */
+static void start_trip(walker *walk, frame *loop, state_vector *arriving) {
+    checker *check = walk->check;
+    state_vector *ready = &walk->group;
+    ready->count = 0;
+    followers_gather(check, arriving);
+    for (uint32_t index = 0; index < arriving->count; index++) {
+        state *at = arriving->items[index];
+        state *before = follower_stays_at_loop(check, at) ? state_copy(check, at) : NULL;
+        if (may_match(walk, loop) && bring_to_loop(check, at, &walk->candidates)) {
+            for (uint32_t next = 0; next < walk->candidates.count; next++)
+                VECTOR_PUSH(check->memory, ready, walk->candidates.items[next]);
+        } else if (may_match(walk, loop) && before != NULL) {
+            state_free(check, at);
+            widen_here(walk, loop, before);
+            wait_in(walk, loop, before);
+            continue;
+        } else {
+            wait_in(walk, loop, at);
+        }
+        if (before != NULL)
+            state_free(check, before);
+    }
+    arriving->count = 0;
+    followers_gather(check, ready);
+    for (uint32_t index = 0; index < ready->count; index++) {
+        widen_here(walk, loop, ready->items[index]);
+        wait_in(walk, loop, ready->items[index]);
+    }
+}
+
+static void clear_frame(walker *walk, frame *loop) {
+    while (loop->waiting.keys.count > 0) {
+        queue_pop_equal(walk->check, &loop->waiting, &walk->group);
+        states_free(walk->check, &walk->group);
+    }
+    states_free(walk->check, &loop->returning);
+    states_free(walk->check, &loop->exits);
+    loop->trips = loop->heads = 0;
+    loop->weakened = false;
+}
+
+static void restart_frame(walker *walk, frame *loop) {
+    clear_frame(walk, loop);
+    for (uint32_t index = 0; index < loop->entries.count; index++)
+        VECTOR_PUSH(walk->check->memory, &loop->returning,
+                    state_copy(walk->check, loop->entries.items[index]));
+    start_trip(walk, loop, &loop->returning);
+}
+
+static frame *push_frame(walker *walk) {
+    if (walk->depth == walk->frames.count)
+        VECTOR_PUSH(walk->check->memory, &walk->frames, ARENA_NEW(walk->check->memory, frame));
+    return walk->frames.items[walk->depth++];
+}
+
+static void enter_loop(walker *walk) {
+    checker *check = walk->check;
+    followers_gather(check, &walk->group);
+    frame *loop = push_frame(walk);
+    loop->head = walk->group.items[0]->sides[LEADER].position;
+    loop->end = next_action(check, walk->group.items[0], LEADER)->loop_end;
+    for (uint32_t index = 0; index < walk->group.count; index++)
+        VECTOR_PUSH(check->memory, &loop->entries, walk->group.items[index]);
+    restart_frame(walk, loop);
+}
+
+static void leave_loop(walker *walk) {
+    frame *loop = walk->frames.items[--walk->depth];
+    states_free(walk->check, &loop->entries);
+    for (uint32_t index = 0; index < loop->exits.count; index++) {
+        state *at = loop->exits.items[index];
+        while (is_own_head(loop, at->head))
+            at->head = at->head->outer;
+        route(walk, at);
+    }
+    loop->exits.count = 0;
+}
+
+static void wait_all(walker *walk, state_vector *states) {
+    for (uint32_t index = 0; index < states->count; index++)
+        wait_in(walk, top_frame(walk), states->items[index]);
+}
+
+static bool all_reach_writes(const checker *check, const state_vector *states) {
+    for (uint32_t index = 0; index < states->count; index++)
+        if (next_action(check, states->items[index], FOLLOWER)->kind != ACTION_WRITE)
+            return false;
+    return true;
+}
+
+/* A write of the follower's that lags behind is one that stands for some of the leader's. */
+static bool write_in_step(checker *check, state *at, passage passing) {
+    while (follower_advance(check, at, passing) == STOP_WRITE) {
+        if (write_together(check, at, EFFORT_GUESS))
+            return true;
+        if (!follower_write_lags(check, at))
+            return false;
+        write_alone(check, at, FOLLOWER);
+    }
+    return false;
+}
+
+/* Returns the state that goes on, or NULL if others wait in its place. */
+static state *lead_write(walker *walk, state *at) {
+    checker *check = walk->check;
+    if (write_in_step(check, at, PASS_NOTHING))
+        return at;
+    stop_kind stop = follower_advance(check, at, PASS_NOTHING);
+    if (stop == STOP_JOIN) {
+        state *ahead = state_copy(check, at);
+        bool matched = write_in_step(check, ahead, PASS_JOINS);
+        stop = matched ? stop : follower_advance(check, ahead, PASS_JOINS);
+        state_free(check, matched ? at : ahead);
+        if (matched)
+            return ahead;
+    }
+    if (skip_idle_write(check, at, LEADER))
+        return at;
+    walk->ways.count = 0;
+    if (stop == STOP_CHOICE &&
+        follower_drain(check, state_copy(check, at), PASS_JOINS, NEAR_SPLITS, &walk->ways)) {
+        if (all_reach_writes(check, &walk->ways)) {
+            wait_all(walk, &walk->ways);
+            state_free(check, at);
+            return NULL;
+        }
+        states_free(check, &walk->ways);
+    }
+    write_alone(check, at, LEADER);
+    return at;
+}
+
+static state *lead_event(walker *walk, state *at) {
+    checker *check = walk->check;
+    if (follower_advance(check, at, PASS_JOINS) == STOP_EVENT)
+        return meet(check, at) ? at : NULL;
+    if (check->request->traps_never_happen && next_action(check, at, LEADER)->kind == ACTION_TRAP) {
+        state_free(check, at);
+        return NULL;
+    }
+    walk->ways.count = 0;
+    if (follower_drain(check, state_copy(check, at), PASS_ALL, DRAIN_SPLITS, &walk->ways)) {
+        wait_all(walk, &walk->ways);
+        state_free(check, at);
+    } else {
+        state_abandon(check, at, TERM_FALSE, "a loop has no counterpart and no known bound");
+    }
+    return NULL;
+}
+
+static void lead_choice(walker *walk, state *at) {
+    if (take_plain_way(walk->check, at, LEADER)) {
+        route(walk, at);
+        return;
+    }
+    walk->ways.count = 0;
+    leader_choose(walk->check, at, &walk->ways);
+    for (uint32_t index = 0; index < walk->ways.count; index++)
+        route(walk, walk->ways.items[index]);
+}
+
+/* Runs the leader to the end of its block. */
+static void lead(walker *walk, state *at) {
+    checker *check = walk->check;
+    uint32_t block = next_action(check, at, LEADER)->block;
+    while (at != NULL) {
+        const action *step = next_action(check, at, LEADER);
+        checker_spend(check, 1);
+        if (step->block != block) {
+            route(walk, at);
+            return;
+        }
+        if (step->kind < ACTION_JUMP) {
+            execute_plain(check, at, LEADER);
+        } else if (step->kind < ACTION_WRITE) {
+            lead_choice(walk, at);
+            return;
+        } else {
+            at = step->kind == ACTION_WRITE ? lead_write(walk, at) : lead_event(walk, at);
+        }
+    }
+}
+
+static bool starts_block(const checker *check, const state *at) {
+    const program *code = check->programs[LEADER];
+    return code->block_starts.items[next_action(check, at, LEADER)->block] ==
+           at->sides[LEADER].position;
+}
+
+static void advance(walker *walk, frame *loop) {
+    checker *check = walk->check;
+    queue_pop_equal(check, &loop->waiting, &walk->group);
+    const state *first = walk->group.items[0];
+    uint32_t position = first->sides[LEADER].position;
+    if (next_action(check, first, LEADER)->loop_end != 0 &&
+        (walk->depth == 1 || position != loop->head)) {
+        enter_loop(walk);
+        return;
+    }
+    bool may_merge = starts_block(check, first) && (walk->depth == 1 || position != loop->head);
+    if (may_merge)
+        followers_gather(check, &walk->group);
+    for (uint32_t index = 0; index < walk->group.count; index++) {
+        state *at = walk->group.items[index];
+        /* The follower's loop has been rotated: its head comes some way into the leader's. */
+        if (may_merge && may_match(walk, loop) && !is_own_head(loop, at->head) &&
+            follower_advance(check, at, PASS_NOTHING) == STOP_LOOP)
+            widen_here(walk, loop, at);
+        lead(walk, at);
+    }
+}
+
+static void next_trip(walker *walk, frame *loop) {
+    const state *first = loop->returning.items[0];
+    loop->trips += loop->returning.count > 1 || first->path != loop->last_path;
+    loop->last_path = first->path;
+    if (loop->trips <= TRIP_LIMIT && loop->heads <= HEAD_LIMIT)
+        start_trip(walk, loop, &loop->returning);
+    else
+        state_abandon(walk->check, VECTOR_POP(&loop->returning), TERM_FALSE,
+                      "a loop has no counterpart and no known bound");
+}
+
+/* Getting stuck means nothing under an invariant that is already refuted. Otherwise the innermost
+ * loop may have been matched with one that is not its counterpart. */
+static bool recover(walker *walk) {
+    checker *check = walk->check;
+    uint32_t depth = walk->depth;
+    while (depth > 1 && !walk->frames.items[depth - 1]->weakened)
+        depth--;
+    if (depth == 1) {
+        frame *loop = top_frame(walk);
+        if (!may_match(walk, loop) || loop->heads == 0 ||
+            check->programs[LEADER]->loop_count <= check->programs[FOLLOWER]->loop_count)
+            return false;
+        map_put(check->memory, &walk->unrolled, loop->head, 1);
+        depth = walk->depth;
+    } else {
+        check->result->reason = NULL;
+    }
+    for (; walk->depth > depth; walk->depth--) {
+        clear_frame(walk, top_frame(walk));
+        states_free(check, &top_frame(walk)->entries);
+    }
+    check->stuck = false;
+    restart_frame(walk, top_frame(walk));
+    return true;
+}
+
+bool walk(checker *check) {
+    walker walking = {.check = check};
+    wait_in(&walking, push_frame(&walking), state_initial(check));
+    for (;;) {
+        if (check->stuck && !recover(&walking))
+            return false;
+        frame *loop = top_frame(&walking);
+        if (loop->waiting.keys.count > 0)
+            advance(&walking, loop);
+        else if (loop->weakened)
+            restart_frame(&walking, loop);
+        else if (loop->returning.count > 0)
+            next_trip(&walking, loop);
+        else if (walking.depth > 1)
+            leave_loop(&walking);
+        else
+            return true;
+    }
+}
