@@ -99,7 +99,6 @@ void state_free(checker *check, state *finished);
 void states_free(checker *check, state_vector *finished);
 void state_move(state *at, unsigned which, uint32_t position);
 term state_read(checker *check, const state *at, unsigned which, uint32_t variable);
-unsigned type_width(value_type type);
 
 /* Proves a value of the leader's equal to one of the follower's, and remembers it. */
 bool state_unify(checker *check, state *at, term leading, term following, query_effort effort);

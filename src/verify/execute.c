@@ -5,7 +5,7 @@
 #include "verify/names.h"
 #include "wasm/evaluate.h"
 
-enum { LOW_MEMORY_BYTES = 1024, COVER_SCAN_LIMIT = 8 };
+enum { COVER_SCAN_LIMIT = 8 };
 
 typedef struct {
     checker *check;
@@ -24,7 +24,7 @@ static bool is_original(const checker *check, unsigned which) {
 void raise_trap(checker *check, state *at, unsigned which, term condition, extent reach) {
     if (path_reduce(&check->paths, at->path, condition) == TERM_FALSE)
         return;
-    if (check->request->traps_never_happen && is_original(check, which)) {
+    if (check->request->settings->traps_never_happen && is_original(check, which)) {
         at->path =
             path_assume_valid(&check->paths, at->path, term_not(check->terms, condition), reach);
         return;
@@ -37,7 +37,7 @@ void raise_trap(checker *check, state *at, unsigned which, term condition, exten
 /* This also gives up on runs that trap just before such an access, with no effect in between. */
 static void assume_high_address(checker *check, state *at, unsigned which, extent reach) {
     uint64_t offset = next_action(check, at, which)->immediate.bits;
-    if (!check->request->low_memory_unused || !is_original(check, which) || reach.memory != 0 ||
+    if (!check->request->settings->low_memory_unused || !is_original(check, which) || reach.memory != 0 ||
         offset >= LOW_MEMORY_BYTES)
         return;
     term_table *terms = check->terms;
@@ -72,6 +72,13 @@ wasm_immediate shared_immediate(const checker *check, unsigned which, const acti
     case OP_REF_FUNC:
         if (renames && renaming->functions != NULL)
             shared.index = renaming->functions[shared.index];
+        return shared;
+    case OP_GLOBAL_GET:
+    case OP_GLOBAL_SET:
+        if (renames && renaming->globals != NULL)
+            shared.index = renaming->globals[shared.index];
+        if (shared.index == WASM_NO_INDEX)
+            arena_fail(check->memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "a global has no partner");
         return shared;
     case OP_CALL_INDIRECT:
     case OP_RETURN_CALL_INDIRECT:
@@ -173,7 +180,7 @@ static term load(execution *run) {
 }
 
 static term get_global(const execution *run) {
-    uint32_t index = run->step->immediate.index;
+    uint32_t index = shared_immediate(run->check, run->which, run->step).index;
     const wasm_global *global = &run->check->model.module->globals.items[index];
     unsigned width = type_width(global->type);
     wasm_opcode initial = global->initializer.opcode;
@@ -356,7 +363,7 @@ void execute_plain(checker *check, state *at, unsigned which) {
 write_plan plan_write(checker *check, state *at, unsigned which) {
     execution run = prepare(check, at, which);
     if (run.step->opcode == OP_GLOBAL_SET)
-        return (write_plan){.places = {global_location(check, run.step->immediate.index)},
+        return (write_plan){.places = {global_location(check, shared_immediate(check, which, run.step).index)},
                             .values = {run.operands[0]},
                             .count = 1};
     term base = run.operands[0];

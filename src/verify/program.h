@@ -92,6 +92,11 @@ void program_live_at(const program *code, uint32_t position, uint64_t *live);
 /* Adds to `changed` the variables that the actions from `first` up to `end` may set. */
 void program_find_changes(const program *code, uint32_t first, uint32_t end, uint64_t *changed);
 
+/* A vector or a reference is a 64-bit handle. */
+static inline unsigned type_width(value_type type) {
+    return type == TYPE_I32 || type == TYPE_F32 ? 32 : 64;
+}
+
 static inline bool load_is_signed(wasm_opcode opcode) {
     return opcode == OP_I32_LOAD8_S || opcode == OP_I32_LOAD16_S || opcode == OP_I64_LOAD8_S ||
            opcode == OP_I64_LOAD16_S || opcode == OP_I64_LOAD32_S;

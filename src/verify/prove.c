@@ -103,7 +103,7 @@ static void record_cell(proof *work, const checker *check, const term_model *mod
                                    binding.value});
 }
 
-static void find_suspect(proof *work, const checker *check) {
+static void find_suspect(proof *work, checker *check) {
     term condition = term_not(check->terms, check->suspect_claim);
     const fact *known = check->suspect_path;
     if (path_depth(known) > SUSPECT_FACT_LIMIT)
@@ -111,6 +111,11 @@ static void find_suspect(proof *work, const checker *check) {
     for (; known != NULL; known = known->parent)
         condition = term_and(check->terms, condition, known->literal);
     term_model model = {0};
+    if (check->model.module->memories.count > 0) {
+        term partial_page = term_extract(check->terms, storage_size(&check->model, 0), 0, 16);
+        condition = term_and(check->terms, condition,
+                             term_with_constant(check->terms, TERM_EQ, partial_page, 0));
+    }
     if (solver_check(work->prover, check->terms, condition, SOLVER_BUDGET_MEDIUM, &model) !=
         SOLVER_SATISFIABLE)
         return;
@@ -123,7 +128,7 @@ static void find_suspect(proof *work, const checker *check) {
 
 static int64_t scaled(const proof *work, int64_t base, int64_t per_action, const checker *check) {
     int64_t actions = (int64_t)check->programs[0]->actions.count + check->programs[1]->actions.count;
-    return (base + per_action * actions) / 100 * work->request->effort;
+    return (base + per_action * actions) / 100 * work->request->settings->effort;
 }
 
 static checker *create_checker(proof *work, strategy how, proof_result *outcome) {
@@ -178,7 +183,7 @@ static void attempt(proof *work, strategy how) {
 static bool applies(const proof *work, strategy how) {
     if (how.inlines)
         return work->inlined[0].count + work->inlined[1].count > 0;
-    return !how.swapped || (!work->request->traps_never_happen && work->loop_counts[1] > 0);
+    return !how.swapped || (!work->request->settings->traps_never_happen && work->loop_counts[1] > 0);
 }
 
 static const char *failure_reason(failure_kind kind) {

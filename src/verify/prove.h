@@ -4,13 +4,17 @@
 #define VERIFY_PROVE_H
 
 #include "solver/solver.h"
+#include "support/settings.h"
 #include "verify/program.h"
 
+enum { LOW_MEMORY_BYTES = 1024 }; /* of memory 0, for --low-memory-unused */
+
 /* How the second module's indices are numbered in the first, or WASM_NO_INDEX. Memories, tables,
- * globals, tags and segments must have the same numbers in both. */
+ * tags and segments must have the same numbers in both. */
 typedef struct {
     const uint32_t *types;     /* a canonical index; NULL if the type sections are the same */
     const uint32_t *functions; /* NULL if they have the same numbers */
+    const uint32_t *globals;   /* likewise */
 } index_renaming;
 
 typedef struct {
@@ -18,9 +22,8 @@ typedef struct {
     index_renaming renaming;
     /* Calls of functions that the renaming does not pair may match too, and are listed. */
     bool pairs_callees;
-    bool traps_never_happen, low_memory_unused; /* in the original */
     bool wants_suspect;
-    uint32_t effort; /* in percent */
+    const settings *settings; /* the effort, and what may be assumed of the original */
 } proof_request;
 
 typedef struct {

@@ -13,10 +13,6 @@ void checker_spend(checker *check, uint64_t fuel) {
         arena_fail(check->memory, FAILURE_BUDGET, FAILURE_NO_OFFSET, "out of fuel");
 }
 
-unsigned type_width(value_type type) {
-    return type == TYPE_I32 || type == TYPE_F32 ? 32 : 64;
-}
-
 static state *allocate(checker *check) {
     if (check->spare.count > 0)
         return VECTOR_POP(&check->spare);

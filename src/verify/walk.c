@@ -264,7 +264,7 @@ static state *lead_event(walker *walk, state *at) {
     checker *check = walk->check;
     if (follower_advance(check, at, PASS_JOINS) == STOP_EVENT)
         return meet(check, at) ? at : NULL;
-    if (check->request->traps_never_happen && next_action(check, at, LEADER)->kind == ACTION_TRAP) {
+    if (check->request->settings->traps_never_happen && next_action(check, at, LEADER)->kind == ACTION_TRAP) {
         state_free(check, at);
         return NULL;
     }
