@@ -27,7 +27,7 @@ typedef struct pending_write {
     const struct pending_write *earlier;
     location place;
     term value;
-    term happens; /* no trap came first */
+    term happens;   /* no trap came first */
     uint32_t count; /* with the earlier ones */
 } pending_write;
 
@@ -70,10 +70,10 @@ typedef struct {
     state_vector spare;
     state_queue moving, arrived; /* room for moving followers */
     state_vector meeting, ways;
-    uint64_t *live[2];          /* room for a set of each side's variables */
-    trap_vector traps[2];       /* room for each side's pending traps */
-    index_vector changed[2];    /* room for the variables that a merge changes */
-    term unproved;              /* what the last failure to settle needed */
+    uint64_t *live[2];       /* room for a set of each side's variables */
+    trap_vector traps[2];    /* room for each side's pending traps */
+    index_vector changed[2]; /* room for the variables that a merge changes */
+    term unproved;           /* what the last failure to settle needed */
     index_map invariant_places;
     VECTOR(struct invariant *) invariants;
     bool stuck;

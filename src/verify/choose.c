@@ -110,7 +110,8 @@ static void split_switch(checker *check, state *at, unsigned which, bool togethe
     term index = switch_index(check, at, which);
     interval range = path_range(&check->paths, at->path, index);
     for (interval run = {range.min, 0}; run.min <= range.max; run.min = run.max + 1) {
-        run.max = end_of_run(step, run.min, together ? end_of_run(other, run.min, range.max) : range.max);
+        run.max =
+            end_of_run(step, run.min, together ? end_of_run(other, run.min, range.max) : range.max);
         bool differs = !together || step->operand != other->operand;
         const fact *path =
             assume_within(check, at->path, index, run, differs ? FACT_LONE : FACT_BRANCH);
@@ -187,7 +188,8 @@ void leader_choose(checker *check, state *at, state_vector *out) {
         stop = reach_next_choice(check, ahead, PASS_JOINS);
     }
     for (;; stop = reach_next_choice(check, ahead, PASS_JOINS)) {
-        relation found = stop == STOP_CHOICE ? relate_choices(check, ahead, EFFORT_GLANCE) : UNRELATED;
+        relation found =
+            stop == STOP_CHOICE ? relate_choices(check, ahead, EFFORT_GLANCE) : UNRELATED;
         if (found == UNRELATED && stop == STOP_CHOICE) {
             settle(check, ahead, EFFORT_GLANCE);
             found = relate_choices(check, ahead, EFFORT_GUESS);

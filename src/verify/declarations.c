@@ -1,4 +1,5 @@
-/* A declaration differs only if the outside can tell. One that is merely not the same is unknown. */
+/* A declaration differs only if the outside can tell. One that is merely not the same is unknown.
+ */
 #include "verify/declarations.h"
 
 #include "wasm/decode.h"
@@ -57,7 +58,8 @@ static bool is_plain(const wasm_type *type) {
 }
 
 static uint64_t hash_signature(wasm_signature signature) {
-    return hash_bytes(hash_bytes(0, list_bytes(signature.parameters)), list_bytes(signature.results));
+    return hash_bytes(hash_bytes(0, list_bytes(signature.parameters)),
+                      list_bytes(signature.results));
 }
 
 static void pair_types(comparison *work) {
@@ -72,7 +74,8 @@ static void pair_types(comparison *work) {
     work->match.types = unpaired(work->memory, work->second->types.count);
     for (uint32_t index = 0; index < work->second->types.count; index++) {
         const wasm_type *type = &work->second->types.items[index];
-        uint32_t found = is_plain(type) ? map_get(&by_signature, hash_signature(type->signature)) : 0;
+        uint32_t found =
+            is_plain(type) ? map_get(&by_signature, hash_signature(type->signature)) : 0;
         if (found != 0 &&
             same_bytes(list_bytes(type->signature.parameters),
                        list_bytes(known[found - 1].signature.parameters)) &&
@@ -144,8 +147,9 @@ static bool pair_indices(uint32_t *partners, uint32_t *names, uint32_t first, ui
 static bool pair_externals(comparison *work, wasm_external_kind kind, uint32_t first,
                            uint32_t second, bool are_imports) {
     if (kind == EXTERNAL_GLOBAL)
-        return (are_imports || !(work->first->globals.items[first].imported ||
-                                 work->second->globals.items[second].imported) ||
+        return (are_imports ||
+                !(work->first->globals.items[first].imported ||
+                  work->second->globals.items[second].imported) ||
                 work->global_partners[first] == second) &&
                pair_indices(work->global_partners, work->match.globals, first, second);
     if (kind != EXTERNAL_FUNCTION)
@@ -153,8 +157,8 @@ static bool pair_externals(comparison *work, wasm_external_kind kind, uint32_t f
     if (work->function_partners[first] == second)
         return true;
     function_pair pair = {{first, second}};
-    bool imported =
-        work->first->functions.items[first].imported || work->second->functions.items[second].imported;
+    bool imported = work->first->functions.items[first].imported ||
+                    work->second->functions.items[second].imported;
     if (imported != are_imports || !correspondence_same_signature(&work->match, pair))
         return false;
     if (!imported)
@@ -186,7 +190,8 @@ static void compare_externals(comparison *work, const external_list lists[2], bo
     for (uint32_t index = 0; index < lists[0].count; index++) {
         const wasm_import *own = &lists[0].items[index];
         uint32_t place = map_get(&heads, hash_external(own));
-        const wasm_import *other = place == 0 || matched[place - 1] ? NULL : &lists[1].items[place - 1];
+        const wasm_import *other =
+            place == 0 || matched[place - 1] ? NULL : &lists[1].items[place - 1];
         if (other == NULL || !same_external_name(own, other)) {
             report(work, VERDICT_DIFFERS, subject, own->name, "only the first module has it");
             continue;
@@ -198,7 +203,8 @@ static void compare_externals(comparison *work, const external_list lists[2], bo
         if (types != VERDICT_EQUAL)
             report(work, types, subject, own->name, "its type is not the same");
         else if (!pair_externals(work, own->kind, own->index, other->index, are_imports))
-            report(work, VERDICT_UNKNOWN, subject, own->name, "it names things that do not correspond");
+            report(work, VERDICT_UNKNOWN, subject, own->name,
+                   "it names things that do not correspond");
     }
     for (uint32_t index = 0; index < lists[1].count; index++)
         if (!matched[index])
@@ -265,10 +271,12 @@ static void pair_globals(comparison *work) {
                    "an exported global starts with another value");
             work->match.globals[second] = WASM_NO_INDEX;
         }
-        for (uint32_t tried = 0; first == WASM_NO_INDEX && tried < count && tried < SEARCH_LIMIT; tried++) {
+        for (uint32_t tried = 0; first == WASM_NO_INDEX && tried < count && tried < SEARCH_LIMIT;
+             tried++) {
             uint32_t candidate = (second + tried) % count;
             if (work->global_partners[candidate] == WASM_NO_INDEX &&
-                !work->second->globals.items[second].imported && same_global(work, candidate, second) &&
+                !work->second->globals.items[second].imported &&
+                same_global(work, candidate, second) &&
                 pair_indices(work->global_partners, work->match.globals, candidate, second))
                 break;
         }
@@ -311,7 +319,8 @@ static bool same_elements(comparison *work, const wasm_element_segment *own,
 
 static void compare_elements(comparison *work) {
     bool same = work->first->elements.count == work->second->elements.count;
-    for (uint32_t index = 0; index < work->first->elements.count && index < work->second->elements.count; index++)
+    for (uint32_t index = 0;
+         index < work->first->elements.count && index < work->second->elements.count; index++)
         same &= same_elements(work, &work->first->elements.items[index],
                               &work->second->elements.items[index]);
     if (!same)
@@ -345,7 +354,8 @@ static void compare_data(comparison *work) {
         const wasm_data_segment *own = &work->first->data.items[index];
         const wasm_data_segment *other = &work->second->data.items[index];
         same = own->mode == other->mode && own->memory == other->memory &&
-               same_bytes(own->bytes, other->bytes) && same_expression(work, own->offset, other->offset);
+               same_bytes(own->bytes, other->bytes) &&
+               same_expression(work, own->offset, other->offset);
     }
     byte_vector images[2] = {{0}};
     if (same)
@@ -364,7 +374,8 @@ static void compare_starts(comparison *work) {
     uint32_t second = work->second->start;
     if ((first == WASM_NO_INDEX) != (second == WASM_NO_INDEX))
         report(work, VERDICT_DIFFERS, "start function", (byte_span){0}, "only one module has one");
-    else if (first != WASM_NO_INDEX && !pair_externals(work, EXTERNAL_FUNCTION, first, second, false))
+    else if (first != WASM_NO_INDEX &&
+             !pair_externals(work, EXTERNAL_FUNCTION, first, second, false))
         report(work, VERDICT_UNKNOWN, "start function", (byte_span){0}, "they do not correspond");
 }
 

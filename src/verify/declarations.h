@@ -19,7 +19,7 @@ typedef struct {
     /* The functions that the outside can reach, which must behave alike. */
     VECTOR(function_pair) roots;
     bool same_numbering; /* as far as the declarations show, every function kept its index */
-    bool comparable;     /* memories, tables and tags correspond, so that functions can be compared */
+    bool comparable; /* memories, tables and tags correspond, so that functions can be compared */
     VECTOR(declaration_finding) findings;
 } correspondence;
 

@@ -37,12 +37,12 @@ void raise_trap(checker *check, state *at, unsigned which, term condition, exten
 /* This also gives up on runs that trap just before such an access, with no effect in between. */
 static void assume_high_address(checker *check, state *at, unsigned which, extent reach) {
     uint64_t offset = next_action(check, at, which)->immediate.bits;
-    if (!check->request->settings->low_memory_unused || !is_original(check, which) || reach.memory != 0 ||
-        offset >= LOW_MEMORY_BYTES)
+    if (!check->request->settings->low_memory_unused || !is_original(check, which) ||
+        reach.memory != 0 || offset >= LOW_MEMORY_BYTES)
         return;
     term_table *terms = check->terms;
-    term holds =
-        term_not(terms, term_with_constant(terms, TERM_LT_U, reach.base, LOW_MEMORY_BYTES - offset));
+    term holds = term_not(
+        terms, term_with_constant(terms, TERM_LT_U, reach.base, LOW_MEMORY_BYTES - offset));
     at->path = path_assume(&check->paths, at->path, holds, FACT_SURVIVAL);
 }
 
@@ -128,8 +128,9 @@ static term uninterpreted(const execution *run, name_kind kind, unsigned width) 
         context = term_constant(terms, 32, immediate.second);
     } else if (run->info->immediate != IMMEDIATE_NONE) {
         term bits = term_constant(terms, 64, immediate.bits);
-        context = pair(terms, bits,
-                       term_constant(terms, 64, (uint64_t)immediate.second << 32 | immediate.index));
+        context =
+            pair(terms, bits,
+                 term_constant(terms, 64, (uint64_t)immediate.second << 32 | immediate.index));
     }
     if ((run->info->effects & EFFECT_READS_OTHER) != 0)
         context = pair(terms, run->at->sides[run->which].values[VARIABLE_WORLD], context);
@@ -167,9 +168,9 @@ static term load(execution *run) {
     term value =
         storage_load(&run->check->model, version, accessed_location(terms, run->step, base, 0));
     if (run->info->access_size == 16)
-        return make_vector(
-            terms, value,
-            storage_load(&run->check->model, version, accessed_location(terms, run->step, base, 1)));
+        return make_vector(terms, value,
+                           storage_load(&run->check->model, version,
+                                        accessed_location(terms, run->step, base, 1)));
     if (run->info->result == TYPE_V128) {
         run->operands[0] = value;
         return uninterpreted(run, NAME_RESULT, HANDLE_WIDTH);
@@ -192,7 +193,8 @@ static term get_global(const execution *run) {
     return term_variable(run->terms, width, make_name(NAME_CONSTANT_GLOBAL, index));
 }
 
-/* Folds an operation on constants. Returns TERM_NONE if they are not, or the result is not fixed. */
+/* Folds an operation on constants. Returns TERM_NONE if they are not, or the result is not fixed.
+ */
 static term evaluate(const execution *run) {
     uint64_t operands[3];
     for (unsigned index = 0; index < 3; index++) {
@@ -256,10 +258,9 @@ static term compute_sign(const execution *run) {
 
 static term function_reference(const execution *run) {
     uint32_t index = shared_immediate(run->check, run->which, run->step).index;
-    term handle = index == WASM_NO_INDEX
-                      ? term_fresh(run->terms, HANDLE_WIDTH)
-                      : term_variable(run->terms, HANDLE_WIDTH,
-                                      make_name(NAME_FUNCTION_REFERENCE, index));
+    term handle = index == WASM_NO_INDEX ? term_fresh(run->terms, HANDLE_WIDTH)
+                                         : term_variable(run->terms, HANDLE_WIDTH,
+                                                         make_name(NAME_FUNCTION_REFERENCE, index));
     return term_with_constant(run->terms, TERM_OR, handle, 1); /* it is not null */
 }
 
@@ -363,9 +364,10 @@ void execute_plain(checker *check, state *at, unsigned which) {
 write_plan plan_write(checker *check, state *at, unsigned which) {
     execution run = prepare(check, at, which);
     if (run.step->opcode == OP_GLOBAL_SET)
-        return (write_plan){.places = {global_location(check, shared_immediate(check, which, run.step).index)},
-                            .values = {run.operands[0]},
-                            .count = 1};
+        return (write_plan){
+            .places = {global_location(check, shared_immediate(check, which, run.step).index)},
+            .values = {run.operands[0]},
+            .count = 1};
     term base = run.operands[0];
     term value = run.operands[1];
     write_plan plan = {.places = {accessed_location(run.terms, run.step, base, 0)},

@@ -131,7 +131,7 @@ void program_live_at(const program *code, uint32_t position, uint64_t *live) {
 void program_compute_liveness(arena *memory, program *code) {
     uint32_t words = program_set_words(code);
     uint32_t blocks = code->block_starts.count - 1;
-    code->live_in = ARENA_ARRAY(memory, uint64_t, (size_t)blocks * words);
+    code->live_in = ARENA_ARRAY(memory, uint64_t, (size_t)blocks *words);
     uint64_t *live = ARENA_ARRAY(memory, uint64_t, words);
     for (uint32_t round = 0; round < LIVENESS_ROUND_LIMIT; round++) {
         bool again = false;

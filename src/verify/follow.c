@@ -85,8 +85,8 @@ bool follower_drain(checker *check, state *at, passage passing, uint32_t splits,
     return true;
 }
 
-/* Whether the leader's next branch is already decided, as it is where the optimizer threaded a jump.
- * The followers are then apart for a good reason. */
+/* Whether the leader's next branch is already decided, as it is where the optimizer threaded a
+ * jump. The followers are then apart for a good reason. */
 static bool leader_knows_its_way(checker *check, const state *at) {
     state *trial = state_copy(check, at);
     while (next_action(check, trial, LEADER)->kind < ACTION_JUMP) {
@@ -94,8 +94,8 @@ static bool leader_knows_its_way(checker *check, const state *at) {
         checker_spend(check, 1);
     }
     action_kind kind = next_action(check, trial, LEADER)->kind;
-    bool knows = (kind == ACTION_BRANCH || kind == ACTION_SWITCH) &&
-                 take_plain_way(check, trial, LEADER);
+    bool knows =
+        (kind == ACTION_BRANCH || kind == ACTION_SWITCH) && take_plain_way(check, trial, LEADER);
     state_free(check, trial);
     return knows;
 }

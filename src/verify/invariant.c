@@ -16,10 +16,10 @@ typedef enum { CHANGE_NONE, CHANGE_BY_STEP, CHANGE_ANY } change_kind;
 typedef struct {
     change_kind change;
     bool may_change; /* the loop assigns it */
-    uint32_t group; /* variables of different groups are never in one class */
+    uint32_t group;  /* variables of different groups are never in one class */
     uint64_t step;
-    uint64_t unsteady;   /* bits that have been seen to change */
-    uint32_t refuted;    /* a mask of the bounds that do not hold */
+    uint64_t unsteady; /* bits that have been seen to change */
+    uint32_t refuted;  /* a mask of the bounds that do not hold */
 } guess;
 
 /* Kept for a pair of positions throughout an attempt, so that nested loops are learnt once. */
@@ -56,7 +56,8 @@ static bool is_held(const checker *check, const state *at, const invariant *know
     return false;
 }
 
-/* Pairs off the changing variables whose values only one side has, where they can be proved equal. */
+/* Pairs off the changing variables whose values only one side has, where they can be proved equal.
+ */
 static void align_entry(checker *check, state *at, const invariant *known) {
     index_vector *orphans = check->changed;
     orphans[LEADER].count = orphans[FOLLOWER].count = 0;
@@ -104,7 +105,8 @@ static uint32_t enclosing_loop(const program *code, uint32_t position) {
 static invariant *create_invariant(checker *check, const state *at, uint32_t loop) {
     invariant *made = ARENA_NEW(check->memory, invariant);
     made->guesses = ARENA_ARRAY(check->memory, guess, member_count(check));
-    for (unsigned which = 0, base = 0; which < 2; base += check->programs[which++]->variable_count) {
+    for (unsigned which = 0, base = 0; which < 2;
+         base += check->programs[which++]->variable_count) {
         const program *code = check->programs[which];
         uint32_t head = which == LEADER ? loop : enclosing_loop(code, at->sides[which].position);
         uint64_t *changed = ARENA_ARRAY(check->memory, uint64_t, program_set_words(code));
@@ -192,16 +194,15 @@ static term widen(checker *check, const loop_head *head, uint32_t member) {
 void head_enter(checker *check, state *at, uint32_t loop) {
     loop_head *head = ARENA_NEW(check->memory, loop_head);
     invariant *known = find_invariant(check, at, loop);
-    *head = (loop_head){
-        .outer = at->head,
-        .depth = at->head == NULL ? 1 : at->head->depth + 1,
-        .loop = loop,
-        .positions = {at->sides[LEADER].position, at->sides[FOLLOWER].position},
-        .invariant = known,
-        .entry = ARENA_ARRAY(check->memory, term, member_count(check)),
-        .widened = ARENA_ARRAY(check->memory, term, member_count(check)),
-        .leaders = ARENA_ARRAY(check->memory, uint32_t, member_count(check)),
-        .counters = {term_fresh(check->terms, 32), term_fresh(check->terms, 64)}};
+    *head = (loop_head){.outer = at->head,
+                        .depth = at->head == NULL ? 1 : at->head->depth + 1,
+                        .loop = loop,
+                        .positions = {at->sides[LEADER].position, at->sides[FOLLOWER].position},
+                        .invariant = known,
+                        .entry = ARENA_ARRAY(check->memory, term, member_count(check)),
+                        .widened = ARENA_ARRAY(check->memory, term, member_count(check)),
+                        .leaders = ARENA_ARRAY(check->memory, uint32_t, member_count(check)),
+                        .counters = {term_fresh(check->terms, 32), term_fresh(check->terms, 64)}};
     index_map classes = {0};
     for (uint32_t index = 0; index < known->live.count; index++) {
         uint32_t member = known->live.items[index];
@@ -273,7 +274,8 @@ static void find_partner(checker *check, const loop_head *head, state *at, uint3
         term leading = *value_of(check, at, other);
         bool both_alone = alone && is_alone(check, head, at, other);
         query_effort effort = EFFORT_GLANCE;
-        if (side_of(check, other) != side_of(check, member) && (alone || is_alone(check, head, at, other)))
+        if (side_of(check, other) != side_of(check, member) &&
+            (alone || is_alone(check, head, at, other)))
             effort = both_alone && check->thorough ? EFFORT_NEED : EFFORT_GUESS;
         tried += effort != EFFORT_GLANCE;
         if (state_unify(check, at, leading, *value_of(check, at, member), effort)) {
@@ -315,7 +317,8 @@ bool head_admits(checker *check, const loop_head *head, state *at) {
             continue;
         term value = state_read(check, at, side_of(check, member), variable_of(check, member));
         if (term_width(check->terms, value) != term_width(check->terms, head->entry[member]))
-            arena_fail(check->memory, FAILURE_INTERNAL, FAILURE_NO_OFFSET, "a variable changed type");
+            arena_fail(check->memory, FAILURE_INTERNAL, FAILURE_NO_OFFSET,
+                       "a variable changed type");
         holds &= known->guesses[member].change == CHANGE_ANY ? check_bits(check, head, at, member)
                                                              : check_fixed(check, head, at, member);
     }

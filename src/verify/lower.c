@@ -72,11 +72,9 @@ static void jump(output *out, uint32_t label) {
 }
 
 static void branch(output *out, uint32_t slot, bool on_zero, uint32_t label) {
-    emit(out, (action){.kind = ACTION_BRANCH,
-                       .slot = slot,
-                       .pops = 1,
-                       .on_zero = on_zero,
-                       .operand = label});
+    emit(out,
+         (action){
+             .kind = ACTION_BRANCH, .slot = slot, .pops = 1, .on_zero = on_zero, .operand = label});
 }
 
 static scope *scope_at(lowering *at, uint32_t depth) {
@@ -240,7 +238,8 @@ static void close_scope(lowering *at, const wasm_step *step) {
         place(at->out, closed.target);
         at->reachable = true;
     }
-    at->height = closed.base + (closed.opcode == OP_LOOP ? step->block.results.count : closed.arity);
+    at->height =
+        closed.base + (closed.opcode == OP_LOOP ? step->block.results.count : closed.arity);
 }
 
 static action_kind classify(const wasm_opcode_info *info) {

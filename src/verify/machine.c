@@ -23,9 +23,10 @@ uint64_t machine_sample(const machine_input *input, uint64_t salt) {
     uint64_t more = hash_mix(noise, salt);
     uint64_t room = input->memory_bytes < PAGE_BYTES ? PAGE_BYTES : input->memory_bytes;
     uint64_t address = more % (room / 2) & ~(uint64_t)7;
-    const uint64_t choices[] = {0,       0,       1,          more & 3, more & 15, more & 255,
-                                address, address, address,    address,  address,   address,
-                                address, more,    UINT64_MAX, (uint64_t)1 << (more & 63)};
+    const uint64_t choices[] = {0,         0,          1,          more & 3,
+                                more & 15, more & 255, address,    address,
+                                address,   address,    address,    address,
+                                address,   more,       UINT64_MAX, (uint64_t)1 << (more & 63)};
     /* Wild values end most runs at once, so half of the seeds have none. */
     return choices[noise % (ARRAY_LENGTH(choices) - 3 * (input->seed & 1))];
 }
@@ -62,7 +63,8 @@ static uint64_t read_cells(interpreter *in, uint64_t key, uint32_t size) {
     return value;
 }
 
-static void write_cells(interpreter *in, uint64_t key, uint32_t size, uint64_t value, bool is_seen) {
+static void write_cells(interpreter *in, uint64_t key, uint32_t size, uint64_t value,
+                        bool is_seen) {
     for (uint32_t byte = 0; byte < size; byte++, key++, value >>= 8) {
         uint64_t name = hash_mix(0, key);
         if (is_seen)
@@ -141,7 +143,8 @@ static step_result move_bytes(interpreter *in, const action *step, const uint64_
     for (uint64_t done = 0; done < length && in->fuel > 0; done++) {
         uint64_t byte = values[0] > values[1] ? length - 1 - done : done;
         uint64_t value =
-            fills ? values[1] : read_cells(in, cell_key(step->immediate.second, values[1] + byte), 1);
+            fills ? values[1]
+                  : read_cells(in, cell_key(step->immediate.second, values[1] + byte), 1);
         write_cells(in, cell_key(step->immediate.index, values[0] + byte), 1, value, true);
     }
     return in->fuel > 0 ? GOES_ON : GIVES_UP;
@@ -330,6 +333,8 @@ machine_run machine_execute(arena *scratch, machine *runner, machine_input *inpu
         values[index] = input->arguments[index];
     step_result result = call(&in, runner->function.index, values);
     in.run.results = values;
-    in.run.outcome = result == GOES_ON ? RUN_RETURNED : result == TRAPS ? RUN_TRAPPED : RUN_UNFINISHED;
+    in.run.outcome = result == GOES_ON ? RUN_RETURNED
+                     : result == TRAPS ? RUN_TRAPPED
+                                       : RUN_UNFINISHED;
     return in.run;
 }

@@ -30,7 +30,8 @@ static term find_selector(const merger *join) {
     checker *check = join->check;
     for (unsigned arm = 0; arm < 2; arm++) {
         term found = TERM_NONE;
-        for (const fact *known = join->arms[arm]->path; known != join->common; known = known->parent)
+        for (const fact *known = join->arms[arm]->path; known != join->common;
+             known = known->parent)
             if (is_choice(known) &&
                 path_reduce(&check->paths, join->arms[!arm]->path, known->literal) == TERM_FALSE)
                 found = known->literal;
@@ -71,9 +72,8 @@ static const fact *merge_paths(const merger *join) {
              known = known->parent) {
             if (count < COMMON_FACT_LIMIT && holds_on(check, join->arms[!arm]->path, known))
                 shared[count++] = known;
-            bool matters = is_choice(known) ||
-                           (known->origin == FACT_SURVIVAL &&
-                            (check->thorough || has_pending(join->arms[arm])));
+            bool matters = is_choice(known) || (known->origin == FACT_SURVIVAL &&
+                                                (check->thorough || has_pending(join->arms[arm])));
             if (matters && known->literal != arm_condition(join, arm))
                 conditions[arm] = term_and(check->terms, known->literal, conditions[arm]);
             is_lone |= known->origin == FACT_LONE;
@@ -207,10 +207,12 @@ static void align_variables(const merger *join) {
         if (following < VARIABLE_FIRST_LOCAL || has_twin(join, FOLLOWER, following))
             continue;
         unsigned tried = 0;
-        for (uint32_t other = 0; other < changed[LEADER].count && tried < CANDIDATE_LIMIT; other++) {
+        for (uint32_t other = 0; other < changed[LEADER].count && tried < CANDIDATE_LIMIT;
+             other++) {
             uint32_t leading = changed[LEADER].items[other];
             if (leading < VARIABLE_FIRST_LOCAL ||
-                arms_shared(join, LEADER, leading, following) == 0 || has_twin(join, LEADER, leading))
+                arms_shared(join, LEADER, leading, following) == 0 ||
+                has_twin(join, LEADER, leading))
                 continue;
             tried++;
             if (align(join, leading, following, EFFORT_GUESS))
@@ -306,9 +308,9 @@ state *merge_states(checker *check, state_vector *group) {
     }
     uint32_t height = 1;
     for (uint32_t next = 1; next <= group->count; next++) {
-        while (height > 1 && (next == group->count ||
-                              shared_depth(check, items[height - 2], items[height - 1]) >=
-                                  shared_depth(check, items[height - 1], items[next]))) {
+        while (height > 1 &&
+               (next == group->count || shared_depth(check, items[height - 2], items[height - 1]) >=
+                                            shared_depth(check, items[height - 1], items[next]))) {
             height--;
             items[height - 1] = merge_two(check, items[height - 1], items[height]);
         }

@@ -29,9 +29,11 @@ static void add_pair(verification *work, function_pair pair, bool is_certain) {
 static bool *find_unseen_globals(arena *memory, const wasm_module *module) {
     bool *unseen = ARENA_ARRAY(memory, bool, module->globals.count);
     for (uint32_t index = 0; index < module->globals.count; index++)
-        unseen[index] = !module->globals.items[index].imported && !module->globals.items[index].exported;
+        unseen[index] =
+            !module->globals.items[index].imported && !module->globals.items[index].exported;
     arena_mark mark = arena_position(memory);
-    for (uint32_t index = module->imported_function_count; index < module->functions.count; index++) {
+    for (uint32_t index = module->imported_function_count; index < module->functions.count;
+         index++) {
         wasm_reader code = wasm_read_code(memory, module->functions.items[index].body, 0);
         for (wasm_instruction instruction; wasm_decode_next(&code, &instruction);)
             if (instruction.opcode == OP_GLOBAL_GET)
@@ -68,7 +70,8 @@ static proof_request make_request(const verification *work, function_pair pair) 
     for (unsigned which = 0; which < 2; which++) {
         const wasm_module *module = match->modules[which];
         uint32_t index = pair.functions[which];
-        request.functions[which] = (function_source){module, index, module->functions.items[index].body};
+        request.functions[which] =
+            (function_source){module, index, module->functions.items[index].body};
     }
     return request;
 }
@@ -85,7 +88,8 @@ static bool keeps_all_indices(const correspondence *match) {
 static void find_difference(const verification *work, pair_result *result, arena *kept) {
     proof_request request = make_request(work, result->pair);
     if (result->is_certain)
-        result->example = replay_search(kept, &request, &result->proof.suspect, work->unseen_globals);
+        result->example =
+            replay_search(kept, &request, &result->proof.suspect, work->unseen_globals);
     result->verdict = result->example.difference != NULL ? VERDICT_DIFFERS : VERDICT_UNKNOWN;
 }
 

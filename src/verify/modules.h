@@ -17,8 +17,8 @@
 
 typedef struct {
     function_pair pair;
-    bool is_listed; /* stands for its first function in the report; others only serve a caller */
-    bool is_certain; /* the two are known to be meant for each other */
+    bool is_listed;    /* stands for its first function in the report; others only serve a caller */
+    bool is_certain;   /* the two are known to be meant for each other */
     bool is_identical; /* in its bytes and what they refer to */
     verdict verdict;
     proof_result proof;
@@ -35,7 +35,7 @@ typedef struct {
     uint32_t round_end;
     index_map places;
     bool keeps_indices; /* equal bytes mean the same in both modules */
-    bool *has_listing; /* by the first module's function */
+    bool *has_listing;  /* by the first module's function */
     bool *unseen_globals;
 } verification;
 

@@ -10,8 +10,8 @@ typedef enum {
     NAME_MEMORY_SIZE, /* of one memory, in bytes */
     NAME_CONSTANT_GLOBAL,
     NAME_FUNCTION_REFERENCE,
-    NAME_LOAD,  /* (version, address); the detail is a space */
-    NAME_STORE, /* (version, address, value) gives a version; the detail is a space */
+    NAME_LOAD,   /* (version, address); the detail is a space */
+    NAME_STORE,  /* (version, address, value) gives a version; the detail is a space */
     NAME_RESULT, /* of an opcode */
     NAME_TRAPS,  /* whether an opcode does */
     NAME_PAIR,   /* makes two operands one */

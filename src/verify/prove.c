@@ -127,7 +127,8 @@ static void find_suspect(proof *work, checker *check) {
 }
 
 static int64_t scaled(const proof *work, int64_t base, int64_t per_action, const checker *check) {
-    int64_t actions = (int64_t)check->programs[0]->actions.count + check->programs[1]->actions.count;
+    int64_t actions =
+        (int64_t)check->programs[0]->actions.count + check->programs[1]->actions.count;
     return (base + per_action * actions) / 100 * work->request->settings->effort;
 }
 
@@ -153,13 +154,13 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
     check->fuel = scaled(work, BASE_FUEL, FUEL_PER_ACTION, check);
     check->paths.terms = check->terms;
     check->model = (storage){.terms = check->terms, .module = work->request->functions[0].module};
-    check->queries =
-        (query_context){.terms = check->terms,
-                        .prover = work->prover,
-                        .model = &check->model,
-                        .paths = &check->paths,
-                        .thorough = how.thorough,
-                        .budget = scaled(work, BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION, check)};
+    check->queries = (query_context){
+        .terms = check->terms,
+        .prover = work->prover,
+        .model = &check->model,
+        .paths = &check->paths,
+        .thorough = how.thorough,
+        .budget = scaled(work, BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION, check)};
     return check;
 }
 
@@ -183,7 +184,8 @@ static void attempt(proof *work, strategy how) {
 static bool applies(const proof *work, strategy how) {
     if (how.inlines)
         return work->inlined[0].count + work->inlined[1].count > 0;
-    return !how.swapped || (!work->request->settings->traps_never_happen && work->loop_counts[1] > 0);
+    return !how.swapped ||
+           (!work->request->settings->traps_never_happen && work->loop_counts[1] > 0);
 }
 
 static const char *failure_reason(failure_kind kind) {

@@ -10,8 +10,8 @@ enum { FACT_DEPTH = 3, FACT_VISIT_LIMIT = 150, WITNESS_MOVES = 200, QUERY_OVERHE
 enum { CONGRUENCE_VISIT_LIMIT = 200 };
 
 typedef struct {
-    uint8_t depth;  /* into the parts that both sides share */
-    uint8_t rounds; /* of adding the facts that touch the slice */
+    uint8_t depth;         /* into the parts that both sides share */
+    uint8_t rounds;        /* of adding the facts that touch the slice */
     bool histories, bytes; /* the lemmas about loads */
     uint32_t size;         /* in terms */
     uint32_t facts;        /* how many recent ones are looked at */
@@ -237,7 +237,8 @@ static term image_of(slice *cut, term value) {
     for (unsigned index = 0; mark.is_open && index < 3; index++)
         operands[index] = image_of(cut, term_at(cut->terms, value)->operands[index]);
     term_node node = *term_at(cut->terms, value);
-    term image = mark.is_open ? term_rebuild(cut->terms, value, operands) : cut_variable(cut, &node);
+    term image =
+        mark.is_open ? term_rebuild(cut->terms, value, operands) : cut_variable(cut, &node);
     mark_of(cut, value)->image = image;
     return image;
 }
@@ -275,9 +276,11 @@ static bool is_unsatisfiable(query_context *queries, term condition, uint32_t bu
     if (!witness_exists(queries->terms, queries->terms->memory, condition, WITNESS_MOVES))
         answer = solver_check(queries->prover, queries->terms, condition, budget, NULL);
     const solver_statistics *after = &queries->prover->statistics;
-    queries->budget -=
-        (int64_t)(after->effort - before.effort + QUERY_OVERHEAD * (after->queries - before.queries));
-    known = answer == SOLVER_UNSATISFIABLE ? PROVED : answer == SOLVER_SATISFIABLE ? REFUTED : budget;
+    queries->budget -= (int64_t)(after->effort - before.effort +
+                                 QUERY_OVERHEAD * (after->queries - before.queries));
+    known = answer == SOLVER_UNSATISFIABLE ? PROVED
+            : answer == SOLVER_SATISFIABLE ? REFUTED
+                                           : budget;
     map_put(queries->terms->memory, &queries->answers, condition, known);
     return known == PROVED;
 }
@@ -289,7 +292,8 @@ bool query_proves(query_context *queries, const fact *path, term claim, term lef
     claim = path_reduce(queries->paths, path, claim);
     if (term_is_constant(queries->terms, claim) || effort == EFFORT_GLANCE)
         return claim == TERM_TRUE;
-    size_t count = effort == EFFORT_NEED ? ARRAY_LENGTH(levels) : GUESS_LEVELS + (size_t)queries->thorough;
+    size_t count =
+        effort == EFFORT_NEED ? ARRAY_LENGTH(levels) : GUESS_LEVELS + (size_t)queries->thorough;
     for (size_t level = 0; level < count; level++) {
         slice cut = {
             .queries = queries, .terms = queries->terms, .level = &levels[level], .path = path};
@@ -305,11 +309,11 @@ static bool is_commutative(const term_node *node) {
 }
 
 static bool are_alike(const term_table *terms, const term_node *first, const term_node *second) {
-    bool alike = first->kind == second->kind && first->kind > TERM_VARIABLE &&
-                 first->bits == second->bits;
+    bool alike =
+        first->kind == second->kind && first->kind > TERM_VARIABLE && first->bits == second->bits;
     for (unsigned index = 0; index < 3; index++)
-        alike &= term_width(terms, first->operands[index]) ==
-                 term_width(terms, second->operands[index]);
+        alike &=
+            term_width(terms, first->operands[index]) == term_width(terms, second->operands[index]);
     return alike;
 }
 

@@ -51,10 +51,10 @@ static void adopt_cells(replay *work) {
 
 static void make_input(replay *work, uint64_t seed, bool is_suspect) {
     const wasm_module *module = work->request->functions[0].module;
-    work->input = (machine_input){
-        .seed = seed,
-        .memory_bytes =
-            choose_memory_size(module, is_suspect ? work->suspect->memory_bytes : PAGE_BYTES)};
+    work->input =
+        (machine_input){.seed = seed,
+                        .memory_bytes = choose_memory_size(
+                            module, is_suspect ? work->suspect->memory_bytes : PAGE_BYTES)};
     type_list parameters = work->signature.parameters;
     uint64_t *arguments = ARENA_ARRAY(&work->scratch, uint64_t, parameters.count);
     for (uint32_t index = 0; index < parameters.count; index++) {
@@ -83,7 +83,8 @@ static bool states_differ(replay *work, const machine_run runs[2]) {
             unsigned first = final_byte(work, &runs[0], key);
             unsigned second = final_byte(work, &runs[1], key);
             if (first != second)
-                return DESCRIBE(work, "byte %u of %s %u ends as %u in the first and %u in the second",
+                return DESCRIBE(work,
+                                "byte %u of %s %u ends as %u in the first and %u in the second",
                                 (uint32_t)key, (space & SPACE_GLOBAL) != 0 ? "global" : "memory",
                                 space & ~SPACE_GLOBAL, first, second);
         }
@@ -100,17 +101,20 @@ static bool runs_differ(replay *work, const machine_run runs[2]) {
                                 which == 0 ? "first" : "second", call + 1);
             if (call < other->host_calls.count &&
                 other->host_calls.items[call] != runs[which].host_calls.items[call])
-                return DESCRIBE(work, "import call number %u differs in its target, arguments or state",
+                return DESCRIBE(work,
+                                "import call number %u differs in its target, arguments or state",
                                 call + 1);
         }
     }
     if (runs[0].outcome == RUN_UNFINISHED || runs[1].outcome == RUN_UNFINISHED)
         return false;
     if (runs[0].outcome != runs[1].outcome)
-        return DESCRIBE(work, "only the %s traps", runs[0].outcome == RUN_TRAPPED ? "first" : "second");
+        return DESCRIBE(work, "only the %s traps",
+                        runs[0].outcome == RUN_TRAPPED ? "first" : "second");
     for (uint32_t index = 0; index < work->signature.results.count; index++)
         if (runs[0].outcome == RUN_RETURNED && runs[0].results[index] != runs[1].results[index])
-            return DESCRIBE(work, "result %u is %" PRIu64 " in the first and %" PRIu64 " in the second",
+            return DESCRIBE(work,
+                            "result %u is %" PRIu64 " in the first and %" PRIu64 " in the second",
                             index, runs[0].results[index], runs[1].results[index]);
     return states_differ(work, runs);
 }
@@ -141,7 +145,8 @@ static void keep_input(replay *work) {
         qsort(input->read_order.items, input->read_order.count, sizeof(uint64_t), compare_keys);
     for (uint32_t index = 0; index < input->read_order.count; index++) {
         uint64_t key = input->read_order.items[index];
-        suspect_cell cell = {(uint32_t)(key >> 32), 1, (uint32_t)key, map_get(&input->bytes, key) - 1};
+        suspect_cell cell = {(uint32_t)(key >> 32), 1, (uint32_t)key,
+                             map_get(&input->bytes, key) - 1};
         suspect_cell *last = found.cells.count > 0 ? &VECTOR_LAST(&found.cells) : NULL;
         bool is_global = (cell.space & SPACE_GLOBAL) != 0;
         if (is_global && last != NULL && last->space == cell.space)
@@ -155,14 +160,16 @@ static void keep_input(replay *work) {
 static void search(void *context) {
     replay *work = context;
     bool has_suspect = work->suspect != NULL && work->suspect->arguments != NULL;
-    for (uint32_t trial = has_suspect ? 0 : SUSPECT_TRIALS; trial < SUSPECT_TRIALS + TRIALS; trial++) {
+    for (uint32_t trial = has_suspect ? 0 : SUSPECT_TRIALS; trial < SUSPECT_TRIALS + TRIALS;
+         trial++) {
         bool is_suspect = trial < SUSPECT_TRIALS;
         arena_rewind(&work->scratch, (arena_mark){0});
         make_input(work, is_suspect ? trial : trial - SUSPECT_TRIALS, is_suspect);
         machine_run runs[2];
         for (unsigned which = 0; which < 2; which++)
-            runs[which] = machine_execute(&work->scratch, &work->machines[which], &work->input,
-                                          trial % SUSPECT_TRIALS == 0 && trial <= SUSPECT_TRIALS ? SUSPECT_FUEL : FUEL);
+            runs[which] = machine_execute(
+                &work->scratch, &work->machines[which], &work->input,
+                trial % SUSPECT_TRIALS == 0 && trial <= SUSPECT_TRIALS ? SUSPECT_FUEL : FUEL);
         if (is_allowed(work->request->settings, &runs[0]) && runs_differ(work, runs)) {
             keep_input(work);
             return;
@@ -181,11 +188,12 @@ counterexample replay_search(arena *memory, const proof_request *request,
                    .suspect = suspect,
                    .signature = wasm_function_signature(first.module, first.index)};
     for (unsigned which = 0; which < 2; which++)
-        work.machines[which] = (machine){.memory = &work.code,
-                                         .function = request->functions[which],
-                                         .first_module = first.module,
-                                         .global_names = which == 0 ? NULL : request->renaming.globals,
-                                         .unseen_globals = unseen_globals};
+        work.machines[which] =
+            (machine){.memory = &work.code,
+                      .function = request->functions[which],
+                      .first_module = first.module,
+                      .global_names = which == 0 ? NULL : request->renaming.globals,
+                      .unseen_globals = unseen_globals};
     /* Running out of memory only means that nothing was found. */
     (void)attempt_run(memory, &caught, search, &work);
     arena_release(&work.code);

@@ -153,7 +153,8 @@ static term byte_after(checker *check, const pending_write *write, location byte
     before = byte_after(check, write->earlier, byte, before);
     if (write->place.space != byte.space)
         return before;
-    term after = storage_byte_after(&check->model, write->place, write->value, byte.address, before);
+    term after =
+        storage_byte_after(&check->model, write->place, write->value, byte.address, before);
     return term_ite(check->terms, write->happens, after, before);
 }
 

@@ -145,7 +145,8 @@ void state_abandon(checker *check, state *at, term claim, const char *reason) {
         if (check->result->reason == NULL) {
             check->result->reason = reason;
             for (unsigned which = 0; which < 2; which++)
-                check->result->offsets[which ^ check->swapped] = next_action(check, at, which)->offset;
+                check->result->offsets[which ^ check->swapped] =
+                    next_action(check, at, which)->offset;
             check->suspect_path = at->path;
             check->suspect_claim = claim;
         }

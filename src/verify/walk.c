@@ -12,7 +12,7 @@ enum {
 };
 
 typedef struct {
-    uint32_t head, end; /* positions of the leader's */
+    uint32_t head, end;   /* positions of the leader's */
     state_vector entries; /* kept for walking it again */
     state_queue waiting;
     state_vector returning; /* to its head, with no invariant to admit them */
@@ -51,8 +51,9 @@ static bool bring_to_loop(checker *check, state *at, state_vector *out) {
         VECTOR_PUSH(check->memory, out, at);
         return true;
     }
-    bool arrived = follower_drain(check, state_copy(check, at),
-                                  has_pending_writes(at) ? PASS_WRITES : PASS_JOINS, NEAR_SPLITS, out);
+    bool arrived =
+        follower_drain(check, state_copy(check, at),
+                       has_pending_writes(at) ? PASS_WRITES : PASS_JOINS, NEAR_SPLITS, out);
     for (uint32_t index = 0; index < out->count; index++)
         arrived &= follower_waits_at_loop(check, out->items[index]);
     if (arrived)
@@ -127,7 +128,8 @@ static bool follower_stays_at_loop(const checker *check, const state *at) {
     return next_action(check, at, FOLLOWER)->loop_end != 0 && at->sides[FOLLOWER].released;
 }
 
-/* Starts a trip with the states in `arriving`, under an invariant if the follower has a loop too. */
+/* Starts a trip with the states in `arriving`, under an invariant if the follower has a loop too.
+ */
 static void start_trip(walker *walk, frame *loop, state_vector *arriving) {
     checker *check = walk->check;
     state_vector *ready = &walk->group;
@@ -264,7 +266,8 @@ static state *lead_event(walker *walk, state *at) {
     checker *check = walk->check;
     if (follower_advance(check, at, PASS_JOINS) == STOP_EVENT)
         return meet(check, at) ? at : NULL;
-    if (check->request->settings->traps_never_happen && next_action(check, at, LEADER)->kind == ACTION_TRAP) {
+    if (check->request->settings->traps_never_happen &&
+        next_action(check, at, LEADER)->kind == ACTION_TRAP) {
         state_free(check, at);
         return NULL;
     }

@@ -45,7 +45,8 @@ static void run_task(void *state, uint32_t thread, uint32_t item) {
     tools->failed |= !attempt_run(&tools->kept, &tools->failure, check_item, tools);
 }
 
-static void check_round(invocation *call, verification *work, thread_tools *tools, uint32_t threads) {
+static void check_round(invocation *call, verification *work, thread_tools *tools,
+                        uint32_t threads) {
     pool_plan plan = {.task_count = work->pairs.count - work->round_start,
                       .weight_limit = CONCURRENT_BODY_BYTES,
                       .run = run_task,
@@ -73,7 +74,9 @@ typedef struct {
 
 static report make_report(arena *memory, const verification *work) {
     const wasm_module *module = work->match.modules[0];
-    report made = {.memory = memory, .work = work, .names = ARENA_ARRAY(memory, byte_span, module->functions.count)};
+    report made = {.memory = memory,
+                   .work = work,
+                   .names = ARENA_ARRAY(memory, byte_span, module->functions.count)};
     for (uint32_t index = module->exports.count; index-- > 0;)
         if (module->exports.items[index].kind == EXTERNAL_FUNCTION)
             made.names[module->exports.items[index].index] = module->exports.items[index].name;
@@ -89,7 +92,8 @@ static report make_report(arena *memory, const verification *work) {
 }
 
 static type_list parameters_of(const report *found, const pair_result *result) {
-    return wasm_function_signature(found->work->match.modules[0], result->pair.functions[0]).parameters;
+    return wasm_function_signature(found->work->match.modules[0], result->pair.functions[0])
+        .parameters;
 }
 
 static const char *scalar_name(value_type type) {
@@ -111,7 +115,8 @@ static void print_counterexample(const report *found, const pair_result *result)
         if ((cell.space & SPACE_GLOBAL) != 0)
             printf("\n  global %u = %" PRIu64, cell.space ^ SPACE_GLOBAL, cell.value);
         else
-            printf("\n  memory %u, byte %" PRIu64 " = %" PRIu64, cell.space, cell.address, cell.value);
+            printf("\n  memory %u, byte %" PRIu64 " = %" PRIu64, cell.space, cell.address,
+                   cell.value);
     }
     if (example->cells.count > CELLS_SHOWN)
         printf("\n  and %u more, which --json lists", example->cells.count - CELLS_SHOWN);
@@ -173,16 +178,19 @@ static json_t *counterexample_json(const report *found, const pair_result *resul
     json_t *bytes = json_array();
     json_t *globals = json_array();
     for (uint32_t index = 0; index < parameters.count; index++)
-        json_array_append_new(arguments, json_pack("{s:s,s:o}", "type", scalar_name(parameters.items[index]),
-                                                   "bits", bits_json(example->arguments[index])));
+        json_array_append_new(arguments,
+                              json_pack("{s:s,s:o}", "type", scalar_name(parameters.items[index]),
+                                        "bits", bits_json(example->arguments[index])));
     for (uint32_t index = 0; index < example->cells.count; index++) {
         suspect_cell cell = example->cells.items[index];
         json_int_t space = cell.space & ~SPACE_GLOBAL;
         if ((cell.space & SPACE_GLOBAL) != 0)
-            json_array_append_new(globals, json_pack("{s:I,s:o}", "index", space, "bits", bits_json(cell.value)));
+            json_array_append_new(
+                globals, json_pack("{s:I,s:o}", "index", space, "bits", bits_json(cell.value)));
         else
-            json_array_append_new(bytes, json_pack("{s:I,s:I,s:i}", "memory", space, "address",
-                                                   (json_int_t)cell.address, "value", (int)cell.value));
+            json_array_append_new(bytes,
+                                  json_pack("{s:I,s:I,s:i}", "memory", space, "address",
+                                            (json_int_t)cell.address, "value", (int)cell.value));
     }
     return json_pack("{s:o,s:I,s:o,s:o}", "arguments", arguments, "memory_size",
                      (json_int_t)example->memory_bytes, "bytes", bytes, "globals", globals);
@@ -190,9 +198,10 @@ static json_t *counterexample_json(const report *found, const pair_result *resul
 
 static json_t *function_json(const report *found, const pair_result *result) {
     const uint32_t *functions = result->pair.functions;
-    json_t *entry = json_pack("{s:I,s:I,s:o,s:s,s:b}", "index", (json_int_t)functions[0], "second_index",
-                              (json_int_t)functions[1], "name", name_json(found->names[functions[0]]),
-                              "verdict", verdict_names[result->verdict], "changed", !result->is_identical);
+    json_t *entry =
+        json_pack("{s:I,s:I,s:o,s:s,s:b}", "index", (json_int_t)functions[0], "second_index",
+                  (json_int_t)functions[1], "name", name_json(found->names[functions[0]]),
+                  "verdict", verdict_names[result->verdict], "changed", !result->is_identical);
     if (result->verdict == VERDICT_DIFFERS) {
         json_object_set_new(entry, "reason", json_string(result->example.difference));
         json_object_set_new(entry, "counterexample", counterexample_json(found, result));
@@ -200,7 +209,8 @@ static json_t *function_json(const report *found, const pair_result *result) {
         const uint32_t *offsets = result->proof.offsets;
         json_object_set_new(entry, "reason", json_string(result->proof.reason));
         if (offsets[0] != 0)
-            json_object_set_new(entry, "offsets", json_pack("[I,I]", (json_int_t)offsets[0], (json_int_t)offsets[1]));
+            json_object_set_new(entry, "offsets",
+                                json_pack("[I,I]", (json_int_t)offsets[0], (json_int_t)offsets[1]));
     }
     return entry;
 }
@@ -211,19 +221,19 @@ static void print_json(const invocation *call, const report *found) {
     json_t *functions = json_array();
     for (uint32_t index = 0; index < work->match.findings.count; index++) {
         const declaration_finding *finding = &work->match.findings.items[index];
-        json_array_append_new(declarations,
-                              json_pack("{s:s,s:o,s:s,s:s}", "subject", finding->subject, "name",
-                                        name_json(finding->name), "verdict",
-                                        verdict_names[finding->verdict], "reason", finding->reason));
+        json_array_append_new(
+            declarations, json_pack("{s:s,s:o,s:s,s:s}", "subject", finding->subject, "name",
+                                    name_json(finding->name), "verdict",
+                                    verdict_names[finding->verdict], "reason", finding->reason));
     }
     for (uint32_t index = 0; index < work->pairs.count; index++)
         if (work->pairs.items[index].is_listed)
             json_array_append_new(functions, function_json(found, &work->pairs.items[index]));
-    json_t *root = json_pack("{s:s,s:{s:i,s:i,s:i,s:i},s:o,s:o}", "verdict", verdict_names[work->verdict],
-                             "counts", "equal", (int)found->counts[VERDICT_EQUAL], "unchanged",
-                             (int)found->identical, "differs", (int)found->counts[VERDICT_DIFFERS],
-                             "unknown", (int)found->counts[VERDICT_UNKNOWN], "declarations",
-                             declarations, "functions", functions);
+    json_t *root = json_pack(
+        "{s:s,s:{s:i,s:i,s:i,s:i},s:o,s:o}", "verdict", verdict_names[work->verdict], "counts",
+        "equal", (int)found->counts[VERDICT_EQUAL], "unchanged", (int)found->identical, "differs",
+        (int)found->counts[VERDICT_DIFFERS], "unknown", (int)found->counts[VERDICT_UNKNOWN],
+        "declarations", declarations, "functions", functions);
     if (root == NULL || json_dumpf(root, stdout, JSON_INDENT(1) | JSON_ENSURE_ASCII) != 0)
         command_fail(call, EXIT_BAD_INPUT, "could not write the JSON");
     printf("\n");
@@ -236,7 +246,8 @@ static int run(invocation *call) {
     const wasm_module *first = command_read_module(call, call->operands.items[0]);
     const wasm_module *second = command_read_module(call, call->operands.items[1]);
     verification *work = verification_start(call->memory, first, second, &call->settings);
-    uint32_t threads = pool_thread_count(call->settings.jobs, work->pairs.count + first->functions.count);
+    uint32_t threads =
+        pool_thread_count(call->settings.jobs, work->pairs.count + first->functions.count);
     thread_tools *tools = ARENA_ARRAY(call->memory, thread_tools, threads);
     for (uint32_t thread = 0; thread < threads; thread++)
         tools[thread].work = work;
@@ -260,9 +271,10 @@ const command command_verify = {
     .name = "verify",
     .usage = "a.wasm b.wasm",
     .summary = "prove two modules equivalent, or show an input on which they differ",
-    .details = "Each function is equal (proved), differs (seen in a run, whose input is shown) or\n"
-               "unknown. The exit status is 0 if all is equal, 3 if anything differs, and otherwise 4.\n"
-               "The assumption flags apply to the first module.\n",
+    .details =
+        "Each function is equal (proved), differs (seen in a run, whose input is shown) or\n"
+        "unknown. The exit status is 0 if all is equal, 3 if anything differs, and otherwise 4.\n"
+        "The assumption flags apply to the first module.\n",
     .options = rows,
     .settings = "jobs effort traps-never-happen low-memory-unused",
     .run = run,
