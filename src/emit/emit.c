@@ -3,8 +3,6 @@
 #include "emit/emitter.h"
 #include "graph/tidy.h"
 
-#include <stdlib.h>
-
 enum { CAREFUL_ATTEMPTS = 4, STEPS_PER_ITEM = 400, STEPS_ALLOWED = 4000000 };
 
 static void split_edge(graph *function, block_id source, block_id target) {
@@ -127,9 +125,10 @@ static void emit_in_style(const graph *original, emit_style style, emitted_funct
     function->scratch = original->memory;
     arena_mark mark = arena_position(function->scratch);
     emit_strip_negations(function);
-    if (!style.for_speed)
+    if (!style.for_speed) {
         emit_bypass_copy_blocks(function);
-    emit_share_constants(function, style);
+        emit_share_constants(function, style);
+    }
     emit_choose_results(function, style);
     bool again = true;
     bool has_held = false;
@@ -143,9 +142,10 @@ static void emit_in_style(const graph *original, emit_style style, emitted_funct
 emitted_function emit_function(const graph *function, const settings *chosen) {
     arena_mark mark = arena_position(function->scratch);
     emitted_function best = {0};
-    emit_style style = {.for_speed = chosen->level == LEVEL_3,
-                        .follow_results = getenv("FOLLOW") != NULL};
-    emit_in_style(function, style, &best);
+    emit_in_style(function,
+                  (emit_style){.for_speed = chosen->level == LEVEL_3,
+                               .for_size = settings_favor_size(chosen)},
+                  &best);
     emitted_function kept = {0};
     keep_if_smaller(&kept, best, function->memory);
     arena_rewind(function->scratch, mark);

@@ -18,8 +18,9 @@
 /* The choices that no rule settles for every function. */
 typedef struct {
     bool for_speed;      /* never run more instructions to save bytes */
+    bool for_size;       /* run more instructions to save bytes */
     bool follow_results; /* pass on the stack just the phis that the input did */
-    bool hoist_first;    /* place constants before joining variables that the input kept apart */
+
 } emit_style;
 
 typedef enum { SCOPE_BLOCK, SCOPE_LOOP, SCOPE_IF, SCOPE_TRY } scope_kind;
@@ -126,6 +127,7 @@ typedef struct {
 
 /* These edit the graph, and use its scratch arena. */
 void emit_strip_negations(graph *function);
+/* Keeps each long constant that is used more than once in a local. */
 void emit_share_constants(graph *function, emit_style style);
 void emit_bypass_copy_blocks(graph *function);
 /* Gives each wanted phi a copy that takes over its uses. */
@@ -133,8 +135,16 @@ void emit_hold_phis(graph *function, const bool *wanted);
 /* Leaves immediate.index set on just those phis that are to arrive on the stack. */
 void emit_choose_results(graph *function, emit_style style);
 
-/* The opcode that computes the opposite of a condition that has no other use, or 0. */
-uint32_t emit_negated_opcode(const graph_node *condition);
+/* A constant, and the operation that makes another of it. */
+typedef struct {
+    wasm_opcode opcode;
+    wasm_opcode constant_opcode;
+    uint64_t bits;
+} conversion;
+
+/* Finds a shorter way to write a floating-point constant. */
+bool emit_find_conversion(const graph_node *constant, conversion *found);
+
 /* For each layout position, the position after the run of blocks that it dominates. */
 uint32_t *emit_dominated_runs(const graph *function, const control_flow *flow);
 

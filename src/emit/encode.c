@@ -53,10 +53,16 @@ static void put_access(encoder *code, wasm_opcode opcode, node_id value) {
 
 static void put_value(encoder *code, node_id value) {
     const graph_node *node = node_at(code->state->function, value);
-    if (node->block == 0)
-        put(code, (wasm_instruction){.opcode = node->opcode, .immediate = node->immediate});
-    else
+    conversion shorter;
+    if (node->block != 0) {
         put_access(code, OP_LOCAL_GET, value);
+    } else if (code->state->style.for_size && emit_find_conversion(node, &shorter)) {
+        put(code,
+            (wasm_instruction){.opcode = shorter.constant_opcode, .immediate.bits = shorter.bits});
+        put_indexed(code, shorter.opcode, 0);
+    } else {
+        put(code, (wasm_instruction){.opcode = node->opcode, .immediate = node->immediate});
+    }
 }
 
 static bool is_real_copy(const encoder *code, const value_copy *copy) {

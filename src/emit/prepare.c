@@ -2,8 +2,6 @@
 #include "emit/emitter.h"
 #include "graph/tidy.h"
 
-#include <stdlib.h>
-
 /* The emitter picks each branch's polarity itself, and adds an eqz where it must. */
 void emit_strip_negations(graph *function) {
     const uint32_t *uses = graph_count_uses(function);
@@ -32,62 +30,69 @@ void emit_bypass_copy_blocks(graph *function) {
     }
 }
 
+/* Shorter constants stay where they are even if a local would save bytes: they compress better
+ * than its index does. */
+enum { SHORTEST_HELD = 9, HELD_DESPITE_CONVERSION = 12 };
+
 typedef struct {
     uint32_t count;
     block_id block; /* that dominates the uses */
     node_id holder;
 } constant_uses;
 
-static block_id block_of_use(const graph *function, node_id user, uint32_t position) {
-    const graph_node *node = node_at(function, user);
-    return node->opcode == NODE_PHI ? graph_predecessor(function, node->block, position)
-                                    : node->block;
+static constant_uses *count_constant_uses(const graph *function, const control_flow *flow) {
+    constant_uses *constants = ARENA_ARRAY(function->scratch, constant_uses, function->nodes.count);
+    FOR_EACH_BLOCK (function, block)
+        FOR_EACH_NODE (function, block, node) {
+            const graph_node *user = node_at(function, node);
+            for (uint32_t position = 0; user->opcode != NODE_PHI && position < user->operand_count;
+                 position++) {
+                node_id value = graph_operand(function, node, position);
+                constant_uses *uses = &constants[value];
+                if (node_at(function, value)->block == 0 &&
+                    node_size(function, value) >= SHORTEST_HELD)
+                    uses->block = uses->count++ == 0
+                                      ? block
+                                      : flow_common_dominator(flow, uses->block, block);
+            }
+        }
+    return constants;
 }
 
-static bool is_worth_holding(const graph *function, node_id constant, uint32_t uses) {
-    uint32_t size = node_size(function, constant);
-    uint32_t least = getenv("HOLD") ? (uint32_t)atoi(getenv("HOLD")) : 9;
-    return size >= least && (uses - 1) * (size - 2) > 4;
+/* A holder that no use follows in its block is taken out of any loop, where it would run in vain.
+ */
+static node_id place_for_holder(const graph *function, const control_flow *flow, block_id block,
+                                node_id first_user) {
+    if (node_at(function, first_user)->block == block)
+        return first_user;
+    while (flow->blocks[block].loop != 0)
+        block = flow->blocks[flow->blocks[block].loop].dominator;
+    return block_at(function, block)->last;
 }
 
-/* Keeps a long constant that is used again and again in a local. Short ones are left alone even
- * where that would save bytes, because they compress better than the local's index does. */
 void emit_share_constants(graph *function, emit_style style) {
-    (void)style;
     control_flow flow = graph_control_flow(function);
     uint32_t node_count = function->nodes.count;
-    constant_uses *constants = ARENA_ARRAY(function->scratch, constant_uses, node_count);
+    constant_uses *constants = count_constant_uses(function, &flow);
     FOR_EACH_BLOCK (function, block)
-        FOR_EACH_NODE (function, block, node)
-            for (uint32_t position = 0; position < node_at(function, node)->operand_count;
+        FOR_EACH_NODE (function, block, node) {
+            graph_node *user = node_at(function, node);
+            for (uint32_t position = 0;
+                 node < node_count && user->opcode != NODE_PHI && position < user->operand_count;
                  position++) {
                 node_id value = graph_operand(function, node, position);
-                if (node_at(function, value)->block != 0 ||
-                    node_at(function, node)->opcode == NODE_PHI)
-                    continue;
                 constant_uses *uses = &constants[value];
-                block_id place = block_of_use(function, node, position);
-                uses->block =
-                    uses->count++ == 0 ? place : flow_common_dominator(&flow, uses->block, place);
-            }
-    FOR_EACH_BLOCK (function, block)
-        FOR_EACH_NODE (function, block, node)
-            for (uint32_t position = 0; position < node_at(function, node)->operand_count;
-                 position++) {
-                node_id value = graph_operand(function, node, position);
-                uint32_t opcode = node_at(function, node)->opcode;
-                if (value >= node_count || constants[value].count < 2 || opcode == NODE_PHI ||
-                    opcode == NODE_HOLD ||
-                    !is_worth_holding(function, value, constants[value].count))
+                conversion shorter;
+                if (uses->count < 2 || (style.for_size && uses->count < HELD_DESPITE_CONVERSION &&
+                                        emit_find_conversion(node_at(function, value), &shorter)))
                     continue;
-                constant_uses *uses = &constants[value];
                 if (uses->holder == 0)
-                    uses->holder = graph_insert(
-                        function,
-                        uses->block == block ? node : block_at(function, uses->block)->last,
-                        NODE_HOLD, node_at(function, value)->type, 1, &value);
-                node_at(function, node)->operands[position] = uses->holder;
+                    uses->holder =
+                        graph_insert(function, place_for_holder(function, &flow, uses->block, node),
+                                     NODE_HOLD, node_at(function, value)->type, 1, &value);
+                user->operands[position] = uses->holder;
             }
+        }
 }
 
 /* The copy goes where the phi would first be loaded anyway, or else at the start. */

@@ -10,6 +10,7 @@
 
 #include "graph/analysis.h"
 #include "graph/lift.h"
+#include "wasm/evaluate.h"
 
 #include <string.h>
 
@@ -306,6 +307,22 @@ static node_id stop_of(const comparison *state, uint32_t side, node_id value) {
                                                               : state->partners[ECHO][value];
 }
 
+static bool is_same_constant(const comparison *state, claim open) {
+    const graph_node *wanted = node_on(state, SOURCE, open.values[SOURCE]);
+    const graph_node *found = node_on(state, ECHO, open.values[ECHO]);
+    if (wanted->block != 0 || found->operand_count != 1)
+        return wanted->block == 0 &&
+               (wanted->opcode == OP_REF_NULL ? found->opcode == OP_REF_NULL
+                                              : node_same_operation(wanted, found));
+    const graph_node *converted =
+        node_on(state, ECHO, graph_operand(state->graphs[ECHO], open.values[ECHO], 0));
+    uint64_t bits = 0;
+    return converted->block == 0 && found->type == wanted->type &&
+           found->opcode < WASM_OPCODE_COUNT &&
+           wasm_evaluate(found->opcode, &converted->immediate.bits, &bits) == EVALUATION_VALUE &&
+           bits == wanted->immediate.bits;
+}
+
 static void settle(comparison *state, claim open) {
     node_id stop = 0;
     for (uint32_t side = SOURCE; side < SIDES; side++) {
@@ -315,11 +332,7 @@ static void settle(comparison *state, claim open) {
             stop = own;
     }
     if (stop == 0) {
-        const graph_node *wanted = node_on(state, SOURCE, open.values[SOURCE]);
-        const graph_node *found = node_on(state, ECHO, open.values[ECHO]);
-        bool both_null = wanted->opcode == OP_REF_NULL && found->opcode == OP_REF_NULL;
-        require(state, both_null || (wanted->block == 0 && node_same_operation(wanted, found)),
-                "uses another value");
+        require(state, is_same_constant(state, open), "uses another value");
         return;
     }
     for (uint32_t side = SOURCE; side < SIDES; side++)

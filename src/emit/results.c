@@ -3,8 +3,6 @@
  * already, and a drop after a br_if. */
 #include "emit/emitter.h"
 
-#include <stdlib.h>
-
 typedef struct {
     graph *function;
     emit_style style;

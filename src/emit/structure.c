@@ -27,13 +27,6 @@ uint32_t *emit_dominated_runs(const graph *function, const control_flow *flow) {
     return runs;
 }
 
-uint32_t emit_negated_opcode(const graph_node *condition) {
-    if (condition->opcode == OP_I32_XOR || condition->opcode == OP_I32_SUB)
-        return OP_I32_EQ;
-    return condition->opcode < WASM_OPCODE_COUNT ? wasm_opcode_describe(condition->opcode)->negated
-                                                 : 0;
-}
-
 static uint32_t position_of(const builder *build, block_id block) {
     return build->state->flow.blocks[block].position;
 }
@@ -173,7 +166,7 @@ static uint32_t polarity_cost(const emitter *state, block_id block, block_id suc
     const graph *function = state->function;
     node_id condition = graph_operand(function, block_at(function, block)->last, 0);
     bool absorbs =
-        state->uses[condition] == 1 && emit_negated_opcode(node_at(function, condition)) != 0;
+        state->uses[condition] == 1 && node_negated_opcode(node_at(function, condition)) != 0;
     return graph_successor(function, block, 0) != successor && !absorbs;
 }
 
@@ -184,7 +177,7 @@ static void set_polarity(emitter *state, block_id block, block_id successor) {
     node_id condition = graph_operand(state->function, block_at(state->function, block)->last, 0);
     if (plan->negated && !plan->needs_eqz)
         state->opcodes[condition] =
-            (uint16_t)emit_negated_opcode(node_at(state->function, condition));
+            (uint16_t)node_negated_opcode(node_at(state->function, condition));
 }
 
 static bool plan_if(builder *build, block_id block, block_id then, block_id other) {

@@ -13,6 +13,8 @@ bool node_is_removable(const graph *function, node_id node);
 bool node_is_terminator(const graph_node *node);
 /* Whether two nodes have the same opcode, type and immediates, whatever their operands. */
 bool node_same_operation(const graph_node *first, const graph_node *second);
+/* The opcode that is true of the same operands just when this node is zero, or 0 if none is. */
+uint32_t node_negated_opcode(const graph_node *condition);
 /* The bytes of the node's own instruction, without its operands. */
 uint32_t node_size(const graph *function, node_id node);
 

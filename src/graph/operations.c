@@ -90,3 +90,10 @@ uint32_t node_size(const graph *function, node_id node) {
     return wasm_instruction_size(
         &(wasm_instruction){.opcode = item->opcode, .immediate = item->immediate});
 }
+
+uint32_t node_negated_opcode(const graph_node *condition) {
+    if (condition->opcode == OP_I32_XOR || condition->opcode == OP_I32_SUB)
+        return OP_I32_EQ;
+    return condition->opcode < WASM_OPCODE_COUNT ? wasm_opcode_describe(condition->opcode)->negated
+                                                 : 0;
+}

@@ -8,6 +8,9 @@
 /* Runs the passes of the chosen level over a tidy graph. */
 void pipeline_transform(graph *function, pass_context *context);
 
+/* The passes in the order in which they run, some more than once; NULL past the last. */
+const char *pipeline_pass_name(uint32_t index);
+
 /* Lifts, transforms and emits a function of `module`. Returns false if its bytes should stay as
  * they are. The result lives in `memory`; a blown budget or failed self-check leaves through the
  * arenas' failure. */

@@ -1,0 +1,124 @@
+/* wasm-superopt explain: a function's graph and facts before and after the passes, and what each
+ * pass did. */
+#include "cli/command.h"
+
+#include "facts/describe.h"
+#include "graph/lift.h"
+#include "graph/print.h"
+#include "job/selection.h"
+#include "passes/pipeline.h"
+#include "rules/set.h"
+#include "solver/solver.h"
+
+#include <string.h>
+
+typedef struct {
+    option_flag dot;
+    option_flag lifted;
+} choices;
+
+static const option_row rows[] = {
+    OPTION_ROW(choices, dot, "dot", 0, flag, "", "print Graphviz instead of text"),
+    OPTION_ROW(choices, lifted, "lifted", 0, flag, "", "show only the graph as it is lifted"),
+    {0},
+};
+
+typedef struct {
+    const graph *function;
+    const graph_facts *facts;
+    const value_demand *demands;
+} fact_source;
+
+static void write_facts(void *data, node_id node, arena *memory, byte_vector *out) {
+    const fact_source *source = data;
+    char text[160];
+    facts_describe(source->function, source->facts, source->demands, node, text, sizeof text);
+    bytes_append(memory, out, text, strlen(text));
+}
+
+static void print_graph(const graph *function, bool as_dot) {
+    arena_mark mark = arena_position(function->scratch);
+    const graph_facts *facts = facts_compute(function);
+    fact_source source = {function, facts, facts_compute_demands(function)};
+    byte_vector text = {0};
+    (as_dot ? graph_print_graphviz : graph_print_text)(
+        function, &(node_remarks){write_facts, &source}, function->scratch, &text);
+    (void)fwrite(text.items, 1, text.count, stdout);
+    arena_rewind(function->scratch, mark);
+}
+
+static void explain(graph *function, pass_context context, choices chosen) {
+    if (!chosen.dot || chosen.lifted)
+        print_graph(function, chosen.dot);
+    if (chosen.lifted)
+        return;
+    byte_vector notes = {0};
+    context.notes = chosen.dot ? NULL : &notes;
+    pipeline_transform(function, &context);
+    if (!chosen.dot) {
+        (void)puts("\nwhat was done");
+        (void)fwrite(notes.items, 1, notes.count, stdout);
+        (void)printf("\nafterwards, %zu bytes\n",
+                     emit_function(function, context.settings).body.size);
+    }
+    print_graph(function, chosen.dot);
+}
+
+static void print_heading(const wasm_module *module, uint32_t index, byte_span name,
+                          bool is_first) {
+    (void)printf("%sfunction %u", is_first ? "" : "\n", index);
+    (void)fputs(name.size != 0 ? " " : "", stdout);
+    terminal_print_name(stdout, name);
+    (void)printf(", %zu bytes\n", module->functions.items[index].body.size);
+}
+
+static int run(invocation *call) {
+    choices chosen = {0};
+    command_parse(call, &chosen, 1, 1);
+    const wasm_module *module = command_read_module(call, call->operands.items[0]);
+    const bool *selected = select_functions(call->memory, module, call->settings.only);
+    const byte_span *names = function_names(call->memory, module);
+    counters counted = {0};
+    solver prover = {0};
+    pass_context context = {
+        .settings = &call->settings,
+        .counters = &counted,
+        .features = module->features,
+        .solver = call->settings.level > LEVEL_1 ? &prover : NULL,
+        .rules = rule_set_load(call->memory, NULL, (byte_span){0}, call->settings.effort),
+    };
+    uint32_t shown = 0;
+    for (uint32_t index = 0; index < module->functions.count; index++) {
+        if (!selected[index])
+            continue;
+        arena memory = {.failure = call->memory->failure};
+        arena scratch = memory;
+        const wasm_function *input = &module->functions.items[index];
+        if (!chosen.dot)
+            print_heading(module, index, names[index], shown == 0);
+        explain(graph_lift(&memory, &scratch, module, index, input->body, input->offset), context,
+                chosen);
+        solver_reset(&prover);
+        arena_release(&memory);
+        arena_release(&scratch);
+        shown++;
+    }
+    if (shown == 0)
+        command_fail(call, EXIT_BAD_INPUT, "%s: no function with a body%s", call->file,
+                     call->settings.only != NULL ? " matches --only" : "");
+    if (fflush(stdout) != 0 || ferror(stdout))
+        command_fail(call, EXIT_BAD_INPUT, "standard output could not be written");
+    return EXIT_DONE;
+}
+
+const command command_explain = {
+    .name = "explain",
+    .usage = "in.wasm [--only REGEX]",
+    .summary = "show a function's graph, facts and rewrites, as text or Graphviz",
+    .details = "Examples:\n"
+               "  wasm-superopt explain app.wasm --only '^parse$' -Oz\n"
+               "  wasm-superopt explain app.wasm --only '^42$' --dot | dot -Tsvg > graph.svg\n",
+    .options = rows,
+    .settings = "-O effort only skip-pass",
+    .run = run,
+};
