@@ -67,9 +67,12 @@ static bool keeps_dwarf(const debug_session *session, const wasm_module *module)
     return must_keep(session) && find_role(module, ROLE_DWARF) != NULL;
 }
 
+bool debug_keeps_lines(const debug_session *session, const wasm_module *module) {
+    return session->writes_source_map || keeps_dwarf(session, module);
+}
+
 bool debug_follows_code(const debug_session *session, const wasm_module *module) {
-    return session->writes_source_map || keeps_dwarf(session, module) ||
-           find_role(module, ROLE_ANNOTATIONS) != NULL;
+    return debug_keeps_lines(session, module) || find_role(module, ROLE_ANNOTATIONS) != NULL;
 }
 
 bool debug_needs_origins(const debug_session *session, const wasm_module *module) {
@@ -125,7 +128,7 @@ void debug_check_input(arena *memory, const debug_session *session, const wasm_m
     if (must_keep(session) && !session->writes_source_map)
         refuse_role(memory, module, ROLE_MAP_LINK,
                     "give --input-source-map and --output-source-map");
-    if (!session->writes_source_map && !keeps_dwarf(session, module))
+    if (!debug_keeps_lines(session, module))
         return;
     /* A trial with the code as it is fails now, rather than after minutes of search. */
     arena_mark mark = arena_position(memory);
@@ -291,7 +294,7 @@ byte_span debug_write_module(arena *memory, debug_session *session, const wasm_m
                             .session = session,
                             .keeps_dwarf = keeps_dwarf(session, module)};
     write_code(&writer);
-    if (session->writes_source_map || writer.keeps_dwarf)
+    if (debug_keeps_lines(session, module))
         writer.map = code_map_build(memory, module, functions, writer.code);
     VECTOR_RESERVE(memory, &writer.out, module->bytes.size + module->bytes.size / 16);
     append(&writer, (byte_span){module->bytes.data, WASM_HEADER_SIZE});

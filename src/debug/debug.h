@@ -19,6 +19,10 @@ typedef struct {
  * keep something that could not be kept. */
 void debug_check_input(arena *memory, const debug_session *session, const wasm_module *module);
 
+/* Whether DWARF or a source map will be kept. A trap or a call must then keep its own origin, so
+ * two of them cannot become one. */
+bool debug_keeps_lines(const debug_session *session, const wasm_module *module);
+
 /* Whether something that will be kept depends on which function each instruction is in and on the
  * functions' indices, so that code may change only through debug_write_module. */
 bool debug_follows_code(const debug_session *session, const wasm_module *module);

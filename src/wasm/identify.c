@@ -28,10 +28,14 @@ static bool starts_with(byte_span bytes, byte_span start) {
     return bytes.size >= start.size && memcmp(bytes.data, start.data, start.size) == 0;
 }
 
+static bool is_blank(uint8_t byte) {
+    return byte == ' ' || byte == '\t' || byte == '\r' || byte == '\n';
+}
+
 /* The bytes after any byte order mark and white space. */
 static byte_span skip_blanks(byte_span bytes) {
     size_t skipped = starts_with(bytes, (byte_span)BYTES("\xef\xbb\xbf")) ? 3 : 0;
-    while (skipped < bytes.size && memchr(" \t\r\n", bytes.data[skipped], 4) != NULL)
+    while (skipped < bytes.size && is_blank(bytes.data[skipped]))
         skipped++;
     return skipped == 0 ? bytes : (byte_span){bytes.data + skipped, bytes.size - skipped};
 }

@@ -27,9 +27,9 @@ int64_t read_signed(wasm_reader *reader, uint32_t bits) {
     uint64_t value = 0;
     for (uint32_t shift = 0;; shift += 7) {
         uint64_t byte = peek_byte(reader);
-        if (bits - shift <= 7) {
+        uint32_t sign = bits - shift - 1;
+        if (sign < 7) {
             /* The last byte's spare bits must repeat the sign. */
-            uint32_t sign = bits - shift - 1;
             if (byte >> sign != 0 && byte >> sign != 0x7fU >> sign)
                 READER_FAIL(reader, "an integer does not fit in %u bits", bits);
         }

@@ -13,7 +13,7 @@ typedef struct {
 } heap_info;
 
 static const heap_info heaps[HEAP_NOEXN + 1] = {
-    [0] = {"unknown"},
+    [0] = {.name = "unknown"},
     [HEAP_ANY] = {"any", 0, HEAP_ANY, false, FEATURE_GC},
     [HEAP_EQ] = {"eq", HEAP_ANY, HEAP_ANY, false, FEATURE_GC},
     [HEAP_I31] = {"i31", HEAP_EQ, HEAP_ANY, false, FEATURE_GC},

@@ -1,0 +1,99 @@
+// DWARF under -g, as LLVM's own tools read it.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import { test } from 'node:test';
+import {
+  codeOf,
+  compileProgram,
+  custom,
+  customPayload,
+  inScratch,
+  optimize,
+  sections,
+  trapOffsets,
+} from './support.mjs';
+
+function llvm(program, bytes, ...words) {
+  fs.writeFileSync(inScratch('read.wasm'), bytes);
+  const file = program === 'symbolizer' ? `--obj=${inScratch('read.wasm')}` : inScratch('read.wasm');
+  return execFileSync(`llvm-${program}-19`, [file, ...words], { encoding: 'utf8' });
+}
+
+/** The function, file, line and column of every frame of every trap, inlined frames included. */
+function backtraces(bytes) {
+  const addresses = trapOffsets(bytes)
+    .flat()
+    .map((offset) => String(offset - codeOf(bytes).start));
+  return llvm('symbolizer', bytes, '--inlines', '--functions=short', ...addresses);
+}
+
+const builds = [
+  ['-O0', '-gdwarf-4'],
+  ['-O2', '-gdwarf-4', '-gpubnames', '-gdwarf-aranges'],
+  ['-O1', '-gdwarf-3'],
+  ['-O2', '-gdwarf-5', '--target=wasm64'],
+];
+
+for (const flags of builds) {
+  test(`traps resolve to the same source after clang ${flags.join(' ')}`, () => {
+    const input = compileProgram(...flags);
+    const { output, messages } = optimize(input, ['-Oz', '-g']);
+    assert.doesNotMatch(messages, /warning/);
+    assert.notDeepEqual(trapOffsets(output), trapOffsets(input));
+    const expected = backtraces(input);
+    assert.match(expected, /ratio\n.*program.i:5:18\nscaled\n.*program.i:10:12\nrun\n/);
+    assert.equal(backtraces(output), expected);
+    assert.match(llvm('dwarfdump', output, '--verify'), /No errors/);
+  });
+}
+
+for (const version of ['-gdwarf-4', '-gdwarf-5']) {
+  test(`variables keep a location only where it holds, with ${version}`, () => {
+    const input = compileProgram('-O2', version);
+    const { output } = optimize(input, ['-Oz', '-g', '--only=^checksum$']);
+    const show = (bytes, name) => llvm('dwarfdump', bytes, `--name=${name}`, '--show-children');
+    assert.match(show(input, 'checksum'), /DW_OP_WASM_location/);
+    const changed = show(output, 'checksum');
+    assert.match(changed, /"sum"/);
+    assert.doesNotMatch(changed, /DW_AT_location|DW_AT_frame_base/);
+    assert.match(show(output, 'table'), /DW_OP_addr 0x400/);
+
+    // `run` has only moved, so its variables are in the same locals over the same instructions.
+    const places = (bytes) => {
+      const text = show(bytes, 'run');
+      const start = Number(/DW_AT_low_pc\s+\((\w+)/.exec(text)[1]);
+      return [...text.matchAll(/\[(0x\w+), (0x\w+)\): (DW_OP[^)\n]*)/g)].map(([, from, to, place]) => [
+        from - start,
+        to - start,
+        place,
+      ]);
+    };
+    const before = places(input);
+    assert.ok(before.length > 2);
+    assert.deepEqual(places(output), before);
+  });
+}
+
+const dwarfSections = (bytes) => sections(bytes).filter(({ name }) => name.startsWith('.debug_'));
+
+test('without -g, DWARF is dropped with a warning unless the code is unchanged', () => {
+  const input = compileProgram('-O1');
+  const dropped = optimize(input, ['-O1']);
+  assert.equal(dropped.messages.match(/dropped the DWARF/g).length, 1);
+  assert.deepEqual(dwarfSections(dropped.output), []);
+  assert.ok(customPayload(dropped.output, 'name'));
+  assert.deepEqual(optimize(input, ['-O0']).output, input);
+
+  const stripped = optimize(input, ['-O0', '--strip-debug']);
+  assert.doesNotMatch(stripped.messages, /warning/);
+  assert.deepEqual(dwarfSections(stripped.output), []);
+  assert.equal(customPayload(stripped.output, 'name'), undefined);
+  assert.ok(customPayload(stripped.output, 'producers'));
+});
+
+test('-g refuses DWARF that it cannot keep', () => {
+  const withFrames = Buffer.concat([compileProgram('-O1'), custom('.debug_frame', [0])]);
+  assert.match(optimize(withFrames, ['-g'], 1).messages, /-g cannot keep the DWARF.*not supported/);
+  assert.match(optimize(compileProgram('-O1', '-gsplit-dwarf'), ['-g'], 1).messages, /split DWARF/);
+});

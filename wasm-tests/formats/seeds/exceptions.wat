@@ -1,0 +1,15 @@
+;; Exceptions with exnref.
+(module
+  (import "env" "risky" (func $risky (param i32) (result i32)))
+  (tag $number (export "number") (param i32))
+  (tag $plain)
+  (func (export "guard") (param $x i32) (result i32) (local $stage i32)
+    (block $any (result exnref)
+      (block $caught (result i32)
+        (try_table (catch $number $caught) (catch_all_ref $any)
+          (local.set $stage (call $risky (local.get $x)))
+          (if (local.get $stage) (then (throw $number (i32.const 3))))
+          (throw $plain))
+        (unreachable))
+      (return (i32.add (local.get $stage))))
+    (throw_ref)))

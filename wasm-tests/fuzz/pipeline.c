@@ -1,0 +1,92 @@
+/* A libFuzzer target for the reader and the whole optimizer. Any input must give either a valid
+ * module, with no failed self-check, or an error with its offset. */
+#include "job/job.h"
+#include "support/attempt.h"
+#include "wasm/identify.h"
+#include "wasm/validate.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t limit, unsigned seed);
+size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t limit);
+
+typedef struct {
+    arena memory;
+    byte_span input, output;
+    size_t limit;
+    unsigned seed;
+} trial;
+
+static _Noreturn void report(const char *problem, const char *detail) {
+    (void)fprintf(stderr, "%s: %s\n", problem, detail);
+    abort();
+}
+
+/* The flags come from the input's size, so that a crashing input is a plain module. */
+static void optimize(void *context) {
+    static const optimization_level levels[] = {LEVEL_1, LEVEL_Z, LEVEL_1, LEVEL_2, LEVEL_3};
+    trial *run = context;
+    settings chosen = settings_default();
+    chosen.level = levels[run->input.size % ARRAY_LENGTH(levels)];
+    chosen.debuginfo = run->input.size % 2 == 0;
+    chosen.jobs = 1;
+    chosen.effort = 5;
+    job_result *result = job_run(&run->memory, &(job_request){.settings = &chosen}, run->input);
+    if (result->counters.failed_self_checks != 0)
+        report("a self-check failed", result->warnings.items[0]);
+    run->output = result->output;
+}
+
+static void validate_output(void *context) {
+    trial *run = context;
+    if (!wasm_is_component(run->output))
+        wasm_validate_module(&run->memory, wasm_read_module(&run->memory, run->output));
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    trial run = {.input = {data, size}};
+    failure caught;
+    if (attempt_run(&run.memory, &caught, optimize, &run)) {
+        if (!attempt_run(&run.memory, &caught, validate_output, &run))
+            report("the output is invalid", caught.message);
+    } else if (caught.kind != FAILURE_INPUT) {
+        report("not an error of the input", caught.message);
+    } else if (caught.offset > size && strncmp(caught.message, "-g", 2) != 0) {
+        report("no offset within the input", caught.message);
+    }
+    arena_release(&run.memory);
+    return 0;
+}
+
+static void mutate_one_body(void *context) {
+    trial *run = context;
+    const wasm_module *module = wasm_read_module(&run->memory, run->input);
+    uint32_t count = module->functions.count - module->imported_function_count;
+    if (count == 0)
+        return;
+    uint32_t index = module->imported_function_count + run->seed / 4 % count;
+    byte_span body = module->functions.items[index].body;
+    uint8_t *bytes = ARENA_ARRAY(&run->memory, uint8_t, run->limit);
+    memcpy(bytes, body.data, body.size);
+    byte_span *bodies = ARENA_ARRAY(&run->memory, byte_span, module->functions.count);
+    bodies[index] = (byte_span){bytes, LLVMFuzzerMutate(bytes, body.size, run->limit)};
+    run->output = wasm_write_module(&run->memory, module, bodies);
+}
+
+/* Most mutations change one body and correct the sizes around it, or few would pass the reader. */
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t limit, unsigned seed) {
+    trial run = {.input = {data, size}, .limit = limit, .seed = seed};
+    failure caught;
+    if (seed % 4 != 0 && size <= limit)
+        attempt_run(&run.memory, &caught, mutate_one_body, &run);
+    size_t mutated = run.output.size;
+    if (mutated != 0 && mutated <= limit)
+        memmove(data, run.output.data, mutated);
+    else
+        mutated = LLVMFuzzerMutate(data, size, limit);
+    arena_release(&run.memory);
+    return mutated;
+}
