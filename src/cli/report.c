@@ -231,6 +231,20 @@ static void put_rewrites(html_page *page, const function_record *ranked, uint32_
                     count - i);
 }
 
+static void put_unproved(html_page *page, const job_result *result) {
+    if (result->unproved.count == 0)
+        return;
+    html_markup(page, "<h2>Left as they were, for want of a proof</h2>"
+                      "<table><tr><th>function<th class=n>bytes<th>what stopped the checker\n");
+    for (uint32_t i = 0; i < result->unproved.count; i++) {
+        html_markup(page, "<tr><td>");
+        put_function_name(page, &result->unproved.items[i]);
+        html_number_cell(page, (int64_t)result->unproved.items[i].before);
+        put_cell(page, "<td>", result->unproved.items[i].doubt, "\n");
+    }
+    html_markup(page, "</table>\n");
+}
+
 static void put_counters(html_page *page, const counters *counted) {
     html_markup(page, "<h2>Counts</h2><table>\n");
     for (const counter_row *row = counter_rows; row < counter_rows + COUNTER_COUNT; row++) {
@@ -281,6 +295,7 @@ byte_span report_render(arena *memory, const finished_run *run) {
     } else {
         html_markup(&page, "<p>No function changed.</p>\n");
     }
+    put_unproved(&page, run->result);
     put_counters(&page, &run->result->counters);
     return (byte_span){page.bytes.items, page.bytes.count};
 }

@@ -37,11 +37,14 @@ void print_summary(FILE *stream, const finished_run *run) {
     terminal_print_text(stream, run->input_name);
     (void)fprintf(stream,
                   ": %" PRIu64 " -> %" PRIu64 " bytes (%+.2f%%), code %+.2f%%, %" PRIu64
-                  " of %" PRIu64 " functions changed, %.2f s\n",
+                  " of %" PRIu64 " functions changed",
                   counted->input_bytes, counted->output_bytes,
                   percent_change(counted->input_bytes, counted->output_bytes),
                   percent_change(counted->input_code_bytes, counted->output_code_bytes),
-                  counted->functions_changed, counted->functions, run->seconds);
+                  counted->functions_changed, counted->functions);
+    if (run->settings->prove)
+        (void)fprintf(stream, " and proved, %" PRIu64 " given up", counted->unproved);
+    (void)fprintf(stream, ", %.2f s\n", run->seconds);
 }
 
 void print_statistics(FILE *stream, const finished_run *run) {

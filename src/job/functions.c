@@ -121,13 +121,15 @@ static void count_outcome(const batch *all, uint32_t index) {
         counted->functions_hot += profile_heat(all->context.profile, index) == HEAT_HOT;
         counted->functions_cold += profile_heat(all->context.profile, index) == HEAT_COLD;
     }
-    if (outcome->kind == OUTCOME_DONE)
+    counted->proved += all->context.settings->prove && outcome->code.body.size != 0;
+    counted->unproved += outcome->kind == OUTCOME_UNPROVED;
+    if (outcome->kind == OUTCOME_DONE || outcome->kind == OUTCOME_UNPROVED)
         counted->body_bytes_lifted += old_body(all, index).size;
     if (outcome->kind == OUTCOME_OUT_OF_MEMORY && counted->functions_out_of_memory++ == 0)
         job_warn(all->work, "memory ran out, so some functions were left as they were");
     if (outcome->kind == OUTCOME_FAULT && counted->failed_self_checks++ < FAULTS_SHOWN)
         job_warn(all->work, "a self-check failed in function %u, which was left as it was: %s",
-                 index, outcome->fault);
+                 index, outcome->reason);
 }
 
 static byte_span copy_span(arena *memory, byte_span span) {
@@ -140,11 +142,17 @@ static void record_changes(const batch *all, index_vector functions) {
     for (uint32_t i = 0; i < functions.count; i++) {
         uint32_t index = functions.items[i];
         const function_outcome *outcome = &all->outcomes[index];
-        if (outcome->code.body.size != 0)
-            VECTOR_PUSH(memory, &all->work->result->records,
-                        (function_record){index, names[index], old_body(all, index).size,
-                                          outcome->code.body.size,
-                                          copy_span(memory, outcome->notes)});
+        function_record record = {.index = index,
+                                  .name = names[index],
+                                  .before = old_body(all, index).size,
+                                  .after = outcome->code.body.size,
+                                  .notes = copy_span(memory, outcome->notes)};
+        if (outcome->kind == OUTCOME_UNPROVED) {
+            record.doubt = outcome->reason;
+            VECTOR_PUSH(memory, &all->work->result->unproved, record);
+        } else if (record.after != 0) {
+            VECTOR_PUSH(memory, &all->work->result->records, record);
+        }
     }
 }
 

@@ -68,6 +68,13 @@ static byte_span optimize_file(job *work, byte_span input) {
     return wasm_rewrite_component(work->memory, input, optimize_module, work);
 }
 
+static void start_synthesis(job *work) {
+    work->context.synthesis = synth_session_create();
+    if (work->context.synthesis == NULL)
+        arena_fail(work->memory, FAILURE_MEMORY, FAILURE_NO_OFFSET, "out of memory");
+    synth_session_set_observer(work->context.synthesis, work->request->observer);
+}
+
 static void acquire_tools(job *work) {
     const settings *chosen = work->settings;
     work->context.settings = chosen;
@@ -76,6 +83,8 @@ static void acquire_tools(job *work) {
     if (chosen->level != LEVEL_0)
         work->context.rules = rule_set_load(work->memory, work->request->rules_name,
                                             work->request->rules, chosen->effort);
+    if (chosen->level > LEVEL_1)
+        start_synthesis(work);
     uint32_t thread_count = pool_thread_count(chosen->jobs, UINT32_MAX);
     work->workers = ARENA_ARRAY(work->memory, worker, thread_count);
     work->worker_count = thread_count;
@@ -84,6 +93,8 @@ static void acquire_tools(job *work) {
 static void release_tools(job *work) {
     for (uint32_t i = 0; i < work->worker_count; i++)
         worker_release(&work->workers[i], &work->result->counters);
+    if (work->context.synthesis != NULL)
+        synth_session_destroy(work->context.synthesis);
 }
 
 static void run(void *state) {

@@ -32,6 +32,7 @@ typedef struct {
     byte_span name;
     size_t before, after; /* the sizes of its body */
     byte_span notes;      /* the passes' lines about it */
+    const char *doubt;    /* why --prove gave the change up */
 } function_record;
 
 typedef struct {
@@ -39,7 +40,8 @@ typedef struct {
     byte_span source_map;
     counters counters;
     VECTOR(const char *) warnings;
-    VECTOR(function_record) records; /* if they were asked for */
+    /* If they were asked for: the changes that were kept, and those that --prove gave up. */
+    VECTOR(function_record) records, unproved;
 } job_result;
 
 /* Bad input leaves through the arena's failure. The result lives in the arena, but for the

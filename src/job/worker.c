@@ -1,9 +1,11 @@
 /* Runs the pipeline on one function, and holds it to the job's promises: no growth beyond the
- * allowance, and no feature that the output may not use. */
+ * allowance, no feature that the output may not use and, with --prove, no change without a proof.
+ */
 #include "job/worker.h"
 
 #include "job/statistics.h"
 #include "passes/pipeline.h"
+#include "verify/prove.h"
 #include "wasm/features.h"
 #include "wasm/validate.h"
 
@@ -44,11 +46,23 @@ static bool is_improvement(const function_task *task, byte_span body) {
            body_growth(original, body) <= task->context.growth_allowance;
 }
 
+/* Returns NULL if the independent checker proves the body equal to the old one, or else why not. */
+static const char *try_to_prove(worker *tools, const function_task *task, byte_span body) {
+    const wasm_module *module = task->module;
+    uint32_t index = task->function_index;
+    proof_request request = {
+        .functions = {{module, index, module->functions.items[index].body}, {module, index, body}},
+        .settings = task->context.settings};
+    proof_result proof = prove_equal(&tools->scratch, &tools->solver, &request);
+    return proof.proved ? NULL : proof.reason != NULL ? proof.reason : "no proof was found";
+}
+
 static byte_span keep(worker *tools, const void *data, size_t size) {
     return (byte_span){arena_copy(&tools->kept, data, size), size};
 }
 
-static function_outcome run_pipeline(worker *tools, const function_task *task) {
+static function_outcome produce_and_check(worker *tools, const function_task *task,
+                                          code_producer *produce) {
     byte_vector notes = {0};
     pass_context context = task->context;
     context.counters = &tools->counters;
@@ -56,11 +70,14 @@ static function_outcome run_pipeline(worker *tools, const function_task *task) {
     context.notes = task->wants_notes ? &notes : NULL;
     function_outcome outcome = {.kind = OUTCOME_DONE};
     emitted_function code = {0};
-    if (!pipeline_optimize(&tools->memory, &tools->scratch, task->module, task->function_index,
-                           &context, &code) ||
+    if (!produce(&tools->memory, &tools->scratch, task->module, task->function_index, &context,
+                 &code) ||
         !is_improvement(task, code.body))
         return outcome;
     check_features(tools, task, code.body);
+    const char *doubt = context.settings->prove ? try_to_prove(tools, task, code.body) : NULL;
+    if (doubt != NULL)
+        return (function_outcome){.kind = OUTCOME_UNPROVED, .reason = doubt};
     outcome.code.body = keep(tools, code.body.data, code.body.size);
     outcome.notes = keep(tools, notes.items, notes.count);
     if (task->wants_origins) {
@@ -72,9 +89,10 @@ static function_outcome run_pipeline(worker *tools, const function_task *task) {
 }
 
 /* Keeping the message may fail in its turn, which comes back here as a lack of memory. */
-static function_outcome run_guarded(worker *tools, const function_task *task) {
+static function_outcome run_guarded(worker *tools, const function_task *task,
+                                    code_producer *produce) {
     if (setjmp(tools->failure.jump) == 0)
-        return run_pipeline(tools, task);
+        return produce_and_check(tools, task, produce);
     const char *message = tools->failure.message;
     switch (tools->failure.kind) {
     case FAILURE_BUDGET:
@@ -83,7 +101,7 @@ static function_outcome run_guarded(worker *tools, const function_task *task) {
         return (function_outcome){.kind = OUTCOME_OUT_OF_MEMORY};
     default: /* the input was validated, so even FAILURE_INPUT is about code of ours */
         return (function_outcome){.kind = OUTCOME_FAULT,
-                                  .fault = arena_copy(&tools->kept, message, strlen(message) + 1)};
+                                  .reason = arena_copy(&tools->kept, message, strlen(message) + 1)};
     }
 }
 
@@ -94,18 +112,22 @@ static void empty_arena(arena *memory, size_t body_bytes) {
         arena_rewind(memory, (arena_mark){0});
 }
 
-function_outcome worker_optimize(worker *tools, const function_task *task) {
+function_outcome worker_run(worker *tools, const function_task *task, code_producer *produce) {
     if (pass_out_of_time(&task->context))
         return (function_outcome){.kind = OUTCOME_OUT_OF_TIME};
     size_t body_bytes = task->module->functions.items[task->function_index].body.size;
     tools->memory.failure = tools->scratch.failure = tools->kept.failure = &tools->failure;
     tools->memory.limit = BASE_MEMORY_BYTES + MEMORY_PER_BODY_BYTE * body_bytes;
     tools->scratch.limit = tools->memory.limit;
-    function_outcome outcome = run_guarded(tools, task);
+    function_outcome outcome = run_guarded(tools, task, produce);
     solver_reset(&tools->solver);
     empty_arena(&tools->memory, body_bytes);
     empty_arena(&tools->scratch, body_bytes);
     return outcome;
+}
+
+function_outcome worker_optimize(worker *tools, const function_task *task) {
+    return worker_run(tools, task, pipeline_optimize);
 }
 
 void worker_release(worker *tools, counters *sum) {

@@ -18,6 +18,7 @@ typedef struct worker {
 typedef enum {
     OUTCOME_SKIPPED,
     OUTCOME_DONE,
+    OUTCOME_UNPROVED, /* --prove could not confirm the new code */
     OUTCOME_OUT_OF_TIME,
     OUTCOME_OVER_BUDGET,
     OUTCOME_OUT_OF_MEMORY,
@@ -28,7 +29,7 @@ typedef struct {
     outcome_kind kind;
     emitted_function code; /* an empty body keeps the old one */
     byte_span notes;
-    const char *fault; /* the failed self-check's message; may be NULL */
+    const char *reason; /* for OUTCOME_UNPROVED and OUTCOME_FAULT */
 } function_outcome;
 
 typedef struct {
@@ -41,6 +42,12 @@ typedef struct {
 
 /* The outcome depends on the task alone, not on what the worker did before. */
 function_outcome worker_optimize(worker *tools, const function_task *task);
+
+/* The same with another source of new code than the pipeline, whose signature it has. */
+typedef bool code_producer(arena *memory, arena *scratch, const wasm_module *module,
+                           uint32_t function_index, pass_context *context,
+                           emitted_function *result);
+function_outcome worker_run(worker *tools, const function_task *task, code_producer *produce);
 
 /* Adds what the worker counted to `sum` and frees everything, its outcomes too. */
 void worker_release(worker *tools, counters *sum);
