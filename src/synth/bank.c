@@ -165,7 +165,7 @@ static bool is_pointless(const bank *store, const synth_operation *operation,
     if (operation->arity == 3)
         return operands[0] == operands[1] || entry_is_constant(bank_at(store, operands[2]));
     if (operation->arity == 1)
-        return entry_is_constant(first) ||
+        return (entry_is_constant(first) && operation->opcode != OP_I64_EXTEND_I32_U) ||
                alphabet_redundant(operation->meaning, first->operation.meaning);
     return (same_level && operands[0] > operands[1] &&
             integer_is_commutative(operation->meaning.kind)) ||

@@ -183,16 +183,21 @@ static term is_small_enough(const engine *search, const sketch *tree, term_table
     return term_with_constant(terms, TERM_LT_U, extra, spare < 64 ? spare + 1 : 64);
 }
 
+static bool affords(const engine *search, uint64_t ticks) {
+    return !search->guessing && engine_spent(search) + ticks < search->stop_at;
+}
+
 /* Returns whether no constants are left that could beat the bound. */
 static bool solve_by_examples(engine *search, sketch *tree) {
     term_table *terms = term_table_create(search->scratch);
+    prover_question question = {terms, diagram_create(search->scratch, terms), SOLVER_BUDGET_SMALL,
+                                .diagram_only = !affords(search, 4 * PROVER_START_TICKS)};
     term_model model = {0};
     term examples = holds_in_lane(search, tree, terms, search->probes[0]);
     examples = term_and(terms, examples, holds_in_lane(search, tree, terms, search->probes[1]));
     for (uint32_t lesson = 0; lesson < MAX_LESSONS && !engine_gives_up(search, tree); lesson++) {
         term sought = term_and(terms, examples, is_small_enough(search, tree, terms));
-        solver_answer answer =
-            prover_check(search->prover, terms, sought, SOLVER_BUDGET_SMALL, &model);
+        solver_answer answer = prover_check(search->prover, &question, sought, &model);
         if (answer != SOLVER_SATISFIABLE)
             return answer == SOLVER_UNSATISFIABLE;
         for (uint32_t index = 0; index < tree->count; index++)
@@ -213,11 +218,6 @@ static bool solve_by_examples(engine *search, sketch *tree) {
     return tree->weight > search->weight_limit;
 }
 
-static bool affords_solver(const engine *search) {
-    return !search->guessing && (search->prover->solver.statistics.contexts > 0 ||
-                                 engine_spent(search) + 2 * PROVER_START_TICKS < search->stop_at);
-}
-
 void constants_solve(engine *search, sketch *tree) {
     bool settled = false;
     if (search->pruners & SYNTH_PRUNE_FORCED_BITS) {
@@ -226,7 +226,7 @@ void constants_solve(engine *search, sketch *tree) {
         settled = invert(search, tree, facts, 0);
         search->counters->synth_inversions += settled;
     }
-    if (!settled && tree->by_solver && affords_solver(search)) {
+    if (!settled && tree->by_solver && affords(search, SOLVER_BUDGET_SMALL)) {
         arena_mark mark = arena_position(search->scratch);
         settled = solve_by_examples(search, tree);
         arena_rewind(search->scratch, mark);

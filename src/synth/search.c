@@ -99,6 +99,11 @@ static void prove(workshop *shop) {
             SOLVER_UNSATISFIABLE;
 }
 
+static void find_any_inputs(workshop *shop) {
+    shop->result.found = proof_find_inputs(&shop->prover, &shop->scratch, shop->problem, NULL,
+                                           NULL) != SOLVER_UNSATISFIABLE;
+}
+
 static void add_statistics(solver_statistics *total, const solver_statistics *part) {
     total->queries += part->queries;
     total->unknowns += part->unknowns;
@@ -151,6 +156,10 @@ bool synth_prove(const synth_tools *tools, const synth_problem *problem, const s
                  synth_budget budget) {
     return run(tools, &(workshop){.problem = problem, .budget = budget, .result = *result}, prove)
         .found;
+}
+
+bool synth_may_run(const synth_tools *tools, const synth_problem *problem, synth_budget budget) {
+    return run(tools, &(workshop){.problem = problem, .budget = budget}, find_any_inputs).found;
 }
 
 synth_budget synth_budget_for(const settings *chosen, uint64_t ticks) {

@@ -50,4 +50,8 @@ synth_result synth_guess(const synth_tools *tools, const synth_problem *problem,
 bool synth_prove(const synth_tools *tools, const synth_problem *problem, const synth_result *result,
                  synth_budget budget);
 
+/* False only if the problem's conditions are proved never to hold together. Its goals are ignored.
+ */
+bool synth_may_run(const synth_tools *tools, const synth_problem *problem, synth_budget budget);
+
 #endif

@@ -1,0 +1,135 @@
+/* wasm-superopt synth: the cheapest program for a small function. */
+#include "cli/command.h"
+#include "graph/lift.h"
+#include "synth/cost.h"
+#include "synth/search.h"
+#include "synth/specification.h"
+#include "synth/text.h"
+#include "wasm/decode.h"
+#include "wasm/validate.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdio.h>
+
+/* About ten seconds. */
+#define DEFAULT_TICKS UINT64_C(500000000)
+enum { GROWTH_FOR_SPEED = 16 };
+
+typedef struct {
+    option_text function;
+    option_flag speed;
+} choices;
+
+static const option_row rows[] = {
+    OPTION_ROW(choices, function, "function", 'f', text, "NAME",
+               "the function, by its export or name (default: the only one)"),
+    OPTION_ROW(choices, speed, "speed", 0, flag, "", "look for fewest cycles instead of bytes"),
+    {0},
+};
+
+static uint32_t find_function(invocation *call, const wasm_module *module, const char *name) {
+    uint32_t first = module->imported_function_count, count = module->functions.count - first;
+    if (name == NULL && count == 1)
+        return first;
+    if (name == NULL && count == 0)
+        command_fail(call, EXIT_BAD_INPUT, "%s: the module defines no function", call->file);
+    if (name == NULL)
+        command_fail(call, EXIT_BAD_USAGE, "%s defines %u functions: choose one with --function",
+                     call->file, count);
+    for (uint32_t index = 0; index < module->exports.count; index++) {
+        const wasm_export *export = &module->exports.items[index];
+        if (export->kind == EXTERNAL_FUNCTION && export->index >= first &&
+            wasm_name_is(export->name, name))
+            return export->index;
+    }
+    for (uint32_t index = first; index < module->functions.count; index++)
+        if (wasm_name_is(module->functions.items[index].name, name))
+            return index;
+    command_fail(call, EXIT_BAD_USAGE, "%s defines no function '%s'", call->file, name);
+}
+
+static void print_types(const char *keyword, type_list types) {
+    if (types.count > 0)
+        printf(" (%s", keyword);
+    for (uint32_t index = 0; index < types.count; index++)
+        printf(" i%d%s", types.items[index] == TYPE_I32 ? 32 : 64,
+               index + 1 == types.count ? ")" : "");
+}
+
+static void print_exports(const wasm_module *module, uint32_t function_index) {
+    for (uint32_t index = 0; index < module->exports.count; index++) {
+        const wasm_export *export = &module->exports.items[index];
+        if (export->kind != EXTERNAL_FUNCTION || export->index != function_index)
+            continue;
+        printf(" (export \"");
+        for (size_t at = 0; at < export->name.size; at++) {
+            int byte = export->name.data[at];
+            printf(byte < 0x80 && (isalnum(byte) || byte == '_') ? "%c" : "\\%02x", byte);
+        }
+        printf("\")");
+    }
+}
+
+static void print_result(const graph *function, const specification *whole,
+                         const synth_result *result) {
+    byte_vector code = {0};
+    synth_write_program(function->scratch, &code, &whole->problem, result, whole->parameters,
+                        function->signature.parameters.count);
+    printf("(module\n  (func");
+    print_exports(function->module, function->function_index);
+    print_types("param", function->signature.parameters);
+    print_types("result", function->signature.results);
+    printf("\n%.*s))\n", (int)code.count - 1, (const char *)code.items);
+    printf(";; %u bytes, %u cycles: proved equal\n", result->cost.bytes, result->cost.cycles);
+}
+
+static int run(invocation *call) {
+    choices chosen = {0};
+    command_parse(call, &chosen, 1, 1);
+    const settings *given = &call->settings;
+    wasm_module *module =
+        wasm_read_module(call->memory, command_read_binary(call, call->operands.items[0]));
+    wasm_validate_module(call->memory, module);
+    uint32_t index = find_function(call, module, chosen.function);
+    const wasm_function *input = &module->functions.items[index];
+    arena scratch = {.failure = call->memory->failure};
+    graph *function = graph_lift(call->memory, &scratch, module, index, input->body, input->offset);
+    specification whole = specification_of(function, given->traps_never_happen);
+
+    wasm_reader code = wasm_read_code(call->memory, input->body, input->offset);
+    uint32_t own_bytes = (uint32_t)reader_left(&code) - 1;
+    synth_problem *problem = &whole.problem;
+    problem->objective = chosen.speed ? SYNTH_FOR_SPEED : SYNTH_FOR_SIZE;
+    problem->bound =
+        (synth_cost){own_bytes, chosen.speed ? synth_problem_cost(&scratch, problem).cycles : 0};
+    problem->byte_limit = own_bytes + (chosen.speed ? GROWTH_FOR_SPEED : 0);
+    problem->sign_extension = ((module->features | given->enabled_features) &
+                               ~given->disabled_features & FEATURE_SIGN_EXTENSION) != 0;
+    counters counts = {0};
+    synth_result result = synth_search(&(synth_tools){call->memory, NULL, &counts}, problem,
+                                       synth_budget_for(given, DEFAULT_TICKS));
+    if (result.found)
+        print_result(function, &whole, &result);
+    else
+        printf(";; found nothing cheaper than the function's own %u bytes\n", own_bytes);
+    printf(";; exhaustive below that cost: %s\n", result.exhaustive ? "yes" : "no");
+    printf(";; candidates: %" PRIu64 " concrete, %" PRIu64 " symbolic; solver calls: %" PRIu64 "\n",
+           counts.synth_candidates, counts.synth_sketches, counts.synth_solver_calls);
+    arena_release(&scratch);
+    return EXIT_DONE;
+}
+
+const command command_synth = {
+    .name = "synth",
+    .usage = "spec.wasm",
+    .summary = "print the cheapest program found for a small function",
+    .details =
+        "The function must compute integers from integers; it may branch, and loop up to a bound.\n"
+        "The output is a module in the text format. The search takes up to about ten seconds,\n"
+        "which --effort scales. With --traps-never-happen, inputs that trap do not matter.\n",
+    .options = rows,
+    .settings = "features effort traps-never-happen no-prune-known-bits no-prune-ranges "
+                "no-prune-bivalent-bits no-prune-required-bits no-prune-forced-bits",
+    .run = run,
+};

@@ -1,0 +1,186 @@
+/* Synthesis from every integer value, in windows of growing size.
+ *
+ * A result need agree with the value only on its demanded bits. Two things keep that sound from one
+ * rewrite to the next. The facts of whatever sees such a value are no longer used. And a result may
+ * read bits of its operands that nothing read before, so those, and all that they are computed
+ * from, are from then on demanded in full. */
+#include "passes/synthesize.h"
+
+#include "facts/demand.h"
+#include "graph/tidy.h"
+#include "passes/synthesize_effort.h"
+#include "synth/gate.h"
+#include "synth/place.h"
+
+typedef struct {
+    uint32_t operations; /* that die with the root */
+    uint32_t context;    /* operations that stay, and are at hand */
+    uint32_t conditions;
+    bool merges;
+} window;
+
+static const window quick_windows[] = {{2, 0, 2, false}};
+static const window deep_windows[] = {{2, 0, 0, false}, {4, 2, 3, false}, {24, 2, 3, true}};
+
+typedef struct {
+    synthesis_run run;
+    graph *function;
+    value_demand *demands;
+    use_lists users;
+    bool *pinned; /* by node: it is demanded in full, whatever `demands` says */
+    index_vector work;
+    graph *before; /* a copy from before the first rewrite */
+} synthesizer;
+
+static bool passes_bits_on(const graph *function, node_id node) {
+    return slicer_opcode(function, node) != 0 || (node_at(function, node)->opcode == NODE_PHI &&
+                                                  type_is_integer(node_at(function, node)->type));
+}
+
+static bool is_fully_demanded(const synthesizer *state, node_id node) {
+    return !state->demands[node].only_truth &&
+           state->demands[node].bits ==
+               integer_mask(facts_width(node_at(state->function, node)->type));
+}
+
+static void mark_users_altered(synthesizer *state, node_id root) {
+    bool *altered = state->run.source.altered;
+    VECTOR_PUSH(state->function->scratch, &state->work, root);
+    while (state->work.count > 0) {
+        node_id node = VECTOR_POP(&state->work);
+        if (altered[node] || is_fully_demanded(state, node))
+            continue;
+        altered[node] = true;
+        for (uint32_t use = state->users.start[node]; use < state->users.start[node + 1]; use++)
+            if (type_is_integer(node_at(state->function, state->users.users[use])->type))
+                VECTOR_PUSH(state->function->scratch, &state->work, state->users.users[use]);
+    }
+}
+
+/* The operands of a new node were pinned when it was made. */
+static void pin(synthesizer *state, node_id value) {
+    const graph *function = state->function;
+    VECTOR_PUSH(function->scratch, &state->work, value);
+    while (state->work.count > 0) {
+        node_id node = VECTOR_POP(&state->work);
+        if (node >= state->run.source.node_count || state->pinned[node])
+            continue;
+        state->pinned[node] = true;
+        for (uint32_t position = 0;
+             passes_bits_on(function, node) && position < node_at(function, node)->operand_count;
+             position++)
+            VECTOR_PUSH(function->scratch, &state->work, graph_operand(function, node, position));
+    }
+}
+
+static void rewrite(synthesizer *state, const slicer *cut, const slice *cutout,
+                    const synth_result *result) {
+    graph *function = state->function;
+    index_vector *uses = &state->run.source.uses;
+    node_id root = cut->dying.items[0], anchor = root, first_new = function->nodes.count,
+            output = 0;
+    if (state->before == NULL)
+        state->before = graph_clone(function, function->memory);
+    while (node_at(function, anchor)->opcode == NODE_PHI)
+        anchor = node_at(function, anchor)->next;
+    synth_place(function, anchor, &cutout->problem, result, cutout->values, &output);
+    while (uses->count < function->nodes.count)
+        VECTOR_PUSH(function->scratch, uses, 0);
+    for (node_id node = first_new; node < function->nodes.count; node++) {
+        for (uint32_t position = 0; position < node_at(function, node)->operand_count; position++) {
+            uses->items[graph_operand(function, node, position)]++;
+            pin(state, graph_operand(function, node, position));
+        }
+    }
+    pin(state, output);
+    mark_users_altered(state, root);
+    uses->items[output] += uses->items[root];
+    for (uint32_t index = 0; index < cut->released.count; index++)
+        uses->items[cut->released.items[index]] -=
+            map_get(&cut->lost_uses, cut->released.items[index]);
+    graph_replace(function, root, output);
+    for (uint32_t index = 1; index < cut->dying.count; index++)
+        graph_remove(function, cut->dying.items[index]);
+}
+
+/* `last_size` is that of the previous window's problem, which need not be posed twice. */
+static bool try_window(synthesizer *state, node_id root, window size, uint32_t *last_size) {
+    graph *function = state->function;
+    slicer cut = slicer_start(&state->run.source, node_at(function, root)->block);
+    slicer_kill(&cut, root, 1);
+    (void)slicer_spread(&cut, size.operations, size.merges);
+    cut.allowance = size.context;
+    synth_id goal = slicer_translate(&cut, root);
+    /* A division that dies must have given the problem its trap. */
+    for (uint32_t index = 1; index < cut.dying.count; index++)
+        if (node_effects(function, cut.dying.items[index]) != 0)
+            (void)slicer_translate(&cut, cut.dying.items[index]);
+    value_demand demand =
+        state->pinned[root] ? (value_demand){UINT64_MAX, false} : state->demands[root];
+    slicer_add_goal(&cut, goal, demand.bits, demand.only_truth);
+    slicer_add_conditions(&cut, size.conditions, state->run.deep);
+    uint32_t problem_size =
+        cut.builder.problem.nodes.count + cut.dying.count + cut.builder.problem.conditions.count;
+    if (cut.failed || problem_size == *last_size)
+        return false;
+    *last_size = problem_size;
+    slice cutout;
+    synth_result result;
+    if (!synthesis_solve(&state->run, &cut, root, &cutout, &result))
+        return false;
+    pass_note(function, state->run.context, "synthesize: v%u takes %u bytes instead of %u", root,
+              result.cost.bytes, cutout.problem.bound.bytes);
+    rewrite(state, &cut, &cutout, &result);
+    return true;
+}
+
+static bool try_root(synthesizer *state, node_id root) {
+    const graph_node *node = node_at(state->function, root);
+    bool deep = state->run.deep, is_merge = node->opcode == NODE_PHI;
+    if (!passes_bits_on(state->function, root) || state->run.source.uses.items[root] == 0 ||
+        (is_merge &&
+         (!deep || !gate_blocks_before(&state->run.source, node->block, &(gate_blocks){0}))))
+        return false;
+    const window *windows = deep ? deep_windows : quick_windows;
+    size_t count = deep ? ARRAY_LENGTH(deep_windows) : ARRAY_LENGTH(quick_windows);
+    uint32_t last_size = 0;
+    for (size_t index = 0; index < count; index++) {
+        arena_mark mark = arena_position(state->function->scratch);
+        if (try_window(state, root, windows[index], &last_size))
+            return true;
+        arena_rewind(state->function->scratch, mark);
+    }
+    return false;
+}
+
+/* Costs are estimates, so the emitter decides whether the rewrites stay. */
+static bool pays(synthesizer *state) {
+    const pass_context *context = state->run.context;
+    graph_tidy(state->function);
+    size_t before = synthesis_emitted_size(&state->run, state->before);
+    size_t after = synthesis_emitted_size(&state->run, state->function);
+    return after <= before + (context->settings->level == LEVEL_3 ? context->growth_allowance : 0);
+}
+
+bool pass_synthesize(graph *function, pass_context *context) {
+    if (context->synthesis == NULL)
+        return false;
+    uint32_t count = function->nodes.count, rewrites = 0;
+    synthesizer state = {.run = synthesis_start(function, context),
+                         .function = function,
+                         .demands = facts_compute_demands(function),
+                         .users = graph_list_uses(function),
+                         .pinned = ARENA_ARRAY(function->scratch, bool, count)};
+    FOR_EACH_BLOCK (function, block) {
+        FOR_EACH_NODE (function, block, node)
+            if (node < count && !pass_out_of_time(context))
+                rewrites += try_root(&state, node);
+    }
+    if (rewrites > 0 && !pays(&state)) {
+        *function = *state.before;
+        context->counters->synth_reverted += rewrites;
+        return false;
+    }
+    context->counters->synth_values_replaced += rewrites;
+    return rewrites > 0;
+}

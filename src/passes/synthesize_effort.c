@@ -1,0 +1,75 @@
+/* A slice's budget grows with what it could save, with how often its operation occurs in the module
+ * and, when speed is the aim, with its loop depth. A small module has time for more. Each factor
+ * moves in large steps, so that a slice mostly keeps its budget, and so its place in a cache, while
+ * the code around it changes. */
+#include "passes/synthesize_effort.h"
+
+#include "emit/emit.h"
+
+enum {
+    TICKS = 2000,
+    DEEP_TICKS = 8000,
+    FULL_SIZE_MODULE = 16 * 1024, /* bytes of code; each quarter of it quadruples the effort */
+    MOST_BOOST = 256,
+    DEEP_BOOST = 16,
+    GROWTH_PER_REWRITE = 8,
+    SLOWDOWN_AT_OS = 4,
+};
+
+synthesis_run synthesis_start(graph *function, pass_context *context) {
+    synthesis_run run = {
+        .function = function,
+        .context = context,
+        .source = slice_source_of(function, facts_compute_with(function, context->module_facts)),
+        .census = synth_session_census(context->synthesis, function->module, function->scratch),
+    };
+    uint64_t boost = 1;
+    while (boost < MOST_BOOST && run.census->code_bytes * boost < FULL_SIZE_MODULE)
+        boost *= 4;
+    bool deep = settings_search_deeply(context->settings);
+    run.ticks = (deep ? DEEP_TICKS : TICKS) * boost;
+    run.deep = deep || boost >= DEEP_BOOST;
+    return run;
+}
+
+static uint64_t ticks_for(const synthesis_run *run, const synth_problem *problem, node_id root) {
+    uint64_t ticks = run->ticks;
+    if (problem->bound.bytes >= 16)
+        ticks *= 2;
+    if (census_count(run->census, run->function, root) >= 64)
+        ticks *= 2;
+    uint32_t depth = run->source.flow->blocks[node_at(run->function, root)->block].loop_depth;
+    if (problem->objective == SYNTH_FOR_SPEED && depth > 0)
+        ticks *= depth > 1 ? 4 : 2;
+    return ticks;
+}
+
+bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutout,
+                     synth_result *result) {
+    pass_context *context = run->context;
+    const settings *chosen = context->settings;
+    *cutout = slicer_finish(cut);
+    synth_problem *problem = &cutout->problem;
+    synth_cost old = problem->bound;
+    problem->sign_extension = (context->features & FEATURE_SIGN_EXTENSION) != 0;
+    problem->objective = settings_favor_size(chosen) ? SYNTH_FOR_SIZE : SYNTH_FOR_SPEED;
+    problem->byte_limit = old.bytes;
+    if (problem->objective == SYNTH_FOR_SIZE)
+        problem->bound.cycles = 0;
+    else if (chosen->level == LEVEL_3 && context->growth_allowance >= GROWTH_PER_REWRITE)
+        problem->byte_limit += GROWTH_PER_REWRITE;
+    context->counters->synth_slices++;
+    synth_tools tools = {run->function->scratch, context->solver, context->counters};
+    *result = synth_session_solve(context->synthesis, &tools, problem,
+                                  synth_budget_for(chosen, ticks_for(run, problem, root)));
+    return result->found &&
+           (chosen->level != LEVEL_S || result->cost.cycles <= old.cycles + SLOWDOWN_AT_OS);
+}
+
+size_t synthesis_emitted_size(const synthesis_run *run, const graph *function) {
+    arena_mark kept = arena_position(function->memory), scratch = arena_position(function->scratch);
+    size_t size = emit_function(function, run->context->settings).body.size;
+    arena_rewind(function->scratch, scratch);
+    arena_rewind(function->memory, kept);
+    return size;
+}

@@ -1,0 +1,28 @@
+/* What the synthesis passes ask of the search, and how hard they let it try. */
+#ifndef PASSES_SYNTHESIZE_EFFORT_H
+#define PASSES_SYNTHESIZE_EFFORT_H
+
+#include "passes/pass.h"
+#include "synth/session.h"
+#include "synth/slice.h"
+
+typedef struct {
+    graph *function;
+    pass_context *context;
+    slice_source source;
+    const synth_census *census;
+    uint64_t ticks; /* for a slice of ordinary promise */
+    bool deep;      /* larger slices are worth cutting */
+} synthesis_run;
+
+synthesis_run synthesis_start(graph *function, pass_context *context);
+
+/* Finishes the slice and searches. `root` is the node to be replaced, or a region's branch. Returns
+ * whether the result is worth having at this level. */
+bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutout,
+                     synth_result *result);
+
+/* The size of a tidy graph once emitted. */
+size_t synthesis_emitted_size(const synthesis_run *run, const graph *function);
+
+#endif
