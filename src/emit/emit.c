@@ -142,10 +142,12 @@ static void emit_in_style(const graph *original, emit_style style, emitted_funct
 emitted_function emit_function(const graph *function, const settings *chosen) {
     arena_mark mark = arena_position(function->scratch);
     emitted_function best = {0};
-    emit_in_style(function,
-                  (emit_style){.for_speed = chosen->level == LEVEL_3,
-                               .for_size = settings_favor_size(chosen)},
-                  &best);
+    emit_style style = {.for_speed = chosen->level == LEVEL_3,
+                        .for_size = settings_favor_size(chosen)};
+    emit_in_style(function, style, &best);
+    style.follow_results = true;
+    if (chosen->level == LEVEL_Z)
+        emit_in_style(function, style, &best);
     emitted_function kept = {0};
     keep_if_smaller(&kept, best, function->memory);
     arena_rewind(function->scratch, mark);

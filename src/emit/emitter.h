@@ -17,8 +17,9 @@
 
 /* The choices that no rule settles for every function. */
 typedef struct {
-    bool for_speed;      /* never run more instructions to save bytes */
-    bool for_size;       /* run more instructions to save bytes */
+    bool for_speed; /* never run more instructions to save bytes */
+    bool for_size;  /* run more instructions to save bytes */
+
     bool follow_results; /* pass on the stack just the phis that the input did */
 
 } emit_style;

@@ -68,6 +68,13 @@ static int32_t gain_on_edge(const chooser *choice, node_id phi, uint32_t slot, i
     return (!would_coalesce ? 2 : is_fresh && !is_conditional ? 0 : -2) - drop;
 }
 
+/* Whether a phi is all that stands before the function's last return. */
+static bool is_exit(const graph *function, node_id phi) {
+    const graph_node *node = node_at(function, phi);
+    return node->block == function->last_block && node->previous == 0 &&
+           node_at(function, node->next)->opcode == OP_RETURN;
+}
+
 static int32_t gain_of(const chooser *choice, node_id phi) {
     const graph *function = choice->function;
     const graph_node *node = node_at(function, phi);
@@ -76,8 +83,7 @@ static int32_t gain_of(const chooser *choice, node_id phi) {
     for (uint32_t slot = 0; slot < node->operand_count; slot++)
         gain += gain_on_edge(choice, phi, slot, &seen);
     /* The function's own label is free, and a return is shorter than a br. */
-    if (node->block == function->last_block && node_at(function, node->next)->opcode == OP_RETURN &&
-        node->previous == 0)
+    if (is_exit(function, phi))
         gain += 1 + (int32_t)node->operand_count;
     if (choice->style.follow_results && node->home != 0)
         return node->immediate.index != 0;
@@ -94,8 +100,9 @@ static void add_else_arms(const chooser *choice, block_id block, const uint32_t 
         if (blocks[sources->items[index]].position < blocks[first].position)
             first = sources->items[index];
     uint32_t next = blocks[first].position + 1;
-    if (graph_terminator(function, first)->opcode != OP_BR_IF || block == function->last_block ||
-        next == blocks[block].position || runs[next] < blocks[block].position ||
+    if (graph_terminator(function, first)->opcode != OP_BR_IF ||
+        is_exit(function, block_at(function, block)->first) || next == blocks[block].position ||
+        runs[next] < blocks[block].position ||
         !graph_has_edge(function, first, choice->flow.order[next]) || function->regions.count > 1)
         return;
     graph_lay_out_after(function, graph_split_edge(function, first, block),

@@ -16,9 +16,10 @@ typedef struct {
     struct synthesis_session *synthesis;     /* shared by all threads; NULL for none */
     const struct module_facts *module_facts; /* NULL when nothing is known about other functions */
     const struct profile *profile;           /* NULL for none */
-    uint32_t growth_allowance;               /* bytes by which this function may grow */
-    double deadline;                         /* on the monotonic clock; 0 for none */
-    byte_vector *notes; /* for `explain`: lines about what was done and left, or NULL */
+    bool keeps_lines; /* debug data follows the code, so no two places that trap may become one */
+    uint32_t growth_allowance; /* bytes by which this function may grow */
+    double deadline;           /* on the monotonic clock; 0 for none */
+    byte_vector *notes;        /* for `explain`: lines about what was done and left, or NULL */
 } pass_context;
 
 typedef bool pass_function(graph *function, pass_context *context);

@@ -172,7 +172,9 @@ static void compare_tails(const merger *state, const candidate *leader, block_id
         const graph_node *own = node_at(function, nodes[0] = node_at(function, nodes[0])->previous);
         const graph_node *partner =
             node_at(function, nodes[1] = node_at(function, nodes[1])->previous);
-        if (length == LONGEST_TAIL || !can_share(own) || !node_same_operation(own, partner))
+        if (length == LONGEST_TAIL || !can_share(own) || !node_same_operation(own, partner) ||
+            (state->context->keeps_lines &&
+             (node_effects(function, nodes[0]) & (EFFECT_TRAPS | EFFECT_THROWS)) != 0))
             return;
         for (uint32_t position = 0; position < own->operand_count; position++)
             if (!add_pair(state, &tails, graph_operand(function, nodes[0], position),
@@ -362,7 +364,8 @@ static void add_candidate(merger *state, block_id block) {
     const graph *function = state->function;
     const graph_node *terminator = graph_terminator(function, block);
     const block_flow *place = &state->flow.blocks[block];
-    if (terminator->opcode != OP_BR && terminator->opcode != OP_UNREACHABLE)
+    if (terminator->opcode != OP_BR &&
+        (terminator->opcode != OP_UNREACHABLE || state->context->keeps_lines))
         return;
     block_id target = terminator->opcode == OP_BR ? graph_successor(function, block, 0) : 0;
     /* The merged paths run a jump more, which matters unless they are about to trap. */
