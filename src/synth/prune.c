@@ -166,7 +166,8 @@ static bivalent_bits bivalence(const engine *search, const sketch *tree, uint32_
     const sketch_part *part = &tree->parts[index];
     if (part->kind != PART_OPERATION || part->operation.arity == 3)
         return part->kind == PART_ENTRY ? entry_bivalence(search, part) : (bivalent_bits){0};
-    uint32_t position = tree->parts[part->operands[0]].kind == PART_CONSTANT;
+    uint32_t position =
+        part->operation.arity == 2 && tree->parts[part->operands[0]].kind == PART_CONSTANT;
     if (part->operation.arity == 2 &&
         tree->parts[part->operands[1 - position]].kind != PART_CONSTANT)
         return (bivalent_bits){0};
