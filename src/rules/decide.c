@@ -135,29 +135,27 @@ static solver_answer split_factor(decision *work, term condition, term factor) {
                             : SOLVER_UNKNOWN;
 }
 
-/* The symbolic constant that the pattern multiplies or divides by, in a rule about powers of two.
- */
+/* A symbolic constant that the pattern multiplies or divides by, or 0. */
 static expression_id find_factor(const rule *searched) {
-    expression_id factor = 0;
-    bool about_powers = false;
-    for (expression_id part = 1; part < searched->expressions.count; part++) {
+    for (expression_id part = searched->pattern; part != 0; part--) {
         const rule_expression *item = rule_at(searched, part);
-        about_powers |= item->kind == RULE_IS_POWER_OF_2 || item->kind == RULE_LOG2;
         if (item->matched && item->kind >= INTEGER_MUL && item->kind <= INTEGER_REM_U &&
             rule_at(searched, item->operands[1])->kind == RULE_CONSTANT)
-            factor = item->operands[1];
+            return item->operands[1];
     }
-    return about_powers ? factor : 0;
+    return 0;
 }
 
-solver_answer rule_decide(solver *prover, rule_encoding *encoding, term condition, uint32_t budget,
+solver_answer rule_decide(solver *prover, rule_encoding *encoding, term condition, uint32_t *budget,
                           term_model *model) {
     decision work = {
-        prover, encoding->terms, {.failure = encoding->terms->memory->failure}, budget, model};
+        prover, encoding->terms, {.failure = encoding->terms->memory->failure}, *budget, model};
     expression_id factor = find_factor(encoding->encoded);
-    solver_answer answer = factor != 0 && condition != TERM_FALSE
-                               ? split_factor(&work, condition, encoding_of(encoding, factor).value)
-                               : decide(&work, condition, 0);
+    term value = factor != 0 ? encoding_of(encoding, factor).value : TERM_FALSE;
+    solver_answer answer = condition == TERM_FALSE || term_is_constant(work.terms, value)
+                               ? decide(&work, condition, 0)
+                               : split_factor(&work, condition, value);
     arena_release(&work.scratch);
+    *budget = work.budget > 0 ? (uint32_t)work.budget : 0;
     return answer;
 }

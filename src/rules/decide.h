@@ -6,8 +6,12 @@
 #include "rules/encode.h"
 #include "solver/solver.h"
 
-/* Like solver_check, for a condition over an encoding's terms. `budget` covers all the cases. */
-solver_answer rule_decide(solver *prover, rule_encoding *encoding, term condition, uint32_t budget,
+/* Roughly, for sharing out an allowance of time. */
+enum { RULE_BUDGET_PER_MICROSECOND = 3 };
+
+/* Like solver_check, for a condition over an encoding's terms. Takes what all the cases use from
+ * `*budget`. */
+solver_answer rule_decide(solver *prover, rule_encoding *encoding, term condition, uint32_t *budget,
                           term_model *model);
 
 #endif

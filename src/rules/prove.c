@@ -16,7 +16,7 @@ static term undefined(rule_encoding *encoding, expression_id condition) {
     return condition == 0 ? TERM_FALSE : encoding_of(encoding, condition).undefined;
 }
 
-static proof_verdict decide(rule_encoding *encoding, solver *prover, uint32_t budget,
+static proof_verdict decide(rule_encoding *encoding, solver *prover, uint32_t *budget,
                             uint64_t *inputs) {
     term_table *terms = encoding->terms;
     const rule *claim = encoding->encoded;
@@ -43,22 +43,26 @@ static proof_verdict decide(rule_encoding *encoding, solver *prover, uint32_t bu
     return PROOF_VALID;
 }
 
-rule_proof rule_prove_instance(arena *memory, solver *prover, const rule *claim, rule_widths widths,
-                               uint32_t budget) {
+static rule_proof prove_instance(arena *memory, solver *prover, const rule *claim,
+                                 rule_widths widths, uint32_t budget) {
     arena_mark start = arena_position(memory);
     uint64_t *inputs = ARENA_ARRAY(memory, uint64_t, claim->expressions.count);
     arena_mark work = arena_position(memory);
     rule_encoding encoding = encoding_create(term_table_create(memory), claim, widths);
-    proof_verdict verdict = decide(&encoding, prover, budget, inputs);
+    uint32_t left = budget;
+    proof_verdict verdict = decide(&encoding, prover, &left, inputs);
     bool has_counterexample = verdict != PROOF_VALID && verdict != PROOF_UNKNOWN;
     arena_rewind(memory, has_counterexample ? work : start);
-    return (rule_proof){verdict, widths, has_counterexample ? inputs : NULL};
+    return (rule_proof){verdict, widths, has_counterexample ? inputs : NULL, budget - left};
 }
 
 rule_proof rule_prove(arena *memory, solver *prover, const rule *claim, uint32_t budget) {
     rule_proof proof = {PROOF_VALID};
-    for (uint32_t i = 0; i < rule_instance_count(claim) && proof.verdict == PROOF_VALID; i++)
-        proof = rule_prove_instance(memory, prover, claim, rule_instance(i, 32), budget);
+    for (uint32_t i = 0; i < rule_instance_count(claim) && proof.verdict == PROOF_VALID; i++) {
+        uint64_t effort = proof.effort;
+        proof = prove_instance(memory, prover, claim, rule_instance(i, 32), budget);
+        proof.effort += effort;
+    }
     return proof;
 }
 

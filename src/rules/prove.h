@@ -5,7 +5,7 @@
 #include "rules/rule.h"
 #include "solver/solver.h"
 
-/* For each query at --effort 100. */
+/* For each instance of a rule at --effort 100. */
 enum { RULE_PROOF_BUDGET = 3 * SOLVER_BUDGET_LARGE };
 
 typedef enum {
@@ -19,15 +19,14 @@ typedef struct {
     proof_verdict verdict;
     rule_widths widths; /* of the instance that is not valid */
     uint64_t *inputs;   /* a counterexample, by expression; NULL if valid or unknown */
+    uint64_t effort;    /* the budget that was used */
 } rule_proof;
 
-/* The budget of a query at some --effort. */
+/* The budget at some --effort. */
 uint32_t rule_proof_budget(uint32_t effort);
 
 /* The counterexample lives in `memory`; nothing else is left there. */
 rule_proof rule_prove(arena *memory, solver *prover, const rule *claim, uint32_t budget);
-rule_proof rule_prove_instance(arena *memory, solver *prover, const rule *claim, rule_widths widths,
-                               uint32_t budget);
 
 /* Appends one line, without its end, that says why the rule was not proved. */
 void rule_print_failure(arena *memory, byte_vector *out, const rule *claim,

@@ -115,7 +115,8 @@ static node_id build_step(graph *function, const replacement *plan, uint32_t pos
     for (uint32_t i = 0; i < step->operand_count; i++)
         operands[i] = values[step->operands[i]];
     node_id root = plan->change.root;
-    node_id anchor = position + 1 == plan->count ? root : choose_anchor(function, root, step, operands);
+    node_id anchor =
+        position + 1 == plan->count ? root : choose_anchor(function, root, step, operands);
     node_id built =
         graph_insert(function, anchor, step->opcode, step->type, step->operand_count, operands);
     node_at(function, built)->offset = node_at(function, root)->offset;

@@ -88,6 +88,23 @@ rule_widths rule_instance(uint32_t instance, uint32_t word) {
     return widths;
 }
 
+uint32_t rule_expression_size(const rule *owner, expression_id expression) {
+    const rule_expression *item = rule_at(owner, expression);
+    uint32_t size = expression != 0;
+    for (uint32_t i = 0; i < rule_operators[item->kind].arity; i++)
+        size += rule_expression_size(owner, item->operands[i]);
+    return size;
+}
+
+uint32_t rule_written_size(const rule *measured) {
+    const expression_id roots[] = {measured->pattern, measured->demanded, measured->result,
+                                   measured->assumption, measured->precondition};
+    uint32_t size = 0;
+    for (uint32_t i = 0; i < ARRAY_LENGTH(roots); i++)
+        size += rule_expression_size(measured, roots[i]);
+    return size;
+}
+
 rule rule_copy(arena *memory, const rule *original) {
     rule copy = *original;
     copy.expressions.items = arena_copy(memory, original->expressions.items,

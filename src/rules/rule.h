@@ -128,6 +128,10 @@ static inline uint32_t rule_instance_count(const rule *generic) {
 /* Instance 0 has every generic type at i32. An i32 has `word` bits: 32, or fewer for a model. */
 rule_widths rule_instance(uint32_t instance, uint32_t word);
 
+/* How many expressions the rule has when it is written out. */
+uint32_t rule_written_size(const rule *measured);
+uint32_t rule_expression_size(const rule *owner, expression_id expression);
+
 /* A copy that can grow in `memory`. */
 rule rule_copy(arena *memory, const rule *original);
 /* Appends an operation on the rule's expressions, without checking their types. */

@@ -51,7 +51,8 @@ static void index_rule(arena *memory, rule_set *set, const rule *indexed) {
         *link = ARENA_NEW(memory, rule_group);
     rule_group *group = *link;
     for (uint32_t i = 0; i < 3; i++)
-        accept_operand(group->accepting[i], (uint64_t)1 << group->count, indexed, root->operands[i]);
+        accept_operand(group->accepting[i], (uint64_t)1 << group->count, indexed,
+                       root->operands[i]);
     group->rules[group->count++] = indexed;
 }
 
