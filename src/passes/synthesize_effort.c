@@ -9,8 +9,6 @@
 enum {
     TICKS = 2000,
     DEEP_TICKS = 8000,
-    FULL_SIZE_MODULE = 16 * 1024, /* bytes of code; each quarter of it quadruples the effort */
-    MOST_BOOST = 256,
     DEEP_BOOST = 16,
     GROWTH_PER_REWRITE = 8,
     SLOWDOWN_AT_OS = 4,
@@ -23,9 +21,7 @@ synthesis_run synthesis_start(graph *function, pass_context *context) {
         .source = slice_source_of(function, facts_compute_with(function, context->module_facts)),
         .census = synth_session_census(context->synthesis, function->module, function->scratch),
     };
-    uint64_t boost = 1;
-    while (boost < MOST_BOOST && run.census->code_bytes * boost < FULL_SIZE_MODULE)
-        boost *= 4;
+    uint64_t boost = run.census->boost;
     bool deep = settings_search_deeply(context->settings);
     run.ticks = (deep ? DEEP_TICKS : TICKS) * boost;
     run.deep = deep || boost >= DEEP_BOOST;
@@ -36,7 +32,7 @@ static uint64_t ticks_for(const synthesis_run *run, const synth_problem *problem
     uint64_t ticks = run->ticks;
     if (problem->bound.bytes >= 16)
         ticks *= 2;
-    if (census_count(run->census, run->function, root) >= 64)
+    if (census_is_common(run->census, run->function, root))
         ticks *= 2;
     uint32_t depth = run->source.flow->blocks[node_at(run->function, root)->block].loop_depth;
     if (problem->objective == SYNTH_FOR_SPEED && depth > 0)

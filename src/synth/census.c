@@ -4,12 +4,19 @@
 #include "synth/problem.h"
 #include "wasm/decode.h"
 
+enum {
+    COMMON_FROM = 64,
+    FULL_SIZE_MODULE = 16 * 1024, /* bytes of code; each quarter of it quadruples the boost */
+    MOST_BOOST = 256,
+};
+
 synth_census census_take(arena *memory, const wasm_module *module) {
-    synth_census census = {0};
+    synth_census census = {.boost = 1};
+    uint64_t code_bytes = 0;
     for (uint32_t index = module->imported_function_count; index < module->functions.count;
          index++) {
         const wasm_function *function = &module->functions.items[index];
-        census.code_bytes += function->body.size;
+        code_bytes += function->body.size;
         wasm_reader code = wasm_read_code(memory, function->body, function->offset);
         wasm_instruction previous = {.opcode = OP_NOP};
         for (wasm_instruction next; wasm_decode_next(&code, &next); previous = next) {
@@ -17,18 +24,22 @@ synth_census census_take(arena *memory, const wasm_module *module) {
                 !synth_models(next.opcode))
                 continue;
             uint64_t key = hash_mix(next.opcode, previous.immediate.bits);
-            map_put(memory, &census.counts, key, map_get(&census.counts, key) + 1);
+            uint32_t count = map_get(&census.counts, key) + 1;
+            map_put(memory, &census.counts, key, count);
+            census.common += count == COMMON_FROM ? key : 0;
         }
     }
+    while (census.boost < MOST_BOOST && code_bytes * census.boost < FULL_SIZE_MODULE)
+        census.boost *= 4;
     return census;
 }
 
-uint32_t census_count(const synth_census *census, const graph *function, node_id node) {
+bool census_is_common(const synth_census *census, const graph *function, node_id node) {
     const graph_node *operation = node_at(function, node);
     if (operation->operand_count != 2)
-        return 0;
+        return false;
     const graph_node *last = node_at(function, graph_operand(function, node, 1));
-    return node_is_constant(last)
-               ? map_get(&census->counts, hash_mix(operation->opcode, last->immediate.bits))
-               : 0;
+    return node_is_constant(last) &&
+           map_get(&census->counts, hash_mix(operation->opcode, last->immediate.bits)) >=
+               COMMON_FROM;
 }

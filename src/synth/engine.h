@@ -53,8 +53,9 @@ typedef struct {
     synth_alphabet alphabet;
     sample_set samples;
     bank bank;
-    uint32_t epoch;      /* how often a lane of the working samples has been replaced */
-    uint64_t last_split; /* in ticks */
+    uint64_t next_level_size; /* or 0 if it has not been counted */
+    uint32_t epoch;           /* how often a lane of the working samples has been replaced */
+    uint64_t last_split;      /* in ticks */
 
     /* What the pruners know of the goal. */
     uint8_t probes[LANE_COUNT]; /* the lanes that do not trap; the last to refute comes first */
@@ -113,6 +114,9 @@ void prune_promote(engine *search, uint32_t probe);
 bool forced_narrow(engine *search, const sketch *tree, uint32_t lane, value_facts *facts);
 /* The same for the first probes. */
 bool forced_narrow_probes(engine *search, const sketch *tree, uint32_t count, value_facts *facts);
+/* known_bits_transfer, but quick and rough for a shift by an unknown count, which is common here.
+ */
+known_bits forced_forward_bits(integer_operation operation, known_bits first, known_bits second);
 /* Sets each symbolic constant's facts to the values that are small enough and of any use. */
 void forced_start(const engine *search, const sketch *tree, value_facts *facts);
 

@@ -25,6 +25,29 @@ void forced_start(const engine *search, const sketch *tree, value_facts *facts) 
     }
 }
 
+known_bits forced_forward_bits(integer_operation operation, known_bits first, known_bits second) {
+    uint64_t count_bits = operation.width - 1U, all = integer_mask(operation.width);
+    if (!is_shift(operation.kind) || ((second.zeros | second.ones) & count_bits) == count_bits)
+        return known_bits_transfer(operation, first, second);
+    uint64_t low = integer_mask(integer_trailing_zeros(~first.zeros));
+    uint64_t high_zeros = all & ~integer_mask(integer_length(~first.zeros & all));
+    uint64_t high_ones = all & ~integer_mask(integer_length(~first.ones & all));
+    if (operation.kind == INTEGER_SHL)
+        return (known_bits){.zeros = low & all};
+    if (operation.kind == INTEGER_ROTL || operation.kind == INTEGER_ROTR)
+        return first.zeros == all || first.ones == all ? first : (known_bits){0};
+    return (known_bits){high_zeros, operation.kind == INTEGER_SHR_S ? high_ones : 0};
+}
+
+static value_facts forward_operation(integer_operation operation, const value_facts *first,
+                                     const value_facts *second) {
+    if (!is_shift(operation.kind) || value_is_constant(second))
+        return value_transfer(operation, first, second);
+    value_facts result = value_unknown(operation.width);
+    result.bits = forced_forward_bits(operation, first->bits, second->bits);
+    return value_reduce(result, operation.width);
+}
+
 static value_facts forward_select(const value_facts *first, const value_facts *second,
                                   const value_facts *condition) {
     if (condition->range.min != 0)
@@ -46,8 +69,8 @@ static void forward(const engine *search, const sketch *tree, uint32_t lane, val
             facts[index] =
                 forward_select(&facts[operands[0]], &facts[operands[1]], &facts[operands[2]]);
         else if (part->kind == PART_OPERATION)
-            facts[index] = value_transfer(part->operation.meaning, &facts[operands[0]],
-                                          &facts[operands[part->operation.arity - 1]]);
+            facts[index] = forward_operation(part->operation.meaning, &facts[operands[0]],
+                                             &facts[operands[part->operation.arity - 1]]);
     }
 }
 
@@ -56,10 +79,18 @@ static known_bits undo_count(integer_operation operation, const value_facts *res
                              uint64_t shifted) {
     uint64_t low = operation.width - 1U;
     known_bits bits = {low, low};
-    for (uint64_t count = 0, value = 0; count <= low && (bits.zeros | bits.ones) != 0; count++)
-        if (integer_evaluate(operation, shifted, count, &value) &&
-            value_allows(result, value, operation.width))
+    uint64_t all = integer_mask(operation.width), sign = integer_sign_bit(operation.width);
+    bool left = operation.kind == INTEGER_SHL || operation.kind == INTEGER_ROTL;
+    uint64_t enters_low = operation.kind == INTEGER_ROTL ? sign : 0;
+    uint64_t enters_high = operation.kind == INTEGER_ROTR    ? 1
+                           : operation.kind == INTEGER_SHR_S ? sign
+                                                             : 0;
+    for (uint64_t count = 0; count <= low && (bits.zeros | bits.ones) != 0; count++) {
+        if (value_allows(result, shifted, operation.width))
             bits = known_bits_union(bits, (known_bits){~count, count});
+        shifted = left ? (shifted << 1 & all) | ((shifted & enters_low) != 0)
+                       : shifted >> 1 | ((shifted & enters_high) != 0 ? sign : 0);
+    }
     return bits;
 }
 
@@ -169,7 +200,7 @@ static bool backward(engine *search, const sketch *tree, uint32_t index, value_f
 }
 
 bool forced_narrow(engine *search, const sketch *tree, uint32_t lane, value_facts *facts) {
-    search->ticks += 2 * (uint64_t)tree->count;
+    search->ticks += 3 * (uint64_t)tree->count;
     forward(search, tree, lane, facts);
     if (!narrow_to(&facts[0], &search->wanted[lane], tree->parts[0].width))
         return false;

@@ -72,7 +72,7 @@ static uint64_t entry_value(const engine *search, const sketch_part *part, uint3
 static known_bits known_bits_of(const sketch_part *part, const known_bits *bits) {
     const uint8_t *operands = part->operands;
     if (part->operation.arity < 3)
-        return known_bits_transfer(part->operation.meaning, bits[operands[0]],
+        return forced_forward_bits(part->operation.meaning, bits[operands[0]],
                                    bits[operands[part->operation.arity - 1]]);
     if (bits[operands[2]].ones != 0)
         return bits[operands[0]];

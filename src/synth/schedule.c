@@ -30,12 +30,16 @@ enum {
 static void grow_bank(engine *search, uint32_t weight) {
     bank *store = &search->bank;
     while (store->top < weight && engine_spent(search) < search->stop_at) {
-        uint64_t size = bank_next_level_size(store);
-        search->ticks += 8 * (uint64_t)store->top;
+        if (search->next_level_size == 0) {
+            search->next_level_size = bank_next_level_size(store) + 1;
+            search->ticks += 8 * (uint64_t)store->top;
+        }
+        uint64_t size = search->next_level_size;
         if (size > SMALL_LEVEL && (store->top + 1 + LEAF_WEIGHT >= weight || size > LARGEST_LEVEL ||
                                    size > (search->stop_at - engine_spent(search)) / 2))
             return;
         bank_grow(store);
+        search->next_level_size = 0;
         search->ticks += size / 2;
     }
 }

@@ -274,7 +274,7 @@ static void fill_with_operations(engine *search, sketch *tree, uint32_t hole) {
 }
 
 void sketch_explore(engine *search, sketch *tree) {
-    search->ticks++;
+    search->ticks += 2;
     if (search->problem->objective == SYNTH_FOR_SPEED && tree->cycles > search->bound.cycles)
         return;
     if (tree->holes == 0 && tree->constants == 0) {

@@ -69,14 +69,15 @@ void slicer_kill(slicer *cut, node_id node, float share) {
         save(cut, synth_operation_cost(slicer_opcode(cut->function, node)), share);
 }
 
-/* Which trap fires is free when nothing observable lies between them. */
+/* Whether a division's trap can move to the value being replaced. Which trap fires is free when
+ * nothing observable lies between them. */
 static bool trap_can_wait(const slicer *cut, node_id division) {
     const uint32_t unseen =
         EFFECT_TRAPS | EFFECT_READS_MEMORY | EFFECT_READS_GLOBALS | EFFECT_READS_OTHER;
     node_id node = division;
     for (uint32_t steps = 0; steps < NEARBY_NODES && node != 0; steps++) {
         if (node == cut->dying.items[0])
-            return node_at(cut->function, node)->block == cut->block;
+            return !node_is_terminator(node_at(cut->function, node));
         if ((node_effects(cut->function, node) & ~unseen) != 0)
             return false;
         node = node_at(cut->function, node)->next;
