@@ -193,22 +193,38 @@ static void put_cell(html_page *page, const char *start, const char *text, const
     html_markup(page, "%s", end);
 }
 
-static void put_note(html_page *page, char *line) {
-    char *after = split_at(line, " => ");
-    if (after == NULL) {
-        put_cell(page, "<tr><td colspan=4 class=faint>", line, "\n");
-        return;
-    }
-    char *before = split_at(line, ": ");
+static void put_rewrite(html_page *page, char *start, char *after) {
+    char *before = split_at(start, ": ");
     char *proof = strrchr(after, '[');
     if (proof != NULL) {
         *proof++ = '\0';
         (void)split_at(proof, "]");
     }
-    put_cell(page, "<tr><td>", before != NULL ? line : NULL, "");
-    put_cell(page, "<td><code>", before != NULL ? before : line, "</code>");
+    put_cell(page, "<tr><td>", before != NULL ? start : NULL, "");
+    put_cell(page, "<td><code>", before != NULL ? before : start, "</code>");
     put_cell(page, "<td><code>", after, "</code>");
-    put_cell(page, "<td>", proof, "\n");
+    put_cell(page, "<td>", proof, "");
+}
+
+/* Moves past the copies of `line` that come next, and counts them. */
+static uint32_t skip_repeats(byte_span *notes, const char *line) {
+    char next[NOTE_LIMIT];
+    uint32_t count = 0;
+    for (byte_span rest = *notes; take_note(&rest, next) && strcmp(next, line) == 0; count++)
+        *notes = rest;
+    return count;
+}
+
+static void put_note(html_page *page, char *line, uint32_t repeats) {
+    char *after = split_at(line, " => ");
+    if (after == NULL) {
+        put_cell(page, "<tr><td colspan=4 class=faint>", line, "");
+    } else {
+        put_rewrite(page, line, after);
+    }
+    if (repeats != 0)
+        html_markup(page, " <small>(%u times)</small>", repeats + 1);
+    html_markup(page, "\n");
 }
 
 static void put_rewrites(html_page *page, const function_record *ranked, uint32_t count) {
@@ -223,7 +239,7 @@ static void put_rewrites(html_page *page, const function_record *ranked, uint32_
                     "<th>proved by\n",
                     ranked[i].before, ranked[i].after);
         for (byte_span notes = ranked[i].notes; take_note(&notes, line);)
-            put_note(page, line);
+            put_note(page, line, skip_repeats(&notes, line));
         html_markup(page, "</table></details>\n");
     }
     if (i < count)

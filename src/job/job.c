@@ -52,6 +52,7 @@ static byte_span optimize_module(void *state, byte_span input) {
     count_input(&work->result->counters, module);
     read_profiles(work, module);
     debug_check_input(work->memory, &work->debug, module);
+    work->context.keeps_lines = debug_keeps_lines(&work->debug, module);
     bool keeps_code = work->settings->level == LEVEL_0 && !work->settings->roundtrip;
     byte_span output = debug_write_module(work->memory, &work->debug, module,
                                           keeps_code ? NULL : optimize_functions(work, module));

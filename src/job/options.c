@@ -3,6 +3,7 @@
 
 #include "job/growth.h"
 #include "job/selection.h"
+#include "passes/pipeline.h"
 #include "wasm/features.h"
 
 #include <errno.h>
@@ -155,11 +156,32 @@ bool settings_set_feature(settings *chosen, const char *word) {
     return (on | off) != 0;
 }
 
+static bool is_pass(const char *name, size_t length) {
+    const char *pass = NULL;
+    for (uint32_t i = 0; (pass = pipeline_pass_name(i)) != NULL; i++)
+        if (strlen(pass) == length && strncmp(pass, name, length) == 0)
+            return true;
+    return false;
+}
+
+static bool are_passes(const char *names) {
+    for (;; names++) {
+        size_t length = strcspn(names, ",");
+        if (!is_pass(names, length))
+            return false;
+        names += length;
+        if (*names == '\0')
+            return true;
+    }
+}
+
 const char *settings_check(const settings *chosen) {
     if (chosen->only != NULL && !selection_pattern_is_valid(chosen->only))
         return "--only takes a POSIX extended regular expression";
     if (chosen->max_growth != NULL && !growth_limit_is_valid(chosen->max_growth))
         return "--max-growth takes a number of bytes, or a percentage such as 5%";
+    if (chosen->skip_pass != NULL && !are_passes(chosen->skip_pass))
+        return "--skip-pass takes names of passes, as explain prints them, with commas between";
     return NULL;
 }
 

@@ -43,6 +43,7 @@ refuses '--quiet takes no value' in.wasm -o new.wasm --quiet=yes
 refuses '--time-limit takes a number of seconds' in.wasm -o new.wasm --time-limit -1
 refuses '--only takes a POSIX' in.wasm -o new.wasm --only '('
 refuses '--max-growth takes' in.wasm -o new.wasm --max-growth 2kB
+refuses '--skip-pass takes' in.wasm -o new.wasm --skip-pass evaluate,evaluat
 refuses '--stats takes' in.wasm -o new.wasm --stats=xml
 refuses 'would overwrite' in.wasm -o new.wasm --report ./in.wasm
 refuses "Try 'wasm-superopt instrument --help'" instrument in.wasm -o new.wasm -O2
