@@ -11,7 +11,9 @@ import { SOURCES } from './sources/index.mjs';
 
 const USAGE =
   'usage: run.mjs SERVER [--dense N] [--smith N] [--csmith N] [--seed FIRST] [--flags=FLAGS] [--jobs N] [--max-failures N] [--failures FOLDER]';
-const SEEDS_PER_WORKER = 1000;
+const SEEDS_PER_WORKER = 2000;
+/** A roomy heap: each module leaves garbage that would otherwise set off full collections. */
+const WORKER_FLAGS = ['--min-semi-space-size=32', '--initial-old-space-size=300', '--single-threaded-gc'];
 const COLUMNS = ['modules', 'changed', 'executed', 'endless', 'returns', 'traps', 'throws', 'failures'];
 
 function readOptions() {
@@ -69,7 +71,7 @@ class Campaign {
   async #runWorker(range) {
     const { server, flags, failures } = this.options;
     const job = JSON.stringify({ ...range, server, flags, failures });
-    const worker = spawn(process.execPath, [path.join(import.meta.dirname, 'worker.mjs'), job], {
+    const worker = spawn(process.execPath, [...WORKER_FLAGS, path.join(import.meta.dirname, 'worker.mjs'), job], {
       stdio: ['ignore', 'pipe', 'inherit'],
     });
     const closed = once(worker, 'close');

@@ -10,6 +10,9 @@ const EXHAUSTED = 'runs out of stack or heap';
 /** Milliseconds. A run cut short on a busy machine looks endless, so a difference gets more time. */
 const PATIENCE = [60, 1000, 15000];
 
+// Traps are frequent here, and collecting a stack trace costs more than most calls.
+Error.stackTraceLimit = 0;
+
 const sandbox = vm.createContext({});
 const runWork = new vm.Script('work()');
 

@@ -18,6 +18,9 @@ const FLAG_MIX = [
   [8, '-O3'],
   [3, '-Os'],
   [8, '-Oz'],
+  [4, '-O1 --prove'],
+  [1, '-O3 --prove'],
+  [1, '-Oz --prove'],
 ];
 
 /** Each is added to a tenth of the modules. */

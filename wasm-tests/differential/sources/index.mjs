@@ -6,7 +6,7 @@ import { denseModule } from './dense/module.mjs';
 import { buildSmith, smithModule } from './smith.mjs';
 
 export const SOURCES = {
-  dense: { rounds: 16, make: (seed) => assemble(denseModule(seed)) },
+  dense: { rounds: 10, make: (seed) => assemble(denseModule(seed)) },
   smith: { rounds: 4, make: smithModule, prepare: buildSmith },
   csmith: { rounds: 1, make: csmithModule, permits: ['--low-memory-unused'] },
 };
