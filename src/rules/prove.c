@@ -66,6 +66,13 @@ rule_proof rule_prove(arena *memory, solver *prover, const rule *claim, uint32_t
     return proof;
 }
 
+rule_proof rule_check(arena *memory, const rule *claim, uint32_t effort) {
+    solver prover = {0};
+    rule_proof proof = rule_prove(memory, &prover, claim, rule_proof_budget(effort));
+    solver_reset(&prover);
+    return proof;
+}
+
 static void print_inputs(arena *memory, byte_vector *out, const rule *claim,
                          const rule_proof *proof, bool with_variables) {
     const char *separator = " for ";

@@ -28,6 +28,9 @@ uint32_t rule_proof_budget(uint32_t effort);
 /* The counterexample lives in `memory`; nothing else is left there. */
 rule_proof rule_prove(arena *memory, solver *prover, const rule *claim, uint32_t budget);
 
+/* The same with a solver of its own, so that the verdict depends on nothing but the rule. */
+rule_proof rule_check(arena *memory, const rule *claim, uint32_t effort);
+
 /* Appends one line, without its end, that says why the rule was not proved. */
 void rule_print_failure(arena *memory, byte_vector *out, const rule *claim,
                         const rule_proof *proof);

@@ -67,11 +67,8 @@ const rule_set *rule_set_index(arena *memory, rule_list rules) {
     return set;
 }
 
-/* Each rule gets a fresh solver, so that whether it is proved does not depend on its neighbours. */
 static void require_proof(arena *memory, const char *file, const rule *claim, uint32_t effort) {
-    solver prover = {0};
-    rule_proof proof = rule_prove(memory, &prover, claim, rule_proof_budget(effort));
-    solver_reset(&prover);
+    rule_proof proof = rule_check(memory, claim, effort);
     if (proof.verdict == PROOF_VALID)
         return;
     byte_vector cause = {0};

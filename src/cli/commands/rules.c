@@ -1,5 +1,9 @@
-/* `wasm-superopt rules`: proves rewrite rules. */
+/* `wasm-superopt rules`: proves rewrite rules, infers their preconditions, and mines new ones. */
 #include "cli/command.h"
+#include "job/job.h"
+#include "job/pool.h"
+#include "rules/infer/infer.h"
+#include "rules/mine/mine.h"
 #include "rules/parse.h"
 #include "rules/print.h"
 #include "rules/prove.h"
@@ -8,7 +12,35 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { EXIT_WRONG = 3, EXIT_UNKNOWN = 4 };
+enum { EXIT_WRONG = 3, EXIT_UNKNOWN = 4, DEFAULT_TOP = 70 };
+
+typedef struct {
+    option_text output;
+    option_number top;
+    option_text rank;
+    option_list profiles;
+    option_text rules;
+} choices;
+
+static const option_row rows[] = {
+    OPTION_ROW(choices, output, "output", 'o', text, "FILE", "infer, mine: write a rule file here"),
+    OPTION_ROW(choices, top, "top", 0, number, "N", "mine: list N rewrites (default 70)"),
+    OPTION_ROW(choices, rank, "rank", 0, text, "KEY",
+               "mine: count (the default), profile (the default with one), benefit or size"),
+    OPTION_ROW(choices, profiles, "profile", 0, list, "FILE",
+               "mine: a profile for each module, in their order"),
+    OPTION_ROW(choices, rules, "rules", 0, text, "FILE",
+               "mine: look for what these rules miss too"),
+    {0},
+};
+
+static const char *const rank_names[RANKING_COUNT] = {"count", "profile", "benefit", "size"};
+
+static void print_text(void *state, const byte_vector *text) {
+    (void)state;
+    (void)fwrite(text->items, 1, text->count, stdout);
+    (void)fflush(stdout);
+}
 
 static rule_list read_rules(invocation *call, const char *path) {
     rule_list rules = {0};
@@ -22,51 +54,212 @@ typedef struct {
     uint32_t proved, wrong, unknown;
 } verdicts;
 
+static int status_of(const verdicts *counts) {
+    if (counts->wrong != 0)
+        return EXIT_WRONG;
+    return counts->unknown != 0 ? EXIT_UNKNOWN : EXIT_DONE;
+}
+
 static void check_rules(invocation *call, const char *path, rule_list rules, verdicts *counts) {
-    for (const rule *claim = rules.items; claim < rules.items + rules.count; claim++) {
-        solver prover = {0};
-        rule_proof proof =
-            rule_prove(call->memory, &prover, claim, rule_proof_budget(call->settings.effort));
-        solver_reset(&prover);
+    for (uint32_t i = 0; i < rules.count; i++) {
+        const rule *claim = &rules.items[i];
+        rule_proof proof = rule_check(call->memory, claim, call->settings.effort);
         if (proof.verdict == PROOF_VALID) {
             counts->proved++;
             continue;
         }
         ++*(proof.verdict == PROOF_UNKNOWN ? &counts->unknown : &counts->wrong);
-        byte_vector cause = {0};
-        rule_print_failure(call->memory, &cause, claim, &proof);
-        printf("%s:%u: %.*s\n", path, claim->line, (int)cause.count, (const char *)cause.items);
+        byte_vector line = {0};
+        bytes_append(call->memory, &line, path, strlen(path));
+        rule_print_text(call->memory, &line, ":%u: ", claim->line);
+        rule_print_failure(call->memory, &line, claim, &proof);
+        rule_print_text(call->memory, &line, "\n");
+        print_text(NULL, &line);
     }
 }
 
-static int check(invocation *call) {
+static int check(invocation *call, const choices *chosen) {
+    (void)chosen;
     verdicts counts = {0};
-    if (call->operands.count == 1) {
+    if (call->operands.count == 0) {
         rule_list builtin = {0};
         rules_parse_builtin(call->memory, &builtin);
         check_rules(call, "built-in", builtin, &counts);
     }
-    for (uint32_t i = 1; i < call->operands.count; i++)
+    for (uint32_t i = 0; i < call->operands.count; i++)
         check_rules(call, call->operands.items[i], read_rules(call, call->operands.items[i]),
                     &counts);
     printf("%u proved, %u wrong, %u unknown\n", counts.proved, counts.wrong, counts.unknown);
-    if (counts.wrong != 0)
-        return EXIT_WRONG;
-    return counts.unknown != 0 ? EXIT_UNKNOWN : EXIT_DONE;
+    return status_of(&counts);
 }
 
+typedef struct {
+    arena *memory;
+    double deadline; /* or 0 */
+} inference_watch;
+
+static bool is_late(void *state) {
+    const inference_watch *watch = state;
+    return watch->deadline > 0 && clock_seconds() >= watch->deadline;
+}
+
+static void print_partial(void *state, const inference_result *partial) {
+    arena *memory = ((inference_watch *)state)->memory;
+    const rule *found = &partial->found;
+    if (found->precondition == 0)
+        return;
+    byte_vector text = {0};
+    rule_print_text(memory, &text, ";; %s: %u%% of the valid examples pass ", found->name,
+                    partial->share);
+    rule_print_expression(memory, &text, found, found->precondition);
+    rule_print_text(memory, &text, "\n");
+    print_text(NULL, &text);
+}
+
+static byte_vector infer_rule(invocation *call, const rule *subject, verdicts *counts) {
+    static const char *const conclusions[] = {
+        [INFERRED_NOTHING] = "no precondition found",
+        [INFERRED_NEVER] = "never valid (proved)",
+        [INFERRED_VALID] = "valid (proved), but a weaker precondition may exist",
+        [INFERRED_WEAKEST] = "weakest (proved)",
+    };
+    double seconds = call->settings.time_limit;
+    inference_watch watch = {call->memory, seconds > 0 ? clock_seconds() + seconds : 0};
+    const inference_request request = {
+        .work_limit = (uint64_t)INFERENCE_WORK / 100 * call->settings.effort,
+        .is_late = is_late,
+        .report = print_partial,
+        .state = &watch,
+    };
+    inference_result result = rule_infer(call->memory, subject, &request);
+    byte_vector text = {0};
+    rule_print_text(call->memory, &text, ";; %s: %s\n", subject->name, conclusions[result.status]);
+    if (result.status >= INFERRED_VALID)
+        rule_print(call->memory, &text, &result.found);
+    rule_print_text(call->memory, &text, "\n");
+    counts->wrong += result.status == INFERRED_NEVER;
+    counts->unknown += result.status == INFERRED_NOTHING;
+    return text;
+}
+
+/* What it prints is a rule file too. The file of --output lacks only the partial preconditions. */
+static int infer(invocation *call, const choices *chosen) {
+    rule_list *files = ARENA_ARRAY(call->memory, rule_list, call->operands.count);
+    for (uint32_t i = 0; i < call->operands.count; i++)
+        files[i] = read_rules(call, call->operands.items[i]);
+    verdicts counts = {0};
+    byte_vector file = {0};
+    rule_print_text(call->memory, &file, "(version %d)\n\n", RULE_FORMAT_VERSION);
+    print_text(NULL, &file);
+    for (uint32_t i = 0; i < call->operands.count; i++) {
+        for (uint32_t k = 0; k < files[i].count; k++) {
+            byte_vector text = infer_rule(call, &files[i].items[k], &counts);
+            print_text(NULL, &text);
+            bytes_append(call->memory, &file, text.items, text.count);
+        }
+    }
+    if (chosen->output != NULL && strcmp(chosen->output, "-") != 0)
+        command_write_file(call, chosen->output, (byte_span){file.items, file.count});
+    return status_of(&counts);
+}
+
+static mining_rank choose_rank(const invocation *call, const choices *chosen) {
+    if (chosen->rank == NULL)
+        return chosen->profiles.count != 0 ? RANK_BY_PROFILE : RANK_BY_COUNT;
+    for (mining_rank rank = 0; rank < RANKING_COUNT; rank++)
+        if (strcmp(chosen->rank, rank_names[rank]) == 0)
+            return rank;
+    command_fail(call, EXIT_BAD_USAGE, "--rank takes count, profile, benefit or size, not '%s'",
+                 chosen->rank);
+}
+
+static void collect(invocation *call, const choices *chosen, synth_observer observer) {
+    job_request request = {
+        .settings = &call->settings, .rules_name = chosen->rules, .observer = observer};
+    if (chosen->rules != NULL)
+        request.rules = command_read_file(call, chosen->rules);
+    for (uint32_t i = 0; i < call->operands.count; i++) {
+        arena_mark mark = arena_position(call->memory);
+        profile_file counts = {0};
+        if (i < chosen->profiles.count) {
+            const char *path = chosen->profiles.items[i];
+            counts = (profile_file){path, command_read_file(call, path)};
+        }
+        request.profiles = &counts;
+        request.profile_count = counts.name != NULL;
+        job_run(call->memory, &request, command_read_binary(call, call->operands.items[i]));
+        arena_rewind(call->memory, mark);
+    }
+    call->file = NULL;
+}
+
+static void print_nothing(void *state, const byte_vector *text) {
+    (void)state;
+    (void)text;
+}
+
+static int mine(invocation *call, const choices *chosen) {
+    bool file_is_output = chosen->output != NULL && strcmp(chosen->output, "-") == 0;
+    const mining_request request = {.rank = choose_rank(call, chosen),
+                                    .top = chosen->top,
+                                    .effort = call->settings.effort,
+                                    .print = file_is_output ? print_nothing : print_text};
+    if (call->settings.level <= LEVEL_1)
+        command_fail(call, EXIT_BAD_USAGE, "mining needs synthesis, which -O%s leaves out",
+                     settings_level_name(&call->settings));
+    if (chosen->profiles.count != 0 && chosen->profiles.count != call->operands.count)
+        command_fail(call, EXIT_BAD_USAGE, "give one --profile for each module, or none");
+    find_collector collector;
+    collect(call, chosen, collector_open(&collector));
+    byte_vector file = rules_mine(call->memory, &collector, &request);
+    collector_close(&collector);
+    if (chosen->output != NULL)
+        command_write_file(call, chosen->output, (byte_span){file.items, file.count});
+    return EXIT_DONE;
+}
+
+static const struct {
+    const char *name;
+    const char *needs; /* as its operands, or NULL if they are optional */
+    int (*run)(invocation *call, const choices *chosen);
+} actions[] = {
+    {"check", NULL, check},
+    {"infer", "a rule file", infer},
+    {"mine", "a module", mine},
+};
+
 static int run(invocation *call) {
-    command_parse(call, NULL, 1, UINT32_MAX);
-    if (strcmp(call->operands.items[0], "check") != 0)
-        command_fail(call, EXIT_BAD_USAGE, "rules takes check, not '%s'", call->operands.items[0]);
-    return check(call);
+    choices chosen = {.top = DEFAULT_TOP};
+    command_parse(call, &chosen, 1, UINT32_MAX);
+    const char *name = call->operands.items[0];
+    call->operands.items++;
+    call->operands.count--;
+    for (size_t i = 0; i < ARRAY_LENGTH(actions); i++) {
+        if (strcmp(name, actions[i].name) != 0)
+            continue;
+        if (actions[i].needs != NULL && call->operands.count == 0)
+            command_fail(call, EXIT_BAD_USAGE, "rules %s needs %s", name, actions[i].needs);
+        return actions[i].run(call, &chosen);
+    }
+    command_fail(call, EXIT_BAD_USAGE, "rules takes check, infer or mine, not '%s'", name);
 }
 
 const command command_rules = {
     .name = "rules",
-    .usage = "check [FILE...]",
-    .summary = "prove rewrite rules",
-    .options = (const option_row[]){{0}},
-    .settings = "effort",
+    .usage = "check|infer|mine FILE...",
+    .summary = "prove, generalize and rank rewrite rules",
+    .details =
+        "  check [FILE...]   prove each rule at every width, or print a counterexample; with no\n"
+        "                    file, the built-in rules\n"
+        "  infer FILE...     find each rule's precondition; --time-limit is for each rule\n"
+        "  mine in.wasm...   list what synthesis finds in the modules, as general rules\n"
+        "\n"
+        "A rule file looks like this:\n"
+        "  (version 1)\n"
+        "  (rule mask-after-or (and (or $x C1) C2) => (and $x C2) if (eqz (and C1 C2)))\n"
+        "\n"
+        "Exit status: 0 done; 1 bad input or I/O; 2 bad usage; 3 a rule is wrong; 4 undecided.\n",
+    .options = rows,
+    .settings = "-O effort time-limit jobs only",
     .run = run,
 };

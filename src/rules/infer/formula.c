@@ -176,9 +176,9 @@ static bool choose_sacrifice(const learner *work, const example_mask *required,
     return best_price >= 0;
 }
 
-bool formula_learn_partial(const predicate_matrix *matrix, uint32_t required, formula *learned) {
+bool formula_learn_partial(const predicate_matrix *matrix, bool keeps_first, formula *learned) {
     learner work = begin(matrix);
-    example_mask kept = {.words = {integer_mask(required)}};
+    example_mask kept = {.words = {keeps_first}};
     example_mask passing = matrix->labelled[EXAMPLE_NEGATIVE];
     work.wanted = matrix->labelled[EXAMPLE_POSITIVE];
     while (first_rejected(&work, &(example_mask){0}, &passing) != EXAMPLE_LIMIT) {

@@ -20,9 +20,9 @@ typedef struct {
 
 /* Accepts every positive example. Returns false if no formula within the limits does. */
 bool formula_learn_complete(const predicate_matrix *matrix, formula *learned);
-/* A short one that accepts as many as it can, among them the first `required` examples. Returns
+/* A short one that accepts as many as it can, with `keeps_first` the first among them. Returns
  * false if it would accept none. */
-bool formula_learn_partial(const predicate_matrix *matrix, uint32_t required, formula *learned);
+bool formula_learn_partial(const predicate_matrix *matrix, bool keeps_first, formula *learned);
 
 /* A copy of the examples' rule with the formula as its precondition. */
 rule formula_to_rule(const predicate_matrix *matrix, const formula *learned, arena *memory);

@@ -20,7 +20,7 @@ typedef struct {
     inference_tools tools;
     rule subject;
     example_set examples;
-    uint32_t required; /* the first so many examples */
+    bool has_required; /* it is the first example */
     predicate_matrix *matrix;
     witness_list witnesses;
     inference_result best;
@@ -126,7 +126,7 @@ static bool improves(const inference *work, const rule *candidate, uint32_t marg
 
 static void try_partial(inference *work) {
     formula learned;
-    if (!formula_learn_partial(work->matrix, work->required, &learned) ||
+    if (!formula_learn_partial(work->matrix, work->has_required, &learned) ||
         learned.count > SUCCINCT_CLAUSES ||
         learned.accepted == work->examples.counts[EXAMPLE_POSITIVE])
         return;
@@ -186,24 +186,32 @@ static step_outcome step(inference *work, uint32_t attempt) {
     return STEP_GO_ON;
 }
 
-static void gather_examples(inference *work) {
+/* Dropping the precondition has moved its facts down, in their order. */
+static void require_example(inference *work, const rule *original, const example *given) {
+    example moved = example_allocate(work->tools.memory, &work->subject);
+    moved.widths = given->widths;
+    expression_id origin = 0;
+    for (expression_id input = 1; input < work->subject.expressions.count; input++) {
+        while (rule_at(original, ++origin)->kind != rule_at(&work->subject, input)->kind)
+            continue;
+        moved.inputs[input] = given->inputs[origin];
+    }
+    work->has_required = example_classify(&work->examples, &moved) == EXAMPLE_POSITIVE &&
+                         examples_add(&work->examples, &moved);
+}
+
+static void gather_examples(inference *work, const rule *original) {
     example_set *set = &work->examples;
     *set = (example_set){.tools = &work->tools,
                          .subject = &work->subject,
                          .small_widths = rule_scales_down(&work->subject)};
-    for (uint32_t i = 0; i < work->request->required_count; i++) {
-        example given = work->request->required[i];
-        given.inputs = arena_copy(work->tools.memory, given.inputs,
-                                  work->subject.expressions.count * sizeof *given.inputs);
-        if (example_classify(set, &given) == EXAMPLE_POSITIVE)
-            examples_add(set, &given);
-    }
-    work->required = set->all.count;
+    if (work->request->required != NULL)
+        require_example(work, original, work->request->required);
     examples_populate(set);
 }
 
-static void search(inference *work) {
-    gather_examples(work);
+static void search(inference *work, const rule *original) {
+    gather_examples(work, original);
     work->matrix = ARENA_NEW(work->tools.memory, predicate_matrix);
     work->matrix->examples = &work->examples;
     work->matrix->pool = pool_create(&work->examples);
@@ -228,7 +236,7 @@ inference_result rule_infer(arena *memory, const rule *subject, const inference_
                       .request = request,
                       .tools = {.memory = &lasting, .scratch = &scratch, .prover = &prover},
                       .subject = without_precondition(&lasting, subject)};
-    search(&work);
+    search(&work, subject);
     solver_reset(&prover);
     arena_release(&scratch);
     arena_release(&lasting);

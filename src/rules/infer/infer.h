@@ -23,9 +23,7 @@ typedef struct {
 typedef struct {
     uint64_t work_limit;
     bool (*is_late)(void *state); /* asked between steps; may be NULL */
-    /* Examples for the rule, up to 64, that a precondition must accept if they are positive. */
-    const example *required;
-    uint32_t required_count;
+    const example *required;      /* a precondition must accept it if it is positive; may be NULL */
     /* Is told of each valid precondition that is better than the last. May be NULL. */
     void (*report)(void *state, const inference_result *partial);
     void *state;

@@ -1,0 +1,25 @@
+/* From instances of one rewrite to a general, proved rule. */
+#ifndef RULES_MINE_GENERALIZE_H
+#define RULES_MINE_GENERALIZE_H
+
+#include "rules/mine/outline.h"
+
+typedef enum {
+    GENERALIZED_NOT,          /* the rule is for the first instance alone */
+    GENERALIZED_NO_CONSTANTS, /* its pattern has none, so it was general already */
+    GENERALIZED_PARTLY,       /* its precondition accepts the first instance and others */
+    GENERALIZED_FULLY,        /* the weakest precondition was found */
+    GENERALIZATION_COUNT,
+} generalization;
+
+typedef struct {
+    generalization outcome;
+    byte_vector text; /* of the rule, with a short precondition if the weakest is long */
+    bool *covers;     /* by instance */
+} general_rule;
+
+/* `instances` are outlines of one shape, the most frequent first. */
+general_rule rule_generalize(arena *memory, const char *name, const rule_outline *instances,
+                             uint32_t count, uint32_t effort);
+
+#endif

@@ -1,0 +1,11 @@
+/* Expresses the constants of a mined result by those of its pattern. */
+#ifndef RULES_MINE_HOLES_H
+#define RULES_MINE_HOLES_H
+
+#include "rules/mine/outline.h"
+
+/* `instances` are outlines of one shape; the first matters most. Returns, by expression, the text
+ * of an expression for each hole, which has the hole's value in the first instance. */
+const char **holes_fill(inference_tools *tools, const rule_outline *instances, uint32_t count);
+
+#endif

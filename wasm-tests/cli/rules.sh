@@ -1,0 +1,102 @@
+#!/usr/bin/env bash
+# rules check, rules infer, rules mine and --rules.
+# shellcheck source=wasm-tests/support/command.sh
+source "$(dirname "$0")/../support/command.sh"
+
+expect 2 rules
+expect 2 rules prove
+expect 2 rules infer
+expect 1 rules check missing.rules
+
+cat >wrong.rules <<'END'
+(version 1)
+(rule fine (sub $x $x) => 0)
+(rule loses-trap (div_u $x $x) => 1)
+(rule narrow (shl $x 32) => $x)
+(rule unsafe (or $x C) => (or C $x) if (eqz (rem_u 8 C)))
+END
+expect 3 rules check wrong.rules
+has stdout '^wrong.rules:3: rule loses-trap is wrong at i32 for .x = 0: the pattern traps but the result is 1$'
+has stdout '^wrong.rules:4: rule narrow is wrong at i64 for '
+has stdout '^wrong.rules:5: rule unsafe is wrong at i32 for C = 0: its condition cannot be computed$'
+has stdout '^1 proved, 3 wrong, 0 unknown$'
+
+cat >hard.rules <<'END'
+(version 1)
+(rule hard (i64.sub $x (mul (div_u $x $y) $y)) => (rem_u $x $y))
+END
+expect 4 rules check --effort 0 hard.rules
+has stdout 'rule hard is not proved'
+
+printf '(version 1)\r\n(rule a (frob 1) => 0)\r\n' >broken.rules
+expect 1 rules check broken.rules
+has stderr '^wasm-superopt: broken.rules:2:10: '
+
+# A user's rules are proved before use, and those that undo each other do not cycle.
+cat >f.wat <<'END'
+(func (export "f") (param i32 i32) (result i32)
+  (i32.add (i32.xor (local.get 0) (local.get 1))
+           (i32.shl (i32.and (local.get 0) (local.get 1)) (i32.const 1))))
+END
+cat >mine.rules <<'END'
+(version 1)
+(rule carry (add (xor $x $y) (shl (and $x $y) 1)) => (add $x $y))
+(rule back (add $x $y) => (add (xor $x $y) (shl (and $x $y) 1)))
+(rule swap (add $x $y) => (add $y $x))
+(rule same (add $x $y) => (add $x $y))
+END
+expect 0 -O1 -S f.wat
+has stdout 'i32.xor'
+for level in -O1 -O3; do
+    expect 0 "$level" -S f.wat --rules mine.rules --skip-pass synthesize
+    lacks stdout 'i32.xor'
+done
+expect 1 -O1 f.wat -o out.wasm --rules wrong.rules
+has stderr 'wrong.rules:3: rule loses-trap is wrong'
+expect 1 -O1 f.wat -o out.wasm --rules hard.rules --effort 0
+[ ! -e out.wasm ] || fail "wrote a module despite unproved rules"
+
+cat >open.rules <<'END'
+(version 1)
+(rule masks (and (or $x C1) C2) => (and $x C2) if (eq C1 12345))
+(rule bits (and (ne (and $x C1) 0) (ne (and $x C2) 0)) => (eq (and $x (or C1 C2)) (or C1 C2)))
+(rule assumed (i32.shl (shl $x C1) C2) => (shl $x (add C1 C2))
+  assume (all (lt_u C1 width) (lt_u C2 width)))
+(rule known (lt_u $x C) => 1 if (eqz (max_u $x)))
+(rule always (sub (add $x C) $x) => C)
+(rule needle (i32.xor (add $x C) 0x12345678) => (xor $x 0x12345678))
+END
+expect 0 rules infer open.rules -o inferred.rules
+[ "$(grep -c 'weakest (proved)' stdout)" = 6 ] || fail "not all are the weakest: $(cat stdout)"
+has stdout '^  if \(eq \(and C1 C2\) 0\)\)$'
+has stdout 'if \(all \(is_power_of_2 C[12]\) \(is_power_of_2 C[12]\)\)'
+cp stdout printed.rules
+expect 0 rules check inferred.rules printed.rules
+has stdout '^12 proved'
+
+cat >never.rules <<'END'
+(version 1)
+(rule never (add $x C) => C)
+END
+expect 3 rules infer never.rules
+has stdout 'never valid \(proved\)'
+
+# What synthesis finds for two sets of constants becomes a rule that -O1 applies to a third.
+module() {
+    for mask in "$@"; do
+        echo "(func (export \"f$mask\") (param i32) (result i32)
+          (i32.sub (i32.or (local.get 0) (i32.const $mask)) (i32.const $mask)))"
+    done
+}
+module 12 49 >seen.wat
+module 21 >unseen.wat
+expect 0 rules mine -Oz seen.wat -o mined.rules
+has stdout '^1\. found 2 times'
+has stdout 'with the weakest precondition, for 2 of them'
+expect 0 -O1 -S unseen.wat
+has stdout 'i32.sub'
+expect 0 -O1 -S unseen.wat --rules mined.rules
+lacks stdout 'i32.sub'
+has stdout 'i32.const -22'
+expect 2 rules mine -O1 seen.wat
+expect 2 rules mine --rank age seen.wat
