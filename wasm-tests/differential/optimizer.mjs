@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { scratchFolder } from '../../runtime-harness/folders.mjs';
 
-const TIMEOUT = 600_000;
+const TIMEOUT = 300_000;
 
 export class Optimizer {
   #program;

@@ -14,6 +14,8 @@ const USAGE =
 const SEEDS_PER_WORKER = 2000;
 /** A roomy heap: each module leaves garbage that would otherwise set off full collections. */
 const WORKER_FLAGS = ['--min-semi-space-size=32', '--initial-old-space-size=300', '--single-threaded-gc'];
+/** Milliseconds without a result. V8 cannot interrupt a loop made of tail calls. */
+const SILENCE = 400_000;
 const COLUMNS = ['modules', 'changed', 'executed', 'endless', 'returns', 'traps', 'throws', 'failures'];
 
 function readOptions() {
@@ -75,12 +77,15 @@ class Campaign {
       stdio: ['ignore', 'pipe', 'inherit'],
     });
     const closed = once(worker, 'close');
+    const watchdog = setTimeout(() => worker.kill('SIGKILL'), SILENCE);
     let seed = range.first;
     for await (const line of readline.createInterface({ input: worker.stdout })) {
+      watchdog.refresh();
       if (this.stopped) worker.kill();
       else this.#record(range.source, seed++, JSON.parse(line));
     }
     const [status, signal] = await closed;
+    clearTimeout(watchdog);
     if (seed === range.end || this.stopped) return;
     this.#record(range.source, seed, {
       counts: {},

@@ -84,8 +84,9 @@ export function compareRuns(original, optimized, plan, patience = PATIENCE) {
     const expected = trace(original, plan, timeout);
     const trap = plan.trapsNeverHappen ? expected.findIndex(([first]) => first === TRAPS) : -1;
     // Once the assumption is broken, anything may happen.
-    if (trap >= 0) expected.length = trap;
-    const calls = plan.calls.slice(0, Math.max(0, expected.length - 1));
+    if (trap === 0) return { outcomes: [] };
+    if (trap > 0) expected.length = trap;
+    const calls = plan.calls.slice(0, expected.length - 1);
     const difference = firstDifference(expected, trace(optimized, { ...plan, calls }, timeout));
     result = { outcomes: expected.map(([first]) => first), difference };
     if (difference?.expected !== ENDLESS && difference?.actual !== ENDLESS) break;

@@ -34,6 +34,7 @@ fn configuration(random: &mut Rng, imports: &[u8]) -> Config {
         generate_custom_sections: percent(5),
         disallow_traps: !garbage_collection && percent(50),
         export_everything: percent(75),
+        allow_start_export: percent(10),
         min_uleb_size: if percent(5) { 5 } else { 1 },
         max_memories: if percent(20) { 2 } else { 1 },
         min_memories: percent(80).into(),
