@@ -1,6 +1,7 @@
 /* The command that runs when no subcommand is named: files in, the job, files out. */
 #include "cli/optimize.h"
 
+#include "cli/cache_place.h"
 #include "cli/report.h"
 #include "cli/summary.h"
 #include "cli/system/wabt.h"
@@ -127,6 +128,7 @@ static int run(invocation *call) {
     choices chosen = {0};
     command_parse(call, &chosen, 1, 1);
     check_choices(call, &chosen);
+    choose_cache_place(call);
     job_request request = make_request(call, &chosen);
     byte_span input = command_read_binary(call, call->operands.items[0]);
     finished_run finished = {.input_name = call->file, .input = input, .settings = &call->settings};

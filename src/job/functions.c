@@ -6,6 +6,9 @@
 #include "job/options.h"
 #include "job/pool.h"
 #include "job/selection.h"
+#include "job/service.h"
+
+#include <stdlib.h>
 
 enum {
     BODY_BYTES_AT_ONCE = 2 << 20, /* bounds the memory in use, whatever the number of threads */
@@ -19,7 +22,10 @@ typedef struct {
     pass_context context;
     uint32_t growth_budget;
     bool wants_origins;
-    function_outcome *outcomes; /* by function index */
+    function_outcome *outcomes;     /* by function index */
+    module_fingerprint fingerprint; /* zeroed if the cache is of no use */
+    bool *elsewhere; /* by function index: a worker has it in hand. NULL if none is to be left to
+                        one */
 } batch;
 
 static byte_span old_body(const batch *all, uint32_t index) {
@@ -43,18 +49,44 @@ static void follow_profile(function_task *task, settings *adjusted) {
     task->context.settings = adjusted;
 }
 
-static void optimize_one(void *state, uint32_t thread, uint32_t index) {
-    batch *all = state;
+/* `adjusted` holds the task's settings. */
+static function_task task_for(const batch *all, uint32_t index, settings *adjusted) {
     function_task task = {.module = all->module,
                           .function_index = index,
                           .context = all->context,
                           .wants_notes = all->work->request->wants_records,
                           .wants_origins = all->wants_origins};
     task.context.growth_allowance = growth_allowance(all->growth_budget, old_body(all, index).size);
-    settings adjusted = *all->context.settings;
+    *adjusted = *all->context.settings;
     if (task.context.profile != NULL)
-        follow_profile(&task, &adjusted);
-    function_outcome outcome = worker_optimize(&all->work->workers[thread], &task);
+        follow_profile(&task, adjusted);
+    return task;
+}
+
+static function_outcome recall_or_optimize(batch *all, worker *tools, const function_task *task) {
+    const job_cache *opened = &all->work->cache;
+    function_outcome outcome = {0};
+    cache_key key;
+    if (all->fingerprint.functions == NULL || !recall_key(&all->fingerprint, task, &key))
+        return worker_optimize(tools, task);
+    if (recall_outcome(opened, key, tools, task, &outcome))
+        return outcome;
+    if (all->elsewhere != NULL && !queue_claim(all->work->queue, key)) {
+        all->elsewhere[task->function_index] = true;
+        return (function_outcome){0};
+    }
+    outcome = worker_optimize(tools, task);
+    remember_outcome(opened, key, task, &outcome);
+    return outcome;
+}
+
+static void optimize_one(void *state, uint32_t thread, uint32_t index) {
+    batch *all = state;
+    settings adjusted;
+    function_task task = task_for(all, index, &adjusted);
+    function_outcome outcome = recall_or_optimize(all, &all->work->workers[thread], &task);
+    if (all->elsewhere != NULL && all->elsewhere[index])
+        return;
     /* What the time limit cut short does not replace an earlier result that is smaller. */
     function_outcome *earlier = &all->outcomes[index];
     if (earlier->kind != OUTCOME_DONE || !pass_out_of_time(&task.context) ||
@@ -76,6 +108,69 @@ static void run_batch(batch *all, index_vector functions) {
         plan.tasks[i] =
             (pool_task){functions.items[i], (uint32_t)old_body(all, functions.items[i]).size};
     pool_run(work->memory, &plan);
+}
+
+static int compare_jobs(const void *first, const void *second) {
+    const pool_task *left = first;
+    const pool_task *right = second;
+    return left->weight != right->weight ? (left->weight > right->weight ? -1 : 1)
+                                         : (left->item > right->item) - (left->item < right->item);
+}
+
+/* Offers the functions that the cache lacks, the largest first. */
+static void offer_to_workers(batch *all, index_vector functions) {
+    job *work = all->work;
+    pool_task *missing = ARENA_ARRAY(work->memory, pool_task, functions.count);
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < functions.count; i++) {
+        settings adjusted;
+        function_task task = task_for(all, functions.items[i], &adjusted);
+        cache_key key;
+        if (recall_key(&all->fingerprint, &task, &key) && !recall_has(&work->cache, key))
+            missing[count++] =
+                (pool_task){task.function_index, (uint32_t)old_body(all, task.function_index).size};
+    }
+    qsort(missing, count, sizeof *missing, compare_jobs);
+    queue_job *jobs = ARENA_ARRAY(work->memory, queue_job, count);
+    for (uint32_t i = 0; i < count; i++)
+        jobs[i] = (queue_job){.function_index = missing[i].item,
+                              .growth_allowance =
+                                  growth_allowance(all->growth_budget, missing[i].weight)};
+    if (count != 0)
+        queue_offer(work->queue,
+                    service_pack(work->memory, all->module, work->request, &all->context), jobs,
+                    count);
+    work->result->counters.functions_queued += count;
+}
+
+/* The job works too, on what no worker has claimed. Then it collects the rest, and does itself
+ * whatever has not arrived, so a slow or dead worker delays nothing. */
+static void run_with_workers(batch *all, index_vector functions) {
+    offer_to_workers(all, functions);
+    bool *elsewhere = ARENA_ARRAY(all->work->memory, bool, all->module->functions.count);
+    all->elsewhere = elsewhere;
+    run_batch(all, functions);
+    all->elsewhere = NULL;
+    index_vector rest = {0};
+    for (uint32_t i = 0; i < functions.count; i++)
+        if (elsewhere[functions.items[i]])
+            VECTOR_PUSH(all->work->memory, &rest, functions.items[i]);
+    run_batch(all, rest);
+}
+
+static bool can_use_workers(const batch *all) {
+    return all->fingerprint.functions != NULL && all->work->queue != NULL &&
+           all->context.profile == NULL && all->context.settings->level > LEVEL_1 &&
+           queue_has_workers(all->work->queue);
+}
+
+/* A run that is asked what it did has to do it. Origins from another machine could not be checked.
+ */
+static bool can_use_cache(const batch *all) {
+    const job *work = all->work;
+    return work->cache.store != NULL && !work->request->wants_records &&
+           work->request->observer.observe == NULL &&
+           !(work->cache.is_shared && all->wants_origins);
 }
 
 /* Under a time limit, every function first gets the cheap passes, so that the time does not all go
@@ -176,9 +271,14 @@ const emitted_function *optimize_functions(job *work, const wasm_module *module)
                  .outcomes = ARENA_ARRAY(work->memory, function_outcome, module->functions.count)};
     all.context.features = settings_allowed_features(chosen, module->features);
     index_vector functions = chosen_functions(work, module);
+    if (can_use_cache(&all))
+        all.fingerprint = fingerprint_module(work->memory, module, work->request, &all.context);
     if (chosen->time_limit > 0 && chosen->level > LEVEL_1 && !chosen->roundtrip)
         run_cheap_passes(&all, functions);
-    run_batch(&all, functions);
+    if (can_use_workers(&all))
+        run_with_workers(&all, functions);
+    else
+        run_batch(&all, functions);
     if (!chosen->roundtrip)
         enforce_growth_budget(&all, functions);
     if (work->request->wants_records)

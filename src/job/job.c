@@ -45,6 +45,16 @@ static void read_profiles(job *work, const wasm_module *module) {
     work->result->counters.profiled_instructions = profile_total_work(work->context.profile);
 }
 
+/* Each module has a session of its own, since its budgets follow from the module. */
+static void start_synthesis(job *work) {
+    synth_session_destroy(work->context.synthesis);
+    work->context.synthesis = synth_session_create();
+    if (work->context.synthesis == NULL)
+        arena_fail(work->memory, FAILURE_MEMORY, FAILURE_NO_OFFSET, "out of memory");
+    synth_session_set_observer(work->context.synthesis, work->request->observer);
+    job_cache_serve(&work->cache, work->context.synthesis);
+}
+
 static byte_span optimize_module(void *state, byte_span input) {
     job *work = state;
     wasm_module *module = wasm_read_module(work->memory, input);
@@ -53,6 +63,8 @@ static byte_span optimize_module(void *state, byte_span input) {
     read_profiles(work, module);
     debug_check_input(work->memory, &work->debug, module);
     work->context.keeps_lines = debug_keeps_lines(&work->debug, module);
+    if (work->settings->level > LEVEL_1)
+        start_synthesis(work);
     bool keeps_code = work->settings->level == LEVEL_0 && !work->settings->roundtrip;
     byte_span output = debug_write_module(work->memory, &work->debug, module,
                                           keeps_code ? NULL : optimize_functions(work, module));
@@ -69,13 +81,6 @@ static byte_span optimize_file(job *work, byte_span input) {
     return wasm_rewrite_component(work->memory, input, optimize_module, work);
 }
 
-static void start_synthesis(job *work) {
-    work->context.synthesis = synth_session_create();
-    if (work->context.synthesis == NULL)
-        arena_fail(work->memory, FAILURE_MEMORY, FAILURE_NO_OFFSET, "out of memory");
-    synth_session_set_observer(work->context.synthesis, work->request->observer);
-}
-
 static void acquire_tools(job *work) {
     const settings *chosen = work->settings;
     work->context.settings = chosen;
@@ -84,8 +89,11 @@ static void acquire_tools(job *work) {
     if (chosen->level != LEVEL_0)
         work->context.rules = rule_set_load(work->memory, work->request->rules_name,
                                             work->request->rules, chosen->effort);
-    if (chosen->level > LEVEL_1)
-        start_synthesis(work);
+    if (chosen->level != LEVEL_0 && !chosen->roundtrip)
+        work->cache = job_cache_open(chosen);
+    if (work->cache.store != NULL && work->cache.is_shared &&
+        cache_trouble(work->cache.store) == NULL)
+        work->queue = queue_open(chosen->cache);
     uint32_t thread_count = pool_thread_count(chosen->jobs, UINT32_MAX);
     work->workers = ARENA_ARRAY(work->memory, worker, thread_count);
     work->worker_count = thread_count;
@@ -94,8 +102,21 @@ static void acquire_tools(job *work) {
 static void release_tools(job *work) {
     for (uint32_t i = 0; i < work->worker_count; i++)
         worker_release(&work->workers[i], &work->result->counters);
-    if (work->context.synthesis != NULL)
-        synth_session_destroy(work->context.synthesis);
+    synth_session_destroy(work->context.synthesis);
+    if (work->queue != NULL)
+        queue_close(work->queue);
+    if (work->cache.store != NULL)
+        cache_close(work->cache.store);
+}
+
+static void finish_with_cache(job *work) {
+    cache_flush(work->cache.store);
+    const char *trouble = cache_trouble(work->cache.store);
+    if (trouble == NULL && work->queue != NULL)
+        trouble = queue_trouble(work->queue);
+    if (trouble != NULL)
+        job_warn(work, "went on without the cache %s: %s",
+                 cache_public_name(work->memory, work->settings->cache), trouble);
 }
 
 static void run(void *state) {
@@ -103,6 +124,8 @@ static void run(void *state) {
     job_result *result = work->result;
     acquire_tools(work);
     result->output = optimize_file(work, work->input);
+    if (work->cache.store != NULL)
+        finish_with_cache(work);
     result->source_map = work->debug.source_map;
     result->counters.input_bytes = work->input.size;
     result->counters.output_bytes = result->output.size;

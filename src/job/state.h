@@ -2,9 +2,10 @@
 #ifndef JOB_STATE_H
 #define JOB_STATE_H
 
+#include "cache/queue.h"
 #include "debug/debug.h"
 #include "job/job.h"
-#include "job/worker.h"
+#include "job/recall.h"
 
 typedef struct {
     arena *memory;
@@ -16,6 +17,8 @@ typedef struct {
     /* What every function's context starts as. It and the workers hold things outside the arena,
      * which job_run releases however the job ends. */
     pass_context context;
+    job_cache cache;
+    queue *queue; /* of a cache that is shared, or NULL */
     worker *workers;
     uint32_t worker_count;
 } job;

@@ -61,21 +61,28 @@ static byte_span keep(worker *tools, const void *data, size_t size) {
     return (byte_span){arena_copy(&tools->kept, data, size), size};
 }
 
+/* Where new code comes from: a producer, or else an earlier run. */
+typedef struct {
+    code_producer *produce;
+    emitted_function code;
+    bool must_prove;
+} code_source;
+
 static function_outcome produce_and_check(worker *tools, const function_task *task,
-                                          code_producer *produce) {
+                                          const code_source *source) {
     byte_vector notes = {0};
     pass_context context = task->context;
     context.counters = &tools->counters;
     context.solver = context.settings->level > LEVEL_1 ? &tools->solver : NULL;
     context.notes = task->wants_notes ? &notes : NULL;
     function_outcome outcome = {.kind = OUTCOME_DONE};
-    emitted_function code = {0};
-    if (!produce(&tools->memory, &tools->scratch, task->module, task->function_index, &context,
-                 &code) ||
+    emitted_function code = source->code;
+    if ((source->produce != NULL && !source->produce(&tools->memory, &tools->scratch, task->module,
+                                                     task->function_index, &context, &code)) ||
         !is_improvement(task, code.body))
         return outcome;
     check_features(tools, task, code.body);
-    const char *doubt = context.settings->prove ? try_to_prove(tools, task, code.body) : NULL;
+    const char *doubt = source->must_prove ? try_to_prove(tools, task, code.body) : NULL;
     if (doubt != NULL)
         return (function_outcome){.kind = OUTCOME_UNPROVED, .reason = doubt};
     outcome.code.body = keep(tools, code.body.data, code.body.size);
@@ -90,9 +97,9 @@ static function_outcome produce_and_check(worker *tools, const function_task *ta
 
 /* Keeping the message may fail in its turn, which comes back here as a lack of memory. */
 static function_outcome run_guarded(worker *tools, const function_task *task,
-                                    code_producer *produce) {
+                                    const code_source *source) {
     if (setjmp(tools->failure.jump) == 0)
-        return produce_and_check(tools, task, produce);
+        return produce_and_check(tools, task, source);
     const char *message = tools->failure.message;
     switch (tools->failure.kind) {
     case FAILURE_BUDGET:
@@ -112,18 +119,30 @@ static void empty_arena(arena *memory, size_t body_bytes) {
         arena_rewind(memory, (arena_mark){0});
 }
 
-function_outcome worker_run(worker *tools, const function_task *task, code_producer *produce) {
+static function_outcome run_task(worker *tools, const function_task *task,
+                                 const code_source *source) {
     if (pass_out_of_time(&task->context))
         return (function_outcome){.kind = OUTCOME_OUT_OF_TIME};
     size_t body_bytes = task->module->functions.items[task->function_index].body.size;
     tools->memory.failure = tools->scratch.failure = tools->kept.failure = &tools->failure;
     tools->memory.limit = BASE_MEMORY_BYTES + MEMORY_PER_BODY_BYTE * body_bytes;
     tools->scratch.limit = tools->memory.limit;
-    function_outcome outcome = run_guarded(tools, task, produce);
+    function_outcome outcome = run_guarded(tools, task, source);
     solver_reset(&tools->solver);
     empty_arena(&tools->memory, body_bytes);
     empty_arena(&tools->scratch, body_bytes);
     return outcome;
+}
+
+function_outcome worker_run(worker *tools, const function_task *task, code_producer *produce) {
+    return run_task(
+        tools, task,
+        &(code_source){.produce = produce, .must_prove = task->context.settings->prove});
+}
+
+function_outcome worker_examine(worker *tools, const function_task *task,
+                                const emitted_function *code, bool must_prove) {
+    return run_task(tools, task, &(code_source){.code = *code, .must_prove = must_prove});
 }
 
 function_outcome worker_optimize(worker *tools, const function_task *task) {

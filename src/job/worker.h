@@ -49,6 +49,10 @@ typedef bool code_producer(arena *memory, arena *scratch, const wasm_module *mod
                            emitted_function *result);
 function_outcome worker_run(worker *tools, const function_task *task, code_producer *produce);
 
+/* The same for code from an earlier run. The outcome has no body if the code fails a check. */
+function_outcome worker_examine(worker *tools, const function_task *task,
+                                const emitted_function *code, bool must_prove);
+
 /* Adds what the worker counted to `sum` and frees everything, its outcomes too. */
 void worker_release(worker *tools, counters *sum);
 

@@ -14,6 +14,7 @@
 #include "passes/sink.h"
 #include "passes/stores.h"
 #include "passes/sweep.h"
+#include "passes/synthesize.h"
 #include "passes/tables.h"
 #include "passes/tails.h"
 #include "passes/threading.h"
@@ -61,9 +62,11 @@ static const pass passes[] = {
     {"evaluate", pass_evaluate, DEEP, AGAIN},
     {"stores", pass_stores, DEEP, AGAIN},
     {"addresses", pass_addresses, DEEP, AGAIN},
+    {"synthesize-regions", pass_synthesize_regions, WITH_SOLVER, ONCE},
     {"heads", pass_heads, ALWAYS, ONCE},
     {"rewrite-demanded", pass_rewrite_demanded, ALWAYS, ONCE},
     {"rewrite", pass_rewrite, ALWAYS, AGAIN},
+    {"synthesize", pass_synthesize, WITH_SOLVER, ONCE},
     {"tails", pass_tails, ALWAYS, REPEATED},
     {"sink", pass_sink, ALWAYS, ONCE},
     {"layout", pass_layout, ALWAYS, ONCE},

@@ -1,0 +1,164 @@
+/* The queue's commands. Everything that they store expires or is trimmed, so a server that clients
+ * and workers leave at any moment does not fill up. */
+#include "cache/queue.h"
+
+#include "cache/link.h"
+#include "support/attempt.h"
+
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    PARCEL_SECONDS = 3600,
+    CLAIM_SECONDS = 300,
+    PRESENCE_SECONDS = 60,
+    MOST_JOBS = 1000000,
+    WAIT_MILLISECONDS = 1000
+};
+
+struct queue {
+    pthread_mutex_t lock;
+    server_link link;
+    cache_key_text build; /* only a worker of the same build can give the same bytes */
+    bool has_joined;
+};
+
+queue *queue_open(const char *url) {
+    queue *jobs = calloc(1, sizeof *jobs);
+    if (jobs == NULL || pthread_mutex_init(&jobs->lock, NULL) != 0) {
+        free(jobs);
+        return NULL;
+    }
+    jobs->build = key_text(key_of_tool());
+    link_open(&jobs->link, url);
+    return jobs;
+}
+
+const char *queue_trouble(const queue *jobs) {
+    return jobs->link.trouble[0] != '\0' ? jobs->link.trouble : NULL;
+}
+
+void queue_close(queue *jobs) {
+    link_close(&jobs->link);
+    pthread_mutex_destroy(&jobs->lock);
+    free(jobs);
+}
+
+bool queue_claim(queue *jobs, cache_key result) {
+    pthread_mutex_lock(&jobs->lock);
+    redisReply *reply = link_ask(&jobs->link, NULL, "SET " LINK_PREFIX "claim:%s 1 NX EX %d",
+                                 key_text(result).text, CLAIM_SECONDS);
+    pthread_mutex_unlock(&jobs->lock);
+    bool is_ours = reply == NULL || reply->type != REDIS_REPLY_NIL;
+    freeReplyObject(reply);
+    return is_ours;
+}
+
+bool queue_has_workers(queue *jobs) {
+    redisReply *reply =
+        link_ask(&jobs->link, NULL, "EXISTS " LINK_PREFIX "workers:%s", jobs->build.text);
+    bool exists = reply != NULL && reply->integer == 1;
+    freeReplyObject(reply);
+    return exists;
+}
+
+static cache_key_text name_of_parcel(const void *data, size_t size) {
+    return key_text(key_add_bytes((cache_key){0, 0}, (byte_span){data, size}));
+}
+
+void queue_offer(queue *jobs, byte_span parcel, const queue_job *offered, uint32_t count) {
+    cache_key_text name = name_of_parcel(parcel.data, parcel.size);
+    uint32_t unread = 0;
+    link_tell(&jobs->link, &unread, "SET " LINK_PREFIX "parcel:%s %b EX %d", name.text, parcel.data,
+              parcel.size, PARCEL_SECONDS);
+    for (uint32_t index = 0; index < count; index++)
+        link_tell(&jobs->link, &unread,
+                  "XADD " LINK_PREFIX "jobs:%s MAXLEN ~ %d * parcel %s function %u growth %u",
+                  jobs->build.text, MOST_JOBS, name.text, offered[index].function_index,
+                  offered[index].growth_allowance);
+    link_settle(&jobs->link, &unread);
+}
+
+static const redisReply *element(const redisReply *reply, size_t index) {
+    return reply != NULL && reply->type == REDIS_REPLY_ARRAY && index < reply->elements
+               ? reply->element[index]
+               : NULL;
+}
+
+static const char *text_of(const redisReply *reply) {
+    return reply != NULL && reply->type == REDIS_REPLY_STRING ? reply->str : "";
+}
+
+/* Reads the first of a list of stream entries. One with other fields names no parcel. */
+static bool read_job(const redisReply *entries, queue_job *job) {
+    const redisReply *entry = element(entries, 0);
+    const redisReply *fields = element(entry, 1);
+    (void)snprintf(job->id, sizeof job->id, "%s", text_of(element(entry, 0)));
+    (void)snprintf(job->parcel.text, sizeof job->parcel.text, "%s", text_of(element(fields, 1)));
+    job->function_index = (uint32_t)strtoul(text_of(element(fields, 3)), NULL, 10);
+    job->growth_allowance = (uint32_t)strtoul(text_of(element(fields, 5)), NULL, 10);
+    return job->id[0] != '\0';
+}
+
+/* The group is gone after `cache clear`, and is then made again. */
+static bool note_group(queue *jobs, redisReply *reply) {
+    jobs->has_joined = reply == NULL || reply->type != REDIS_REPLY_ERROR;
+    freeReplyObject(reply);
+    return jobs->has_joined;
+}
+
+bool queue_take(queue *jobs, const char *worker_name, double orphan_seconds, queue_job *job) {
+    server_link *link = &jobs->link;
+    const char *build = jobs->build.text;
+    if (!jobs->has_joined)
+        freeReplyObject(link_ask(link, "BUSYGROUP",
+                                 "XGROUP CREATE " LINK_PREFIX "jobs:%s workers 0 MKSTREAM", build));
+    freeReplyObject(
+        link_ask(link, NULL, "SET " LINK_PREFIX "workers:%s 1 EX %d", build, PRESENCE_SECONDS));
+    redisReply *reply =
+        link_ask(link, "NOGROUP", "XAUTOCLAIM " LINK_PREFIX "jobs:%s workers %s %lld 0 COUNT 1",
+                 build, worker_name, (long long)(orphan_seconds * 1000));
+    job->is_orphan = read_job(element(reply, 1), job);
+    if (!note_group(jobs, reply) || job->is_orphan)
+        return job->is_orphan;
+    reply = link_ask(
+        link, "", "XREADGROUP GROUP workers %s COUNT 1 BLOCK %d STREAMS " LINK_PREFIX "jobs:%s >",
+        worker_name, WAIT_MILLISECONDS, build);
+    bool found = read_job(element(element(reply, 0), 1), job);
+    note_group(jobs, reply);
+    return found;
+}
+
+typedef struct {
+    arena *memory;
+    byte_vector *parcel;
+    redisReply *reply;
+} fetched;
+
+static void copy_parcel(void *state) {
+    fetched *found = state;
+    bytes_append(found->memory, found->parcel, found->reply->str, found->reply->len);
+}
+
+bool queue_fetch(queue *jobs, const queue_job *job, arena *memory, byte_vector *parcel) {
+    fetched found = {
+        memory, parcel,
+        link_ask(&jobs->link, "WRONGTYPE", "GET " LINK_PREFIX "parcel:%s", job->parcel.text)};
+    failure caught;
+    bool is_whole =
+        found.reply != NULL && found.reply->type == REDIS_REPLY_STRING &&
+        strcmp(name_of_parcel(found.reply->str, found.reply->len).text, job->parcel.text) == 0 &&
+        attempt_run(memory, &caught, copy_parcel, &found);
+    freeReplyObject(found.reply);
+    return is_whole;
+}
+
+void queue_finish(queue *jobs, const queue_job *job) {
+    uint32_t unread = 0;
+    link_tell(&jobs->link, &unread, "XACK " LINK_PREFIX "jobs:%s workers %s", jobs->build.text,
+              job->id);
+    link_tell(&jobs->link, &unread, "XDEL " LINK_PREFIX "jobs:%s %s", jobs->build.text, job->id);
+    link_settle(&jobs->link, &unread);
+}

@@ -1,0 +1,121 @@
+/* The cache on a Redis server: one string for each entry, which expires unless it is used. */
+#include "cache/server.h"
+
+#include "cache/backend.h"
+#include "cache/link.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+enum { LIFETIME_SECONDS = 30 * 24 * 3600, DISTANT_NANOSECONDS = 500000, PROBES = 5 };
+
+static const char *const kind_names[CACHE_KIND_COUNT] = {
+    [CACHE_FUNCTION] = "function", [CACHE_FRAGMENT] = "fragment"};
+
+typedef struct {
+    cache_backend backend;
+    server_link link;
+} server_cache;
+
+static bool is_well(server_cache *server) {
+    memcpy(server->backend.trouble, server->link.trouble, sizeof server->backend.trouble);
+    return server->link.trouble[0] == '\0';
+}
+
+static bool load(cache_backend *backend, cache_entry *entry) {
+    server_cache *server = (server_cache *)backend;
+    redisReply *reply =
+        link_ask(&server->link, "WRONGTYPE", "GETEX " LINK_PREFIX "%s:%s EX %d",
+                 kind_names[entry->kind], key_text(entry->key).text, LIFETIME_SECONDS);
+    if (reply != NULL && reply->type == REDIS_REPLY_STRING)
+        cache_entry_fill(entry, reply->str, reply->len);
+    freeReplyObject(reply);
+    return is_well(server);
+}
+
+static bool save(cache_backend *backend, const cache_entry *entries, size_t count) {
+    server_cache *server = (server_cache *)backend;
+    uint32_t unread = 0;
+    for (size_t index = 0; index < count; index++)
+        link_tell(&server->link, &unread, "SET " LINK_PREFIX "%s:%s %b EX %d",
+                  kind_names[entries[index].kind], key_text(entries[index].key).text,
+                  entries[index].data, entries[index].size, LIFETIME_SECONDS);
+    link_settle(&server->link, &unread);
+    return is_well(server);
+}
+
+static void close_server(cache_backend *backend) {
+    link_close(&((server_cache *)backend)->link);
+    free(backend);
+}
+
+static bool answers_quickly(server_link *link) {
+    for (uint32_t probe = 0; probe < PROBES; probe++) {
+        struct timespec start;
+        struct timespec end;
+        clock_gettime(CLOCK_MONOTONIC, &start);
+        freeReplyObject(link_ask(link, NULL, "PING"));
+        clock_gettime(CLOCK_MONOTONIC, &end);
+        if ((end.tv_sec - start.tv_sec) * 1000000000 + end.tv_nsec - start.tv_nsec <
+            DISTANT_NANOSECONDS)
+            return true;
+    }
+    return false;
+}
+
+cache_backend *redis_backend_open(const char *url) {
+    server_cache *server = calloc(1, sizeof *server);
+    if (server == NULL)
+        return NULL;
+    server->backend = (cache_backend){.load = load, .save = save, .close = close_server};
+    server->backend.is_distant = link_open(&server->link, url) && !answers_quickly(&server->link);
+    is_well(server);
+    return &server->backend;
+}
+
+/* Sends `command` for each name that matches, and returns how many did. Sums the replies. */
+static uint64_t for_each_name(server_link *link, const char *pattern, const char *command,
+                              uint64_t *sum) {
+    uint64_t count = 0;
+    unsigned long long cursor = 0;
+    do {
+        redisReply *page =
+            link_ask(link, NULL, "SCAN %llu MATCH " LINK_PREFIX "%s* COUNT 1000", cursor, pattern);
+        bool is_page = page != NULL && page->type == REDIS_REPLY_ARRAY && page->elements == 2 &&
+                       page->element[0]->str != NULL;
+        cursor = is_page ? strtoull(page->element[0]->str, NULL, 10) : 0;
+        for (size_t index = 0; is_page && index < page->element[1]->elements; index++, count++) {
+            const redisReply *name = page->element[1]->element[index];
+            redisReply *reply = link_ask(link, "WRONGTYPE", "%s %b", command, name->str, name->len);
+            *sum += reply != NULL ? (uint64_t)reply->integer : 0;
+            freeReplyObject(reply);
+        }
+        freeReplyObject(page);
+    } while (cursor != 0);
+    return count;
+}
+
+static void finish(arena *memory, server_link *link) {
+    link_close(link);
+    if (link->trouble[0] != '\0')
+        arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "%s", link->trouble);
+}
+
+cache_totals server_cache_measure(arena *memory, const char *url) {
+    server_link link;
+    link_open(&link, url);
+    cache_totals totals = {{0}, 0};
+    for (cache_kind kind = 0; kind < CACHE_KIND_COUNT; kind++)
+        totals.entries[kind] = for_each_name(&link, kind_names[kind], "STRLEN", &totals.bytes);
+    finish(memory, &link);
+    return totals;
+}
+
+void server_cache_clear(arena *memory, const char *url) {
+    server_link link;
+    link_open(&link, url);
+    uint64_t removed = 0;
+    for_each_name(&link, "", "DEL", &removed);
+    finish(memory, &link);
+}

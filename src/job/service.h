@@ -1,0 +1,29 @@
+/* Both ends of the work that a job hands to other machines. */
+#ifndef JOB_SERVICE_H
+#define JOB_SERVICE_H
+
+#include "cache/queue.h"
+#include "job/job.h"
+#include "job/recall.h"
+
+/* All that a worker needs to give the bytes that the job itself would. */
+byte_span service_pack(arena *memory, const wasm_module *module, const job_request *request,
+                       const pass_context *context);
+
+typedef enum {
+    SERVICE_IDLE,    /* no job came within a second */
+    SERVICE_SKIPPED, /* its result was there or on its way, or its parcel was gone or unfit */
+    SERVICE_DONE,
+    SERVICE_CUT_OFF, /* the server cannot be used; a later step connects again */
+} service_event;
+
+typedef struct service service;
+
+/* Returns NULL if memory has run out. The strings must outlive it. */
+service *service_create(const char *url, const char *worker_name, double orphan_seconds);
+/* Takes one job. `job` says which it was. */
+service_event service_step(service *server, queue_job *job);
+const char *service_trouble(const service *server);
+void service_destroy(service *server);
+
+#endif

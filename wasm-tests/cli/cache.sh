@@ -1,0 +1,106 @@
+#!/usr/bin/env bash
+# The cache in a file: it saves work, and nothing that befalls it changes a byte of the output.
+# shellcheck source=wasm-tests/support/cached.sh
+source "$(dirname "$0")/../support/cached.sh"
+
+sql() { node --no-warnings -e 'new (require("node:sqlite").DatabaseSync)(process.argv[1]).exec(process.argv[2])' "$@"; }
+
+[ ! -e .cache ] || fail "--no-cache made a cache"
+unset WASM_SUPEROPT_CACHE
+expect 0 in.wasm -o out.wasm -O1
+expect 0 cache stats
+has stdout "^$XDG_CACHE_HOME/wasm-superopt/cache.sqlite"
+has stdout '^functions +22'
+expect 0 cache clear
+expect 0 cache stats --json
+has stdout '"format": 1, "functions": 0, "fragments": 0'
+expect 2 cache empty
+
+builds deep/er/cache && quietly
+counter_is functions_cached 0
+builds deep/er/cache && quietly
+counter_is functions_cached 22
+counter_is solver_queries 0
+cp deep/er/cache good
+
+# Other options are other keys. An edit costs the function and its callers, which see into it.
+expect 0 in.wasm -o out.wasm --effort 2 --stats=json --cache deep/er/cache
+counter_is functions_cached 0
+write_module edited.wasm 20 41
+expect 0 edited.wasm -o warm.wasm --effort 1 --stats=json --cache deep/er/cache
+counter_is functions_cached 20
+expect 0 edited.wasm -o cold.wasm --effort 1 --no-cache
+same warm.wasm cold.wasm
+
+# Without the functions, the searches are still known.
+cp good fragments && sql fragments 'DELETE FROM entries WHERE kind = 0'
+builds fragments
+counter_is functions_cached 0
+counter_is synth_searches 0
+
+cp good swapped && sql swapped 'UPDATE entries SET value = (SELECT max(value) FROM entries WHERE kind = 0)'
+builds swapped
+
+cp good corrupt && dd if=/dev/zero of=corrupt bs=1 seek=100 count=6000 conv=notrunc status=none
+builds corrupt && warned_once 'malformed'
+expect 0 cache clear --cache corrupt
+builds corrupt && quietly
+
+# What is not this release's cache is left as it is.
+echo 'a precious text, long enough to have been the header of a database if it had wished to be one, and more' >text
+sql foreign 'CREATE TABLE entries(precious)'
+cp good later && sql later 'PRAGMA user_version = 2'
+for file in text:'not a database' foreign:"another program's" later:'later release'; do
+    cp "${file%:*}" before
+    builds "${file%:*}" && warned_once "${file#*:}"
+    expect 1 cache clear --cache "${file%:*}"
+    same "${file%:*}" before
+done
+
+builds text/cache && warned_once 'unable to open'
+
+# Byte 18 of the header makes SQLite take a file as read-only, for root as well.
+cp good readonly && sql readonly 'DELETE FROM entries WHERE kind = 0 AND id > 0'
+printf '\x03' | dd of=readonly bs=1 seek=18 conv=notrunc status=none
+builds readonly && warned_once 'readonly'
+[ "$(counter functions_cached)" -gt 0 ] || fail "a read-only cache was not read"
+
+cp good locked && sql locked 'DELETE FROM entries'
+coproc node --no-warnings -e 'new (require("node:sqlite").DatabaseSync)("locked").exec("BEGIN IMMEDIATE");
+    console.log("held"); process.stdin.resume()'
+read -r -u "${COPROC[0]}"
+builds locked && warned_once 'locked'
+kill "$COPROC_PID"
+
+(ulimit -f 8 && builds full && warned_once 'went on without the cache')
+
+# Killed at each of the first writes to the file and its log, and at some later ones.
+killed=0
+for write in 1 2 3 5 8 12 16 20 24 28; do
+    rm -f killed*
+    strace -f -o /dev/null -e "inject=pwrite64:signal=KILL:when=$write" \
+        "$tool" in.wasm -o out.wasm -q -j1 --effort 1 --cache killed 2>/dev/null || killed=$((killed + 1))
+    builds killed && quietly
+done 2>/dev/null
+[ "$killed" -ge 5 ] || fail "only $killed runs were killed"
+
+for process in {1..8}; do
+    "$tool" in.wasm -o "$process.wasm" -q --effort 1 --cache shared 2>"$process.log" &
+    processes+=($!)
+done
+for process in {1..8}; do
+    wait "${processes[process - 1]}"
+    same "$process.wasm" plain.wasm
+    [ ! -s "$process.log" ] || fail "$(cat "$process.log")"
+done
+builds shared
+counter_is functions_cached 22
+
+# The entries used longest ago go first.
+cp good large
+sql large 'WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 300)
+    INSERT INTO entries SELECT i, 0, 0, zeroblob(10000) FROM n'
+expect 0 edited.wasm -o out.wasm --effort 1 --cache large --cache-size 1
+[ "$(stat -c %s large)" -le 1100000 ] || fail "the cache has $(stat -c %s large) bytes"
+builds large
+counter_is functions_cached 22
