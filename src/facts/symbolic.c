@@ -16,6 +16,7 @@ enum {
     MAX_GUARDS_SEARCHED = 32,
     MAX_GUARDS_ASSUMED = 8,
     SUPPORT_WORDS = 4,
+    WHOLE = 1 << 24,
 };
 
 typedef struct {
@@ -31,6 +32,7 @@ struct symbolic_graph {
     term_table *terms;
     term *values;              /* by node */
     term *guards;              /* by block; TERM_NONE if widened */
+    uint32_t *shares;          /* by block: see share_of */
     block_id *guarded;         /* by block: the nearest at or above it whose guard says something */
     VECTOR(term_shape) shapes; /* by term */
     uint32_t variable_count;
@@ -148,6 +150,16 @@ static term gate(symbolic_graph *symbols, block_id source, block_id target) {
     return taken;
 }
 
+/* How much of a flow from the dominator of `target` comes by way of `source`, if each branch splits
+ * it evenly, rounding down. A block that gets all of it is always reached. */
+static uint32_t share_of(const symbolic_graph *symbols, block_id source, block_id target) {
+    const block_flow *blocks = symbols->flow->blocks;
+    uint64_t share = WHOLE / block_at(symbols->function, source)->successors.count;
+    for (; source != blocks[target].dominator; source = blocks[source].dominator)
+        share = share * symbols->shares[source] / WHOLE;
+    return (uint32_t)share;
+}
+
 /* Fills in the gate of each predecessor; TERM_FALSE for a back edge. */
 static term find_guard(symbolic_graph *symbols, block_id block, term gates[MAX_EDGES]) {
     const index_vector *predecessors = &block_at(symbols->function, block)->predecessors;
@@ -161,7 +173,11 @@ static term find_guard(symbolic_graph *symbols, block_id block, term gates[MAX_E
         if (gates[index] == TERM_NONE)
             return TERM_NONE;
         guard = term_or(symbols->terms, guard, gates[index]);
+        if (gates[index] != TERM_FALSE)
+            symbols->shares[block] += share_of(symbols, source, block);
     }
+    if (symbols->shares[block] == WHOLE)
+        return TERM_TRUE;
     return shape_of(symbols, guard)->size <= MAX_GUARD_SIZE ? guard : TERM_NONE;
 }
 
@@ -230,6 +246,7 @@ symbolic_graph *symbolic_create(const graph *function, const graph_facts *facts,
         .terms = terms,
         .values = ARENA_ARRAY(function->scratch, term, function->nodes.count),
         .guards = ARENA_ARRAY(function->scratch, term, function->blocks.count),
+        .shares = ARENA_ARRAY(function->scratch, uint32_t, function->blocks.count),
         .guarded = ARENA_ARRAY(function->scratch, block_id, function->blocks.count),
     };
     for (uint32_t index = 0; index < symbols->flow->count; index++)

@@ -15,10 +15,12 @@ enum {
     SEARCH_MOVES = 300,
     MAX_CANDIDATES = 2,
     MAX_SIMULATED_TERMS = 1 << 17,
-    /* Solver effort: what a function gets, and what it is charged for each query besides. */
-    BUDGET_BASE = 60000,
-    BUDGET_PER_NODE = 40,
-    QUERY_CHARGE = 3000,
+    /* Solver effort: what a function gets, what each query costs it besides, and the most for one.
+     */
+    BUDGET_BASE = 16000,
+    BUDGET_PER_NODE = 20,
+    QUERY_CHARGE = 1500,
+    QUERY_BUDGET = 8000,
     DEEP_FACTOR = 4,
 };
 
@@ -75,7 +77,8 @@ static bool try_value(sweeper *state, node_id node, node_id value) {
                                 symbolic_value(state->symbols, value));
     if (!is_impossible(state, subject->block, differs))
         return false;
-    pass_note(state->function, state->context, "sweep: v%u always equals v%u", node, value);
+    pass_note(state->function, state->context, "sweep: v%u => v%u [proved by the solver]", node,
+              value);
     ledger_replace(&state->books, node, value);
     (*(is_constant ? &state->context->counters->constants_found
                    : &state->context->counters->values_reused))++;
@@ -157,7 +160,8 @@ static void drop_edge(sweeper *state, edge dead) {
     const index_vector *successors = &block_at(state->function, dead.source)->successors;
     if (successors->count == 1)
         return;
-    pass_note(state->function, state->context, "sweep: b%u never goes to b%u", dead.source,
+    pass_note(state->function, state->context,
+              "sweep: edge b%u -> b%u => never taken [proved by the solver]", dead.source,
               dead.target);
     graph_fold_edge(state->function, dead.source, dead.target,
                     successors->items[successors->items[0] == dead.target]);
@@ -173,7 +177,7 @@ bool pass_sweep(graph *function, pass_context *context) {
     if (context->solver == NULL || context->settings->effort == 0)
         return false;
     const graph_facts *facts = facts_compute_with(function, context->module_facts);
-    uint64_t query_budget = scaled(context->settings, SOLVER_BUDGET_SMALL);
+    uint64_t query_budget = scaled(context->settings, QUERY_BUDGET);
     sweeper state = {
         .function = function,
         .context = context,
