@@ -11,6 +11,7 @@
 #include "facts/access.h"
 #include "facts/bounds.h"
 #include "passes/evaluator.h"
+#include "wasm/evaluate.h"
 
 /* A repeated expression compresses better than a new local does, which the surcharge allows for. */
 enum { TEE_BYTES = 2, SURCHARGE = 2 };
@@ -75,7 +76,7 @@ static node_id stored_value(const evaluator *state, node_id load) {
     value_facts value = facts_at(state->facts, origin.value, subject->block);
     bool unchanged = state->demands[load].bits <= integer_mask(kept) ||
                      range_fits(value.range, kept, access_extends_sign(subject->opcode));
-    return unchanged ? origin.value : 0;
+    return unchanged ? graph_resolve(state->function, origin.value) : 0;
 }
 
 static bool is_read(const graph_node *node) {
@@ -136,7 +137,7 @@ static bool try_replacing(evaluator *state, node_id node) {
         replace(state, node, simpler, &counts->operations_simplified);
         return true;
     }
-    node_id equal = facts_leader(state->facts, node);
+    node_id equal = graph_resolve(state->function, facts_leader(state->facts, node));
     if (equal == node)
         equal = is_integer ? stored_value(state, node) : 0;
     if (equal == 0 || !reuse_pays(state, node, equal))
@@ -171,6 +172,31 @@ static void visit(evaluator *state, node_id node) {
     demand_operands(state, node);
 }
 
+/* The facts are about integers, so operations on floating-point constants are folded directly. */
+static void fold_float(evaluator *state, node_id node) {
+    graph *function = state->function;
+    const graph_node *subject = node_at(function, node);
+    uint64_t operands[2], result;
+    if (subject->operand_count > ARRAY_LENGTH(operands) || subject->opcode >= WASM_OPCODE_COUNT ||
+        integer_operation_of(subject->opcode).kind != INTEGER_NONE)
+        return;
+    for (uint32_t position = 0; position < subject->operand_count; position++) {
+        const graph_node *operand = node_at(function, graph_operand(function, node, position));
+        if (!node_is_constant(operand))
+            return;
+        operands[position] = operand->immediate.bits;
+    }
+    if (subject->operand_count == 0 ||
+        wasm_evaluate(subject->opcode, operands, &result) != EVALUATION_VALUE)
+        return;
+    node_id constant = graph_constant(function, subject->type, result);
+    code_cost gain = ledger_gain_of_replacement(&state->books, node, constant);
+    if (gain.bytes >= 0 || ledger_pays(&state->books, gain)) {
+        ledger_replace(&state->books, node, constant);
+        evaluate_count(state, &state->context->counters->constants_found);
+    }
+}
+
 bool pass_evaluate(graph *function, pass_context *context) {
     const graph_facts *facts = facts_compute_with(function, context->module_facts);
     const bool *safe = facts_find_safe_nodes(function, facts);
@@ -184,6 +210,9 @@ bool pass_evaluate(graph *function, pass_context *context) {
     };
     state.changed = evaluate_branches(function, context, facts);
     state.books = ledger_open(function, context, facts_control_flow(facts), safe);
+    FOR_EACH_BLOCK (function, block)
+        FOR_EACH_NODE (function, block, node)
+            fold_float(&state, node);
     total_class_gains(&state);
     demand_back_edges(&state);
     for (block_id block = function->last_block; block != 0;

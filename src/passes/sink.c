@@ -4,6 +4,7 @@
 #include "passes/sink.h"
 
 #include "facts/frequency.h"
+#include "facts/purity.h"
 
 enum { MAX_USERS = 8, MAX_DEPTH = 4, MAX_TREE = 48, SET_BYTES = 2, GET_BYTES = 2 };
 
@@ -24,14 +25,6 @@ static uint32_t use_count(const sinker *state, node_id node) {
 
 static node_id user_of(const sinker *state, node_id node, uint32_t index) {
     return state->uses.users[state->uses.start[node] + index];
-}
-
-static bool is_movable(const graph *function, node_id node) {
-    const graph_node *subject = node_at(function, node);
-    return subject->opcode < WASM_OPCODE_COUNT && subject->block != 0 &&
-           subject->opcode != OP_CALL && subject->type != TYPE_NONE &&
-           subject->type != TYPE_TUPLE && !type_is_reference(subject->type) &&
-           node_effects(function, node) == 0;
 }
 
 /* Where a user needs `node`: a phi does at the end of a predecessor. 0 if in several places. */
@@ -105,7 +98,7 @@ static uint32_t cost_of_operands(const sinker *state, node_id node, node_id plac
             continue;
         bool is_near =
             used->block == node_at(function, node)->block && used->opcode != NODE_PARAMETER;
-        if (use_count(state, operand) == 1 && is_near && is_movable(function, operand) &&
+        if (use_count(state, operand) == 1 && is_near && node_is_pure_value(function, operand) &&
             depth < MAX_DEPTH)
             cost += cost_of_operands(state, operand, place, depth + 1);
         else if ((use_count(state, operand) == 1 && is_near && used->home == 0) ||
@@ -188,7 +181,7 @@ static bool pays(const sinker *state, node_id node, node_id place) {
 
 static bool sink(sinker *state, node_id node) {
     graph *function = state->function;
-    if (!is_movable(function, node) || use_count(state, node) > MAX_USERS)
+    if (!node_is_pure_value(function, node) || use_count(state, node) > MAX_USERS)
         return false;
     node_id place = first_use(state, node);
     if (place == 0)

@@ -21,7 +21,7 @@ enum {
     BUDGET_PER_NODE = 20,
     QUERY_CHARGE = 1500,
     QUERY_BUDGET = 8000,
-    DEEP_FACTOR = 4,
+    DEEP_FACTOR = 2,
 };
 
 typedef struct {
