@@ -10,6 +10,8 @@
 #include "facts/bounds.h"
 #include "passes/ledger.h"
 
+#include <inttypes.h>
+
 enum { LOW_MEMORY_BYTES = 1024, MAX_BASES_TRIED = 12 };
 
 typedef struct {
@@ -167,10 +169,45 @@ static bool apply_plans(rebaser *state) {
             continue;
         ledger_set_operand(&state->books, plan->access, 0, plan->base);
         node_at(function, plan->access)->immediate.bits = plan->offset;
+        pass_note(function, state->context, "address: v%u => v%u offset=%" PRIu64 " [cannot wrap]",
+                  plan->address, plan->base, plan->offset);
         state->context->counters->offsets_folded++;
         changed = true;
     }
     return changed;
+}
+
+/* Turns `(index + c) << k` into `index << k` and an offset, if that is small enough not to wrap. */
+static bool unscale(rebaser *state, node_id node) {
+    graph *function = state->function;
+    memory_access access;
+    if (!access_describe(function, state->numbers, node, &access))
+        return false;
+    node_id address = graph_operand(function, node, 0);
+    integer_operation scale = integer_operation_of(node_at(function, address)->opcode);
+    if ((scale.kind != INTEGER_SHL && scale.kind != INTEGER_MUL) ||
+        ledger_entry_of(&state->books, address)->count != 1)
+        return false;
+    node_id sum = graph_operand(function, address, 0), factor = graph_operand(function, address, 1);
+    if (integer_operation_of(node_at(function, sum)->opcode).kind != INTEGER_ADD ||
+        ledger_entry_of(&state->books, sum)->count != 1 ||
+        !node_is_constant(node_at(function, factor)) ||
+        !node_is_constant(node_at(function, graph_operand(function, sum, 1))))
+        return false;
+    node_id index = graph_operand(function, sum, 0);
+    value_facts by = facts_of(state->facts, factor),
+                added = facts_of(state->facts, graph_operand(function, sum, 1));
+    value_facts known = facts_at(state->facts, index, node_at(function, node)->block);
+    uint64_t moved = value_transfer(scale, &added, &by).range.min;
+    if (moved > UINT32_MAX - access.offset ||
+        moved > access.mask - value_transfer(scale, &known, &by).range.max)
+        return false;
+    node_id scaled = graph_insert(function, address, node_at(function, address)->opcode,
+                                  node_at(function, address)->type, 2, (node_id[]){index, factor});
+    node_at(function, node)->operands[0] = scaled;
+    node_at(function, node)->immediate.bits += moved;
+    state->context->counters->offsets_folded++;
+    return true;
 }
 
 /* A constant is signed and an offset is not, so the offset holds twice as much in as many bytes. */
@@ -214,6 +251,6 @@ bool pass_addresses(graph *function, pass_context *context) {
     bool changed = apply_plans(&state);
     FOR_EACH_BLOCK (function, block)
         FOR_EACH_NODE (function, block, node)
-            changed |= split_constant(&state, node);
+            changed |= unscale(&state, node) || split_constant(&state, node);
     return changed;
 }

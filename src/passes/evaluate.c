@@ -49,6 +49,7 @@ static void demand_back_edges(evaluator *state) {
 }
 
 static void replace(evaluator *state, node_id node, node_id value, uint64_t *counter) {
+    ledger_note_replacement(&state->books, state->context, "evaluate", node, value, "facts");
     add_demand(state, value, state->demands[node]);
     ledger_replace(&state->books, node, value);
     evaluate_count(state, counter);

@@ -49,6 +49,9 @@ static bool prune(graph *function, pass_context *context, const graph_facts *fac
     if (kept_count == 0)
         return false;
     context->counters->branches_decided += kept_count == 1 ? successors->count - 1 : count;
+    for (uint32_t index = 0; index < count; index++)
+        pass_note(function, context, "evaluate: edge b%u -> b%u => never taken [facts]", block,
+                  dropped[index]);
     if (kept_count == 1)
         graph_decide_branch(function, block, kept);
     for (uint32_t index = 0; kept_count > 1 && index < count; index++)

@@ -1,9 +1,13 @@
 /* Estimates the emitter's bytes from use counts, and from where the input kept each value. */
 #include "passes/ledger.h"
 
+#include "facts/facts.h"
 #include "facts/frequency.h"
 
-enum { LOCAL_BYTES = 2, MAX_DEPTH = 5, MAX_COUNTED = 64, MAX_BYTES_FOR_SPEED = 8 };
+#include <inttypes.h>
+#include <stdio.h>
+
+enum { LOCAL_BYTES = 2, MAX_DEPTH = 5, MAX_COUNTED = 64, MAX_BYTES_FOR_SPEED = 8, NAME_SIZE = 64 };
 
 /* An instruction saved on every call is worth this many bytes at -O3. */
 static const float bytes_per_step = 1.0F;
@@ -181,4 +185,26 @@ void ledger_replace(ledger *books, node_id node, node_id value) {
     heir->by_phis += old.by_phis;
     heir->users ^= old.users;
     graph_replace(books->function, node, value);
+}
+
+static void name_value(const graph *function, node_id node, char text[NAME_SIZE]) {
+    const graph_node *subject = node_at(function, node);
+    const char *name = subject->opcode == NODE_PHI ? "phi" : "value";
+    if (subject->opcode < WASM_OPCODE_COUNT)
+        name = wasm_opcode_describe(subject->opcode)->name;
+    if (node_is_constant(subject) && type_is_integer(subject->type))
+        (void)snprintf(text, NAME_SIZE, "%s %" PRId64, name,
+                       integer_signed(subject->immediate.bits, facts_width(subject->type)));
+    else
+        (void)snprintf(text, NAME_SIZE, "%s v%u", name, node);
+}
+
+void ledger_note_replacement(const ledger *books, pass_context *context, const char *technique,
+                             node_id node, node_id value, const char *proof) {
+    if (context->notes == NULL)
+        return;
+    char before[NAME_SIZE], after[NAME_SIZE];
+    name_value(books->function, node, before);
+    name_value(books->function, value, after);
+    pass_note(books->function, context, "%s: %s => %s [%s]", technique, before, after, proof);
 }

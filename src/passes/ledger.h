@@ -52,6 +52,10 @@ void ledger_drop_last_operand(ledger *books, node_id user);
 void ledger_remove(ledger *books, node_id node);
 void ledger_replace(ledger *books, node_id node, node_id value);
 
+/* Tells `explain` of a replacement that is about to be made. */
+void ledger_note_replacement(const ledger *books, pass_context *context, const char *technique,
+                             node_id node, node_id value, const char *proof);
+
 static inline code_cost cost_plus(code_cost first, code_cost second) {
     return (code_cost){first.bytes + second.bytes, first.steps + second.steps};
 }

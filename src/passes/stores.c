@@ -159,6 +159,8 @@ static bool merge(merger *state, const located *first, const located *second) {
         !(merge_constants(state, first, second) || merge_copies(state, first, second)))
         return false;
     widen(state, first, second, stores_by_size[2 * first->place.size]);
+    pass_note(state->function, state->context, "stores: v%u, v%u => one store [no trap between]",
+              first->node, second->node);
     ledger_remove(&state->books, second->node);
     state->context->counters->stores_merged++;
     return true;
@@ -186,6 +188,8 @@ static bool remove_overwritten(merger *state, const located *store) {
                 for (node_id after = node; after != node_at(state->function, store->node)->next;
                      after = node_at(state->function, after)->next)
                     state->safe[after] = false;
+            pass_note(state->function, state->context,
+                      "stores: v%u => nothing [overwritten by v%u]", node, store->node);
             ledger_remove(&state->books, node);
             state->context->counters->stores_removed++;
             changed = true;

@@ -77,8 +77,8 @@ static bool try_value(sweeper *state, node_id node, node_id value) {
                                 symbolic_value(state->symbols, value));
     if (!is_impossible(state, subject->block, differs))
         return false;
-    pass_note(state->function, state->context, "sweep: v%u => v%u [proved by the solver]", node,
-              value);
+    ledger_note_replacement(&state->books, state->context, "sweep", node, value,
+                            "proved by the solver");
     ledger_replace(&state->books, node, value);
     (*(is_constant ? &state->context->counters->constants_found
                    : &state->context->counters->values_reused))++;

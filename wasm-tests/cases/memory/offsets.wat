@@ -11,6 +11,14 @@
   ;; has: i32.load8_u offset=1000
   (func (export "small_index") (param $i i32) (result i32)
     (i32.load8_u (i32.add (i32.and (local.get $i) (i32.const 255)) (i32.const 1000))))
+  ;; in: scaled_index
+  ;; has: i32.load offset=4000
+  (func (export "scaled_index") (param $i i32) (result i32)
+    (i32.load (i32.shl (i32.add (i32.and (local.get $i) (i32.const 255)) (i32.const 1000)) (i32.const 2))))
+  ;; in: scaled_unknown
+  ;; has: i32.add
+  (func (export "scaled_unknown") (param $i i32) (result i32)
+    (i32.load (i32.shl (i32.add (local.get $i) (i32.const 3)) (i32.const 2))))
   ;; in: higher_access
   ;; lacks: i32.add
   (func (export "higher_access") (param $p i32)
