@@ -200,7 +200,7 @@ static void fold_float(evaluator *state, node_id node) {
 
 bool pass_evaluate(graph *function, pass_context *context) {
     const graph_facts *facts = facts_compute_with(function, context->module_facts);
-    const bool *safe = facts_find_safe_nodes(function, facts);
+
     evaluator state = {
         .function = function,
         .context = context,
@@ -210,7 +210,8 @@ bool pass_evaluate(graph *function, pass_context *context) {
         .class_gains = ARENA_ARRAY(function->scratch, int32_t, function->nodes.count),
     };
     state.changed = evaluate_branches(function, context, facts);
-    state.books = ledger_open(function, context, facts_control_flow(facts), safe);
+    state.books = ledger_open(function, context, facts_control_flow(facts),
+                              facts_find_safe_nodes(function, facts));
     FOR_EACH_BLOCK (function, block)
         FOR_EACH_NODE (function, block, node)
             fold_float(&state, node);
