@@ -123,6 +123,19 @@ static block_id first_follower(const graph *function, const control_flow *flow,
     return first;
 }
 
+/* Adds followers until there is one way out, within a limit on nodes. */
+static bool close_area(const graph *function, const control_flow *flow, drive_area *area,
+                       uint32_t node_limit, bool allows_effects) {
+    while ((allows_effects || !area->has_effects) && area->node_count <= node_limit) {
+        if (count_exits(function, area) <= 1)
+            return true;
+        block_id follower = first_follower(function, flow, area);
+        if (follower == 0 || add_block(function, flow, area, follower) != REFUSAL_NONE)
+            break;
+    }
+    return false;
+}
+
 /* Grows `larger`, which has its head, around `area`; takes its place if it has a single exit. */
 static bool enlarge(const graph *function, const control_flow *flow, drive_area *area,
                     drive_area larger) {
@@ -130,18 +143,25 @@ static bool enlarge(const graph *function, const control_flow *flow, drive_area 
     for (uint32_t place = 0; place < area->blocks.count; place++)
         VECTOR_PUSH(function->scratch, &pending, area->blocks.items[place]);
     if (add_block(function, flow, &larger, larger.head) != REFUSAL_NONE ||
-        add_ancestors(function, flow, &larger, pending) != REFUSAL_NONE)
+        add_ancestors(function, flow, &larger, pending) != REFUSAL_NONE ||
+        !close_area(function, flow, &larger, area->node_count + MAXIMUM_EXTRA_NODES, false))
         return false;
-    while (!larger.has_effects && larger.node_count <= area->node_count + MAXIMUM_EXTRA_NODES) {
-        if (count_exits(function, &larger) <= 1) {
-            *area = larger;
-            return true;
-        }
-        block_id follower = first_follower(function, flow, &larger);
-        if (follower == 0 || add_block(function, flow, &larger, follower) != REFUSAL_NONE)
-            break;
-    }
-    return false;
+    *area = larger;
+    return true;
+}
+
+bool area_of_branch(const graph *function, const control_flow *flow, block_id block,
+                    drive_area *area) {
+    *area = (drive_area){.head = block, .entry = ENTER_BRANCH};
+    return add_block(function, flow, area, block) == REFUSAL_NONE &&
+           close_area(function, flow, area, MAXIMUM_EXTRA_NODES, true);
+}
+
+block_id area_guard(const graph *function, const control_flow *flow, block_id block) {
+    block_id guard = flow->blocks[block].dominator;
+    while (guard != 0 && block_at(function, guard)->successors.count == 1)
+        guard = flow->blocks[guard].dominator;
+    return guard;
 }
 
 bool area_join_exits(const graph *function, const control_flow *flow, drive_area *area) {
@@ -150,9 +170,7 @@ bool area_join_exits(const graph *function, const control_flow *flow, drive_area
 }
 
 bool area_take_guard(const graph *function, const control_flow *flow, drive_area *area) {
-    block_id guard = flow->blocks[area->head].dominator;
-    while (guard != 0 && block_at(function, guard)->successors.count == 1)
-        guard = flow->blocks[guard].dominator;
+    block_id guard = area_guard(function, flow, area->head);
     return guard != 0 && !area->has_effects &&
            enlarge(function, flow, area, (drive_area){.head = guard, .entry = ENTER_BRANCH});
 }

@@ -38,6 +38,11 @@ node_id area_first_node(const graph *function, const drive_area *area, block_id 
 /* The blocks that can reach a back edge of `header`. */
 drive_refusal area_of_loop(const graph *function, const control_flow *flow, block_id header,
                            drive_area *area);
+/* A block's branch and the few blocks up to where its ways meet again, if they do. */
+bool area_of_branch(const graph *function, const control_flow *flow, block_id block,
+                    drive_area *area);
+/* The nearest branching block that dominates `block`, or 0. */
+block_id area_guard(const graph *function, const control_flow *flow, block_id block);
 /* Adds the blocks without effects that follow an area, if that leaves it with one way out. */
 bool area_join_exits(const graph *function, const control_flow *flow, drive_area *area);
 /* Extends an area up to the branch that guards it, if that leaves it with one way out. */

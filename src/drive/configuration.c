@@ -6,7 +6,12 @@
 
 #include "solver/operation.h"
 
-enum { SLICE_DEPTH = 3, MAXIMUM_CONDITIONS = 8, DIAGRAM_STEPS_LIMIT = 4000000 };
+enum {
+    SLICE_DEPTH = 3,
+    MAXIMUM_CONDITIONS = 8,
+    DIAGRAM_STEPS_LIMIT = 1500000,
+    MAXIMUM_FAILURES = 2
+};
 
 typedef struct {
     const graph *function;
@@ -234,30 +239,34 @@ static solver_answer ask_diagram(configuration *known, term condition, uint64_t 
     return answer;
 }
 
-solver_answer configuration_check(configuration *known, term condition, proof_effort effort) {
-    static const struct {
-        uint32_t diagram_steps, solver_effort;
-    } allowances[] = {
-        [EFFORT_GLANCE] = {10000, 0},
-        [EFFORT_BOUND] = {100000, SOLVER_BUDGET_SMALL},
-        [EFFORT_PROOF] = {2000000, SOLVER_BUDGET_MEDIUM},
-    };
+/* Z3 is kept for the last step: before it, a failure is likely and a success may lead nowhere. */
+static solver_answer ask_provers(configuration *known, term condition, proof_effort effort,
+                                 term_model *model) {
+    static const uint32_t diagram_steps[] = {
+        [EFFORT_GLANCE] = 2000, [EFFORT_BOUND] = 20000, [EFFORT_PROOF] = 1000000};
     drive_tools *tools = known->tools;
+    if (effort != EFFORT_PROOF && known->failures >= MAXIMUM_FAILURES)
+        return SOLVER_UNKNOWN;
+    solver_answer answer =
+        ask_diagram(known, condition, drive_scaled(tools->settings, diagram_steps[effort]), model);
+    known->failures += answer == SOLVER_UNKNOWN;
+    if (answer != SOLVER_UNKNOWN || effort != EFFORT_PROOF || tools->solver == NULL)
+        return answer;
+    uint64_t wanted = drive_scaled(tools->settings, SOLVER_BUDGET_MEDIUM / 2);
+    uint64_t units =
+        drive_take(&tools->budget.solver_effort, wanted < UINT32_MAX ? wanted : UINT32_MAX);
+    return units > 0 ? solver_check(tools->solver, known->terms, condition, (uint32_t)units, model)
+                     : SOLVER_UNKNOWN;
+}
+
+solver_answer configuration_check(configuration *known, term condition, proof_effort effort) {
     condition = term_and(known->terms, known->holds, condition);
     if (condition == TERM_FALSE)
         return SOLVER_UNSATISFIABLE;
     if (simulation_truth(known->lanes, condition) != 0)
         return SOLVER_SATISFIABLE;
     term_model model = {0};
-    solver_answer answer = ask_diagram(
-        known, condition, drive_scaled(tools->settings, allowances[effort].diagram_steps), &model);
-    if (answer == SOLVER_UNKNOWN && tools->solver != NULL) {
-        uint64_t wanted = drive_scaled(tools->settings, allowances[effort].solver_effort);
-        uint64_t units =
-            drive_take(&tools->budget.solver_effort, wanted < UINT32_MAX ? wanted : UINT32_MAX);
-        if (units > 0)
-            answer = solver_check(tools->solver, known->terms, condition, (uint32_t)units, &model);
-    }
+    solver_answer answer = ask_provers(known, condition, effort, &model);
     if (answer == SOLVER_SATISFIABLE)
         simulation_adopt(known->lanes, &model);
     return answer;

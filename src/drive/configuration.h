@@ -21,7 +21,8 @@ typedef struct {
     term holds;                 /* a condition on their variables */
     simulation *lanes;
     diagram *decisions;
-    uint64_t names; /* of variables so far */
+    uint64_t names;    /* of variables so far */
+    uint32_t failures; /* questions that were too hard; after a few, only proofs are tried */
 } configuration;
 
 /* Values that the inputs were computed from are added to the fragment's inputs. */

@@ -8,7 +8,13 @@
 #include "solver/operation.h"
 #include "synth/search.h"
 
-enum { GUESSES = 6, GUESS_TICKS = 400000, MAXIMUM_EXITS = 3, MAXIMUM_SUBTREES = 3 };
+enum {
+    GUESSES = 6,
+    GUESS_TICKS = 150000,
+    TICKS_PER_NODE = 1000,
+    MAXIMUM_EXITS = 3,
+    MAXIMUM_SUBTREES = 3
+};
 enum { SMALLEST_SUBTREE = 24 /* nodes */ };
 
 typedef struct {
@@ -126,9 +132,11 @@ static node_id synthesize(configuration *known, const goal *wanted, uint32_t byt
     synth_tools borrowed = {known->terms->memory, tools->solver, tools->counters};
     example_list examples = {0};
     add_examples(&lowered, wanted->where, SIMULATION_LANES / 4, &examples);
+    /* The longer the unrolled code, the more there is to gain. */
+    uint64_t ticks = GUESS_TICKS / 4 + TICKS_PER_NODE * (uint64_t)lowered.problem.nodes.count;
+    ticks = drive_scaled(tools->settings, ticks < GUESS_TICKS ? ticks : GUESS_TICKS);
     for (unsigned guess = 0; guess < GUESSES; guess++) {
-        synth_budget budget = {.ticks = drive_take(&tools->budget.synthesis_ticks,
-                                                   drive_scaled(tools->settings, GUESS_TICKS))};
+        synth_budget budget = {.ticks = drive_take(&tools->budget.synthesis_ticks, ticks)};
         if (budget.ticks == 0)
             break;
         synth_result result =
@@ -266,10 +274,11 @@ uint32_t formula_for_subtrees(process *tree, const formula_request *request) {
     graph *residue = tree->residue;
     uint32_t count = residue->blocks.count;
     bool *is_gone = ARENA_ARRAY(residue->scratch, bool, count);
-    uint32_t tried = 0;
+    uint32_t tries_left =
+        settings_search_deeply(tree->known->tools->settings) ? MAXIMUM_SUBTREES : 1;
     uint32_t replaced = 0;
     /* A block's number is above its dominator's, so larger subtrees come first. */
-    for (block_id root = residue->entry + 1; root < count && tried < MAXIMUM_SUBTREES; root++) {
+    for (block_id root = residue->entry + 1; root < count && tries_left > 0; root++) {
         is_gone[root] = is_gone[tree->states.items[root].dominator];
         if (is_gone[root] || block_at(residue, root)->predecessors.count != 1 ||
             drive_take(&tree->known->tools->budget.graph_steps, count) == 0)
@@ -278,7 +287,7 @@ uint32_t formula_for_subtrees(process *tree, const formula_request *request) {
         if (part.has_effects || part.node_count < SMALLEST_SUBTREE ||
             part.exits.count > MAXIMUM_EXITS)
             continue;
-        tried++;
+        tries_left--;
         is_gone[root] = replace_subtree(tree, request, root, &part);
         replaced += is_gone[root];
     }

@@ -74,20 +74,50 @@ static void note_effect(stepper *state, const drive_thread *thread) {
     state->tree->has_effects = state->tree->states.items[thread->block].has_effects = true;
 }
 
-/* Counts from the base, so that the steps in between need not be kept. */
-static node_id add_to_base(stepper *state, const drive_thread *thread, node_id node, term value) {
+static integer_kind kind_of_term(term_kind kind, bool is_negated) {
+    switch (kind) {
+    case TERM_ADD:
+        return INTEGER_ADD;
+    case TERM_SHR_U:
+        return INTEGER_SHR_U;
+    case TERM_DIV_U:
+        return INTEGER_DIV_U;
+    case TERM_EQ:
+        return is_negated ? INTEGER_NE : INTEGER_EQ;
+    case TERM_LT_U:
+        return is_negated ? INTEGER_GE_U : INTEGER_LT_U;
+    default:
+        return INTEGER_NONE;
+    }
+}
+
+/* Where the term is one operation on a constant and a value at hand, computes it from that value,
+ * so that the steps in between need not be kept: p + 12, not p + 4 + 4 + 4. */
+static node_id compute_from_base(stepper *state, const drive_thread *thread, node_id node,
+                                 term value) {
     const graph_node *original = node_at(state->body, node);
-    term_node sum = *term_at(state->tree->known->terms, value);
-    if (sum.kind != TERM_ADD || !term_is_constant(state->tree->known->terms, sum.operands[1]))
+    const term_table *terms = state->tree->known->terms;
+    const term_node *top = term_at(terms, value);
+    bool is_test = top->kind == TERM_ZERO_EXTEND && top->width == 32 &&
+                   term_width(terms, top->operands[0]) == 1;
+    top = is_test ? term_at(terms, top->operands[0]) : top;
+    bool is_negated = is_test && top->kind == TERM_XOR && top->operands[1] == TERM_TRUE;
+    term_node operation = is_negated ? *term_at(terms, top->operands[0]) : *top;
+    integer_kind kind = kind_of_term(operation.kind, is_negated);
+    if (kind == INTEGER_NONE || !term_is_constant(terms, operation.operands[1]))
         return 0;
-    node_id operands[2];
-    for (unsigned index = 0; index < 2; index++)
-        operands[index] = step_find(state, thread->block, original->type, sum.operands[index]);
-    if (operands[0] == 0)
+    unsigned width = term_width(terms, operation.operands[0]);
+    uint64_t constant = term_at(terms, operation.operands[1])->bits;
+    if ((width != 32 && width != 64) || (kind == INTEGER_SHR_U && constant >= width) ||
+        (kind == INTEGER_DIV_U && constant == 0))
         return 0;
-    node_id copy =
-        fragment_append(state->tree->residue, thread->block, integer_opcode(INTEGER_ADD, sum.width),
-                        original->type, 2, operands);
+    value_type type = width == 32 ? TYPE_I32 : TYPE_I64;
+    node_id operands[2] = {step_find(state, thread->block, type, operation.operands[0]),
+                           number(state, type, constant)};
+    if (operands[0] == 0 || operands[0] == operand_of(state, thread, node, 0))
+        return 0;
+    node_id copy = fragment_append(state->tree->residue, thread->block, integer_opcode(kind, width),
+                                   original->type, 2, operands);
     node_at(state->tree->residue, copy)->offset = original->offset;
     return copy;
 }
@@ -102,7 +132,7 @@ static node_id hold_integer(stepper *state, const drive_thread *thread, node_id 
         holder = step_find(state, thread->block, node_at(state->body, node)->type, value);
         if (holder != 0)
             return holder;
-        holder = add_to_base(state, thread, node, value);
+        holder = compute_from_base(state, thread, node, value);
     }
     if (holder == 0)
         holder = step_copy(state, thread, node);

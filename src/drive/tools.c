@@ -13,9 +13,9 @@ drive_budget drive_budget_for(const graph *function, const settings *chosen) {
     return (drive_budget){
         .run_steps = drive_scaled(chosen, 5000000 + 200 * size),
         .symbolic_steps = drive_scaled(chosen, 40000 + 10 * size),
-        .diagram_steps = drive_scaled(chosen, 4000000 + 100 * size),
-        .solver_effort = drive_scaled(chosen, SOLVER_BUDGET_MEDIUM + 20 * size),
-        .synthesis_ticks = drive_scaled(chosen, 3000000 + 200 * size),
+        .diagram_steps = drive_scaled(chosen, 1500000 + 20 * size),
+        .solver_effort = drive_scaled(chosen, SOLVER_BUDGET_MEDIUM / 2 + 5 * size),
+        .synthesis_ticks = drive_scaled(chosen, 1000000 + 50 * size),
         .graph_steps = drive_scaled(chosen, 100000 + 12 * size),
     };
 }

@@ -5,6 +5,7 @@
 
 #include "drive/estimate.h"
 #include "drive/formula.h"
+#include "drive/guard.h"
 #include "drive/recurrence.h"
 #include "drive/sample.h"
 #include "graph/tidy.h"
@@ -55,7 +56,8 @@ static fragment *outline(const drive_session *session, const drive_area *area) {
 static fragment *outline_loop(attempt *loop) {
     fragment *part = outline(loop->session, &loop->area);
     loop->is_pure = !loop->area.has_effects;
-    if (loop->is_pure || has_effects_beyond(part->body, OP_CALL) ||
+    if (loop->is_pure || loop->session->context->keeps_lines ||
+        has_effects_beyond(part->body, OP_CALL) ||
         !fragment_inline_calls(part, &loop->session->tools, INLINED_CALLEE_BYTES))
         return part;
     loop->is_pure = !has_effects_beyond(part->body, NODE_REMOVED);
@@ -78,7 +80,9 @@ static double steps_of_all_blocks(const graph *code) {
 
 static run_limits sample_limits(const attempt *loop) {
     bool may_grow = session_affordable(loop->session, PURE_STEPS) > 0;
-    return (run_limits){.steps = loop->is_pure ? PURE_STEPS : EFFECTFUL_STEPS,
+    uint64_t effectful_steps =
+        may_grow ? EFFECTFUL_STEPS : 4 * (uint64_t)loop->area.node_count + 40;
+    return (run_limits){.steps = loop->is_pure ? PURE_STEPS : effectful_steps,
                         .unknowns = UINT32_MAX,
                         .effects = may_grow ? EFFECTS_WITH_GROWTH : EFFECTS_WITHOUT_GROWTH,
                         .guesses = true};
@@ -236,6 +240,28 @@ static bool try_loop(attempt *loop) {
     return try_formula(loop, tree, part) || try_closed_form(loop) || try_residue(loop, tree, part);
 }
 
+/* Once a loop is a formula, the test that kept a special value from it may have no purpose. */
+static bool drop_guard(drive_session *session, block_id guard) {
+    graph *function = session->function;
+    drive_area area;
+    if (block_at(function, guard)->removed ||
+        graph_terminator(function, guard)->opcode != OP_BR_IF || !session_analyse(session) ||
+        !area_of_branch(function, session->flow, guard, &area))
+        return false;
+    for (uint32_t general = 0; general < 2; general++) {
+        fragment *part = outline(session, &area);
+        if (!guard_is_needless(part, configure(session, part), general))
+            continue;
+        session->context->counters->loop_guards_dropped++;
+        pass_note(function, session->context,
+                  "loop guard: branch at b%u => jump [both ways driven]", guard);
+        graph_decide_branch(function, guard, graph_successor(function, guard, general));
+        session_restart(session);
+        return true;
+    }
+    return false;
+}
+
 /* What a refused attempt built is given back, unless notes have been written after it. */
 static bool drive_loop(drive_session *session, block_id header) {
     graph *function = session->function;
@@ -246,17 +272,21 @@ static bool drive_loop(drive_session *session, block_id header) {
     session->context->counters->loops_seen++;
     arena_mark memory_mark = arena_position(function->memory);
     arena_mark scratch_mark = arena_position(function->scratch);
-    session->tools.callees = (callee_cache){0};
     if (is_analysed)
         loop.refusal = area_of_loop(function, session->flow, header, &loop.area);
-    if (loop.refusal == REFUSAL_NONE && try_loop(&loop)) {
+    bool accepted = loop.refusal == REFUSAL_NONE && try_loop(&loop);
+    if (accepted) {
+        block_id guard = area_guard(function, session->flow, loop.accepted.part->area.head);
         session_apply(session, &loop.accepted);
         session_restart(session);
+        if (guard != 0 && loop.is_pure)
+            drop_guard(session, guard);
         return true;
     }
     arena_rewind(function->scratch, scratch_mark);
     if (session->context->notes == NULL)
         arena_rewind(function->memory, memory_mark);
+    session->tools.callees = (callee_cache){0};
     pass_note(function, session->context, "loop at b%u stays: %s", header,
               drive_count_refusal(session->context->counters, loop.refusal));
     return false;

@@ -61,7 +61,8 @@ static proposal propose_residue(drive_session *session, node_id call, const grap
         return (proposal){0};
     session->context->counters->calls_tried++;
     process *tree = process_drive(part, &known, RESIDUE_STEPS);
-    if (tree == NULL)
+    /* A trap in the residue would be blamed on the caller's line. */
+    if (tree == NULL || (tree->has_effects && session->context->keeps_lines))
         return (proposal){0};
     graph *code = process_compress(tree);
     if (code->entry != code->last_block)

@@ -122,7 +122,7 @@ void session_apply(drive_session *session, const proposal *offer) {
                       offer->technique, node_at(function, part->call)->immediate.index, after,
                       offer->proof);
         else
-            pass_note(function, session->context, "%s: loop at b%u => %s [%s]", offer->technique,
+            pass_note(function, session->context, "%s: code from b%u => %s [%s]", offer->technique,
                       part->area.head, after, offer->proof);
     }
     splice_fragment(function, &session->uses, part, offer->code);

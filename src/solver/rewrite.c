@@ -184,6 +184,13 @@ static term rewrite_division(const operation *at) {
     bool is_signed = at->kind == TERM_DIV_S || at->kind == TERM_REM_S;
     if (is_signed && (at->first.zeros & at->second.zeros & term_sign_bit(at->width)) != 0)
         return term_binary(at->terms, divides ? TERM_DIV_U : TERM_REM_U, at->left, at->right);
+    uint64_t inner = 0;
+    if (at->kind == TERM_DIV_U && at->fixed && at->second.bits != 0 &&
+        term_has_constant(at->terms, &at->first, TERM_DIV_U, &inner) && inner != 0)
+        return at->second.bits > at->mask / inner
+                   ? term_constant(at->terms, at->width, 0)
+                   : term_with_constant(at->terms, TERM_DIV_U, at->first.operands[0],
+                                        inner * at->second.bits);
     if (is_signed || !at->fixed || !term_is_power_of_two(at->second.bits))
         return TERM_NONE;
     return divides ? term_with_constant(at->terms, TERM_SHR_U, at->left,
@@ -225,6 +232,17 @@ static term compare_choice(const operation *at) {
     return term_ite(terms, choice[0], if_true, term_binary(terms, at->kind, choice[2], at->right));
 }
 
+/* For a left operand x / d with a constant d: whether it is below `limit`, which is x < d * limit.
+ */
+static term quotient_below(const operation *at, uint64_t limit) {
+    uint64_t divisor = 0;
+    if (!term_has_constant(at->terms, &at->first, TERM_DIV_U, &divisor) || divisor == 0)
+        return TERM_NONE;
+    return limit > at->mask / divisor
+               ? TERM_TRUE
+               : term_with_constant(at->terms, TERM_LT_U, at->first.operands[0], divisor * limit);
+}
+
 static term rewrite_equals_constant(const operation *at) {
     term_table *terms = at->terms;
     uint64_t wanted = at->second.bits;
@@ -236,6 +254,8 @@ static term rewrite_equals_constant(const operation *at) {
         return term_with_constant(terms, TERM_EQ, operand, wanted ^ inner);
     if (wanted == 0 && (at->first.kind == TERM_SUB || at->first.kind == TERM_XOR))
         return term_equal(terms, operand, at->first.operands[1]);
+    if (wanted == 0 && at->first.kind == TERM_DIV_U)
+        return quotient_below(at, 1);
     if (wanted == 0 && at->first.kind == TERM_SIGN_EXTEND)
         return term_with_constant(terms, TERM_EQ, operand, 0);
     if (wanted == 0 && at->first.kind == TERM_OR) {
@@ -296,6 +316,8 @@ static term rewrite_order(const operation *at) {
         return term_not(terms, term_extract(terms, at->left, at->width - 1, 1));
     if (at->fixed && bias != 0 && at->second.bits == 0)
         return term_extract(terms, at->left, at->width - 1, 1);
+    if (at->fixed && bias == 0 && at->first.kind == TERM_DIV_U)
+        return quotient_below(at, at->second.bits);
     term narrow = bias == 0 ? below_extensions(at) : TERM_NONE;
     return narrow != TERM_NONE ? narrow : compare_choice(at);
 }

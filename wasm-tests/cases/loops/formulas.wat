@@ -1,0 +1,79 @@
+;; Bounded loops without effects, for which a formula is found.
+;; flags: -O2
+;; flags: -Oz
+(module
+  (import "env" "log" (func $log (param i32)))
+  (memory (export "memory") 1)
+  ;; in: ones_by_clearing
+  ;; has: i32.popcnt
+  ;; lacks: loop
+  ;; lacks: if
+  (func (export "ones_by_clearing") (param $x i32) (result i32) (local $n i32)
+    (if (local.get $x) (then
+      (loop $next
+        (local.set $n (i32.add (local.get $n) (i32.const 1)))
+        (br_if $next (local.tee $x (i32.and (local.get $x) (i32.sub (local.get $x) (i32.const 1))))))))
+    (local.get $n))
+  ;; in: bit_length
+  ;; has: i64.clz
+  ;; lacks: loop
+  (func (export "bit_length") (param $x i64) (result i64) (local $n i64)
+    (block $done
+      (loop $next
+        (br_if $done (i64.eqz (local.get $x)))
+        (local.set $x (i64.shr_u (local.get $x) (i64.const 1)))
+        (local.set $n (i64.add (local.get $n) (i64.const 1)))
+        (br $next)))
+    (local.get $n))
+  ;; Two returns are one way out.
+  ;; in: lowest_one
+  ;; has: i32.ctz
+  ;; lacks: loop
+  (func (export "lowest_one") (param $x i32) (result i32) (local $i i32)
+    (loop $next
+      (if (i32.and (i32.shr_u (local.get $x) (local.get $i)) (i32.const 1))
+        (then (return (local.get $i))))
+      (br_if $next (i32.ne (local.tee $i (i32.add (local.get $i) (i32.const 1))) (i32.const 32))))
+    (i32.const 32))
+  ;; gcd(x, 3x) takes two trips, but only because of the test before it.
+  ;; in: hidden_bound
+  ;; lacks: loop
+  ;; lacks: i32.rem_u
+  (func (export "hidden_bound") (param $a i32) (result i32) (local $b i32)
+    (if (i32.ge_u (i32.sub (local.get $a) (i32.const 1)) (i32.const 1000000))
+      (then (return (i32.const 7))))
+    (local.set $b (i32.mul (local.get $a) (i32.const 3)))
+    (loop $next
+      (br_if $next (local.tee $b (i32.rem_u (local.get $a) (local.tee $a (local.get $b))))))
+    (local.get $a))
+  ;; in: between_effects
+  ;; count: 1 loop
+  ;; has: i32.popcnt
+  ;; run: between_effects * 0..3
+  (func (export "between_effects") (param $seed i32) (param $rounds i32)
+    (local $x i32) (local $n i32)
+    (loop $outer
+      (local.set $x (i32.xor (i32.load (i32.const 8)) (local.get $seed)))
+      (local.set $n (i32.const 0))
+      (loop $inner
+        (local.set $n (i32.add (local.get $n) (i32.and (local.get $x) (i32.const 1))))
+        (br_if $inner (local.tee $x (i32.shr_u (local.get $x) (i32.const 1)))))
+      (i32.store (i32.const 8) (local.get $n))
+      (call $log (local.get $n))
+      (br_if $outer (i32.gt_s (local.tee $rounds (i32.sub (local.get $rounds) (i32.const 1))) (i32.const 0)))))
+  ;; It is popcnt on every input but one, which no sample is likely to hit.
+  ;; in: nearly_ones
+  ;; run: nearly_ones 305419896 => 14
+  ;; run: nearly_ones *
+  (func (export "nearly_ones") (param $x i32) (result i32) (local $n i32)
+    (local.set $n (i32.eq (local.get $x) (i32.const 305419896)))
+    (loop $next
+      (local.set $n (i32.add (local.get $n) (i32.and (local.get $x) (i32.const 1))))
+      (br_if $next (local.tee $x (i32.shr_u (local.get $x) (i32.const 1)))))
+    (local.get $n))
+  ;; in: *
+  ;; run: ones_by_clearing *
+  ;; run: bit_length *
+  ;; run: lowest_one *
+  ;; run: hidden_bound *
+)
