@@ -26,9 +26,8 @@ static _Noreturn void report(const char *problem, const char *detail) {
 }
 
 /* The flags come from the input's size, so that a crashing input is a plain module. */
-static void optimize(void *context) {
+static void optimize(trial *run) {
     static const optimization_level levels[] = {LEVEL_1, LEVEL_Z, LEVEL_1, LEVEL_2, LEVEL_3};
-    trial *run = context;
     settings chosen = settings_default();
     chosen.level = levels[run->input.size % ARRAY_LENGTH(levels)];
     chosen.debuginfo = run->input.size % 2 == 0;
@@ -40,16 +39,27 @@ static void optimize(void *context) {
     run->output = result->output;
 }
 
+static void validate(trial *run, byte_span bytes) {
+    if (!wasm_is_component(bytes))
+        wasm_validate_module(&run->memory, wasm_read_module(&run->memory, bytes));
+}
+
+/* Most inputs are invalid, and finding that out here saves the cost of starting a job. */
+static void validate_and_optimize(void *context) {
+    trial *run = context;
+    validate(run, run->input);
+    optimize(run);
+}
+
 static void validate_output(void *context) {
     trial *run = context;
-    if (!wasm_is_component(run->output))
-        wasm_validate_module(&run->memory, wasm_read_module(&run->memory, run->output));
+    validate(run, run->output);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     trial run = {.input = {data, size}};
     failure caught;
-    if (attempt_run(&run.memory, &caught, optimize, &run)) {
+    if (attempt_run(&run.memory, &caught, validate_and_optimize, &run)) {
         if (!attempt_run(&run.memory, &caught, validate_output, &run))
             report("the output is invalid", caught.message);
     } else if (caught.kind != FAILURE_INPUT) {
