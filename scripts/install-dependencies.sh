@@ -10,7 +10,7 @@ declare -A groups=(
              libjansson-dev libbrotli-dev libxxhash-dev libsqlite3-dev libhiredis-dev"
     [test]="check nodejs:node npm:npm libatomic1 dpkg-dev file:file graphviz:dot
             redis-server:redis-server clang-19 lld-19 llvm-19 wasi-libc libclang-rt-19-dev-wasm32
-            binaryen csmith libcsmith-dev"
+            strace binaryen csmith libcsmith-dev"
     [toolchains]="emscripten rustc cargo libstd-rust-dev-wasm32 lld-14"
     [bench]="nodejs:node npm:npm libatomic1 binaryen time"
     [ci]="git:git clang-format-19 clang-tidy-19 shellcheck:shellcheck xz-utils:xz"

@@ -19,7 +19,8 @@ typedef struct wasm_superopt_result wasm_superopt_result;
 /* Such as "0.1.0". */
 const char *wasm_superopt_version(void);
 
-/* The defaults, which are the command's. Returns NULL if memory has run out. */
+/* The command's defaults, except that there is no cache unless --cache names one.
+ * Returns NULL if memory has run out. */
 wasm_superopt_options *wasm_superopt_options_create(void);
 void wasm_superopt_options_destroy(wasm_superopt_options *options);
 

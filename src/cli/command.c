@@ -38,16 +38,21 @@ void command_warn(const char *format, ...) {
     va_end(values);
 }
 
-byte_span command_read_file(invocation *call, const char *path) {
+static byte_span read_named(invocation *call, const char *path) {
     call->file = path_is_standard_stream(path) ? "standard input" : path;
     return file_read(call->memory, path);
 }
 
+byte_span command_read_file(invocation *call, const char *path) {
+    return text_as_utf8(call->memory, read_named(call, path));
+}
+
 byte_span command_read_binary(invocation *call, const char *path) {
-    byte_span bytes = command_read_file(call, path);
+    byte_span bytes = read_named(call, path);
     bool is_binary = bytes.size >= 4 && memcmp(bytes.data, "\0asm", 4) == 0;
-    return path_has_extension(path, ".wat") && !is_binary ? wabt_assemble(call->memory, bytes)
-                                                          : bytes;
+    if (is_binary || bytes.size == 0 || !path_has_extension(path, ".wat"))
+        return bytes;
+    return wabt_assemble(call->memory, text_as_utf8(call->memory, bytes));
 }
 
 wasm_module *command_read_module(invocation *call, const char *path) {

@@ -65,7 +65,7 @@ command_fail(const invocation *call, int status, const char *format, ...);
 __attribute__((format(printf, 1, 2))) void command_warn(const char *format, ...);
 
 /* These take "-" for standard input or output, set call->file, and exit on failure. */
-byte_span command_read_file(invocation *call, const char *path);
+byte_span command_read_file(invocation *call, const char *path); /* text, as UTF-8 */
 /* A module's bytes, not yet validated; a file named *.wat is assembled by wabt. */
 byte_span command_read_binary(invocation *call, const char *path);
 /* The same, read and validated. */

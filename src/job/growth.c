@@ -29,7 +29,7 @@ uint32_t growth_budget(const settings *chosen, size_t code_bytes) {
         return share > DEFAULT_BYTES ? (uint32_t)share : DEFAULT_BYTES;
     }
     double limit = read_limit(chosen->max_growth, code_bytes);
-    return limit < LARGEST_BUDGET ? (uint32_t)limit : LARGEST_BUDGET;
+    return limit < (double)LARGEST_BUDGET ? (uint32_t)limit : LARGEST_BUDGET;
 }
 
 uint32_t growth_allowance(uint32_t budget, size_t body_bytes) {

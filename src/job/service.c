@@ -69,7 +69,8 @@ static void unpack(void *state) {
     server->task.module = module;
     context->rules = rule_set_load(memory, request.rules.size != 0 ? "the job's rules" : NULL,
                                    request.rules, server->settings.effort);
-    if (server->settings.level > LEVEL_1 && (context->synthesis = synth_session_create()) != NULL)
+    context->synthesis = server->settings.level > LEVEL_1 ? synth_session_create() : NULL;
+    if (context->synthesis != NULL)
         job_cache_serve(&server->cache, context->synthesis);
     server->fingerprint = fingerprint_module(memory, module, &request, context);
     server->is_unpacked = true;

@@ -103,8 +103,7 @@ static void add_file(arena *memory, profile *sum, const profile_file *file) {
     }
     if (!found)
         arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
-                   "%s is not a profile: it has no line that starts with " PROFILE_MAGIC
-                   " (in ASCII or UTF-8)",
+                   "%s is not a profile: it has no line that starts with " PROFILE_MAGIC,
                    file->name);
 }
 

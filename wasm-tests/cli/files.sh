@@ -17,6 +17,9 @@ same stdout wanted.wasm
 has stderr '100.00% +of code bytes lifted'
 expect 0 -O1 in.wat -o from-text.wasm
 same from-text.wasm wanted.wasm
+iconv -t UTF-16 in.wat >wide.wat
+expect 0 -O1 wide.wat -o from-text.wasm
+same from-text.wasm wanted.wasm
 expect 0 -O1 in.wasm -S
 has stdout '\(export "count_bits"'
 cp stdout printed.wat

@@ -16,6 +16,8 @@ bool paths_are_one_file(const char *first, const char *second);
 byte_span file_read(arena *memory, const char *path);
 /* Reads to the end, and closes the descriptor if that fails. */
 byte_span file_read_descriptor(arena *memory, int descriptor);
+/* Drops a byte order mark, and converts the UTF-16 that one announces, as PowerShell writes it. */
+byte_span text_as_utf8(arena *memory, byte_span text);
 
 /* Writes a temporary file beside `path` and renames it, keeping an existing file's permissions and
  * following a symbolic link. A device or a pipe is written to directly. */

@@ -75,9 +75,6 @@ static byte_span convert(arena *memory, const char *const *arguments, byte_span 
 byte_span wabt_assemble(arena *memory, byte_span text) {
     static const char *const arguments[] = {
         "wat2wasm", "--enable-all", "--debug-names", "--no-check", "-", "--output=-", NULL};
-    static const char byte_order_mark[] = "\xef\xbb\xbf";
-    if (text.size >= 3 && memcmp(text.data, byte_order_mark, 3) == 0)
-        text = (byte_span){text.data + 3, text.size - 3};
     return convert(memory, arguments, text);
 }
 
