@@ -36,6 +36,9 @@ void simulation_set(simulation *lanes, term variable, unsigned lane, uint64_t va
  * Only variables are taken from it: uninterpreted functions stay as they were. */
 unsigned simulation_adopt(simulation *lanes, const term_model *model);
 
+/* A leaf's value in a model, or 0. */
+uint64_t term_bound_value(const term_model *model, term leaf);
+
 /* A term's value on one input. A leaf that the model does not bind is 0. */
 uint64_t term_evaluate(const term_table *terms, const term_model *model, term value);
 

@@ -1,12 +1,15 @@
 /* Tries the cheap ways to answer a query before Z3. */
 #include "solver/solver.h"
 
+#include "solver/diagram.h"
 #include "solver/z3_query.h"
 
 #include <stdlib.h>
 
 /* Every input is tried when that takes fewer evaluations of a term than this. */
 enum { EXHAUSTIVE_STEPS = 1 << 18 };
+
+enum { SHORT_DIAGRAM_STEPS = 25000, STEPS_PER_EFFORT = 8, LARGE_QUERY_TERMS = 60, FEW_LEAVES = 4 };
 
 void solver_reset(solver *prover) {
     z3_close(prover);
@@ -63,6 +66,26 @@ static solver_answer try_every_input(const term_table *terms, simulation *lanes,
     return SOLVER_UNSATISFIABLE;
 }
 
+/* A short attempt settles most small queries before Z3 has even started. A long one is worth it
+ * where bits are counted or the query is large, as after unrolling a loop. */
+static solver_answer try_diagram(solver *prover, const term_table *terms, const index_vector *order,
+                                 uint32_t budget, term_model *leaves) {
+    bool suits = order->count > LARGE_QUERY_TERMS && leaves->count <= FEW_LEAVES;
+    for (uint32_t place = 0; place < order->count; place++) {
+        term_kind kind = term_at(terms, order->items[place])->kind;
+        suits |= kind >= TERM_CLZ && kind <= TERM_POPCNT;
+    }
+    uint64_t allowed = suits ? budget : budget / 4 < SHORT_DIAGRAM_STEPS ? budget / 4 : SHORT_DIAGRAM_STEPS;
+    uint64_t steps = allowed;
+    term_model found = {0};
+    solver_answer answer = diagram_check(diagram_create(&prover->scratch, terms),
+                                         VECTOR_LAST(order), &steps, &found);
+    prover->statistics.effort += (allowed - steps) / STEPS_PER_EFFORT;
+    for (uint32_t index = 0; answer == SOLVER_SATISFIABLE && index < leaves->count; index++)
+        leaves->items[index].value = term_bound_value(&found, leaves->items[index].leaf);
+    return answer;
+}
+
 static solver_answer decide(solver *prover, term_table *terms, term condition, uint32_t budget,
                             bool wants_model, term_model *leaves) {
     index_vector order = {0};
@@ -74,9 +97,12 @@ static solver_answer decide(solver *prover, term_table *terms, term condition, u
     uint64_t inputs = count_inputs(terms, leaves, order.count);
     if (inputs != 0)
         return try_every_input(terms, lanes, condition, inputs, leaves);
+    solver_answer answer = try_diagram(prover, terms, &order, budget, leaves);
+    if (answer != SOLVER_UNKNOWN)
+        return answer;
     if (!wants_model)
         leaves->count = 0;
-    solver_answer answer = z3_query(prover, terms, &order, budget, leaves);
+    answer = z3_query(prover, terms, &order, budget, leaves);
     prover->statistics.queries++;
     prover->statistics.unknowns += answer == SOLVER_UNKNOWN;
     return answer;
