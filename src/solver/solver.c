@@ -86,36 +86,37 @@ static solver_answer try_diagram(solver *prover, const term_table *terms, const 
     return answer;
 }
 
-static solver_answer decide(solver *prover, term_table *terms, term condition, uint32_t budget,
-                            bool wants_model, term_model *leaves) {
-    index_vector order = {0};
-    term_collect(terms, &prover->scratch, condition, &order);
-    list_leaves(terms, &order, &prover->scratch, leaves);
-    simulation *lanes = simulation_create(&prover->scratch, terms, 0);
-    if (find_lane(lanes, condition, leaves))
-        return SOLVER_SATISFIABLE;
-    uint64_t inputs = count_inputs(terms, leaves, order.count);
-    if (inputs != 0)
-        return try_every_input(terms, lanes, condition, inputs, leaves);
-    solver_answer answer = try_diagram(prover, terms, &order, budget, leaves);
-    if (answer != SOLVER_UNKNOWN)
-        return answer;
-    if (!wants_model)
-        leaves->count = 0;
-    answer = z3_query(prover, terms, &order, budget, leaves);
-    prover->statistics.queries++;
-    prover->statistics.unknowns += answer == SOLVER_UNKNOWN;
-    return answer;
-}
-
-solver_answer solver_check(solver *prover, term_table *terms, term condition, uint32_t budget,
-                           term_model *model) {
+static solver_answer decide_without_z3(solver *prover, term_table *terms, term condition,
+                                       uint32_t budget, index_vector *order, term_model *leaves) {
     if (condition == TERM_FALSE)
         return SOLVER_UNSATISFIABLE;
     prover->scratch.failure = terms->memory->failure;
     arena_rewind(&prover->scratch, (arena_mark){0});
+    term_collect(terms, &prover->scratch, condition, order);
+    list_leaves(terms, order, &prover->scratch, leaves);
+    simulation *lanes = simulation_create(&prover->scratch, terms, 0);
+    if (find_lane(lanes, condition, leaves))
+        return SOLVER_SATISFIABLE;
+    uint64_t inputs = count_inputs(terms, leaves, order->count);
+    return inputs != 0 ? try_every_input(terms, lanes, condition, inputs, leaves)
+                       : try_diagram(prover, terms, order, budget, leaves);
+}
+
+solver_answer solver_check_quickly(solver *prover, term_table *terms, term condition,
+                                   uint32_t budget) {
+    return decide_without_z3(prover, terms, condition, budget, &(index_vector){0}, &(term_model){0});
+}
+
+solver_answer solver_check(solver *prover, term_table *terms, term condition, uint32_t budget,
+                           term_model *model) {
+    index_vector order = {0};
     term_model leaves = {0};
-    solver_answer answer = decide(prover, terms, condition, budget, model != NULL, &leaves);
+    solver_answer answer = decide_without_z3(prover, terms, condition, budget, &order, &leaves);
+    if (answer == SOLVER_UNKNOWN) {
+        answer = z3_query(prover, terms, &order, budget, model != NULL ? &leaves : &(term_model){0});
+        prover->statistics.queries++;
+        prover->statistics.unknowns += answer == SOLVER_UNKNOWN;
+    }
     if (answer == SOLVER_SATISFIABLE && model != NULL) {
         model->count = 0;
         for (uint32_t index = 0; index < leaves.count; index++)

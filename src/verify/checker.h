@@ -8,9 +8,11 @@
 #define VERIFY_CHECKER_H
 
 #include "verify/prove.h"
-#include "verify/query.h"
+#include "verify/cases.h"
 
 enum { LEADER, FOLLOWER };
+
+enum { APART_LIMIT = 16 }; /* states at one pair of positions */
 
 /* A condition under which one side has trapped, that is not yet known to hold of the other too.
  * The side runs on meanwhile; what it computes in such a run is meaningless and harmless. */
@@ -63,6 +65,7 @@ typedef struct {
     program *programs[2];
     bool swapped;  /* the leader is the second function */
     bool thorough; /* look for rich invariants */
+    bool unrolls;  /* every loop, on both sides */
     path_index paths;
     storage model;
     query_context queries;
@@ -100,11 +103,15 @@ void states_free(checker *check, state_vector *finished);
 void state_move(state *at, unsigned which, uint32_t position);
 term state_read(checker *check, const state *at, unsigned which, uint32_t variable);
 
+/* From here on the follower uses the leader's term, so that what they compute stays one term. */
+void state_remember_equal(checker *check, state *at, term leading, term following);
 /* Proves a value of the leader's equal to one of the follower's, and remembers it. */
 bool state_unify(checker *check, state *at, term leading, term following, query_effort effort);
 /* TERM_TRUE or TERM_FALSE if that is proved of the condition; otherwise an equal condition. */
 term state_decide(checker *check, state *at, term condition, query_effort effort);
 
+/* Whether the solver shows that no run takes the path, by doubting its latest lone branches. */
+bool path_is_refuted(checker *check, const fact *path);
 /* Frees a state in which `claim` is needed and unproved. Unless no run is in it, we are stuck. */
 void state_abandon(checker *check, state *at, term claim, const char *reason);
 
@@ -154,8 +161,9 @@ bool meet(checker *check, state *at);
 
 /* ---- merge.c ---- */
 
-/* Merges states that are at the same two positions, and leaves the vector empty. */
-state *merge_states(checker *check, state_vector *group);
+/* Merges states that are at the same two positions. Up to `most` may stay apart while the sides are
+ * out of step, since their terms are then easier to match one path at a time. */
+void merge_states(checker *check, state_vector *group, uint32_t most);
 
 /* ---- follow.c ---- */
 
@@ -172,7 +180,7 @@ stop_kind follower_advance(checker *check, state *at, passage passing);
 bool follower_drain(checker *check, state *at, passage passing, uint32_t splits, state_vector *out);
 /* Lets the followers of states at one position of the leader catch up with each other, and merges
  * those that meet. */
-void followers_gather(checker *check, state_vector *group);
+void followers_gather(checker *check, state_vector *group, uint32_t most);
 
 /* ---- choose.c ---- */
 
@@ -195,6 +203,8 @@ struct loop_head {
     struct invariant *invariant;
     term *entry, *widened; /* the leader's variables, then the follower's */
     uint32_t *leaders;     /* for each, the first variable that is claimed equal to it */
+    uint32_t bound_count;
+    bool *bounded;         /* for each of the invariant's bounds, whether it was assumed */
     term counters[2];      /* the number of trips so far, in 32 and in 64 bits */
 };
 

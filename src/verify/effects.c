@@ -62,12 +62,13 @@ bool write_together(checker *check, state *at, query_effort effort) {
     bool settled = settle(check, at, EFFORT_GLANCE);
     if (!plans_agree(check, at, plans, effort))
         return false;
-    if (settled || settle(check, at, effort)) {
+    if (settled || (!has_pending_writes(at) && settle(check, at, EFFORT_NEED))) {
         apply_write(check, at, LEADER, &plans[LEADER]);
         apply_write(check, at, FOLLOWER, &plans[LEADER]);
     } else {
         write_alone(check, at, LEADER);
         write_alone(check, at, FOLLOWER);
+        settle(check, at, effort);
     }
     return true;
 }
@@ -90,7 +91,7 @@ bool skip_idle_write(checker *check, state *at, unsigned which) {
     for (unsigned part = 0; part < plan.count; part++) {
         location place = plan.places[part];
         term present = storage_load(&check->model, *version_for(at, which, place), place);
-        if (!query_congruent(&check->queries, at->path, &present, &plan.values[part]))
+        if (!cases_congruent(&check->queries, at->path, &present, &plan.values[part]))
             return false;
     }
     raise_access(check, at, which, plan.reach);

@@ -36,11 +36,13 @@ static void enqueue(checker *check, state_queue *queue, state *at) {
     queue_push(check, queue, at, at->sides[FOLLOWER].position);
 }
 
-static void merge_queued(checker *check, state_queue *queue, state_vector *out) {
+static void merge_queued(checker *check, state_queue *queue, uint32_t most, state_vector *out) {
     state_vector *same = &check->meeting;
     while (queue->keys.count > 0) {
         queue_pop_equal(check, queue, same);
-        VECTOR_PUSH(check->memory, out, merge_states(check, same));
+        merge_states(check, same, most);
+        for (uint32_t index = 0; index < same->count; index++)
+            VECTOR_PUSH(check->memory, out, same->items[index]);
     }
 }
 
@@ -51,38 +53,41 @@ static void free_queued(checker *check, state_queue *queue) {
     }
 }
 
+/* Moves a follower to its next stop, and queues what comes of it. Returns whether it split. */
+static bool drain_step(checker *check, state *at, passage passing) {
+    release(check, at, passing);
+    stop_kind stop = follower_advance(check, at, PASS_NOTHING);
+    if (stop == STOP_CHOICE) {
+        check->ways.count = 0;
+        follower_choose(check, at, &check->ways);
+        for (uint32_t index = 0; index < check->ways.count; index++)
+            enqueue(check, &check->moving, check->ways.items[index]);
+        return check->ways.count > 1;
+    }
+    bool writes = stop == STOP_WRITE && passing >= PASS_WRITES;
+    if (writes && !skip_idle_write(check, at, FOLLOWER))
+        write_alone(check, at, FOLLOWER);
+    bool goes_on = writes || stop == STOP_JOIN || (stop == STOP_LOOP && passing >= PASS_ALL);
+    enqueue(check, goes_on ? &check->moving : &check->arrived, at);
+    return false;
+}
+
 bool follower_drain(checker *check, state *at, passage passing, uint32_t splits,
                     state_vector *out) {
-    state_queue *moving = &check->moving;
-    state_queue *arrived = &check->arrived;
-    state_vector *ways = &check->ways;
-    enqueue(check, moving, at);
-    while (moving->keys.count > 0) {
-        queue_pop_equal(check, moving, &check->meeting);
-        at = merge_states(check, &check->meeting);
-        release(check, at, passing);
-        stop_kind stop = follower_advance(check, at, PASS_NOTHING);
-        if (stop == STOP_CHOICE) {
-            ways->count = 0;
-            follower_choose(check, at, ways);
-            for (uint32_t index = 0; index < ways->count; index++)
-                enqueue(check, moving, ways->items[index]);
-            if (ways->count > 1 && splits-- == 0) {
-                free_queued(check, moving);
-                free_queued(check, arrived);
-                return false;
-            }
-        } else if (stop == STOP_WRITE && passing >= PASS_WRITES) {
-            if (!skip_idle_write(check, at, FOLLOWER))
-                write_alone(check, at, FOLLOWER);
-            enqueue(check, moving, at);
-        } else {
-            bool goes_on = stop == STOP_JOIN || (stop == STOP_LOOP && passing >= PASS_ALL);
-            enqueue(check, goes_on ? moving : arrived, at);
-        }
+    uint32_t made = 0;
+    enqueue(check, &check->moving, at);
+    while (check->moving.keys.count > 0 && made <= splits) {
+        queue_pop_equal(check, &check->moving, &check->meeting);
+        merge_states(check, &check->meeting, check->unrolls ? 1 : APART_LIMIT);
+        for (uint32_t index = 0; index < check->meeting.count; index++)
+            made += drain_step(check, check->meeting.items[index], passing);
     }
-    merge_queued(check, arrived, out);
-    return true;
+    if (made > splits) {
+        free_queued(check, &check->moving);
+        free_queued(check, &check->arrived);
+    }
+    merge_queued(check, &check->arrived, APART_LIMIT, out);
+    return made <= splits;
 }
 
 /* Whether the leader's next branch is already decided, as it is where the optimizer threaded a
@@ -116,7 +121,7 @@ static void reach_own_join(checker *check, state *at) {
         write_alone(check, at, FOLLOWER);
 }
 
-void followers_gather(checker *check, state_vector *group) {
+void followers_gather(checker *check, state_vector *group, uint32_t most) {
     if (group->count < 2)
         return;
     state_queue *moving = &check->moving;
@@ -134,11 +139,19 @@ void followers_gather(checker *check, state_vector *group) {
     group->count = 0;
     while (!threaded && moving->keys.count > 0) {
         queue_pop_equal(check, moving, &check->meeting);
-        bool meets = check->meeting.count > 1;
-        state *last = merge_states(check, &check->meeting);
-        if (meets)
-            release(check, last, PASS_JOINS);
-        enqueue(check, moving->keys.count > 0 && catch_up(check, last) ? moving : arrived, last);
+        state_vector *same = &check->meeting;
+        bool meets = same->count > 1;
+        bool is_behind = moving->keys.count > 0;
+        merge_states(check, same, is_behind ? APART_LIMIT : most);
+        for (uint32_t index = 0; index < same->count; index++) {
+            state *at = same->items[index];
+            if (meets)
+                release(check, at, PASS_JOINS);
+            if (is_behind)
+                enqueue(check, catch_up(check, at) ? moving : arrived, at);
+            else
+                VECTOR_PUSH(check->memory, group, at);
+        }
     }
-    merge_queued(check, threaded ? moving : arrived, group);
+    merge_queued(check, threaded ? moving : arrived, most, group);
 }

@@ -4,46 +4,9 @@
  *
  * A variable is claimed to keep its value, to grow by a constant each trip, or just to equal the
  * others in its class: those that entered with the same value and have not been seen to part. */
-#include "verify/checker.h"
-#include "verify/names.h"
-
-#include <string.h>
+#include "verify/invariant.h"
 
 enum { CANDIDATE_LIMIT = 8 };
-
-typedef enum { CHANGE_NONE, CHANGE_BY_STEP, CHANGE_ANY } change_kind;
-
-typedef struct {
-    change_kind change;
-    bool may_change; /* the loop assigns it */
-    uint32_t group;  /* variables of different groups are never in one class */
-    uint64_t step;
-    uint64_t unsteady; /* bits that have been seen to change */
-    uint32_t refuted;  /* a mask of the bounds that do not hold */
-} guess;
-
-/* Kept for a pair of positions throughout an attempt, so that nested loops are learnt once. */
-typedef struct invariant {
-    guess *guesses; /* the leader's variables, then the follower's */
-    uint32_t groups;
-    index_vector live;
-} invariant;
-
-static unsigned side_of(const checker *check, uint32_t member) {
-    return member >= check->programs[LEADER]->variable_count;
-}
-
-static uint32_t variable_of(const checker *check, uint32_t member) {
-    return member - side_of(check, member) * check->programs[LEADER]->variable_count;
-}
-
-static term *value_of(const checker *check, const state *at, uint32_t member) {
-    return &at->sides[side_of(check, member)].values[variable_of(check, member)];
-}
-
-static uint32_t member_count(const checker *check) {
-    return check->programs[LEADER]->variable_count + check->programs[FOLLOWER]->variable_count;
-}
 
 static bool is_held(const checker *check, const state *at, const invariant *known, unsigned which,
                     term value) {
@@ -86,7 +49,7 @@ static void align_entry(checker *check, state *at, const invariant *known) {
             if ((follows_constant && term_is_constant(check->terms, *leading)) ||
                 *leading == *following || tried++ >= CANDIDATE_LIMIT ||
                 !state_unify(check, at, *leading, *following,
-                             check->thorough ? EFFORT_NEED : EFFORT_GUESS))
+                             check->thorough ? EFFORT_GUESS : EFFORT_HOPE))
                 continue;
             *leading = *following = follows_constant ? *following : *leading;
             break;
@@ -113,6 +76,7 @@ static invariant *create_invariant(checker *check, const state *at, uint32_t loo
         program_find_changes(code, head, code->actions.items[head].loop_end, changed);
         checker_spend(check, (code->actions.items[head].loop_end - head) / 4);
         program_live_at(code, at->sides[which].position, check->live[which]);
+        made->loops[which] = head;
         for (uint32_t variable = 0; variable < code->variable_count; variable++) {
             made->guesses[base + variable].may_change = set_has(changed, variable);
             if (set_has(check->live[which], variable))
@@ -143,7 +107,6 @@ static void make_first_guesses(checker *check, const state *at, invariant *known
                         is_held(check, at, known, !side_of(check, member), value)))
             about->change = CHANGE_ANY;
         about->unsteady = check->thorough && variable > VARIABLE_WORLD ? 0 : UINT64_MAX;
-        about->refuted = check->thorough && variable > VARIABLE_WORLD ? 0 : UINT32_MAX;
     }
 }
 
@@ -155,6 +118,8 @@ static invariant *find_invariant(checker *check, state *at, uint32_t loop) {
     align_entry(check, at, known);
     if (place == 0) {
         make_first_guesses(check, at, known);
+        if (check->thorough)
+            bounds_propose(check, at, known);
         VECTOR_PUSH(check->memory, &check->invariants, known);
         map_put(check->memory, &check->invariant_places, key, check->invariants.count);
     }
@@ -216,6 +181,7 @@ void head_enter(checker *check, state *at, uint32_t loop) {
         head->leaders[member] = has_class ? map_get(&classes, key) - 1 : member;
         head->widened[member] = widen(check, head, member);
     }
+    bounds_assume(check, head, at);
     for (uint32_t member = 0; member < member_count(check); member++)
         *value_of(check, at, member) = head->widened[member];
     checker_spend(check, member_count(check) / 4);
@@ -229,7 +195,7 @@ static bool check_fixed(checker *check, const loop_head *head, state *at, uint32
     term expected = about->change == CHANGE_NONE ? head->entry[member]
                                                  : value_after_trips(check, head, member, 1);
     bool is_version = variable_of(check, member) <= VARIABLE_WORLD;
-    if (state_unify(check, at, expected, value, is_version ? EFFORT_GLANCE : EFFORT_GUESS))
+    if (state_unify(check, at, expected, value, is_version ? EFFORT_GLANCE : EFFORT_HOPE))
         return true;
     term step = term_binary(check->terms, TERM_SUB, value, expected);
     bool steps = about->change == CHANGE_NONE && check->thorough && !is_version &&
@@ -276,7 +242,7 @@ static void find_partner(checker *check, const loop_head *head, state *at, uint3
         query_effort effort = EFFORT_GLANCE;
         if (side_of(check, other) != side_of(check, member) &&
             (alone || is_alone(check, head, at, other)))
-            effort = both_alone && check->thorough ? EFFORT_NEED : EFFORT_GUESS;
+            effort = both_alone && check->thorough ? EFFORT_GUESS : EFFORT_HOPE;
         tried += effort != EFFORT_GLANCE;
         if (state_unify(check, at, leading, *value_of(check, at, member), effort)) {
             *value_of(check, at, member) = leading;
@@ -322,5 +288,6 @@ bool head_admits(checker *check, const loop_head *head, state *at) {
         holds &= known->guesses[member].change == CHANGE_ANY ? check_bits(check, head, at, member)
                                                              : check_fixed(check, head, at, member);
     }
+    holds &= bounds_check(check, head, at);
     return check_classes(check, head, at) && holds;
 }

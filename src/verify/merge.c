@@ -197,8 +197,30 @@ static bool align(const merger *join, uint32_t leading, uint32_t following, quer
     return true;
 }
 
+/* One side may assign a value that the variable is known to have already. */
+static void undo_idle_changes(const merger *join, unsigned which) {
+    index_vector *changed = &join->check->changed[which];
+    for (uint32_t index = changed->count; index-- > 0;) {
+        uint32_t variable = changed->items[index];
+        term values[2] = {value_in(join, 0, which, variable), value_in(join, 1, which, variable)};
+        if (variable < VARIABLE_FIRST_LOCAL || values[0] == TERM_NONE || values[1] == TERM_NONE ||
+            term_width(join->check->terms, values[0]) != term_width(join->check->terms, values[1]) ||
+            has_twin(join, which, variable))
+            continue;
+        term same = term_equal(join->check->terms, values[0], values[1]);
+        for (unsigned arm = 0; arm < 2; arm++) {
+            if (path_reduce(&join->check->paths, join->arms[arm]->path, same) != TERM_TRUE)
+                continue;
+            join->arms[arm]->sides[which].values[variable] = values[!arm];
+            changed->items[index] = changed->items[changed->count - 1];
+            changed->count--;
+            break;
+        }
+    }
+}
+
 /* Where a value was rewritten in one arm, that is easier to see now than through the choice. */
-static void align_variables(const merger *join) {
+static void align_variables(const merger *join, query_effort effort) {
     checker *check = join->check;
     const index_vector *changed = check->changed;
     checker_spend(check, (uint64_t)changed[LEADER].count * changed[FOLLOWER].count / 16);
@@ -215,7 +237,7 @@ static void align_variables(const merger *join) {
                 has_twin(join, LEADER, leading))
                 continue;
             tried++;
-            if (align(join, leading, following, EFFORT_GUESS))
+            if (align(join, leading, following, effort))
                 break;
         }
     }
@@ -245,7 +267,22 @@ static term agreed_version(const state *at, uint32_t version) {
     return has_pending_writes(at) ? at->agreed[version] : at->sides[LEADER].values[version];
 }
 
-static state *merge_two(checker *check, state *first, state *second) {
+static bool is_in_step(const merger *join) {
+    for (unsigned which = 0; which < 2; which++) {
+        const side *first = &join->arms[0]->sides[which];
+        const side *second = &join->arms[1]->sides[which];
+        if (first->traps != second->traps || first->writes != second->writes)
+            return false;
+        const index_vector *changed = &join->check->changed[which];
+        for (uint32_t index = 0; index < changed->count; index++)
+            if (!has_twin(join, which, changed->items[index]))
+                return false;
+    }
+    return true;
+}
+
+/* Returns NULL if it is better to wait. */
+static state *merge_two(checker *check, state *first, state *second, bool forced) {
     if (path_is_impossible(first->path) || path_is_impossible(second->path)) {
         bool keeps_first = path_is_impossible(second->path);
         state_free(check, keeps_first ? second : first);
@@ -254,7 +291,11 @@ static state *merge_two(checker *check, state *first, state *second) {
     merger join = {check, {first, second}, path_common(first->path, second->path), TERM_NONE};
     for (unsigned which = 0; which < 2; which++)
         list_changed(&join, which, &check->changed[which]);
-    align_variables(&join);
+    align_variables(&join, forced ? EFFORT_GUESS : EFFORT_HOPE);
+    undo_idle_changes(&join, LEADER);
+    undo_idle_changes(&join, FOLLOWER);
+    if (!forced && !is_in_step(&join))
+        return NULL;
     join.selector = find_selector(&join);
     side merged[2];
     for (unsigned which = 0; which < 2; which++) {
@@ -283,40 +324,53 @@ static uint32_t shared_depth(checker *check, const state *first, const state *se
     return depth;
 }
 
-static void settle_arms(checker *check, const state_vector *group) {
-    bool same_traps = true;
-    for (uint32_t index = 0; index < group->count; index++) {
-        state *arm = group->items[index];
-        settle(check, arm, EFFORT_GLANCE);
+static void settle_arms(checker *check, const state_vector *group, query_effort effort) {
+    bool alike = true;
+    for (uint32_t index = 0; index < group->count; index++)
         for (unsigned which = 0; which < 2; which++)
-            same_traps &= arm->sides[which].traps == group->items[0]->sides[which].traps &&
-                          arm->sides[which].writes == group->items[0]->sides[which].writes;
-    }
-    for (uint32_t index = 0; !same_traps && index < group->count; index++)
-        settle(check, group->items[index], EFFORT_GUESS);
+            alike &= group->items[index]->sides[which].traps == group->items[0]->sides[which].traps &&
+                     group->items[index]->sides[which].writes == group->items[0]->sides[which].writes;
+    for (uint32_t index = 0; !alike && index < group->count; index++)
+        settle(check, group->items[index], effort);
 }
 
 /* States arrive roughly in the order of the tree of their paths. Merging the closest relatives
- * first gives each merge the branch that parted them as its selector. */
-state *merge_states(checker *check, state_vector *group) {
+ * first gives each merge the branch that parted them as its selector. The vector holds the states
+ * that stay apart, then a stack of those that may still merge, then those yet to be taken. */
+static void merge_relatives(checker *check, state_vector *group, bool forced) {
     state **items = group->items;
-    if (group->count > 1) {
-        settle_arms(check, group);
-        for (unsigned which = 0; which < 2; which++)
-            program_live_at(check->programs[which], items[0]->sides[which].position,
-                            check->live[which]);
-    }
+    uint32_t apart = 0;
     uint32_t height = 1;
+    settle_arms(check, group, forced ? EFFORT_GUESS : EFFORT_GLANCE);
     for (uint32_t next = 1; next <= group->count; next++) {
-        while (height > 1 &&
-               (next == group->count || shared_depth(check, items[height - 2], items[height - 1]) >=
-                                            shared_depth(check, items[height - 1], items[next]))) {
-            height--;
-            items[height - 1] = merge_two(check, items[height - 1], items[height]);
+        while (height > apart + 1 && (next == group->count ||
+                                      shared_depth(check, items[height - 2], items[height - 1]) >=
+                                          shared_depth(check, items[height - 1], items[next]))) {
+            state *merged = merge_two(check, items[height - 2], items[height - 1], forced);
+            if (merged != NULL) {
+                items[--height - 1] = merged;
+                continue;
+            }
+            uint32_t place = height - (has_pending(items[height - 1]) ? 1 : 2);
+            state *waiting = items[place];
+            for (; place > apart; place--)
+                items[place] = items[place - 1];
+            items[apart++] = waiting;
         }
         if (next < group->count)
             items[height++] = items[next];
     }
-    group->count = 0;
-    return items[0];
+    group->count = height;
+}
+
+void merge_states(checker *check, state_vector *group, uint32_t most) {
+    if (group->count < 2)
+        return;
+    for (unsigned which = 0; which < 2; which++)
+        program_live_at(check->programs[which], group->items[0]->sides[which].position,
+                        check->live[which]);
+    if (most > 1)
+        merge_relatives(check, group, false);
+    if (group->count > most)
+        merge_relatives(check, group, true);
 }

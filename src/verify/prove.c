@@ -9,14 +9,15 @@ enum {
     /* One unit of fuel is about one action executed. */
     BASE_FUEL = 3000000,
     FUEL_PER_ACTION = 600,
-    BASE_SOLVER_EFFORT = 3000000,
-    SOLVER_EFFORT_PER_ACTION = 400,
+    BASE_SOLVER_EFFORT = 600000,
+    SOLVER_EFFORT_PER_ACTION = 50,
     INLINED_BODY_LIMIT = 4096,
+    UNROLLED_BODY_LIMIT = 400,
     SUSPECT_FACT_LIMIT = 200,
 };
 
 typedef struct {
-    bool thorough, swapped, inlines;
+    bool thorough, swapped, inlines, unrolls;
 } strategy;
 
 static const strategy strategies[] = {
@@ -25,6 +26,7 @@ static const strategy strategies[] = {
     {.inlines = true},
     {.swapped = true},
     {.inlines = true, .thorough = true},
+    {.unrolls = true},
 };
 
 typedef struct {
@@ -140,7 +142,7 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
                        .request = work->request,
                        .swapped = how.swapped,
                        .thorough = how.thorough,
-                       .result = outcome};
+ .unrolls = how.unrolls,                      .result = outcome};
     for (unsigned which = 0; which < 2; which++) {
         unsigned source = which ^ how.swapped;
         lowering_options options = {work->surveys[0].has_handlers || work->surveys[1].has_handlers,
@@ -184,8 +186,11 @@ static void attempt(proof *work, strategy how) {
 static bool applies(const proof *work, strategy how) {
     if (how.inlines)
         return work->inlined[0].count + work->inlined[1].count > 0;
+    if (how.unrolls)
+        return work->loop_counts[0] > 0 && work->loop_counts[1] > 0 &&
+               work->request->functions[0].body.size <= UNROLLED_BODY_LIMIT;
     return !how.swapped ||
-           (!work->request->settings->traps_never_happen && work->loop_counts[1] > 0);
+           (!work->request->settings->traps_never_happen && work->loop_counts[1] > 0 && work->loop_counts[1] >= work->loop_counts[0]);
 }
 
 static const char *failure_reason(failure_kind kind) {

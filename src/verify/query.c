@@ -7,11 +7,11 @@
 
 enum { LEFT = 1, RIGHT = 2, BOTH = LEFT | RIGHT };
 enum { FACT_DEPTH = 3, FACT_VISIT_LIMIT = 150, WITNESS_MOVES = 200, QUERY_OVERHEAD = 2000 };
-enum { CONGRUENCE_VISIT_LIMIT = 200 };
 
 typedef struct {
     uint8_t depth;         /* into the parts that both sides share */
     uint8_t rounds;        /* of adding the facts that touch the slice */
+    bool is_closed;        /* only facts that mention nothing new */
     bool histories, bytes; /* the lemmas about loads */
     uint32_t size;         /* in terms */
     uint32_t facts;        /* how many recent ones are looked at */
@@ -19,14 +19,14 @@ typedef struct {
 } slice_level;
 
 static const slice_level levels[] = {
-    {0, 0, false, false, 60, 0, SOLVER_BUDGET_SMALL},
-    {1, 1, false, false, 150, 40, SOLVER_BUDGET_SMALL},
-    {3, 2, true, false, 300, 150, 2 * SOLVER_BUDGET_SMALL},
-    {6, 3, true, true, 1000, 500, SOLVER_BUDGET_MEDIUM},
-    {UINT8_MAX, 6, true, true, 6000, 2000, 4 * SOLVER_BUDGET_MEDIUM},
+    {0, 0, true, false, false, 60, 0, 20000},
+    {1, 1, true, false, false, 80, 80, 22000},
+    {1, 1, false, false, false, 80, 40, 25000},
+    {3, 2, false, true, false, 160, 150, 30000},
+    {6, 3, false, true, true, 500, 500, 200000},
+    {UINT8_MAX, 6, false, true, true, 6000, 2000, 1000000},
 };
 
-enum { GUESS_LEVELS = 3 };
 
 typedef struct {
     query_context *queries;
@@ -36,6 +36,7 @@ typedef struct {
     uint32_t visits;   /* that the current fact has left */
     uint32_t expanded; /* members that have had their own facts and lemmas added */
     uint32_t names;
+    bool is_about_bounds;
 } slice;
 
 static slice_mark *mark_of(slice *cut, term value) {
@@ -80,7 +81,7 @@ static void include(slice *cut, term value, unsigned depth) {
         return;
     slice_mark *mark = add_member(cut, value);
     if (mark->depth >= depth || !can_open(&node) || !has_room(cut) ||
-        (node.kind == TERM_APPLY && depth < 2))
+        (node.kind == TERM_APPLY && (depth < 2 || !cut->level->histories)))
         return;
     mark->depth = (uint8_t)depth;
     mark->is_open = true;
@@ -156,7 +157,19 @@ static void assume(slice *cut, term literal) {
     VECTOR_PUSH(cut->terms->memory, &cut->queries->assumed, literal);
 }
 
+static bool mentions_only_members(slice *cut, term value, unsigned depth) {
+    const term_node *node = term_at(cut->terms, value);
+    if (node->kind == TERM_CONSTANT || is_named(node, NAME_MEMORY_SIZE) || is_member(cut, value))
+        return true;
+    bool only = depth > 0 && node->kind > TERM_APPLY;
+    for (unsigned index = 0; only && index < 3; index++)
+        only = mentions_only_members(cut, node->operands[index], depth - 1);
+    return only;
+}
+
 static void consider_fact(slice *cut, term literal) {
+    if (cut->level->is_closed && !mentions_only_members(cut, literal, 2 * FACT_DEPTH))
+        return;
     cut->visits = FACT_VISIT_LIMIT * (cut->level->rounds);
     if (has_room(cut) && connect(cut, literal, FACT_DEPTH + cut->level->depth / 2U))
         assume(cut, literal);
@@ -193,7 +206,7 @@ static void expand_member(slice *cut, term value) {
         if (is_named(&node, NAME_MEMORY_SIZE)) {
             include(cut, known->literal, 1);
             assume(cut, known->literal);
-        } else {
+        } else if (known->valid.base == TERM_NONE || cut->is_about_bounds || cut->level->bytes) {
             consider_fact(cut, known->literal);
         }
         known = known->earlier;
@@ -211,7 +224,8 @@ static void expand_member(slice *cut, term value) {
 static void add_facts(slice *cut) {
     const fact *known = cut->path;
     for (uint32_t seen = 0; known != NULL && seen < cut->level->facts; seen++) {
-        consider_fact(cut, known->literal);
+        if (known->valid.base == TERM_NONE)
+            consider_fact(cut, known->literal);
         known = known->parent;
     }
     index_vector *members = &cut->queries->members;
@@ -233,21 +247,72 @@ static term image_of(slice *cut, term value) {
     slice_mark mark = *add_member(cut, value);
     if (mark.image != TERM_NONE)
         return mark.image;
-    term operands[3];
-    for (unsigned index = 0; mark.is_open && index < 3; index++)
-        operands[index] = image_of(cut, term_at(cut->terms, value)->operands[index]);
     term_node node = *term_at(cut->terms, value);
-    term image =
-        mark.is_open ? term_rebuild(cut->terms, value, operands) : cut_variable(cut, &node);
+    term image = TERM_NONE;
+    if (mark.is_open && node.kind != TERM_APPLY) {
+        for (unsigned index = 0; index < 3; index++)
+            node.operands[index] = image_of(cut, node.operands[index]);
+        image = term_rebuild(cut->terms, value, node.operands);
+    } else {
+        image = cut_variable(cut, &node);
+    }
+    if (mark.is_open && node.kind == TERM_APPLY)
+        VECTOR_PUSH(cut->terms->memory, &cut->queries->applications, value);
     mark_of(cut, value)->image = image;
     return image;
+}
+
+bool terms_are_alike(const term_table *terms, const term_node *first, const term_node *second) {
+    bool alike = first->kind == second->kind && first->kind > TERM_VARIABLE &&
+                 first->bits == second->bits && first->width == second->width;
+    for (unsigned index = 0; index < 3; index++)
+        alike &= term_width(terms, first->operands[index]) ==
+                 term_width(terms, second->operands[index]);
+    return alike;
+}
+
+/* Equal operands give equal results. TERM_TRUE where that says nothing of use. */
+static term congruence_lemma(slice *cut, term left, term right) {
+    term_table *terms = cut->terms;
+    term_node first = *term_at(terms, left);
+    term_node second = *term_at(terms, right);
+    uint8_t sides = mark_of(cut, left)->sides;
+    if (!terms_are_alike(terms, &first, &second) ||
+        (is_named(&first, NAME_LOAD) && first.operands[0] != second.operands[0]) ||
+        (!cut->level->bytes && (sides ^ mark_of(cut, right)->sides) != BOTH))
+        return TERM_TRUE;
+    term same = TERM_TRUE;
+    for (unsigned index = 0; index < 3 && same != TERM_FALSE; index++) {
+        if (first.operands[index] == second.operands[index])
+            continue;
+        if (term_equal(terms, first.operands[index], second.operands[index]) == TERM_FALSE)
+            return TERM_TRUE;
+        term operand = image_of(cut, first.operands[index]);
+        same = term_and(terms, same, term_equal(terms, operand, image_of(cut, second.operands[index])));
+    }
+    term result = image_of(cut, left);
+    return term_or(terms, term_not(terms, same), term_equal(terms, result, image_of(cut, right)));
+}
+
+/* Applications become variables too, which lets the quicker ways of solving work. */
+static term add_congruences(slice *cut, term condition) {
+    const index_vector *applications = &cut->queries->applications;
+    uint32_t room = cut->level->size / 16;
+    for (uint32_t second = 1; second < applications->count && room > 0; second++) {
+        for (uint32_t first = 0; first < second && room > 0; first++) {
+            term lemma = congruence_lemma(cut, applications->items[first], applications->items[second]);
+            room -= lemma != TERM_TRUE;
+            condition = term_and(cut->terms, condition, lemma);
+        }
+    }
+    return condition;
 }
 
 /* A condition that can hold if the claim can fail. */
 static term refutation(slice *cut, term claim, term left, term right) {
     query_context *queries = cut->queries;
     queries->stamp++;
-    queries->members.count = queries->assumed.count = 0;
+    queries->members.count = queries->assumed.count = queries->applications.count = 0;
     bool compares = !term_is_constant(cut->terms, left) && !term_is_constant(cut->terms, right);
     if (compares) {
         include_difference(cut, left, right);
@@ -255,106 +320,67 @@ static term refutation(slice *cut, term claim, term left, term right) {
     }
     if (!compares || !connect(cut, claim, UINT8_MAX))
         include(cut, claim, cut->level->depth == UINT8_MAX ? UINT8_MAX : cut->level->depth + 2U);
+    for (uint32_t place = 0; place < queries->members.count; place++)
+        cut->is_about_bounds |=
+            is_named(term_at(cut->terms, queries->members.items[place]), NAME_MEMORY_SIZE);
     for (unsigned round = 0; round < cut->level->rounds; round++)
         add_facts(cut);
     term condition = term_not(cut->terms, image_of(cut, claim));
     for (uint32_t place = 0; place < queries->assumed.count; place++)
         condition = term_and(cut->terms, condition, image_of(cut, queries->assumed.items[place]));
     queries->steps += 4 * (uint64_t)queries->members.count;
-    return condition;
+    return add_congruences(cut, condition);
 }
 
-static bool is_unsatisfiable(query_context *queries, term condition, uint32_t budget) {
-    enum { PROVED = 1, REFUTED }; /* a larger answer is the budget that was not enough */
-    if (term_is_constant(queries->terms, condition))
-        return condition == TERM_FALSE;
-    uint32_t known = map_get(&queries->answers, condition);
-    if (known == PROVED || known == REFUTED || known >= budget || queries->budget <= 0)
-        return known == PROVED;
-    solver_answer answer = SOLVER_SATISFIABLE;
+static solver_answer ask(query_context *queries, term condition, uint32_t budget, bool uses_z3) {
+    queries->steps += 200;
+    if (witness_exists(queries->terms, queries->terms->memory, condition, WITNESS_MOVES))
+        return SOLVER_SATISFIABLE;
     solver_statistics before = queries->prover->statistics;
-    if (!witness_exists(queries->terms, queries->terms->memory, condition, WITNESS_MOVES))
-        answer = solver_check(queries->prover, queries->terms, condition, budget, NULL);
+    solver_answer answer =
+        uses_z3 ? solver_check(queries->prover, queries->terms, condition, budget, NULL)
+                : solver_check_quickly(queries->prover, queries->terms, condition, budget);
     const solver_statistics *after = &queries->prover->statistics;
     queries->budget -= (int64_t)(after->effort - before.effort +
                                  QUERY_OVERHEAD * (after->queries - before.queries));
-    known = answer == SOLVER_UNSATISFIABLE ? PROVED
-            : answer == SOLVER_SATISFIABLE ? REFUTED
-                                           : budget;
-    map_put(queries->terms->memory, &queries->answers, condition, known);
-    return known == PROVED;
+    return answer;
+}
+
+static bool is_unsatisfiable(query_context *queries, term condition, uint32_t budget, bool uses_z3) {
+    enum { PROVED = 1, REFUTED, NEEDS_Z3 }; /* a larger answer is the budget that was not enough */
+    if (term_is_constant(queries->terms, condition))
+        return condition == TERM_FALSE;
+    uint32_t known = map_get(&queries->answers, condition);
+    uint32_t strength = uses_z3 ? budget : NEEDS_Z3;
+    if (known == PROVED || known == REFUTED || known >= strength || queries->budget <= 0)
+        return known == PROVED;
+    solver_answer answer = ask(queries, condition, budget, uses_z3);
+    if (answer != SOLVER_UNKNOWN)
+        strength = answer == SOLVER_UNSATISFIABLE ? PROVED : REFUTED;
+    map_put(queries->terms->memory, &queries->answers, condition, strength);
+    return answer == SOLVER_UNSATISFIABLE;
+}
+
+/* Z3 takes a hundred times as long as the other ways, so it is kept for the claims that are likely
+ * to be true: those that are needed, and those that no search refutes even without facts. */
+static bool deserves_z3(const query_context *queries, query_effort effort, size_t level) {
+    return effort == EFFORT_NEED || (effort == EFFORT_GUESS && level <= 1 + (size_t)queries->thorough);
 }
 
 bool query_proves(query_context *queries, const fact *path, term claim, term left, term right,
                   query_effort effort) {
+    static const uint8_t level_counts[] = {
+        [EFFORT_HOPE] = 3, [EFFORT_GUESS] = 4, [EFFORT_NEED] = ARRAY_LENGTH(levels)};
     if (path_is_impossible(path))
         return true;
     claim = path_reduce(queries->paths, path, claim);
-    if (term_is_constant(queries->terms, claim) || effort == EFFORT_GLANCE)
-        return claim == TERM_TRUE;
-    size_t count =
-        effort == EFFORT_NEED ? ARRAY_LENGTH(levels) : GUESS_LEVELS + (size_t)queries->thorough;
-    for (size_t level = 0; level < count; level++) {
+    for (size_t level = 0; level < level_counts[effort] && !term_is_constant(queries->terms, claim); level++) {
         slice cut = {
             .queries = queries, .terms = queries->terms, .level = &levels[level], .path = path};
-        if (is_unsatisfiable(queries, refutation(&cut, claim, left, right), levels[level].budget))
+        if (is_unsatisfiable(queries, refutation(&cut, claim, left, right), levels[level].budget,
+                             deserves_z3(queries, effort, level)))
             return true;
     }
-    return false;
+    return claim == TERM_TRUE;
 }
 
-static bool is_commutative(const term_node *node) {
-    return node->kind == TERM_ADD || node->kind == TERM_MUL || node->kind == TERM_EQ ||
-           (node->kind >= TERM_AND && node->kind <= TERM_XOR);
-}
-
-static bool are_alike(const term_table *terms, const term_node *first, const term_node *second) {
-    bool alike =
-        first->kind == second->kind && first->kind > TERM_VARIABLE && first->bits == second->bits;
-    for (unsigned index = 0; index < 3; index++)
-        alike &=
-            term_width(terms, first->operands[index]) == term_width(terms, second->operands[index]);
-    return alike;
-}
-
-static bool congruent(query_context *queries, const fact *path, term *left, term *right,
-                      uint32_t *visits) {
-    term_table *terms = queries->terms;
-    if (*left == *right || *visits == 0)
-        return *left == *right;
-    --*visits;
-    if (path_reduce(queries->paths, path, term_equal(terms, *left, *right)) == TERM_TRUE)
-        return true;
-    term first_value = path_value(queries->paths, path, *left);
-    term second_value = path_value(queries->paths, path, *right);
-    term_node first = *term_at(terms, first_value);
-    term_node second = *term_at(terms, second_value);
-    if (first_value == second_value || !are_alike(terms, &first, &second))
-        return first_value == second_value;
-    if (is_commutative(&first) &&
-        (first.operands[0] == second.operands[1] || first.operands[1] == second.operands[0])) {
-        term swapped = second.operands[0];
-        second.operands[0] = second.operands[1];
-        second.operands[1] = swapped;
-    }
-    unsigned differing = 0;
-    unsigned last = 0;
-    for (unsigned index = 0; index < 3; index++) {
-        if (!congruent(queries, path, &first.operands[index], &second.operands[index], visits)) {
-            differing++;
-            last = index;
-        }
-    }
-    if (differing == 1 && !(last == 0 && is_named(&first, NAME_LOAD)) &&
-        !(term_is_constant(terms, first.operands[last]) &&
-          term_is_constant(terms, second.operands[last]))) {
-        *left = first.operands[last];
-        *right = second.operands[last];
-    }
-    return differing == 0;
-}
-
-bool query_congruent(query_context *queries, const fact *path, term *left, term *right) {
-    uint32_t visits = CONGRUENCE_VISIT_LIMIT;
-    return congruent(queries, path, left, right, &visits);
-}

@@ -10,6 +10,7 @@
 
 typedef enum {
     EFFORT_GLANCE, /* no solver */
+    EFFORT_HOPE,   /* one of many claims, most of them false */
     EFFORT_GUESS,  /* the claim may well be false, and the proof can go on without it */
     EFFORT_NEED,
 } query_effort;
@@ -33,7 +34,7 @@ typedef struct {
     index_map answers;
     VECTOR(slice_mark) marks;
     uint32_t stamp;
-    index_vector members, assumed;
+    index_vector members, assumed, applications;
     key_heap heap;
     uint64_t steps;
 } query_context;
@@ -43,8 +44,7 @@ typedef struct {
 bool query_proves(query_context *queries, const fact *path, term claim, term left, term right,
                   query_effort effort);
 
-/* Whether two terms are equal by their shape and what the path plainly says. If not, narrows them
- * to a pair of parts whose equality would be enough. */
-bool query_congruent(query_context *queries, const fact *path, term *left, term *right);
+/* Whether they are one operation on operands of the same widths. */
+bool terms_are_alike(const term_table *terms, const term_node *first, const term_node *second);
 
 #endif

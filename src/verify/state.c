@@ -72,8 +72,7 @@ term state_read(checker *check, const state *at, unsigned which, uint32_t variab
     return value;
 }
 
-/* From here on the follower uses the leader's term, so that what they compute stays one term. */
-static void remember_equal(checker *check, state *at, term leading, term following) {
+void state_remember_equal(checker *check, state *at, term leading, term following) {
     at->path = path_assume(&check->paths, at->path, term_equal(check->terms, leading, following),
                            FACT_DERIVED);
     if (term_is_constant(check->terms, following))
@@ -84,12 +83,6 @@ static void remember_equal(checker *check, state *at, term leading, term followi
             values[variable] = leading;
 }
 
-static bool proves_equal(checker *check, const state *at, term left, term right,
-                         query_effort effort) {
-    return query_proves(&check->queries, at->path, term_equal(check->terms, left, right), left,
-                        right, effort);
-}
-
 bool state_unify(checker *check, state *at, term leading, term following, query_effort effort) {
     if (leading == following)
         return true;
@@ -98,14 +91,16 @@ bool state_unify(checker *check, state *at, term leading, term following, query_
     checker_spend(check, 8);
     term left = leading;
     term right = following;
-    if (!query_congruent(&check->queries, at->path, &left, &right)) {
+    if (!cases_congruent(&check->queries, at->path, &left, &right)) {
+        if (effort == EFFORT_GLANCE)
+            return false;
         query_effort part_effort = effort == EFFORT_NEED ? EFFORT_GUESS : effort;
-        if (left != leading && proves_equal(check, at, left, right, part_effort))
-            remember_equal(check, at, left, right);
-        else if (!proves_equal(check, at, leading, following, effort))
+        if (left != leading && cases_prove_equal(&check->queries, at->path, left, right, part_effort))
+            state_remember_equal(check, at, left, right);
+        else if (!cases_prove_equal(&check->queries, at->path, leading, following, effort))
             return false;
     }
-    remember_equal(check, at, leading, following);
+    state_remember_equal(check, at, leading, following);
     return true;
 }
 
@@ -124,7 +119,7 @@ term state_decide(checker *check, state *at, term condition, query_effort effort
 }
 
 /* A branch that only one side took may be one that the optimizer knew is never taken. */
-static bool is_impossible(checker *check, const fact *path) {
+bool path_is_refuted(checker *check, const fact *path) {
     unsigned doubted = 0;
     const fact *known = path;
     for (unsigned seen = 0; known != NULL && seen < DOUBT_DISTANCE && doubted < DOUBTED_FACTS;
@@ -140,7 +135,7 @@ static bool is_impossible(checker *check, const fact *path) {
 }
 
 void state_abandon(checker *check, state *at, term claim, const char *reason) {
-    if (!check->stuck && !is_impossible(check, at->path)) {
+    if (!check->stuck && !path_is_refuted(check, at->path)) {
         check->stuck = true;
         if (check->result->reason == NULL) {
             check->result->reason = reason;

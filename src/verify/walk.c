@@ -6,10 +6,13 @@
 
 enum {
     TRIP_LIMIT = 140,   /* unrolled, not counting those that made no choice */
+    PEELED_TRIPS = 3,
     HEAD_LIMIT = 24,    /* in one frame */
     NEAR_SPLITS = 8,    /* when the follower looks for a loop or a store */
     DRAIN_SPLITS = 400, /* when it must reach an event */
 };
+
+static const char unmatched_loop[] = "a loop has no counterpart and no known bound";
 
 typedef struct {
     uint32_t head, end;   /* positions of the leader's */
@@ -42,6 +45,23 @@ static bool is_own_head(const frame *loop, const loop_head *head) {
     return head != NULL && head->loop == loop->head;
 }
 
+/* Where only some followers have reached a loop, the others' runs may not exist. */
+static bool keep_those_at_loops(checker *check, state_vector *states) {
+    bool some = states->count == 0;
+    for (uint32_t index = 0; index < states->count; index++)
+        some |= follower_waits_at_loop(check, states->items[index]);
+    for (uint32_t index = states->count; some && index-- > 0;) {
+        if (follower_waits_at_loop(check, states->items[index]))
+            continue;
+        if (!path_is_refuted(check, states->items[index]->path))
+            return false;
+        state_free(check, states->items[index]);
+        states->items[index] = states->items[states->count - 1];
+        states->count--;
+    }
+    return some;
+}
+
 /* Tries on a copy whether the follower's next stop is a loop head in all runs. If so, `at` is gone
  * and `out` holds the states that replace it. */
 static bool bring_to_loop(checker *check, state *at, state_vector *out) {
@@ -54,8 +74,7 @@ static bool bring_to_loop(checker *check, state *at, state_vector *out) {
     bool arrived =
         follower_drain(check, state_copy(check, at),
                        has_pending_writes(at) ? PASS_WRITES : PASS_JOINS, NEAR_SPLITS, out);
-    for (uint32_t index = 0; index < out->count; index++)
-        arrived &= follower_waits_at_loop(check, out->items[index]);
+    arrived = arrived && keep_those_at_loops(check, out);
     if (arrived)
         state_free(check, at);
     else
@@ -115,7 +134,7 @@ static void route(walker *walk, state *at) {
 }
 
 static bool may_match(const walker *walk, const frame *loop) {
-    return walk->depth > 1 && map_get(&walk->unrolled, loop->head) == 0;
+    return walk->depth > 1 && !walk->check->unrolls && map_get(&walk->unrolled, loop->head) == 0;
 }
 
 static void widen_here(walker *walk, frame *loop, state *at) {
@@ -134,7 +153,7 @@ static void start_trip(walker *walk, frame *loop, state_vector *arriving) {
     checker *check = walk->check;
     state_vector *ready = &walk->group;
     ready->count = 0;
-    followers_gather(check, arriving);
+    followers_gather(check, arriving, may_match(walk, loop) ? APART_LIMIT : 1);
     for (uint32_t index = 0; index < arriving->count; index++) {
         state *at = arriving->items[index];
         state *before = follower_stays_at_loop(check, at) ? state_copy(check, at) : NULL;
@@ -153,7 +172,7 @@ static void start_trip(walker *walk, frame *loop, state_vector *arriving) {
             state_free(check, before);
     }
     arriving->count = 0;
-    followers_gather(check, ready);
+    followers_gather(check, ready, 1);
     for (uint32_t index = 0; index < ready->count; index++) {
         widen_here(walk, loop, ready->items[index]);
         wait_in(walk, loop, ready->items[index]);
@@ -187,7 +206,6 @@ static frame *push_frame(walker *walk) {
 
 static void enter_loop(walker *walk) {
     checker *check = walk->check;
-    followers_gather(check, &walk->group);
     frame *loop = push_frame(walk);
     loop->head = walk->group.items[0]->sides[LEADER].position;
     loop->end = next_action(check, walk->group.items[0], LEADER)->loop_end;
@@ -259,6 +277,10 @@ static state *lead_write(walker *walk, state *at) {
         states_free(check, &walk->ways);
     }
     write_alone(check, at, LEADER);
+    while (follower_advance(check, at, PASS_NOTHING) == STOP_WRITE && follower_write_lags(check, at)) {
+        write_alone(check, at, FOLLOWER);
+        settle(check, at, EFFORT_GUESS);
+    }
     return at;
 }
 
@@ -272,11 +294,19 @@ static state *lead_event(walker *walk, state *at) {
         return NULL;
     }
     walk->ways.count = 0;
-    if (follower_drain(check, state_copy(check, at), PASS_ALL, DRAIN_SPLITS, &walk->ways)) {
-        wait_all(walk, &walk->ways);
-        state_free(check, at);
-    } else {
-        state_abandon(check, at, TERM_FALSE, "a loop has no counterpart and no known bound");
+    bool arrived = follower_drain(check, state_copy(check, at),
+                                  check->unrolls ? PASS_ALL : PASS_WRITES, DRAIN_SPLITS, &walk->ways);
+    if (!arrived) {
+        state_abandon(check, at, TERM_FALSE, unmatched_loop);
+        return NULL;
+    }
+    state_free(check, at);
+    for (uint32_t index = 0; index < walk->ways.count; index++) {
+        state *way = walk->ways.items[index];
+        if (!follower_waits_at_loop(check, way) || check->unrolls)
+            wait_in(walk, top_frame(walk), way);
+        else
+            state_abandon(check, way, TERM_FALSE, unmatched_loop);
     }
     return NULL;
 }
@@ -331,8 +361,9 @@ static void advance(walker *walk, frame *loop) {
         return;
     }
     bool may_merge = starts_block(check, first) && (walk->depth == 1 || position != loop->head);
+    bool is_unrolling = loop->trips > 1 && !is_own_head(loop, first->head);
     if (may_merge)
-        followers_gather(check, &walk->group);
+        followers_gather(check, &walk->group, is_unrolling ? 1 : APART_LIMIT);
     for (uint32_t index = 0; index < walk->group.count; index++) {
         state *at = walk->group.items[index];
         /* The follower's loop has been rotated: its head comes some way into the leader's. */
@@ -347,11 +378,13 @@ static void next_trip(walker *walk, frame *loop) {
     const state *first = loop->returning.items[0];
     loop->trips += loop->returning.count > 1 || first->path != loop->last_path;
     loop->last_path = first->path;
-    if (loop->trips <= TRIP_LIMIT && loop->heads <= HEAD_LIMIT)
+    /* The follower may have peeled or rotated a loop, but has dropped one only if it has fewer. */
+    const checker *check = walk->check;
+    bool may_unroll = check->unrolls || check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count;
+    if (loop->trips <= (may_unroll ? TRIP_LIMIT : PEELED_TRIPS + loop->heads) && loop->heads <= HEAD_LIMIT)
         start_trip(walk, loop, &loop->returning);
     else
-        state_abandon(walk->check, VECTOR_POP(&loop->returning), TERM_FALSE,
-                      "a loop has no counterpart and no known bound");
+        state_abandon(walk->check, VECTOR_POP(&loop->returning), TERM_FALSE, unmatched_loop);
 }
 
 /* Getting stuck means nothing under an invariant that is already refuted. Otherwise the innermost

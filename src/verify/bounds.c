@@ -1,0 +1,181 @@
+/* Range invariants. The candidates come from how a variable enters the loop and from what the loop
+ * compares it with. All are assumed at once, and those that a trip does not restore are dropped. */
+#include "verify/invariant.h"
+
+enum { WINDOW = 9, TIE_LIMIT = 4, BOUND_LIMIT = 400 };
+
+static void add_bound(checker *check, invariant *known, bound added) {
+    for (uint32_t index = 0; index < known->bounds.count; index++) {
+        const bound *old = &known->bounds.items[index];
+        if (old->kind == added.kind && old->member == added.member && old->other == added.other &&
+            old->constant == added.constant)
+            return;
+    }
+    if (known->bounds.count < BOUND_LIMIT)
+        VECTOR_PUSH(check->memory, &known->bounds, added);
+}
+
+static void propose(checker *check, invariant *known, uint32_t member, uint32_t base,
+                    uint64_t constant, unsigned kinds) {
+    for (bound_kind kind = AT_LEAST_UNSIGNED; kind <= AT_MOST_SIGNED; kind++)
+        if ((kinds >> kind & 1) != 0)
+            add_bound(check, known, (bound){kind, member, base, constant, false});
+}
+
+enum {
+    ABOVE = 1 << AT_LEAST_UNSIGNED | 1 << AT_LEAST_SIGNED,
+    BELOW = 1 << AT_MOST_UNSIGNED | 1 << AT_MOST_SIGNED,
+};
+
+static bool can_be_bounded(const checker *check, const state *at, uint32_t variable) {
+    return variable >= VARIABLE_FIRST_LOCAL && at->sides[LEADER].values[variable] != TERM_NONE &&
+           set_has(check->live[LEADER], variable);
+}
+
+/* The few actions before a branch are taken to compare `member` with whatever else they mention. */
+static void propose_from_test(checker *check, const state *at, invariant *known, uint32_t member,
+                              const action *first, const action *end) {
+    uint64_t previous = 1;
+    for (const action *step = first; step < end; step++) {
+        uint64_t constant = step->immediate.bits;
+        if (step->opcode == OP_I32_CONST || step->opcode == OP_I64_CONST) {
+            propose(check, known, member, NO_MEMBER, constant, ABOVE | BELOW);
+            propose(check, known, member, NO_MEMBER, constant - 1, BELOW);
+            propose(check, known, member, NO_MEMBER, constant + 1, ABOVE);
+            propose(check, known, member, NO_MEMBER, constant - previous, ABOVE | BELOW);
+            previous = constant;
+        } else if (step->kind == ACTION_COPY && can_be_bounded(check, at, step->operand) &&
+                   !known->guesses[step->operand].may_change) {
+            propose(check, known, member, step->operand, 0, ABOVE | BELOW);
+            propose(check, known, member, step->operand, UINT64_MAX, BELOW);
+            propose(check, known, member, step->operand, 1, ABOVE);
+        }
+    }
+}
+
+static void propose_from_branch(checker *check, const state *at, invariant *known,
+                                const action *branch) {
+    const action *first = branch;
+    while (branch - first < WINDOW && first > check->programs[LEADER]->actions.items &&
+           first[-1].block == branch->block && first[-1].kind < ACTION_WRITE)
+        first--;
+    for (const action *step = first; step < branch; step++) {
+        const uint32_t variables[] = {step->operand, step->slot};
+        for (unsigned index = 0; index < 2 && step->kind == ACTION_COPY; index++)
+            if (can_be_bounded(check, at, variables[index]) &&
+                known->guesses[variables[index]].may_change)
+                propose_from_test(check, at, known, variables[index], first, branch);
+    }
+}
+
+void bounds_propose(checker *check, const state *at, invariant *known) {
+    const program *code = check->programs[LEADER];
+    program_live_at(code, at->sides[LEADER].position, check->live[LEADER]);
+    for (uint32_t variable = 0; variable < code->variable_count; variable++) {
+        if (!can_be_bounded(check, at, variable) || !known->guesses[variable].may_change)
+            continue;
+        propose(check, known, variable, variable, 0, ABOVE | BELOW);
+        propose(check, known, variable, NO_MEMBER, 0, 1 << AT_LEAST_SIGNED);
+        propose(check, known, variable, NO_MEMBER, 1, ABOVE);
+    }
+    uint32_t end = code->actions.items[known->loops[LEADER]].loop_end;
+    for (uint32_t position = known->loops[LEADER]; position < end; position++)
+        if (code->actions.items[position].kind == ACTION_BRANCH && known->bounds.count < BOUND_LIMIT)
+            propose_from_branch(check, at, known, &code->actions.items[position]);
+}
+
+/* A changing variable that the other side has no copy of. */
+static bool is_unmatched(const checker *check, const loop_head *head, uint32_t member) {
+    const invariant *known = head->invariant;
+    bool unmatched = known->guesses[member].change == CHANGE_ANY && head->entry[member] != TERM_NONE;
+    for (uint32_t index = 0; unmatched && index < known->live.count; index++)
+        unmatched = side_of(check, known->live.items[index]) == side_of(check, member) ||
+                    head->widened[known->live.items[index]] != head->widened[member];
+    return unmatched;
+}
+
+/* Where the optimizer saw that only some bits of a variable matter, only those are still alike. */
+static void propose_ties(checker *check, const loop_head *head) {
+    static const uint64_t masks[] = {1, UINT8_MAX, UINT16_MAX};
+    invariant *known = head->invariant;
+    index_vector *unmatched = check->changed;
+    unmatched[LEADER].count = unmatched[FOLLOWER].count = 0;
+    for (uint32_t index = 0; index < known->live.count; index++)
+        if (is_unmatched(check, head, known->live.items[index]))
+            VECTOR_PUSH(check->memory, &unmatched[side_of(check, known->live.items[index])],
+                        known->live.items[index]);
+    for (uint32_t first = 0; first < unmatched[LEADER].count && first < TIE_LIMIT; first++) {
+        for (uint32_t second = 0; second < unmatched[FOLLOWER].count && second < TIE_LIMIT; second++) {
+            bound tie = {SAME_TRUTH, unmatched[LEADER].items[first], unmatched[FOLLOWER].items[second], 0, false};
+            add_bound(check, known, tie);
+            tie.kind = SAME_BITS;
+            for (size_t index = 0; index < ARRAY_LENGTH(masks); index++) {
+                tie.constant = masks[index];
+                add_bound(check, known, tie);
+            }
+        }
+    }
+}
+
+/* What a bound says of the values in `at`, or if that is NULL of the widened ones. */
+static term bound_condition(checker *check, const loop_head *head, const state *at,
+                            const bound *claim) {
+    term_table *terms = check->terms;
+    term value = at != NULL ? *value_of(check, at, claim->member) : head->widened[claim->member];
+    term other = term_constant(terms, term_width(terms, head->entry[claim->member]), 0);
+    if (claim->kind >= SAME_TRUTH)
+        other = at != NULL ? *value_of(check, at, claim->other) : head->widened[claim->other];
+    else if (claim->other != NO_MEMBER)
+        other = head->entry[claim->other];
+    if (value == TERM_NONE || term_width(terms, other) != term_width(terms, value))
+        return TERM_FALSE;
+    if (claim->kind == SAME_TRUTH) {
+        term truth = term_nonzero(terms, value);
+        return term_equal(terms, truth, term_nonzero(terms, other));
+    }
+    if (claim->kind == SAME_BITS) {
+        term bits = term_with_constant(terms, TERM_AND, value, claim->constant);
+        return term_equal(terms, bits, term_with_constant(terms, TERM_AND, other, claim->constant));
+    }
+    term limit = term_with_constant(terms, TERM_ADD, other, claim->constant);
+    term_kind less = claim->kind >= AT_LEAST_SIGNED ? TERM_LT_S : TERM_LT_U;
+    bool is_upper = claim->kind == AT_MOST_UNSIGNED || claim->kind == AT_MOST_SIGNED;
+    return term_not(terms, is_upper ? term_binary(terms, less, limit, value)
+                                    : term_binary(terms, less, value, limit));
+}
+
+static bool holds_of(checker *check, const loop_head *head, const state *at, const bound *claim) {
+    checker_spend(check, 8);
+    return query_proves(&check->queries, at->path, bound_condition(check, head, at, claim), TERM_NONE,
+                        TERM_NONE, EFFORT_HOPE);
+}
+
+void bounds_assume(checker *check, loop_head *head, state *at) {
+    invariant *known = head->invariant;
+    propose_ties(check, head);
+    head->bound_count = known->bounds.count;
+    head->bounded = ARENA_ARRAY(check->memory, bool, head->bound_count);
+    for (uint32_t index = 0; index < head->bound_count; index++) {
+        const bound *claim = &known->bounds.items[index];
+        head->bounded[index] = !claim->refuted && head->entry[claim->member] != TERM_NONE &&
+                               known->guesses[claim->member].change != CHANGE_NONE &&
+                               holds_of(check, head, at, claim);
+    }
+    for (uint32_t index = 0; index < head->bound_count; index++)
+        if (head->bounded[index])
+            at->path = path_assume(&check->paths, at->path,
+                                   bound_condition(check, head, NULL, &known->bounds.items[index]),
+                                   FACT_BRANCH);
+}
+
+bool bounds_check(checker *check, const loop_head *head, state *at) {
+    bool holds = true;
+    for (uint32_t index = 0; index < head->bound_count; index++) {
+        bound *claim = &head->invariant->bounds.items[index];
+        if (!head->bounded[index] || (!claim->refuted && holds_of(check, head, at, claim)))
+            continue;
+        claim->refuted = true;
+        holds = false;
+    }
+    return holds;
+}

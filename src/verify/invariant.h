@@ -1,0 +1,71 @@
+/* What is guessed about the variables at a loop head. A member is a variable of either side: the
+ * leader's are numbered first, then the follower's. */
+#ifndef VERIFY_INVARIANT_H
+#define VERIFY_INVARIANT_H
+
+#include "verify/checker.h"
+
+typedef enum { CHANGE_NONE, CHANGE_BY_STEP, CHANGE_ANY } change_kind;
+
+typedef struct {
+    change_kind change;
+    bool may_change; /* the loop assigns it */
+    uint32_t group;  /* variables of different groups are never in one class */
+    uint64_t step;
+    uint64_t unsteady; /* bits that have been seen to change */
+} guess;
+
+#define NO_MEMBER UINT32_MAX
+
+/* The first four keep `member` on one side of a limit: `constant` plus, unless it is NO_MEMBER, the
+ * value with which `other` entered. The rest tie it to the present value of `other`. */
+typedef enum {
+    AT_LEAST_UNSIGNED,
+    AT_MOST_UNSIGNED,
+    AT_LEAST_SIGNED,
+    AT_MOST_SIGNED,
+    SAME_TRUTH,
+    SAME_BITS, /* those of `constant` */
+} bound_kind;
+
+typedef struct {
+    bound_kind kind;
+    uint32_t member, other;
+    uint64_t constant;
+    bool refuted;
+} bound;
+
+/* Kept for a pair of positions throughout an attempt, so that nested loops are learnt once. */
+typedef struct invariant {
+    guess *guesses; /* the leader's variables, then the follower's */
+    uint32_t groups;
+    index_vector live;
+    uint32_t loops[2]; /* the head of each side's loop */
+    VECTOR(bound) bounds;
+} invariant;
+
+static inline unsigned side_of(const checker *check, uint32_t member) {
+    return member >= check->programs[LEADER]->variable_count;
+}
+
+static inline uint32_t variable_of(const checker *check, uint32_t member) {
+    return member - side_of(check, member) * check->programs[LEADER]->variable_count;
+}
+
+static inline term *value_of(const checker *check, const state *at, uint32_t member) {
+    return &at->sides[side_of(check, member)].values[variable_of(check, member)];
+}
+
+static inline uint32_t member_count(const checker *check) {
+    return check->programs[LEADER]->variable_count + check->programs[FOLLOWER]->variable_count;
+}
+
+/* ---- bounds.c ---- */
+
+void bounds_propose(checker *check, const state *at, invariant *known);
+/* Adds to the path the bounds that hold on entry, about the widened values. */
+void bounds_assume(checker *check, loop_head *head, state *at);
+/* Whether they all hold again. Those that do not are dropped. */
+bool bounds_check(checker *check, const loop_head *head, state *at);
+
+#endif
