@@ -156,7 +156,8 @@ uint64_t term_evaluate(const term_table *terms, const term_model *model, term va
         for (unsigned index = 0; index < 3; index++)
             operands[index] = values[map_get(&places, node->operands[index])];
         bool is_leaf = node->kind == TERM_VARIABLE || node->kind == TERM_APPLY;
-        values[place] = is_leaf ? term_bound_value(model, current) : term_compute(terms, node, operands);
+        values[place] =
+            is_leaf ? term_bound_value(model, current) : term_compute(terms, node, operands);
         map_put(memory, &places, current, place);
     }
     uint64_t result = values[order.count];

@@ -75,11 +75,13 @@ static solver_answer try_diagram(solver *prover, const term_table *terms, const 
         term_kind kind = term_at(terms, order->items[place])->kind;
         suits |= kind >= TERM_CLZ && kind <= TERM_POPCNT;
     }
-    uint64_t allowed = suits ? budget : budget / 4 < SHORT_DIAGRAM_STEPS ? budget / 4 : SHORT_DIAGRAM_STEPS;
+    uint64_t allowed = suits                              ? budget
+                       : budget / 4 < SHORT_DIAGRAM_STEPS ? budget / 4
+                                                          : SHORT_DIAGRAM_STEPS;
     uint64_t steps = allowed;
     term_model found = {0};
-    solver_answer answer = diagram_check(diagram_create(&prover->scratch, terms),
-                                         VECTOR_LAST(order), &steps, &found);
+    solver_answer answer =
+        diagram_check(diagram_create(&prover->scratch, terms), VECTOR_LAST(order), &steps, &found);
     prover->statistics.effort += (allowed - steps) / STEPS_PER_EFFORT;
     for (uint32_t index = 0; answer == SOLVER_SATISFIABLE && index < leaves->count; index++)
         leaves->items[index].value = term_bound_value(&found, leaves->items[index].leaf);
@@ -104,7 +106,8 @@ static solver_answer decide_without_z3(solver *prover, term_table *terms, term c
 
 solver_answer solver_check_quickly(solver *prover, term_table *terms, term condition,
                                    uint32_t budget) {
-    return decide_without_z3(prover, terms, condition, budget, &(index_vector){0}, &(term_model){0});
+    return decide_without_z3(prover, terms, condition, budget, &(index_vector){0},
+                             &(term_model){0});
 }
 
 solver_answer solver_check(solver *prover, term_table *terms, term condition, uint32_t budget,
@@ -113,7 +116,8 @@ solver_answer solver_check(solver *prover, term_table *terms, term condition, ui
     term_model leaves = {0};
     solver_answer answer = decide_without_z3(prover, terms, condition, budget, &order, &leaves);
     if (answer == SOLVER_UNKNOWN) {
-        answer = z3_query(prover, terms, &order, budget, model != NULL ? &leaves : &(term_model){0});
+        answer =
+            z3_query(prover, terms, &order, budget, model != NULL ? &leaves : &(term_model){0});
         prover->statistics.queries++;
         prover->statistics.unknowns += answer == SOLVER_UNKNOWN;
     }

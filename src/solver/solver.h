@@ -41,7 +41,8 @@ solver_answer solver_check(solver *prover, term_table *terms, term condition, ui
                            term_model *model);
 
 /* The same, but gives up where solver_check would turn to Z3. */
-solver_answer solver_check_quickly(solver *prover, term_table *terms, term condition, uint32_t budget);
+solver_answer solver_check_quickly(solver *prover, term_table *terms, term condition,
+                                   uint32_t budget);
 
 /* Whether `claim` is proved to hold wherever `assumption` does. */
 bool solver_proves(solver *prover, term_table *terms, term assumption, term claim, uint32_t budget);

@@ -95,12 +95,12 @@ static Z3_ast translate_leaf(translation *query, const term_node *node) {
 }
 
 static Z3_ast (*const binary_makers[])(Z3_context, Z3_ast, Z3_ast) = {
-    [TERM_ADD] = Z3_mk_bvadd,    [TERM_SUB] = Z3_mk_bvsub,     [TERM_MUL] = Z3_mk_bvmul,
-    [TERM_DIV_U] = Z3_mk_bvudiv, [TERM_DIV_S] = Z3_mk_bvsdiv,  
-    [TERM_REM_S] = Z3_mk_bvsrem, [TERM_AND] = Z3_mk_bvand,     [TERM_OR] = Z3_mk_bvor,
-    [TERM_XOR] = Z3_mk_bvxor,    [TERM_SHL] = Z3_mk_bvshl,     [TERM_SHR_U] = Z3_mk_bvlshr,
-    [TERM_SHR_S] = Z3_mk_bvashr, [TERM_EQ] = Z3_mk_eq,         [TERM_LT_U] = Z3_mk_bvult,
-    [TERM_LT_S] = Z3_mk_bvslt,   [TERM_CONCAT] = Z3_mk_concat,
+    [TERM_ADD] = Z3_mk_bvadd,     [TERM_SUB] = Z3_mk_bvsub,    [TERM_MUL] = Z3_mk_bvmul,
+    [TERM_DIV_U] = Z3_mk_bvudiv,  [TERM_DIV_S] = Z3_mk_bvsdiv, [TERM_REM_S] = Z3_mk_bvsrem,
+    [TERM_AND] = Z3_mk_bvand,     [TERM_OR] = Z3_mk_bvor,      [TERM_XOR] = Z3_mk_bvxor,
+    [TERM_SHL] = Z3_mk_bvshl,     [TERM_SHR_U] = Z3_mk_bvlshr, [TERM_SHR_S] = Z3_mk_bvashr,
+    [TERM_EQ] = Z3_mk_eq,         [TERM_LT_U] = Z3_mk_bvult,   [TERM_LT_S] = Z3_mk_bvslt,
+    [TERM_CONCAT] = Z3_mk_concat,
 };
 
 /* Gives a Boolean for a comparison and a vector for all else. */

@@ -80,14 +80,16 @@ void bounds_propose(checker *check, const state *at, invariant *known) {
     }
     uint32_t end = code->actions.items[known->loops[LEADER]].loop_end;
     for (uint32_t position = known->loops[LEADER]; position < end; position++)
-        if (code->actions.items[position].kind == ACTION_BRANCH && known->bounds.count < BOUND_LIMIT)
+        if (code->actions.items[position].kind == ACTION_BRANCH &&
+            known->bounds.count < BOUND_LIMIT)
             propose_from_branch(check, at, known, &code->actions.items[position]);
 }
 
 /* A changing variable that the other side has no copy of. */
 static bool is_unmatched(const checker *check, const loop_head *head, uint32_t member) {
     const invariant *known = head->invariant;
-    bool unmatched = known->guesses[member].change == CHANGE_ANY && head->entry[member] != TERM_NONE;
+    bool unmatched =
+        known->guesses[member].change == CHANGE_ANY && head->entry[member] != TERM_NONE;
     for (uint32_t index = 0; unmatched && index < known->live.count; index++)
         unmatched = side_of(check, known->live.items[index]) == side_of(check, member) ||
                     head->widened[known->live.items[index]] != head->widened[member];
@@ -105,8 +107,10 @@ static void propose_ties(checker *check, const loop_head *head) {
             VECTOR_PUSH(check->memory, &unmatched[side_of(check, known->live.items[index])],
                         known->live.items[index]);
     for (uint32_t first = 0; first < unmatched[LEADER].count && first < TIE_LIMIT; first++) {
-        for (uint32_t second = 0; second < unmatched[FOLLOWER].count && second < TIE_LIMIT; second++) {
-            bound tie = {SAME_TRUTH, unmatched[LEADER].items[first], unmatched[FOLLOWER].items[second], 0, false};
+        for (uint32_t second = 0; second < unmatched[FOLLOWER].count && second < TIE_LIMIT;
+             second++) {
+            bound tie = {SAME_TRUTH, unmatched[LEADER].items[first],
+                         unmatched[FOLLOWER].items[second], 0, false};
             add_bound(check, known, tie);
             tie.kind = SAME_BITS;
             for (size_t index = 0; index < ARRAY_LENGTH(masks); index++) {
@@ -146,8 +150,8 @@ static term bound_condition(checker *check, const loop_head *head, const state *
 
 static bool holds_of(checker *check, const loop_head *head, const state *at, const bound *claim) {
     checker_spend(check, 8);
-    return query_proves(&check->queries, at->path, bound_condition(check, head, at, claim), TERM_NONE,
-                        TERM_NONE, EFFORT_HOPE);
+    return query_proves(&check->queries, at->path, bound_condition(check, head, at, claim),
+                        TERM_NONE, TERM_NONE, EFFORT_HOPE);
 }
 
 void bounds_assume(checker *check, loop_head *head, state *at) {

@@ -3,7 +3,12 @@
 
 #include "verify/names.h"
 
-enum { CONGRUENCE_VISIT_LIMIT = 200, SEARCH_LIMIT = 60, SUBSTITUTION_DEPTH = 9, FACT_SCAN_LIMIT = 300 };
+enum {
+    CONGRUENCE_VISIT_LIMIT = 200,
+    SEARCH_LIMIT = 60,
+    SUBSTITUTION_DEPTH = 9,
+    FACT_SCAN_LIMIT = 300
+};
 enum { GUESSED_SPLITS = 12, NEEDED_SPLITS = 100 };
 
 static bool is_commutative(const term_node *node) {
@@ -113,8 +118,9 @@ static term substitute(substitution *work, term value, unsigned depth) {
         }
         result = value;
         if (changed && is_named(&node, NAME_LOAD))
-            result = storage_load(queries->model, operands[0],
-                                  (location){(uint32_t)name_detail(&node), operands[1], node.width / 8U});
+            result = storage_load(
+                queries->model, operands[0],
+                (location){(uint32_t)name_detail(&node), operands[1], node.width / 8U});
         else if (changed)
             result = term_rebuild(queries->terms, value, operands);
     }
@@ -127,7 +133,8 @@ static const fact *assume_case(query_context *queries, const fact *path, term co
                                term literal) {
     const fact *known = path;
     path = path_assume(queries->paths, path, literal, FACT_BRANCH);
-    for (unsigned seen = 0; known != NULL && seen < FACT_SCAN_LIMIT; seen++, known = known->parent) {
+    for (unsigned seen = 0; known != NULL && seen < FACT_SCAN_LIMIT;
+         seen++, known = known->parent) {
         const term *operands = term_at(queries->terms, known->literal)->operands;
         if (term_at(queries->terms, known->literal)->kind == TERM_ITE && operands[0] == condition)
             path = path_assume(queries->paths, path, operands[literal == condition ? 1 : 2],
@@ -138,7 +145,8 @@ static const fact *assume_case(query_context *queries, const fact *path, term co
 
 static bool solve(query_context *queries, const fact *path, term left, term right,
                   query_effort effort) {
-    return query_proves(queries, path, term_equal(queries->terms, left, right), left, right, effort);
+    return query_proves(queries, path, term_equal(queries->terms, left, right), left, right,
+                        effort);
 }
 
 static bool prove_by_cases(query_context *queries, const fact *path, term left, term right,
@@ -155,7 +163,8 @@ static bool prove_by_cases(query_context *queries, const fact *path, term left, 
     --*splits;
     for (unsigned arm = 0; arm < 2; arm++) {
         term literal = arm == 0 ? condition : term_not(queries->terms, condition);
-        substitution work = {queries, assume_case(queries, path, condition, literal), condition, {0}};
+        substitution work = {
+            queries, assume_case(queries, path, condition, literal), condition, {0}};
         if (path_is_impossible(work.path))
             continue;
         term first = substitute(&work, left, SUBSTITUTION_DEPTH);

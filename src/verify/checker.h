@@ -7,8 +7,8 @@
 #ifndef VERIFY_CHECKER_H
 #define VERIFY_CHECKER_H
 
-#include "verify/prove.h"
 #include "verify/cases.h"
+#include "verify/prove.h"
 
 enum { LEADER, FOLLOWER };
 
@@ -204,8 +204,8 @@ struct loop_head {
     term *entry, *widened; /* the leader's variables, then the follower's */
     uint32_t *leaders;     /* for each, the first variable that is claimed equal to it */
     uint32_t bound_count;
-    bool *bounded;         /* for each of the invariant's bounds, whether it was assumed */
-    term counters[2];      /* the number of trips so far, in 32 and in 64 bits */
+    bool *bounded;    /* for each of the invariant's bounds, whether it was assumed */
+    term counters[2]; /* the number of trips so far, in 32 and in 64 bits */
 };
 
 /* The state must be settled. `loop` is the head of the loop that the leader is in. */

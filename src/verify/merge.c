@@ -204,7 +204,8 @@ static void undo_idle_changes(const merger *join, unsigned which) {
         uint32_t variable = changed->items[index];
         term values[2] = {value_in(join, 0, which, variable), value_in(join, 1, which, variable)};
         if (variable < VARIABLE_FIRST_LOCAL || values[0] == TERM_NONE || values[1] == TERM_NONE ||
-            term_width(join->check->terms, values[0]) != term_width(join->check->terms, values[1]) ||
+            term_width(join->check->terms, values[0]) !=
+                term_width(join->check->terms, values[1]) ||
             has_twin(join, which, variable))
             continue;
         term same = term_equal(join->check->terms, values[0], values[1]);
@@ -328,8 +329,9 @@ static void settle_arms(checker *check, const state_vector *group, query_effort 
     bool alike = true;
     for (uint32_t index = 0; index < group->count; index++)
         for (unsigned which = 0; which < 2; which++)
-            alike &= group->items[index]->sides[which].traps == group->items[0]->sides[which].traps &&
-                     group->items[index]->sides[which].writes == group->items[0]->sides[which].writes;
+            alike &=
+                group->items[index]->sides[which].traps == group->items[0]->sides[which].traps &&
+                group->items[index]->sides[which].writes == group->items[0]->sides[which].writes;
     for (uint32_t index = 0; !alike && index < group->count; index++)
         settle(check, group->items[index], effort);
 }
@@ -343,9 +345,9 @@ static void merge_relatives(checker *check, state_vector *group, bool forced) {
     uint32_t height = 1;
     settle_arms(check, group, forced ? EFFORT_GUESS : EFFORT_GLANCE);
     for (uint32_t next = 1; next <= group->count; next++) {
-        while (height > apart + 1 && (next == group->count ||
-                                      shared_depth(check, items[height - 2], items[height - 1]) >=
-                                          shared_depth(check, items[height - 1], items[next]))) {
+        while (height > apart + 1 &&
+               (next == group->count || shared_depth(check, items[height - 2], items[height - 1]) >=
+                                            shared_depth(check, items[height - 1], items[next]))) {
             state *merged = merge_two(check, items[height - 2], items[height - 1], forced);
             if (merged != NULL) {
                 items[--height - 1] = merged;

@@ -142,7 +142,8 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
                        .request = work->request,
                        .swapped = how.swapped,
                        .thorough = how.thorough,
- .unrolls = how.unrolls,                      .result = outcome};
+                       .unrolls = how.unrolls,
+                       .result = outcome};
     for (unsigned which = 0; which < 2; which++) {
         unsigned source = which ^ how.swapped;
         lowering_options options = {work->surveys[0].has_handlers || work->surveys[1].has_handlers,
@@ -190,7 +191,8 @@ static bool applies(const proof *work, strategy how) {
         return work->loop_counts[0] > 0 && work->loop_counts[1] > 0 &&
                work->request->functions[0].body.size <= UNROLLED_BODY_LIMIT;
     return !how.swapped ||
-           (!work->request->settings->traps_never_happen && work->loop_counts[1] > 0 && work->loop_counts[1] >= work->loop_counts[0]);
+           (!work->request->settings->traps_never_happen && work->loop_counts[1] > 0 &&
+            work->loop_counts[1] >= work->loop_counts[0]);
 }
 
 static const char *failure_reason(failure_kind kind) {

@@ -27,7 +27,6 @@ static const slice_level levels[] = {
     {UINT8_MAX, 6, false, true, true, 6000, 2000, 1000000},
 };
 
-
 typedef struct {
     query_context *queries;
     term_table *terms;
@@ -266,8 +265,8 @@ bool terms_are_alike(const term_table *terms, const term_node *first, const term
     bool alike = first->kind == second->kind && first->kind > TERM_VARIABLE &&
                  first->bits == second->bits && first->width == second->width;
     for (unsigned index = 0; index < 3; index++)
-        alike &= term_width(terms, first->operands[index]) ==
-                 term_width(terms, second->operands[index]);
+        alike &=
+            term_width(terms, first->operands[index]) == term_width(terms, second->operands[index]);
     return alike;
 }
 
@@ -288,7 +287,8 @@ static term congruence_lemma(slice *cut, term left, term right) {
         if (term_equal(terms, first.operands[index], second.operands[index]) == TERM_FALSE)
             return TERM_TRUE;
         term operand = image_of(cut, first.operands[index]);
-        same = term_and(terms, same, term_equal(terms, operand, image_of(cut, second.operands[index])));
+        same = term_and(terms, same,
+                        term_equal(terms, operand, image_of(cut, second.operands[index])));
     }
     term result = image_of(cut, left);
     return term_or(terms, term_not(terms, same), term_equal(terms, result, image_of(cut, right)));
@@ -300,7 +300,8 @@ static term add_congruences(slice *cut, term condition) {
     uint32_t room = cut->level->size / 16;
     for (uint32_t second = 1; second < applications->count && room > 0; second++) {
         for (uint32_t first = 0; first < second && room > 0; first++) {
-            term lemma = congruence_lemma(cut, applications->items[first], applications->items[second]);
+            term lemma =
+                congruence_lemma(cut, applications->items[first], applications->items[second]);
             room -= lemma != TERM_TRUE;
             condition = term_and(cut->terms, condition, lemma);
         }
@@ -346,7 +347,8 @@ static solver_answer ask(query_context *queries, term condition, uint32_t budget
     return answer;
 }
 
-static bool is_unsatisfiable(query_context *queries, term condition, uint32_t budget, bool uses_z3) {
+static bool is_unsatisfiable(query_context *queries, term condition, uint32_t budget,
+                             bool uses_z3) {
     enum { PROVED = 1, REFUTED, NEEDS_Z3 }; /* a larger answer is the budget that was not enough */
     if (term_is_constant(queries->terms, condition))
         return condition == TERM_FALSE;
@@ -364,7 +366,8 @@ static bool is_unsatisfiable(query_context *queries, term condition, uint32_t bu
 /* Z3 takes a hundred times as long as the other ways, so it is kept for the claims that are likely
  * to be true: those that are needed, and those that no search refutes even without facts. */
 static bool deserves_z3(const query_context *queries, query_effort effort, size_t level) {
-    return effort == EFFORT_NEED || (effort == EFFORT_GUESS && level <= 1 + (size_t)queries->thorough);
+    return effort == EFFORT_NEED ||
+           (effort == EFFORT_GUESS && level <= 1 + (size_t)queries->thorough);
 }
 
 bool query_proves(query_context *queries, const fact *path, term claim, term left, term right,
@@ -374,7 +377,8 @@ bool query_proves(query_context *queries, const fact *path, term claim, term lef
     if (path_is_impossible(path))
         return true;
     claim = path_reduce(queries->paths, path, claim);
-    for (size_t level = 0; level < level_counts[effort] && !term_is_constant(queries->terms, claim); level++) {
+    for (size_t level = 0; level < level_counts[effort] && !term_is_constant(queries->terms, claim);
+         level++) {
         slice cut = {
             .queries = queries, .terms = queries->terms, .level = &levels[level], .path = path};
         if (is_unsatisfiable(queries, refutation(&cut, claim, left, right), levels[level].budget,
@@ -383,4 +387,3 @@ bool query_proves(query_context *queries, const fact *path, term claim, term lef
     }
     return claim == TERM_TRUE;
 }
-

@@ -202,7 +202,8 @@ static bool settle_writes(checker *check, state *at, query_effort effort) {
     }
     state_free(check, trial);
     for (uint32_t version = VARIABLE_MEMORY; agreed && version <= VARIABLE_GLOBALS; version++)
-        state_remember_equal(check, at, at->sides[LEADER].values[version], at->sides[FOLLOWER].values[version]);
+        state_remember_equal(check, at, at->sides[LEADER].values[version],
+                             at->sides[FOLLOWER].values[version]);
     return agreed;
 }
 

@@ -95,7 +95,8 @@ bool state_unify(checker *check, state *at, term leading, term following, query_
         if (effort == EFFORT_GLANCE)
             return false;
         query_effort part_effort = effort == EFFORT_NEED ? EFFORT_GUESS : effort;
-        if (left != leading && cases_prove_equal(&check->queries, at->path, left, right, part_effort))
+        if (left != leading &&
+            cases_prove_equal(&check->queries, at->path, left, right, part_effort))
             state_remember_equal(check, at, left, right);
         else if (!cases_prove_equal(&check->queries, at->path, leading, following, effort))
             return false;

@@ -5,7 +5,7 @@
 #include "verify/checker.h"
 
 enum {
-    TRIP_LIMIT = 140,   /* unrolled, not counting those that made no choice */
+    TRIP_LIMIT = 140, /* unrolled, not counting those that made no choice */
     PEELED_TRIPS = 3,
     HEAD_LIMIT = 24,    /* in one frame */
     NEAR_SPLITS = 8,    /* when the follower looks for a loop or a store */
@@ -277,7 +277,8 @@ static state *lead_write(walker *walk, state *at) {
         states_free(check, &walk->ways);
     }
     write_alone(check, at, LEADER);
-    while (follower_advance(check, at, PASS_NOTHING) == STOP_WRITE && follower_write_lags(check, at)) {
+    while (follower_advance(check, at, PASS_NOTHING) == STOP_WRITE &&
+           follower_write_lags(check, at)) {
         write_alone(check, at, FOLLOWER);
         settle(check, at, EFFORT_GUESS);
     }
@@ -294,8 +295,9 @@ static state *lead_event(walker *walk, state *at) {
         return NULL;
     }
     walk->ways.count = 0;
-    bool arrived = follower_drain(check, state_copy(check, at),
-                                  check->unrolls ? PASS_ALL : PASS_WRITES, DRAIN_SPLITS, &walk->ways);
+    bool arrived =
+        follower_drain(check, state_copy(check, at), check->unrolls ? PASS_ALL : PASS_WRITES,
+                       DRAIN_SPLITS, &walk->ways);
     if (!arrived) {
         state_abandon(check, at, TERM_FALSE, unmatched_loop);
         return NULL;
@@ -380,8 +382,10 @@ static void next_trip(walker *walk, frame *loop) {
     loop->last_path = first->path;
     /* The follower may have peeled or rotated a loop, but has dropped one only if it has fewer. */
     const checker *check = walk->check;
-    bool may_unroll = check->unrolls || check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count;
-    if (loop->trips <= (may_unroll ? TRIP_LIMIT : PEELED_TRIPS + loop->heads) && loop->heads <= HEAD_LIMIT)
+    bool may_unroll = check->unrolls ||
+                      check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count;
+    if (loop->trips <= (may_unroll ? TRIP_LIMIT : PEELED_TRIPS + loop->heads) &&
+        loop->heads <= HEAD_LIMIT)
         start_trip(walk, loop, &loop->returning);
     else
         state_abandon(walk->check, VECTOR_POP(&loop->returning), TERM_FALSE, unmatched_loop);
