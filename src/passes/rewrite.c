@@ -122,6 +122,7 @@ static void rewrite_demanded(rewriter *work, node_id node, value_demand demand) 
         rules_match(&work->matcher, node, NEEDS_DEMANDED);
     else if (demand.only_truth)
         rules_match(&work->matcher, node, NEEDS_CONDITION);
+    rules_match(&work->matcher, node, NEEDS_LAST_SWEEP);
     apply_best(work);
 }
 

@@ -8,8 +8,8 @@
 bool pass_rewrite(graph *function, pass_context *context);
 /* Those, and the rules that ask for known bits and ranges. */
 bool pass_rewrite_known(graph *function, pass_context *context);
-/* The rules for values that are only conditions or only partly demanded. They forget what was true
- * of the rest of a value, so they belong after the passes that use facts. */
+/* The rules for values that are only conditions or only partly demanded, and the late ones. They
+ * hide what is true of a value, so they belong after the passes that use facts. */
 bool pass_rewrite_demanded(graph *function, pass_context *context);
 
 #endif

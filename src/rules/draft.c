@@ -188,7 +188,8 @@ static void check_symbol(const rule_draft *draft, rule *checked, expression_id e
     if (expression <= checked->pattern)
         lexer_fail(draft->lexer, place, "a fact cannot stand in a pattern");
     if (checked->context != CONTEXT_EXACT)
-        lexer_fail(draft->lexer, place, "a rule with 'condition' or 'demanded' cannot use facts");
+        lexer_fail(draft->lexer, place, "a rule with '%s' cannot use facts",
+                   rule_context_names[checked->context]);
     checked->uses_facts = true;
 }
 

@@ -3,7 +3,8 @@
  *     file        = (version 1) item*
  *     item        = rule | (for (WORD+) ((WORD+)+) rule+)
  *     rule        = (rule NAME pattern => expression [assume expression] [if expression])
- *     pattern     = expression | (condition expression) | (demanded expression CONSTANT)
+ *     pattern     = expression | (late expression) | (condition expression)
+ *                 | (demanded expression CONSTANT)
  *     expression  = $variable | CONSTANT | number | width | sign_bit | (OPERATOR expression+)
  */
 #include "rules/parse.h"
@@ -142,29 +143,36 @@ static expression_id parse_expression(parser *reader) {
     return lexer_accept(&reader->lexer, "(") ? parse_operation(reader) : parse_leaf(reader);
 }
 
+/* Takes the opening of a context, if one comes next. */
+static rule_context parse_context(rule_lexer *lexer, rule_token *head) {
+    rule_lexer ahead = *lexer;
+    if (!lexer_accept(&ahead, "("))
+        return CONTEXT_EXACT;
+    *head = ahead.token;
+    for (rule_context context = CONTEXT_LATE; context < CONTEXT_COUNT; context++) {
+        if (lexer_accept(&ahead, rule_context_names[context])) {
+            *lexer = ahead;
+            return context;
+        }
+    }
+    return CONTEXT_EXACT;
+}
+
 static void parse_pattern(parser *reader, rule *parsed) {
-    rule_lexer *lexer = &reader->lexer;
-    rule_lexer start = *lexer;
-    if (lexer_accept(lexer, "(") && token_is(lexer->token, "condition")) {
-        rule_token head = lexer_take(lexer);
-        parsed->context = CONTEXT_CONDITION;
-        parsed->pattern = parse_expression(reader);
+    rule_token head = {0};
+    parsed->context = parse_context(&reader->lexer, &head);
+    parsed->pattern = parse_expression(reader);
+    if (parsed->context == CONTEXT_CONDITION)
         draft_require_type(&reader->draft, head, parsed->pattern, RULE_I32);
-        lexer_expect(lexer, ")");
-    } else if (token_is(start.token, "(") && token_is(lexer->token, "demanded")) {
-        rule_token head = lexer_take(lexer);
-        parsed->context = CONTEXT_DEMANDED;
-        parsed->pattern = parse_expression(reader);
+    if (parsed->context == CONTEXT_DEMANDED) {
         parsed->demanded = parse_expression(reader);
         if (reader->draft.expressions[parsed->demanded].kind != RULE_CONSTANT)
-            lexer_fail(lexer, head,
+            lexer_fail(&reader->lexer, head,
                        "'demanded' takes a pattern and a name for the mask, such as D");
         draft_require_same_type(&reader->draft, head, parsed->pattern, parsed->demanded);
-        lexer_expect(lexer, ")");
-    } else {
-        *lexer = start;
-        parsed->pattern = parse_expression(reader);
     }
+    if (parsed->context != CONTEXT_EXACT)
+        lexer_expect(&reader->lexer, ")");
 }
 
 static expression_id parse_condition(parser *reader, const char *keyword) {

@@ -100,8 +100,7 @@ void rule_print_expression(arena *memory, byte_vector *out, const rule *owner,
 
 void rule_print_pattern(arena *memory, byte_vector *out, const rule *printed) {
     if (printed->context != CONTEXT_EXACT)
-        rule_print_text(memory, out,
-                        printed->context == CONTEXT_CONDITION ? "(condition " : "(demanded ");
+        rule_print_text(memory, out, "(%s ", rule_context_names[printed->context]);
     rule_print_expression(memory, out, printed, printed->pattern);
     if (printed->demanded != 0)
         rule_print_text(memory, out, " %s", rule_at(printed, printed->demanded)->name);

@@ -6,7 +6,7 @@
 
 void rule_print_expression(arena *memory, byte_vector *out, const rule *owner,
                            expression_id expression);
-/* With its `condition` or `demanded`. */
+/* With its context. */
 void rule_print_pattern(arena *memory, byte_vector *out, const rule *printed);
 /* The whole rule and a newline. */
 void rule_print(arena *memory, byte_vector *out, const rule *printed);

@@ -81,9 +81,14 @@ typedef struct {
 /* How much of the pattern's value the result must keep. */
 typedef enum {
     CONTEXT_EXACT,
+    CONTEXT_LATE,      /* all of it, but the result hides the meaning from other passes */
     CONTEXT_CONDITION, /* whether it is zero */
     CONTEXT_DEMANDED,  /* the bits of `demanded` */
+    CONTEXT_COUNT,
 } rule_context;
+
+/* The word that wraps a pattern; NULL for CONTEXT_EXACT. */
+extern const char *const rule_context_names[CONTEXT_COUNT];
 
 /* Equal expressions within a rule are one, so a result may reuse a part of the pattern. */
 typedef struct {

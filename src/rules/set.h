@@ -9,7 +9,14 @@
 enum { NODE_KIND_COUNT = RULE_LITERAL + 1 };
 
 /* What a rule needs to know besides the shape of the code. */
-typedef enum { NEEDS_NOTHING, NEEDS_FACTS, NEEDS_CONDITION, NEEDS_DEMANDED, NEED_COUNT } rule_need;
+typedef enum {
+    NEEDS_NOTHING,
+    NEEDS_FACTS,
+    NEEDS_LAST_SWEEP,
+    NEEDS_CONDITION,
+    NEEDS_DEMANDED,
+    NEED_COUNT
+} rule_need;
 
 /* Up to 64 rules with one kind of root and one need. The rules that may match a node are the
  * intersection of the masks for its operands. */

@@ -2,6 +2,7 @@
 #include "rules/mine/finds.h"
 
 #include "support/attempt.h"
+#include "synth/cost.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,6 +24,9 @@ static void record(void *state) {
     find_collector *collector = ((sighting *)state)->collector;
     synthesis_find find = ((sighting *)state)->find;
     arena *memory = &collector->memory;
+    arena_mark mark = arena_position(memory);
+    find.totals.cycles += synth_problem_cost(memory, &find.problem).cycles;
+    arena_rewind(memory, mark);
     uint64_t hash = XXH3_64bits(find.key.data, find.key.size);
     uint32_t place = map_get(&collector->places, hash);
     if (place != 0) {
@@ -46,7 +50,7 @@ static void observe(void *state, byte_span key, const synth_problem *problem,
     if (!result->found)
         return;
     find_totals totals = {1, executions, (int64_t)problem->bound.bytes - result->cost.bytes,
-                          (int64_t)problem->bound.cycles - result->cost.cycles};
+                          -(int64_t)result->cost.cycles};
     sighting seen = {collector, {key, *problem, *result, totals}};
     failure caught;
     pthread_mutex_lock(&collector->lock);

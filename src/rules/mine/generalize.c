@@ -138,13 +138,14 @@ static const rule *search(inference_tools *tools, const char *name, const rule_o
     keep_if_succinct(succinct, &result);
     const rule *general = &succinct->found;
     first = example_for(memory, general, instances);
+    bool is_weakest = result.status == INFERRED_WEAKEST;
     if (!has_parameters(general))
         *outcome = GENERALIZED_NO_CONSTANTS;
     else if (accepts(general, &first) && accepts_a_neighbour(tools, general, &first))
-        *outcome = result.status == INFERRED_WEAKEST ? GENERALIZED_FULLY : GENERALIZED_PARTLY;
-    else
-        return NULL;
-    return widen(tools, general, rule_proof_budget(effort) / WORK_DIVISOR);
+        *outcome = is_weakest ? GENERALIZED_FULLY : GENERALIZED_PARTLY;
+    else if (is_weakest && !accepts_a_neighbour(tools, &result.found, &first))
+        *outcome = GENERALIZED_UNIQUE;
+    return *outcome >= GENERALIZED_PARTLY ? general : NULL;
 }
 
 general_rule rule_generalize(arena *memory, const char *name, const rule_outline *instances,
@@ -156,14 +157,18 @@ general_rule rule_generalize(arena *memory, const char *name, const rule_outline
     general_rule made = {.covers = ARENA_ARRAY(memory, bool, count)};
     const rule *general = search(&tools, name, instances, count, effort, &made.outcome);
     made.covers[0] = true;
-    if (general == NULL)
-        outline_print(memory, &made.text, instances, name, NULL);
-    else
-        rule_print(memory, &made.text, general);
     for (uint32_t i = 1; general != NULL && i < count; i++) {
         example instance = example_for(&lasting, general, &instances[i]);
         made.covers[i] = accepts(general, &instance);
     }
+    if (general == NULL) {
+        reading read = begin_reading(&lasting);
+        outline_print(&lasting, &read.text, instances, name, NULL);
+        read_rule(&read);
+        general = read.rules.items;
+    }
+    rule_print(memory, &made.text,
+               widen(&tools, general, rule_proof_budget(effort) / WORK_DIVISOR));
     solver_reset(&prover);
     arena_release(&scratch);
     arena_release(&lasting);

@@ -7,6 +7,7 @@
 typedef enum {
     GENERALIZED_NOT,          /* the rule is for the first instance alone */
     GENERALIZED_NO_CONSTANTS, /* its pattern has none, so it was general already */
+    GENERALIZED_UNIQUE,       /* its weakest precondition accepts no neighbour of that instance */
     GENERALIZED_PARTLY,       /* its precondition accepts the first instance and others */
     GENERALIZED_FULLY,        /* the weakest precondition was found */
     GENERALIZATION_COUNT,

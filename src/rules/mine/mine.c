@@ -33,6 +33,7 @@ typedef struct {
 static const char *const outcome_names[] = {
     [GENERALIZED_NOT] = "not generalized",
     [GENERALIZED_NO_CONSTANTS] = "without constants",
+    [GENERALIZED_UNIQUE] = "tied to their constants",
     [GENERALIZED_PARTLY] = "with a partial precondition",
     [GENERALIZED_FULLY] = "with the weakest precondition",
 };

@@ -174,6 +174,18 @@ static void try_flipping(inference_tools *tools, const synthesis_find *find, sel
         *mask ^= (uint64_t)1 << node;
 }
 
+/* Synthesis may gain just by computing a value in another place. */
+static bool same_code(const rule_outline *outline, expression_id first, expression_id second) {
+    const rule_expression *one = rule_at(&outline->shape, first);
+    const rule_expression *other = rule_at(&outline->shape, second);
+    if (first == second || one->kind != other->kind || one->kind == RULE_VARIABLE)
+        return first == second;
+    bool same = outline->values.inputs[first] == outline->values.inputs[second];
+    for (uint32_t i = 0; i < rule_operators[one->kind].arity; i++)
+        same = same && same_code(outline, one->operands[i], other->operands[i]);
+    return same;
+}
+
 bool outline_create(inference_tools *tools, const synthesis_find *find, rule_outline *outline) {
     const synth_problem *problem = &find->problem;
     selection chosen;
@@ -188,7 +200,8 @@ bool outline_create(inference_tools *tools, const synthesis_find *find, rule_out
         if ((chosen.zeros >> node & 1) != 0)
             try_flipping(tools, find, &chosen, &chosen.zeros, node);
     }
-    return build(tools->memory, find, chosen, outline);
+    return build(tools->memory, find, chosen, outline) &&
+           !same_code(outline, outline->shape.pattern, outline->shape.result);
 }
 
 static void print_value(arena *memory, byte_vector *out, const rule_outline *outline,
