@@ -5,6 +5,7 @@
 #include "passes/synthesize_effort.h"
 
 #include "emit/emit.h"
+#include "profile/profile.h"
 
 enum {
     TICKS = 2000,
@@ -54,6 +55,8 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
         problem->bound.cycles = 0;
     else if (chosen->level == LEVEL_3 && context->growth_allowance >= GROWTH_PER_REWRITE)
         problem->byte_limit += GROWTH_PER_REWRITE;
+    if (context->profile != NULL)
+        problem->executions = profile_count(context->profile, node_at(run->function, root)->offset);
     context->counters->synth_slices++;
     synth_tools tools = {run->function->scratch, context->solver, context->counters};
     *result = synth_session_solve(context->synthesis, &tools, problem,

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { SLAB_BYTES = 16 * 1024, CACHE_LINE = 64 };
+enum { SLAB_BYTES = 16 * 1024 };
 #define HAS_ENTRY UINT32_MAX
 
 void bank_start(bank *store, arena *memory, const synth_alphabet *alphabet, sample_set *samples) {
@@ -20,7 +20,8 @@ static lane_values *spare_values(bank *store) {
     if ((size_t)(store->slab_end - store->slab) < sizeof(lane_values)) {
         store->slab = arena_allocate(store->memory, SLAB_BYTES, 1);
         store->slab_end = store->slab + SLAB_BYTES;
-        store->slab += (CACHE_LINE - (uintptr_t)store->slab % CACHE_LINE) % CACHE_LINE;
+        store->slab +=
+            (LANES_ALIGNMENT - (uintptr_t)store->slab % LANES_ALIGNMENT) % LANES_ALIGNMENT;
     }
     return (lane_values *)store->slab;
 }

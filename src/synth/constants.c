@@ -5,7 +5,13 @@
 
 #include <string.h>
 
-enum { FEW_VALUES = 128, QUICK_PROBES = 6, MAX_LESSONS = 24, MAX_REPEATS = 4 };
+enum {
+    FEW_VALUES = 128,
+    FEWER_THAN_SOLVER = 1 << 14,
+    QUICK_PROBES = 6,
+    MAX_LESSONS = 24,
+    MAX_REPEATS = 4
+};
 
 /* Their size beyond one byte each. */
 static uint32_t extra_bytes(const sketch *tree) {
@@ -112,6 +118,11 @@ static uint32_t narrowest(const sketch *tree, const value_facts *facts, uint64_t
     return chosen;
 }
 
+static bool affords_solver(const engine *search) {
+    return !search->guessing &&
+           engine_spent(search) + 2 * (uint64_t)PROVER_START_TICKS < search->stop_at;
+}
+
 /* Returns whether every choice of the constants has been refuted or offered as a match. */
 static bool invert(engine *search, sketch *tree, value_facts *facts, uint64_t fixed) {
     value_walk walk = {0};
@@ -126,8 +137,12 @@ static bool invert(engine *search, sketch *tree, value_facts *facts, uint64_t fi
             break;
         uint32_t epoch = search->epoch;
         try_likely(search, tree, facts, fixed, index);
-        if (epoch == search->epoch || repeat == MAX_REPEATS)
+        if (epoch != search->epoch && repeat < MAX_REPEATS)
+            continue;
+        if (tree->constants > 1 || !tree->by_solver || !affords_solver(search) ||
+            walk.last >= FEWER_THAN_SOLVER)
             return false;
+        break;
     }
     return try_all(search, tree, facts, fixed, index, walk);
 }
@@ -183,21 +198,16 @@ static term is_small_enough(const engine *search, const sketch *tree, term_table
     return term_with_constant(terms, TERM_LT_U, extra, spare < 64 ? spare + 1 : 64);
 }
 
-static bool affords(const engine *search, uint64_t ticks) {
-    return !search->guessing && engine_spent(search) + ticks < search->stop_at;
-}
-
 /* Returns whether no constants are left that could beat the bound. */
 static bool solve_by_examples(engine *search, sketch *tree) {
     term_table *terms = term_table_create(search->scratch);
-    prover_question question = {terms, diagram_create(search->scratch, terms), SOLVER_BUDGET_SMALL,
-                                .diagram_only = !affords(search, 4 * PROVER_START_TICKS)};
     term_model model = {0};
     term examples = holds_in_lane(search, tree, terms, search->probes[0]);
     examples = term_and(terms, examples, holds_in_lane(search, tree, terms, search->probes[1]));
     for (uint32_t lesson = 0; lesson < MAX_LESSONS && !engine_gives_up(search, tree); lesson++) {
         term sought = term_and(terms, examples, is_small_enough(search, tree, terms));
-        solver_answer answer = prover_check(search->prover, &question, sought, &model);
+        solver_answer answer =
+            prover_check(search->prover, terms, sought, SOLVER_BUDGET_SMALL, &model);
         if (answer != SOLVER_SATISFIABLE)
             return answer == SOLVER_UNSATISFIABLE;
         for (uint32_t index = 0; index < tree->count; index++)
@@ -226,7 +236,7 @@ void constants_solve(engine *search, sketch *tree) {
         settled = invert(search, tree, facts, 0);
         search->counters->synth_inversions += settled;
     }
-    if (!settled && tree->by_solver && affords(search, SOLVER_BUDGET_SMALL)) {
+    if (!settled && tree->by_solver && affords_solver(search)) {
         arena_mark mark = arena_position(search->scratch);
         settled = solve_by_examples(search, tree);
         arena_rewind(search->scratch, mark);

@@ -181,7 +181,7 @@ bool synth_decode_problem(arena *memory, byte_span bytes, synth_problem *problem
     *problem = (synth_problem){0};
     require(&from, take(&from, UINT8_MAX) == SYNTH_FORMAT_VERSION);
     budget->ticks = take(&from, INT64_MAX);
-    budget->disabled = take_small(&from, SYNTH_PRUNE_ALL);
+    budget->disabled = take_small(&from, SYNTH_PRUNE_ALL | SYNTH_FOREIGN_OPERATIONS);
     problem->objective = (synth_objective)take(&from, SYNTH_FOR_SPEED);
     problem->sign_extension = take(&from, 1) != 0;
     problem->bound.bytes = take_small(&from, UINT32_MAX);

@@ -88,8 +88,9 @@ static inline bool engine_gives_up(const engine *search, const sketch *tree) {
     return tree->weight > search->weight_limit || engine_spent(search) >= search->stop_at;
 }
 
-/* schedule.c. Searches until everything below the bound is covered or the ticks are spent. */
-void schedule_run(engine *search, uint64_t ticks);
+/* schedule.c. Searches until the ticks are spent, or returns true once everything below the bound
+ * is covered. */
+bool schedule_run(engine *search, uint64_t ticks);
 
 /* sketch.c. Tries everything that the sketch can become. */
 void sketch_explore(engine *search, sketch *tree);

@@ -125,7 +125,8 @@ synth_result goal_search(const goal_context *context, const synth_problem *probl
     search->counters = context->prover->counters;
     search->pruners = SYNTH_PRUNE_ALL & ~budget.disabled;
     search->guessing = context->guessing;
-    search->alphabet = alphabet_for(search->memory, problem, deep);
+    bool own_operations = (budget.disabled & SYNTH_FOREIGN_OPERATIONS) != 0;
+    search->alphabet = alphabet_for(search->memory, problem, deep && !own_operations);
     search->samples = samples_start(search->memory, problem, kernels, RESERVE_BATCHES);
     search->prover->ticks = 0;
     if (!draw_samples(search, context, deep))
@@ -139,7 +140,8 @@ synth_result goal_search(const goal_context *context, const synth_problem *probl
     search->stop_at = engine_spent(search) + budget.ticks;
     match_set_bound(search, problem->bound);
     try_own_entries(search, entries);
-    schedule_run(search, budget.ticks);
+    bool covered = schedule_run(search, budget.ticks);
+    search->best.exhaustive = covered && (search->alphabet.complete || own_operations);
     search->counters->synth_ticks += engine_spent(search);
     search->counters->synth_candidates += search->bank.candidates;
     return search->best;

@@ -63,6 +63,7 @@ typedef struct {
     synth_cost bound;    /* a result is better than this under the objective */
     uint32_t byte_limit; /* and has at most this many bytes */
     bool sign_extension; /* whether a result may use extend8_s and its kin */
+    uint64_t executions; /* by a profile, or 0: for observers, and no part of the problem's bytes */
 } synth_problem;
 
 typedef struct {

@@ -1,9 +1,7 @@
 /* The one statement of what it means for a result to be right. */
 #include "synth/proof.h"
 
-enum { TICKS_PER_CALL = 500, TICKS_PER_STEP = 2, TICKS_PER_QUERY = 30000, TICKS_PER_EFFORT = 32 };
-/* A diagram's step is some ten times quicker than a unit of Z3's effort, but takes memory. */
-enum { EFFORT_PER_STEP = 2, MOST_STEPS = 3000000 };
+enum { TICKS_PER_CALL = 2000, TICKS_PER_QUERY = 30000, TICKS_PER_EFFORT = 32 };
 
 synth_prover prover_start(counters *counts, synth_budget budget) {
     uint64_t effort = 2 * SOLVER_BUDGET_SMALL + budget.ticks / 4;
@@ -12,19 +10,13 @@ synth_prover prover_start(counters *counts, synth_budget budget) {
                                                                        : SOLVER_BUDGET_LARGE};
 }
 
-solver_answer prover_check(synth_prover *prover, const prover_question *question, term condition,
+solver_answer prover_check(synth_prover *prover, term_table *terms, term condition, uint32_t budget,
                            term_model *model) {
-    uint32_t share = question->budget / EFFORT_PER_STEP;
-    uint64_t steps = share < MOST_STEPS ? share : MOST_STEPS, steps_left = steps;
-    solver_answer answer = diagram_check(question->decisions, condition, &steps_left, model);
-    prover->counters->synth_solver_calls++;
-    prover->ticks += TICKS_PER_CALL + (steps - steps_left) * TICKS_PER_STEP;
-    if (answer != SOLVER_UNKNOWN || question->diagram_only)
-        return answer;
     solver_statistics before = prover->solver.statistics;
-    answer = solver_check(&prover->solver, question->terms, condition, question->budget, model);
+    solver_answer answer = solver_check(&prover->solver, terms, condition, budget, model);
+    prover->counters->synth_solver_calls++;
     const solver_statistics *after = &prover->solver.statistics;
-    prover->ticks += (after->queries - before.queries) * TICKS_PER_QUERY +
+    prover->ticks += TICKS_PER_CALL + (after->queries - before.queries) * TICKS_PER_QUERY +
                      (after->contexts - before.contexts) * PROVER_START_TICKS +
                      (after->effort - before.effort) * TICKS_PER_EFFORT;
     return answer;
@@ -92,8 +84,8 @@ solver_answer proof_find_inputs(synth_prover *prover, arena *scratch, const synt
                           term_nonzero(terms, translated[problem->conditions.items[index]]));
     uint64_t ticks = prover->ticks;
     term_model model = {0};
-    prover_question question = {terms, diagram_create(scratch, terms), prover->proof_budget, false};
-    solver_answer answer = prover_check(prover, &question, sought, inputs ? &model : NULL);
+    solver_answer answer =
+        prover_check(prover, terms, sought, prover->proof_budget, inputs ? &model : NULL);
     if (answer == SOLVER_UNSATISFIABLE)
         prover->ticks = ticks;
     for (synth_id id = 1; answer == SOLVER_SATISFIABLE && inputs && id < problem->nodes.count; id++)

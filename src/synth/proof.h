@@ -2,8 +2,8 @@
 #ifndef SYNTH_PROOF_H
 #define SYNTH_PROOF_H
 
-#include "solver/diagram.h"
 #include "solver/operation.h"
+#include "solver/solver.h"
 #include "synth/search.h"
 
 /* A solver for one search alone, so that its answers depend on nothing that came before. */
@@ -17,17 +17,9 @@ typedef struct {
 /* About what a first call of Z3 costs. */
 enum { PROVER_START_TICKS = 300000 };
 
-/* The setting of one or more related calls. */
-typedef struct {
-    term_table *terms;
-    diagram *decisions;
-    uint32_t budget; /* for each call, in the solver's units */
-    bool diagram_only;
-} prover_question;
-
 synth_prover prover_start(counters *counts, synth_budget budget);
-/* A decision diagram is tried first: it settles most small questions before Z3 could start. */
-solver_answer prover_check(synth_prover *prover, const prover_question *question, term condition,
+/* solver_check, counted and charged for. */
+solver_answer prover_check(synth_prover *prover, term_table *terms, term condition, uint32_t budget,
                            term_model *model);
 
 /* An operation or a select. */

@@ -184,13 +184,13 @@ static track_kind next_track(const engine *search, const track *tracks, uint32_t
 }
 
 static bool is_exhaustive(const engine *search, const track *tracks) {
-    if (search->weight_limit >= SHARING_WEIGHT || !search->alphabet.complete)
+    if (search->weight_limit >= SHARING_WEIGHT)
         return false;
     uint32_t needed = (uint32_t)integer_mask(search->weight_limit + 1) & ~(uint32_t)3;
     return (tracks[TRACK_CONCRETE].settled & tracks[TRACK_SYMBOLIC].settled & needed) == needed;
 }
 
-void schedule_run(engine *search, uint64_t ticks) {
+bool schedule_run(engine *search, uint64_t ticks) {
     track tracks[TRACK_COUNT];
     for (track_kind kind = 0; kind < TRACK_COUNT; kind++)
         tracks[kind] = (track){.weight = LEAF_WEIGHT};
@@ -208,5 +208,5 @@ void schedule_run(engine *search, uint64_t ticks) {
                 (track){.weight = LEAF_WEIGHT, .spent = tracks[TRACK_PATCHING].spent};
         base = search->base;
     }
-    search->best.exhaustive = is_exhaustive(search, tracks);
+    return is_exhaustive(search, tracks);
 }

@@ -17,11 +17,13 @@ enum {
     SYNTH_PRUNE_REQUIRED_BITS = 1 << 3,
     SYNTH_PRUNE_FORCED_BITS = 1 << 4,
     SYNTH_PRUNE_ALL = (1 << 5) - 1,
+    /* No method: i64 operations and divisions in a problem that has none, given a large budget. */
+    SYNTH_FOREIGN_OPERATIONS = 1 << 5,
 };
 
 typedef struct {
     uint64_t ticks;    /* of search; one is about the time that a concrete candidate takes, 20 ns */
-    uint32_t disabled; /* SYNTH_PRUNE_ methods to do without */
+    uint32_t disabled; /* a mask of the above: what to do without */
 } synth_budget;
 
 /* That many ticks as --effort scales them, without the methods that the user has turned off. */

@@ -40,7 +40,7 @@ uint32_t sketch_branch(sketch *tree, uint32_t index, const synth_operation *oper
 }
 
 uint32_t sketch_first_failure(engine *search, const sketch *tree) {
-    lane_values computed[SKETCH_PARTS];
+    _Alignas(LANES_ALIGNMENT) lane_values computed[SKETCH_PARTS];
     const lane_values *values[SKETCH_PARTS];
     const lane_kernels *kernels = search->samples.kernels;
     lane_mask traps = 0;
@@ -162,7 +162,7 @@ static uint32_t scan_level(engine *search, sketch *tree, uint32_t hole, const in
                            uint32_t next) {
     uint32_t width = tree->parts[hole].width, epoch = search->epoch, first = next, rejected = 0;
     bool varies = must_vary(search, tree, hole);
-    lane_filter filter;
+    _Alignas(LANES_ALIGNMENT) lane_filter filter;
     hole_constraint constraint = constrain(search, tree, hole, level->count - next, &filter);
     if (constraint == HOLE_EXACT || constraint == HOLE_IMPOSSIBLE) {
         entry_id id = constraint == HOLE_EXACT ? bank_find(&search->bank, width, &filter.ones) : 0;

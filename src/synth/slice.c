@@ -63,7 +63,7 @@ void slicer_kill(slicer *cut, node_id node, float share) {
     for (uint32_t position = 0; position < own->operand_count; position++) {
         slicer_release(cut, graph_operand(cut->function, node, position), share);
         if (own->opcode == NODE_PHI)
-            save(cut, (synth_cost){1, 1}, share);
+            save(cut, (synth_cost){0, 1}, share);
     }
     if (slicer_opcode(cut->function, node) != 0)
         save(cut, synth_operation_cost(slicer_opcode(cut->function, node)), share);

@@ -81,7 +81,7 @@ static void print_result(const graph *function, const specification *whole,
     print_types("param", function->signature.parameters);
     print_types("result", function->signature.results);
     printf("\n%.*s))\n", (int)code.count - 1, (const char *)code.items);
-    printf(";; %u bytes, %u cycles: proved equal\n", result->cost.bytes, result->cost.cycles);
+    printf(";; found and proved: %u bytes, %u cycles\n", result->cost.bytes, result->cost.cycles);
 }
 
 static int run(invocation *call) {
@@ -112,8 +112,9 @@ static int run(invocation *call) {
     if (result.found)
         print_result(function, &whole, &result);
     else
-        printf(";; found nothing cheaper than the function's own %u bytes\n", own_bytes);
-    printf(";; exhaustive below that cost: %s\n", result.exhaustive ? "yes" : "no");
+        printf(";; found nothing cheaper\n");
+    printf(";; the function as given: %u bytes\n", own_bytes);
+    printf(";; exhaustive below the best: %s\n", result.exhaustive ? "yes" : "no");
     printf(";; candidates: %" PRIu64 " concrete, %" PRIu64 " symbolic; solver calls: %" PRIu64 "\n",
            counts.synth_candidates, counts.synth_sketches, counts.synth_solver_calls);
     arena_release(&scratch);
