@@ -8,6 +8,7 @@
 #include "facts/bounds.h"
 #include "facts/symbolic.h"
 #include "passes/ledger.h"
+#include "solver/diagram.h"
 #include "solver/solver.h"
 #include "solver/witness.h"
 
@@ -18,9 +19,12 @@ enum {
     /* Solver effort: what a function gets, what each query costs it besides, and the most for one.
      */
     BUDGET_BASE = 16000,
-    BUDGET_PER_NODE = 20,
+    BUDGET_PER_NODE = 10,
     QUERY_CHARGE = 1500,
     QUERY_BUDGET = 8000,
+    MAX_TERMS_FOR_Z3 = 14,
+    DIAGRAM_STEPS = 30000,
+    STEPS_PER_EFFORT = 16,
     DEEP_FACTOR = 2,
 };
 
@@ -44,6 +48,35 @@ typedef struct {
     bool changed;
 } sweeper;
 
+static uint64_t scaled(const settings *chosen, uint64_t budget) {
+    return budget * (settings_search_deeply(chosen) ? DEEP_FACTOR : 1) * chosen->effort / 100;
+}
+
+static void spend(sweeper *state, uint64_t effort) {
+    state->budget -= effort < state->budget ? effort : state->budget;
+}
+
+/* A decision diagram settles most claims about order and bits before Z3 could be started. */
+static solver_answer decide(sweeper *state, term condition) {
+    arena *scratch = state->function->scratch;
+    arena_mark mark = arena_position(scratch);
+    const settings *chosen = state->context->settings;
+    uint64_t allowed = scaled(chosen, DIAGRAM_STEPS), steps = allowed;
+    index_vector parts = {0};
+    term_collect(state->terms, scratch, condition, &parts);
+    solver_answer answer =
+        diagram_check(diagram_create(scratch, state->terms), condition, &steps, NULL);
+    arena_rewind(scratch, mark);
+    spend(state, (allowed - steps) / STEPS_PER_EFFORT);
+    if (answer != SOLVER_UNKNOWN || parts.count > scaled(chosen, MAX_TERMS_FOR_Z3))
+        return answer;
+    solver *prover = state->context->solver;
+    uint64_t before = prover->statistics.effort;
+    answer = solver_check(prover, state->terms, condition, state->query_budget, NULL);
+    spend(state, prover->statistics.effort - before + QUERY_CHARGE);
+    return answer;
+}
+
 static bool is_impossible(sweeper *state, block_id block, term condition) {
     if (condition == TERM_FALSE || condition == TERM_TRUE)
         return condition == TERM_FALSE;
@@ -55,11 +88,7 @@ static bool is_impossible(sweeper *state, block_id block, term condition) {
         witness_exists(state->terms, state->function->scratch, condition, SEARCH_MOVES) ||
         pass_out_of_time(state->context))
         return false;
-    solver *prover = state->context->solver;
-    uint64_t before = prover->statistics.effort;
-    solver_answer answer = solver_check(prover, state->terms, condition, state->query_budget, NULL);
-    uint64_t spent = prover->statistics.effort - before + QUERY_CHARGE;
-    state->budget -= spent < state->budget ? spent : state->budget;
+    solver_answer answer = decide(state, condition);
     counters *counts = state->context->counters;
     counts->claims_asked++;
     counts->claims_proved += answer == SOLVER_UNSATISFIABLE;
@@ -167,10 +196,6 @@ static void drop_edge(sweeper *state, edge dead) {
                     successors->items[successors->items[0] == dead.target]);
     state->context->counters->branches_decided++;
     state->changed = true;
-}
-
-static uint64_t scaled(const settings *chosen, uint64_t budget) {
-    return budget * (settings_search_deeply(chosen) ? DEEP_FACTOR : 1) * chosen->effort / 100;
 }
 
 bool pass_sweep(graph *function, pass_context *context) {
