@@ -24,7 +24,10 @@ typedef struct {
 static bool is_cheaper(const rewriter *work, rule_cost first, rule_cost second) {
     if (work->context->settings->level == LEVEL_3 && first.cycles != second.cycles)
         return first.cycles < second.cycles;
-    return first.bytes != second.bytes ? first.bytes < second.bytes : first.cycles < second.cycles;
+    if (first.bytes != second.bytes)
+        return first.bytes < second.bytes;
+    return first.cycles != second.cycles ? first.cycles < second.cycles
+                                         : first.oddities < second.oddities;
 }
 
 static bool pays(const rewriter *work, rule_cost change) {

@@ -35,12 +35,11 @@ static void plan_instruction(planner *work, const rule_expression *item, replace
         else if (step_is_constant(operand))
             tally_add_cost(&plan->change, constant_cost(operand));
         else if (step->operands[i] < known) /* a local.tee and a local.get */
-            tally_add_cost(&plan->change, (rule_cost){4, 2});
+            tally_add_cost(&plan->change, (rule_cost){.bytes = 4, .cycles = 2});
     }
     step->opcode = rule_opcode(item->kind, facts_width(plan->steps[step->operands[0]].type));
-    const wasm_opcode_info *info = wasm_opcode_describe(step->opcode);
-    work->refused |= (info->feature & ~work->features) != 0;
-    tally_add_cost(&plan->change, (rule_cost){1, info->latency});
+    work->refused |= (wasm_opcode_describe(step->opcode)->feature & ~work->features) != 0;
+    tally_add_cost(&plan->change, tally_instruction_cost(step->opcode));
 }
 
 static uint8_t plan_step(planner *work, expression_id expression) {

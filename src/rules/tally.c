@@ -38,9 +38,15 @@ tally tally_open(graph *function) {
     return counts;
 }
 
+rule_cost tally_instruction_cost(uint32_t opcode) {
+    uint32_t kind = integer_operation_of(opcode).kind;
+    return (rule_cost){1, wasm_opcode_describe(opcode)->latency,
+                       kind >= INTEGER_GT_S && kind <= INTEGER_LE_U};
+}
+
 rule_cost tally_constant_cost(uint32_t width, uint64_t bits) {
     int64_t value = width == 32 ? (int32_t)(uint32_t)bits : (int64_t)bits;
-    return (rule_cost){1 + wasm_signed_size(value), 1};
+    return (rule_cost){1 + wasm_signed_size(value), 1, 0};
 }
 
 static int32_t total(value_uses uses) {
@@ -60,10 +66,11 @@ static int32_t local_accesses(const graph_node *value, value_uses uses) {
 void tally_add_cost(tally_entry *entry, rule_cost cost) {
     entry->cost.bytes += cost.bytes;
     entry->cost.cycles += cost.cycles;
+    entry->cost.oddities += cost.oddities;
 }
 
 static void add_accesses(tally_entry *entry, int64_t count) {
-    tally_add_cost(entry, (rule_cost){count * LOCAL_ACCESS_BYTES, count});
+    tally_add_cost(entry, (rule_cost){count * LOCAL_ACCESS_BYTES, count, 0});
 }
 
 void tally_begin(tally_entry *entry, node_id root) {
@@ -105,7 +112,7 @@ void tally_hand_to_node(const tally *counts, tally_entry *entry, node_id heir) {
 void tally_hand_to_constant(const tally *counts, tally_entry *entry, rule_cost constant) {
     value_uses handed = counts->uses.items[entry->root];
     tally_add_cost(entry,
-                   (rule_cost){constant.bytes * total(handed), constant.cycles * total(handed)});
+                   (rule_cost){constant.bytes * total(handed), constant.cycles * total(handed), 0});
     add_accesses(entry,
                  handed.merges - local_accesses(node_at(counts->function, entry->root), handed));
 }
@@ -147,7 +154,8 @@ static int64_t constant_saving(const tally *counts, node_id constant) {
 static void release(const tally *counts, tally_entry *entry, node_id dying) {
     const graph *function = counts->function;
     const graph_node *item = node_at(function, dying);
-    rule_cost saved = {node_size(function, dying), wasm_opcode_describe(item->opcode)->latency};
+    rule_cost saved = tally_instruction_cost(item->opcode);
+    saved.bytes = node_size(function, dying);
     for (uint32_t i = 0; i < item->operand_count && !entry->overflowed; i++) {
         node_id operand = graph_operand(function, dying, i);
         if (node_is_constant(node_at(function, operand))) {
@@ -163,7 +171,7 @@ static void release(const tally *counts, tally_entry *entry, node_id dying) {
         }
     }
     bool nearby = item->block == node_at(function, entry->root)->block;
-    tally_add_cost(entry, (rule_cost){-saved.bytes, nearby ? -saved.cycles : 0});
+    tally_add_cost(entry, (rule_cost){-saved.bytes, nearby ? -saved.cycles : 0, -saved.oddities});
 }
 
 static void price_change(const tally *counts, tally_entry *entry, const use_change *change) {
@@ -172,7 +180,7 @@ static void price_change(const tally *counts, tally_entry *entry, const use_chan
     int32_t after = local_accesses(value, change->uses);
     bool is_instruction = value->opcode != NODE_PARAMETER && value->opcode != NODE_PHI;
     if (is_instruction && total(change->uses) == 0 && !change->dies)
-        tally_add_cost(entry, (rule_cost){1, 0}); /* a drop */
+        tally_add_cost(entry, (rule_cost){.bytes = 1}); /* a drop */
     else if (is_instruction && after == 0 && before != 0 && !change->gained && !change->dies)
         after = before; /* the use that is left may be out of the stack's reach */
     add_accesses(entry, after - before);

@@ -11,7 +11,8 @@
 
 typedef struct {
     int64_t bytes;
-    int64_t cycles; /* a constant or an access to a local counts as one */
+    int64_t cycles;   /* a constant or an access to a local counts as one */
+    int64_t oddities; /* instructions that have a commoner spelling, which compresses better */
 } rule_cost;
 
 typedef struct {
@@ -48,6 +49,7 @@ typedef struct {
 
 tally tally_open(graph *function);
 
+rule_cost tally_instruction_cost(uint32_t opcode); /* of an opcode without immediates */
 rule_cost tally_constant_cost(uint32_t width, uint64_t bits);
 
 /* To weigh a replacement of `root`: begin, list what the new code is made of, say what takes over
