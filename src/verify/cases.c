@@ -16,6 +16,14 @@ static bool is_commutative(const term_node *node) {
            (node->kind >= TERM_AND && node->kind <= TERM_XOR);
 }
 
+/* A signed and an unsigned division agree where neither operand is negative. */
+static bool differ_in_sign_only(const term_node *first, const term_node *second) {
+    unsigned low = first->kind < second->kind ? first->kind : second->kind;
+    unsigned high = first->kind < second->kind ? second->kind : first->kind;
+    return ((low == TERM_DIV_U && high == TERM_DIV_S) || (low == TERM_REM_U && high == TERM_REM_S)) &&
+           first->operands[0] == second->operands[0] && first->operands[1] == second->operands[1];
+}
+
 static bool congruent(query_context *queries, const fact *path, term *left, term *right,
                       uint32_t *visits) {
     term_table *terms = queries->terms;
@@ -28,8 +36,16 @@ static bool congruent(query_context *queries, const fact *path, term *left, term
     term second_value = path_value(queries->paths, path, *right);
     term_node first = *term_at(terms, first_value);
     term_node second = *term_at(terms, second_value);
-    if (first_value == second_value || !terms_are_alike(terms, &first, &second))
-        return first_value == second_value;
+    if (first_value == second_value)
+        return true;
+    if (differ_in_sign_only(&first, &second)) {
+        term either = term_or(terms, first.operands[0], first.operands[1]);
+        *left = term_extract(terms, either, first.width - 1U, 1);
+        *right = TERM_FALSE;
+        return path_reduce(queries->paths, path, *left) == TERM_FALSE;
+    }
+    if (!terms_are_alike(terms, &first, &second))
+        return false;
     if (is_commutative(&first) &&
         (first.operands[0] == second.operands[1] || first.operands[1] == second.operands[0])) {
         term swapped = second.operands[0];
@@ -89,7 +105,7 @@ static term find_choice(query_context *queries, term left, term right) {
 typedef struct {
     query_context *queries;
     const fact *path;
-    term condition; /* newly decided */
+    term condition; /* newly decided, so that no older term can change; or TERM_NONE */
     index_map done;
 } substitution;
 
@@ -105,7 +121,10 @@ static term substitute(substitution *work, term value, unsigned depth) {
     term decided = node.kind == TERM_ITE ? node.operands[0] : node.width == 1 ? value : TERM_NONE;
     if (decided != TERM_NONE)
         decided = path_reduce(queries->paths, work->path, decided);
-    if (decided == TERM_TRUE || decided == TERM_FALSE) {
+    interval range = path_range(queries->paths, work->path, value);
+    if (range.min == range.max) {
+        result = term_constant(queries->terms, node.width, range.min);
+    } else if (decided == TERM_TRUE || decided == TERM_FALSE) {
         result = node.kind != TERM_ITE
                      ? decided
                      : substitute(work, node.operands[decided == TERM_TRUE ? 1 : 2], depth - 1);
@@ -180,6 +199,11 @@ static bool prove_by_cases(query_context *queries, const fact *path, term left, 
 bool cases_prove_equal(query_context *queries, const fact *path, term left, term right,
                        query_effort effort) {
     uint32_t splits = effort == EFFORT_NEED ? NEEDED_SPLITS : GUESSED_SPLITS;
+    substitution known = {.queries = queries, .path = path};
+    term first = substitute(&known, left, SUBSTITUTION_DEPTH / 2);
+    term second = substitute(&known, right, SUBSTITUTION_DEPTH / 2);
+    if (cases_congruent(queries, path, &first, &second))
+        return true;
     if (find_choice(queries, left, right) == TERM_NONE)
         return prove_by_cases(queries, path, left, right, effort, &splits);
     /* A case has lost nothing, but there may be too many of them: then the whole is tried. */

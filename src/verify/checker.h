@@ -64,7 +64,7 @@ typedef struct {
     const proof_request *request;
     program *programs[2];
     bool swapped;  /* the leader is the second function */
-    bool thorough; /* look for rich invariants */
+    
     bool unrolls;  /* every loop, on both sides */
     path_index paths;
     storage model;
@@ -77,11 +77,13 @@ typedef struct {
     trap_vector traps[2];    /* room for each side's pending traps */
     index_vector changed[2]; /* room for the variables that a merge changes */
     term unproved;           /* what the last failure to settle needed */
+    index_map rich_loops; /* the heads of the leader's loops that get every kind of invariant */
     index_map invariant_places;
     VECTOR(struct invariant *) invariants;
     bool stuck;
+    uint32_t stuck_position; /* the leader's */
     proof_result *result;
-    const fact *suspect_path; /* where it first got stuck, and what it needed there */
+    const fact *suspect_path; /* where it got stuck, and what it needed there */
     term suspect_claim;
 } checker;
 

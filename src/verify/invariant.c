@@ -49,7 +49,7 @@ static void align_entry(checker *check, state *at, const invariant *known) {
             if ((follows_constant && term_is_constant(check->terms, *leading)) ||
                 *leading == *following || tried++ >= CANDIDATE_LIMIT ||
                 !state_unify(check, at, *leading, *following,
-                             check->thorough ? EFFORT_GUESS : EFFORT_HOPE))
+                             known->is_rich ? EFFORT_GUESS : EFFORT_HOPE))
                 continue;
             *leading = *following = follows_constant ? *following : *leading;
             break;
@@ -103,22 +103,25 @@ static void make_first_guesses(checker *check, const state *at, invariant *known
         term value = *value_of(check, at, member);
         /* Another thread may write to a shared memory, or grow it, between any two trips. */
         bool is_racy = shared && (variable == VARIABLE_MEMORY || variable == VARIABLE_WORLD);
-        if (is_racy || (about->may_change && (!check->thorough || variable <= VARIABLE_WORLD) &&
+        if (is_racy || (about->may_change && (!known->is_rich || variable <= VARIABLE_WORLD) &&
                         is_held(check, at, known, !side_of(check, member), value)))
             about->change = CHANGE_ANY;
-        about->unsteady = check->thorough && variable > VARIABLE_WORLD ? 0 : UINT64_MAX;
+        about->unsteady = known->is_rich && variable > VARIABLE_WORLD ? 0 : UINT64_MAX;
     }
 }
 
 static invariant *find_invariant(checker *check, state *at, uint32_t loop) {
     uint64_t key = (uint64_t)at->sides[LEADER].position << 32 | at->sides[FOLLOWER].position;
+    bool is_rich = map_get(&check->rich_loops, loop) != 0;
+    key |= (uint64_t)is_rich << 63;
     uint32_t place = map_get(&check->invariant_places, key);
     invariant *known =
         place != 0 ? check->invariants.items[place - 1] : create_invariant(check, at, loop);
+    known->is_rich = is_rich;
     align_entry(check, at, known);
     if (place == 0) {
         make_first_guesses(check, at, known);
-        if (check->thorough)
+        if (known->is_rich)
             bounds_propose(check, at, known);
         VECTOR_PUSH(check->memory, &check->invariants, known);
         map_put(check->memory, &check->invariant_places, key, check->invariants.count);
@@ -198,7 +201,7 @@ static bool check_fixed(checker *check, const loop_head *head, state *at, uint32
     if (state_unify(check, at, expected, value, is_version ? EFFORT_GLANCE : EFFORT_HOPE))
         return true;
     term step = term_binary(check->terms, TERM_SUB, value, expected);
-    bool steps = about->change == CHANGE_NONE && check->thorough && !is_version &&
+    bool steps = about->change == CHANGE_NONE && head->invariant->is_rich && !is_version &&
                  term_width(check->terms, value) >= 32 && term_is_constant(check->terms, step);
     about->change = steps ? CHANGE_BY_STEP : CHANGE_ANY;
     about->step = term_at(check->terms, step)->bits;
@@ -242,7 +245,7 @@ static void find_partner(checker *check, const loop_head *head, state *at, uint3
         query_effort effort = EFFORT_GLANCE;
         if (side_of(check, other) != side_of(check, member) &&
             (alone || is_alone(check, head, at, other)))
-            effort = both_alone && check->thorough ? EFFORT_GUESS : EFFORT_HOPE;
+            effort = both_alone && head->invariant->is_rich ? EFFORT_GUESS : EFFORT_HOPE;
         tried += effort != EFFORT_GLANCE;
         if (state_unify(check, at, leading, *value_of(check, at, member), effort)) {
             *value_of(check, at, member) = leading;

@@ -39,6 +39,7 @@ typedef struct {
 typedef struct invariant {
     guess *guesses; /* the leader's variables, then the follower's */
     uint32_t groups;
+    bool is_rich;
     index_vector live;
     uint32_t loops[2]; /* the head of each side's loop */
     VECTOR(bound) bounds;

@@ -9,7 +9,7 @@ enum {
     /* One unit of fuel is about one action executed. */
     BASE_FUEL = 3000000,
     FUEL_PER_ACTION = 600,
-    BASE_SOLVER_EFFORT = 600000,
+    BASE_SOLVER_EFFORT = 800000,
     SOLVER_EFFORT_PER_ACTION = 50,
     INLINED_BODY_LIMIT = 4096,
     UNROLLED_BODY_LIMIT = 400,
@@ -17,17 +17,10 @@ enum {
 };
 
 typedef struct {
-    bool thorough, swapped, inlines, unrolls;
+    bool swapped, inlines, unrolls;
 } strategy;
 
-static const strategy strategies[] = {
-    {0},
-    {.thorough = true},
-    {.inlines = true},
-    {.swapped = true},
-    {.inlines = true, .thorough = true},
-    {.unrolls = true},
-};
+static const strategy strategies[] = {{0}, {.inlines = true}, {.swapped = true}, {.unrolls = true}};
 
 typedef struct {
     bool has_handlers;
@@ -141,7 +134,7 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
                        .terms = term_table_create(memory),
                        .request = work->request,
                        .swapped = how.swapped,
-                       .thorough = how.thorough,
+                       
                        .unrolls = how.unrolls,
                        .result = outcome};
     for (unsigned which = 0; which < 2; which++) {
@@ -162,8 +155,7 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
         .prover = work->prover,
         .model = &check->model,
         .paths = &check->paths,
-        .thorough = how.thorough,
-        .budget = scaled(work, BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION, check)};
+         .budget = scaled(work, BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION, check)};
     return check;
 }
 
@@ -175,7 +167,7 @@ static void attempt(proof *work, strategy how) {
         *result = (proof_result){.proved = true};
         for (uint32_t index = 0; index < outcome.assumed.count; index++)
             VECTOR_PUSH(work->results, &result->assumed, outcome.assumed.items[index]);
-    } else if (result->reason == NULL || (how.thorough && !how.inlines)) {
+    } else if (result->reason == NULL) {
         result->reason = check->queries.budget > 0 ? outcome.reason : "the solver's budget ran out";
         result->offsets[0] = outcome.offsets[0];
         result->offsets[1] = outcome.offsets[1];

@@ -23,8 +23,8 @@ static const slice_level levels[] = {
     {1, 1, true, false, false, 80, 80, 22000},
     {1, 1, false, false, false, 80, 40, 25000},
     {3, 2, false, true, false, 160, 150, 30000},
-    {6, 3, false, true, true, 500, 500, 200000},
-    {UINT8_MAX, 6, false, true, true, 6000, 2000, 1000000},
+    {6, 3, false, true, true, 500, 500, 100000},
+    {UINT8_MAX, 6, false, true, true, 6000, 2000, 400000},
 };
 
 typedef struct {
@@ -74,13 +74,17 @@ static bool is_light(const term_table *terms, const term_node *node) {
            (node->kind != TERM_ITE && term_is_constant(terms, node->operands[1]));
 }
 
+static bool is_costly(const term_table *terms, const term_node *node) {
+    return node->kind >= TERM_MUL && node->kind <= TERM_REM_S && !term_is_constant(terms, node->operands[1]);
+}
+
 static void include(slice *cut, term value, unsigned depth) {
     term_node node = *term_at(cut->terms, value);
     if (node.kind == TERM_CONSTANT)
         return;
     slice_mark *mark = add_member(cut, value);
     if (mark->depth >= depth || !can_open(&node) || !has_room(cut) ||
-        (node.kind == TERM_APPLY && (depth < 2 || !cut->level->histories)))
+        (node.kind == TERM_APPLY && (depth < 2 || !cut->level->histories)) || (is_costly(cut->terms, &node) && !cut->level->bytes))
         return;
     mark->depth = (uint8_t)depth;
     mark->is_open = true;
@@ -222,9 +226,11 @@ static void expand_member(slice *cut, term value) {
 
 static void add_facts(slice *cut) {
     const fact *known = cut->path;
-    for (uint32_t seen = 0; known != NULL && seen < cut->level->facts; seen++) {
-        if (known->valid.base == TERM_NONE)
+    for (uint32_t seen = 0; known != NULL && seen < 8 * cut->level->facts; seen++) {
+        if (known->valid.base == TERM_NONE) {
             consider_fact(cut, known->literal);
+            seen += 7;
+        }
         known = known->parent;
     }
     index_vector *members = &cut->queries->members;
@@ -377,7 +383,9 @@ bool query_proves(query_context *queries, const fact *path, term claim, term lef
     if (path_is_impossible(path))
         return true;
     claim = path_reduce(queries->paths, path, claim);
-    for (size_t level = 0; level < level_counts[effort] && !term_is_constant(queries->terms, claim);
+    /* The largest slices wait until richer invariants, which may make them needless, have been tried. */
+    size_t count = level_counts[effort == EFFORT_NEED && !queries->thorough ? EFFORT_GUESS : effort];
+    for (size_t level = 0; level < count && !term_is_constant(queries->terms, claim);
          level++) {
         slice cut = {
             .queries = queries, .terms = queries->terms, .level = &levels[level], .path = path};

@@ -29,7 +29,7 @@ typedef struct {
     solver *prover;
     storage *model;
     path_index *paths;
-    bool thorough;  /* try harder at guesses */
+    bool thorough;  /* may use the largest slices */
     int64_t budget; /* solver effort that is left */
     index_map answers;
     VECTOR(slice_mark) marks;

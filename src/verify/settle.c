@@ -175,7 +175,7 @@ static bool place_agrees(checker *check, state *at, location place, query_effort
     term contents[2] = {TERM_NONE, TERM_NONE};
     for (unsigned index = 0; index < place.size; index++) {
         location byte = {place.space, term_with_constant(terms, TERM_ADD, place.address, index), 1};
-        term old = term_extract(terms, before, 8 * index, 8);
+        term old = storage_byte_of(&check->model, before, index);
         for (unsigned which = 0; which < 2; which++) {
             term value = byte_after(check, at->sides[which].writes, byte, old);
             contents[which] = index == 0 ? value : term_concat(terms, value, contents[which]);
@@ -184,8 +184,8 @@ static bool place_agrees(checker *check, state *at, location place, query_effort
     checker_spend(check, 64);
     check->unproved = term_equal(terms, contents[LEADER], contents[FOLLOWER]);
     return spaces_are_distinct(check, at, place.space) &&
-           query_proves(&check->queries, at->path, check->unproved, contents[LEADER],
-                        contents[FOLLOWER], effort);
+           (contents[LEADER] == contents[FOLLOWER] || query_proves(&check->queries, at->path, check->unproved, contents[LEADER],
+                        contents[FOLLOWER], effort));
 }
 
 static bool settle_writes(checker *check, state *at, query_effort effort) {

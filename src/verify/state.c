@@ -138,14 +138,12 @@ bool path_is_refuted(checker *check, const fact *path) {
 void state_abandon(checker *check, state *at, term claim, const char *reason) {
     if (!check->stuck && !path_is_refuted(check, at->path)) {
         check->stuck = true;
-        if (check->result->reason == NULL) {
-            check->result->reason = reason;
-            for (unsigned which = 0; which < 2; which++)
-                check->result->offsets[which ^ check->swapped] =
-                    next_action(check, at, which)->offset;
-            check->suspect_path = at->path;
-            check->suspect_claim = claim;
-        }
+        check->stuck_position = at->sides[LEADER].position;
+        check->result->reason = reason;
+        for (unsigned which = 0; which < 2; which++)
+            check->result->offsets[which ^ check->swapped] = next_action(check, at, which)->offset;
+        check->suspect_path = at->path;
+        check->suspect_claim = claim;
     }
     state_free(check, at);
 }

@@ -125,12 +125,24 @@ term storage_store(storage *model, term version, location to, term value) {
                       to.address, value);
 }
 
+term storage_byte_of(storage *model, term value, unsigned byte) {
+    term_table *terms = model->terms;
+    term taken = term_extract(terms, value, byte * 8, 8);
+    term_node part = *term_at(terms, taken);
+    term_node source = *term_at(terms, part.operands[0]);
+    if (part.kind != TERM_EXTRACT || part.bits % 8 != 0 || !is_named(&source, NAME_LOAD))
+        return taken;
+    location from = loaded_location(&source);
+    term address = term_with_constant(terms, TERM_ADD, from.address, part.bits / 8);
+    return storage_load(model, source.operands[0], (location){from.space, address, 1});
+}
+
 term storage_byte_after(storage *model, location to, term value, term address, term before) {
     term_table *terms = model->terms;
     term distance = term_binary(terms, TERM_SUB, address, to.address);
     for (unsigned byte = 0; byte < to.size; byte++) {
         term hits = term_with_constant(terms, TERM_EQ, distance, byte);
-        before = term_ite(terms, hits, term_extract(terms, value, byte * 8, 8), before);
+        if (hits != TERM_FALSE) before = term_ite(terms, hits, storage_byte_of(model, value, byte), before);
     }
     return before;
 }

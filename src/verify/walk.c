@@ -7,10 +7,13 @@
 enum {
     TRIP_LIMIT = 140, /* unrolled, not counting those that made no choice */
     PEELED_TRIPS = 3,
+    EARLIER_LOOPS = 2,
     HEAD_LIMIT = 24,    /* in one frame */
     NEAR_SPLITS = 8,    /* when the follower looks for a loop or a store */
     DRAIN_SPLITS = 400, /* when it must reach an event */
 };
+
+enum { UNROLL_NOW = 1, UNROLL_FAILED };
 
 static const char unmatched_loop[] = "a loop has no counterpart and no known bound";
 
@@ -29,7 +32,7 @@ typedef struct {
     checker *check;
     VECTOR(frame *) frames; /* those from `depth` on are spare */
     uint32_t depth;
-    index_map unrolled; /* the heads of the loops that are not to be matched */
+    index_map unrolled; /* by the head of a loop */
     state_vector group, ways, candidates;
 } walker;
 
@@ -134,7 +137,7 @@ static void route(walker *walk, state *at) {
 }
 
 static bool may_match(const walker *walk, const frame *loop) {
-    return walk->depth > 1 && !walk->check->unrolls && map_get(&walk->unrolled, loop->head) == 0;
+    return walk->depth > 1 && !walk->check->unrolls && map_get(&walk->unrolled, loop->head) != UNROLL_NOW;
 }
 
 static void widen_here(walker *walk, frame *loop, state *at) {
@@ -391,30 +394,74 @@ static void next_trip(walker *walk, frame *loop) {
         state_abandon(walk->check, VECTOR_POP(&loop->returning), TERM_FALSE, unmatched_loop);
 }
 
-/* Getting stuck means nothing under an invariant that is already refuted. Otherwise the innermost
- * loop may have been matched with one that is not its counterpart. */
-static bool recover(walker *walk) {
-    checker *check = walk->check;
-    uint32_t depth = walk->depth;
-    while (depth > 1 && !walk->frames.items[depth - 1]->weakened)
-        depth--;
-    if (depth == 1) {
-        frame *loop = top_frame(walk);
-        if (!may_match(walk, loop) || loop->heads == 0 ||
-            check->programs[LEADER]->loop_count <= check->programs[FOLLOWER]->loop_count)
-            return false;
-        map_put(check->memory, &walk->unrolled, loop->head, 1);
-        depth = walk->depth;
-    } else {
-        check->result->reason = NULL;
-    }
+static void unwind(walker *walk, uint32_t depth) {
     for (; walk->depth > depth; walk->depth--) {
         clear_frame(walk, top_frame(walk));
-        states_free(check, &top_frame(walk)->entries);
+        states_free(walk->check, &top_frame(walk)->entries);
     }
-    check->stuck = false;
-    restart_frame(walk, top_frame(walk));
-    return true;
+    walk->check->stuck = false;
+    if (depth > 1) {
+        restart_frame(walk, top_frame(walk));
+        return;
+    }
+    clear_frame(walk, top_frame(walk));
+    wait_in(walk, top_frame(walk), state_initial(walk->check));
+}
+
+static bool enrich(checker *check, uint32_t loop) {
+    bool is_new = map_get(&check->rich_loops, loop) == 0;
+    map_put(check->memory, &check->rich_loops, loop, 1);
+    return is_new;
+}
+
+/* The loops that ended last before the place of the failure may have lost what it needed. */
+static bool enrich_earlier_loops(checker *check) {
+    const action *actions = check->programs[LEADER]->actions.items;
+    bool any = false;
+    unsigned found = 0;
+    for (uint32_t position = check->stuck_position; position-- > 0 && found < EARLIER_LOOPS;) {
+        if (actions[position].loop_end != 0 && actions[position].loop_end <= check->stuck_position) {
+            any |= enrich(check, position);
+            found++;
+        }
+    }
+    return any;
+}
+
+/* Tries the next remedy, from the cheapest. Returns the depth of the frame to walk again, or 0. */
+static uint32_t find_remedy(walker *walk) {
+    checker *check = walk->check;
+    /* Getting stuck means nothing under an invariant that is already refuted. */
+    for (uint32_t depth = walk->depth; depth > 1; depth--)
+        if (walk->frames.items[depth - 1]->weakened)
+            return depth;
+    const frame *loop = top_frame(walk);
+    bool is_matched = may_match(walk, loop) && loop->heads > 0;
+    if (is_matched && enrich(check, loop->head))
+        return walk->depth;
+    if (!check->queries.thorough) {
+        check->queries.thorough = true;
+        return walk->depth;
+    }
+    /* The innermost loop may have been matched with one that is not its counterpart. */
+    if (is_matched && map_get(&walk->unrolled, loop->head) == 0 &&
+        check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count) {
+        map_put(check->memory, &walk->unrolled, loop->head, UNROLL_NOW);
+        return walk->depth;
+    }
+    if (walk->depth > 1 && map_get(&walk->unrolled, loop->head) == UNROLL_NOW)
+        map_put(check->memory, &walk->unrolled, loop->head, UNROLL_FAILED);
+    bool any = enrich_earlier_loops(check);
+    for (uint32_t depth = walk->depth; depth > 1; depth--)
+        any |= enrich(check, walk->frames.items[depth - 1]->head);
+    return any && !check->unrolls;
+}
+
+static bool recover(walker *walk) {
+    uint32_t depth = walk->check->queries.budget > 0 ? find_remedy(walk) : 0;
+    if (depth > 0)
+        unwind(walk, depth);
+    return depth > 0;
 }
 
 bool walk(checker *check) {
