@@ -95,6 +95,8 @@ static term rewrite_mask(const operation *at) {
     term_table *terms = at->terms;
     uint64_t mask = at->second.bits;
     uint64_t constant = 0;
+    if (mask == 1)
+        return term_zero_extend(terms, term_extract(terms, at->left, 0, 1), at->width);
     if ((mask & at->first.zeros) != 0)
         return term_with_constant(terms, TERM_AND, at->left, mask & ~at->first.zeros);
     if (at->first.kind == TERM_SIGN_EXTEND &&

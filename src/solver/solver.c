@@ -75,7 +75,8 @@ static solver_answer try_diagram(solver *prover, const term_table *terms, const 
         term_kind kind = term_at(terms, order->items[place])->kind;
         suits |= kind >= TERM_CLZ && kind <= TERM_POPCNT;
     }
-    uint64_t allowed = suits ? (uint64_t)budget * 4 : budget / 4 < SHORT_DIAGRAM_STEPS ? budget / 4
+    uint64_t allowed = suits                              ? (uint64_t)budget * 4
+                       : budget / 4 < SHORT_DIAGRAM_STEPS ? budget / 4
                                                           : SHORT_DIAGRAM_STEPS;
     uint64_t steps = allowed;
     term_model found = {0};

@@ -237,6 +237,10 @@ term term_extract(term_table *terms, term operand, unsigned lowest_bit, unsigned
     term_node node = *term_at(terms, operand);
     if (width == node.width)
         return operand;
+    uint64_t flipped = 0;
+    if (width == 1 && term_has_constant(terms, &node, TERM_XOR, &flipped) &&
+        (flipped >> lowest_bit & 1) != 0)
+        return term_not(terms, term_extract(terms, node.operands[0], lowest_bit, 1));
     if (lowest_bit == 0 && node.kind == TERM_ZERO_EXTEND &&
         width > term_width(terms, node.operands[0]))
         return term_zero_extend(terms, node.operands[0], width);

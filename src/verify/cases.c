@@ -20,7 +20,8 @@ static bool is_commutative(const term_node *node) {
 static bool differ_in_sign_only(const term_node *first, const term_node *second) {
     unsigned low = first->kind < second->kind ? first->kind : second->kind;
     unsigned high = first->kind < second->kind ? second->kind : first->kind;
-    return ((low == TERM_DIV_U && high == TERM_DIV_S) || (low == TERM_REM_U && high == TERM_REM_S)) &&
+    return ((low == TERM_DIV_U && high == TERM_DIV_S) ||
+            (low == TERM_REM_U && high == TERM_REM_S)) &&
            first->operands[0] == second->operands[0] && first->operands[1] == second->operands[1];
 }
 

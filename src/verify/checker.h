@@ -63,9 +63,9 @@ typedef struct {
     term_table *terms;
     const proof_request *request;
     program *programs[2];
-    bool swapped;  /* the leader is the second function */
-    
-    bool unrolls;  /* every loop, on both sides */
+    bool swapped; /* the leader is the second function */
+
+    bool unrolls; /* every loop, on both sides */
     path_index paths;
     storage model;
     query_context queries;
@@ -77,11 +77,11 @@ typedef struct {
     trap_vector traps[2];    /* room for each side's pending traps */
     index_vector changed[2]; /* room for the variables that a merge changes */
     term unproved;           /* what the last failure to settle needed */
-    index_map rich_loops; /* the heads of the leader's loops that get every kind of invariant */
+    index_map rich_loops;    /* the heads of the leader's loops that get every kind of invariant */
+    index_map unknown_loops; /* for an unknown made at a loop head, that head plus one */
     index_map invariant_places;
     VECTOR(struct invariant *) invariants;
     bool stuck;
-    uint32_t stuck_position; /* the leader's */
     proof_result *result;
     const fact *suspect_path; /* where it got stuck, and what it needed there */
     term suspect_claim;
@@ -205,6 +205,7 @@ struct loop_head {
     struct invariant *invariant;
     term *entry, *widened; /* the leader's variables, then the follower's */
     uint32_t *leaders;     /* for each, the first variable that is claimed equal to it */
+    uint64_t *steady;      /* for each, the bits that are claimed to stay as they entered */
     uint32_t bound_count;
     bool *bounded;    /* for each of the invariant's bounds, whether it was assumed */
     term counters[2]; /* the number of trips so far, in 32 and in 64 bits */

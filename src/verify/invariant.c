@@ -145,6 +145,12 @@ static uint64_t steady_bits(const checker *check, const loop_head *head, uint32_
     return (entry->zeros | entry->ones) & ~head->invariant->guesses[member].unsteady;
 }
 
+static term loop_unknown(checker *check, uint32_t loop, unsigned width) {
+    term unknown = term_fresh(check->terms, width);
+    map_put(check->memory, &check->unknown_loops, unknown, loop + 1);
+    return unknown;
+}
+
 static term widen(checker *check, const loop_head *head, uint32_t member) {
     term_table *terms = check->terms;
     term entry = head->entry[member];
@@ -153,9 +159,9 @@ static term widen(checker *check, const loop_head *head, uint32_t member) {
         return change == CHANGE_NONE ? entry : value_after_trips(check, head, member, 0);
     if (head->leaders[member] != member)
         return head->widened[head->leaders[member]];
-    uint64_t steady = steady_bits(check, head, member);
-    term unknown =
-        term_with_constant(terms, TERM_AND, term_fresh(terms, term_width(terms, entry)), ~steady);
+    uint64_t steady = head->steady[member] = steady_bits(check, head, member);
+    term unknown = term_with_constant(
+        terms, TERM_AND, loop_unknown(check, head->loop, term_width(terms, entry)), ~steady);
     return term_with_constant(terms, TERM_OR, unknown, term_at(terms, entry)->ones & steady);
 }
 
@@ -169,6 +175,7 @@ void head_enter(checker *check, state *at, uint32_t loop) {
                         .invariant = known,
                         .entry = ARENA_ARRAY(check->memory, term, member_count(check)),
                         .widened = ARENA_ARRAY(check->memory, term, member_count(check)),
+                        .steady = ARENA_ARRAY(check->memory, uint64_t, member_count(check)),
                         .leaders = ARENA_ARRAY(check->memory, uint32_t, member_count(check)),
                         .counters = {term_fresh(check->terms, 32), term_fresh(check->terms, 64)}};
     index_map classes = {0};
@@ -209,12 +216,17 @@ static bool check_fixed(checker *check, const loop_head *head, state *at, uint32
 }
 
 static bool check_bits(checker *check, const loop_head *head, state *at, uint32_t member) {
-    uint64_t steady = steady_bits(check, head, member);
+    uint64_t steady = head->steady[member];
     const term_node *value = term_at(check->terms, *value_of(check, at, member));
     const term_node *entry = term_at(check->terms, head->entry[member]);
     uint64_t kept = (value->zeros & entry->zeros) | (value->ones & entry->ones);
-    head->invariant->guesses[member].unsteady |= steady & ~kept;
-    return (steady & ~kept) == 0;
+    guess *about = &head->invariant->guesses[member];
+    uint64_t lost = steady & ~kept & ~about->unsteady;
+    /* A counter loses one more bit on each walk, so after two only the low bits are kept. */
+    if (lost != 0 && ++about->losses > 2)
+        lost |= -lost;
+    about->unsteady |= lost;
+    return (head->steady[member] & ~kept) == 0;
 }
 
 static bool is_alone(const checker *check, const loop_head *head, const state *at,

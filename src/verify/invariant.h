@@ -11,6 +11,7 @@ typedef struct {
     change_kind change;
     bool may_change; /* the loop assigns it */
     uint32_t group;  /* variables of different groups are never in one class */
+    uint32_t losses; /* how often `unsteady` has grown */
     uint64_t step;
     uint64_t unsteady; /* bits that have been seen to change */
 } guess;

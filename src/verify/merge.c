@@ -72,8 +72,9 @@ static const fact *merge_paths(const merger *join) {
              known = known->parent) {
             if (count < COMMON_FACT_LIMIT && holds_on(check, join->arms[!arm]->path, known))
                 shared[count++] = known;
-            bool matters = is_choice(known) || (known->origin == FACT_SURVIVAL &&
-                                                (check->queries.thorough || has_pending(join->arms[arm])));
+            bool matters =
+                is_choice(known) || (known->origin == FACT_SURVIVAL &&
+                                     (check->queries.thorough || has_pending(join->arms[arm])));
             if (matters && known->literal != arm_condition(join, arm))
                 conditions[arm] = term_and(check->terms, known->literal, conditions[arm]);
             is_lone |= known->origin == FACT_LONE;

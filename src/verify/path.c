@@ -97,7 +97,8 @@ static interval range_of(path_index *index, term value, unsigned depth) {
         term bit = term_extract(index->terms, value, (unsigned)__builtin_ctzll(unknown), 1);
         term truth = reduce(index, bit, 1);
         if (truth == TERM_TRUE || truth == TERM_FALSE)
-            return truth == TERM_TRUE ? (interval){node.ones | unknown, node.ones | unknown} : (interval){node.ones, node.ones};
+            return truth == TERM_TRUE ? (interval){node.ones | unknown, node.ones | unknown}
+                                      : (interval){node.ones, node.ones};
     }
     term chosen = node.kind == TERM_ITE ? reduce(index, node.operands[0], depth - 1) : TERM_NONE;
     if (chosen == TERM_TRUE || chosen == TERM_FALSE)

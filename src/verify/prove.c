@@ -134,7 +134,7 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
                        .terms = term_table_create(memory),
                        .request = work->request,
                        .swapped = how.swapped,
-                       
+
                        .unrolls = how.unrolls,
                        .result = outcome};
     for (unsigned which = 0; which < 2; which++) {
@@ -155,7 +155,7 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
         .prover = work->prover,
         .model = &check->model,
         .paths = &check->paths,
-         .budget = scaled(work, BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION, check)};
+        .budget = scaled(work, BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION, check)};
     return check;
 }
 

@@ -75,7 +75,8 @@ static bool is_light(const term_table *terms, const term_node *node) {
 }
 
 static bool is_costly(const term_table *terms, const term_node *node) {
-    return node->kind >= TERM_MUL && node->kind <= TERM_REM_S && !term_is_constant(terms, node->operands[1]);
+    return node->kind >= TERM_MUL && node->kind <= TERM_REM_S &&
+           !term_is_constant(terms, node->operands[1]);
 }
 
 static void include(slice *cut, term value, unsigned depth) {
@@ -84,7 +85,8 @@ static void include(slice *cut, term value, unsigned depth) {
         return;
     slice_mark *mark = add_member(cut, value);
     if (mark->depth >= depth || !can_open(&node) || !has_room(cut) ||
-        (node.kind == TERM_APPLY && (depth < 2 || !cut->level->histories)) || (is_costly(cut->terms, &node) && !cut->level->bytes))
+        (node.kind == TERM_APPLY && (depth < 2 || !cut->level->histories)) ||
+        (is_costly(cut->terms, &node) && !cut->level->bytes))
         return;
     mark->depth = (uint8_t)depth;
     mark->is_open = true;
@@ -383,10 +385,11 @@ bool query_proves(query_context *queries, const fact *path, term claim, term lef
     if (path_is_impossible(path))
         return true;
     claim = path_reduce(queries->paths, path, claim);
-    /* The largest slices wait until richer invariants, which may make them needless, have been tried. */
-    size_t count = level_counts[effort == EFFORT_NEED && !queries->thorough ? EFFORT_GUESS : effort];
-    for (size_t level = 0; level < count && !term_is_constant(queries->terms, claim);
-         level++) {
+    /* The largest slices wait until richer invariants, which may make them needless, have been
+     * tried. */
+    size_t count =
+        level_counts[effort == EFFORT_NEED && !queries->thorough ? EFFORT_GUESS : effort];
+    for (size_t level = 0; level < count && !term_is_constant(queries->terms, claim); level++) {
         slice cut = {
             .queries = queries, .terms = queries->terms, .level = &levels[level], .path = path};
         if (is_unsatisfiable(queries, refutation(&cut, claim, left, right), levels[level].budget,

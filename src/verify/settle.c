@@ -184,8 +184,9 @@ static bool place_agrees(checker *check, state *at, location place, query_effort
     checker_spend(check, 64);
     check->unproved = term_equal(terms, contents[LEADER], contents[FOLLOWER]);
     return spaces_are_distinct(check, at, place.space) &&
-           (contents[LEADER] == contents[FOLLOWER] || query_proves(&check->queries, at->path, check->unproved, contents[LEADER],
-                        contents[FOLLOWER], effort));
+           (contents[LEADER] == contents[FOLLOWER] ||
+            query_proves(&check->queries, at->path, check->unproved, contents[LEADER],
+                         contents[FOLLOWER], effort));
 }
 
 static bool settle_writes(checker *check, state *at, query_effort effort) {

@@ -138,7 +138,6 @@ bool path_is_refuted(checker *check, const fact *path) {
 void state_abandon(checker *check, state *at, term claim, const char *reason) {
     if (!check->stuck && !path_is_refuted(check, at->path)) {
         check->stuck = true;
-        check->stuck_position = at->sides[LEADER].position;
         check->result->reason = reason;
         for (unsigned which = 0; which < 2; which++)
             check->result->offsets[which ^ check->swapped] = next_action(check, at, which)->offset;

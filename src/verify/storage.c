@@ -142,7 +142,8 @@ term storage_byte_after(storage *model, location to, term value, term address, t
     term distance = term_binary(terms, TERM_SUB, address, to.address);
     for (unsigned byte = 0; byte < to.size; byte++) {
         term hits = term_with_constant(terms, TERM_EQ, distance, byte);
-        if (hits != TERM_FALSE) before = term_ite(terms, hits, storage_byte_of(model, value, byte), before);
+        if (hits != TERM_FALSE)
+            before = term_ite(terms, hits, storage_byte_of(model, value, byte), before);
     }
     return before;
 }

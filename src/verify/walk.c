@@ -3,16 +3,17 @@
  * a frame, which is walked again from its entry until its invariants hold. A loop that the follower
  * does not have is unrolled, for as long as another trip is possible. */
 #include "verify/checker.h"
+#include "verify/names.h"
 
 enum {
     TRIP_LIMIT = 140, /* unrolled, not counting those that made no choice */
     PEELED_TRIPS = 3,
-    EARLIER_LOOPS = 2,
     HEAD_LIMIT = 24,    /* in one frame */
     NEAR_SPLITS = 8,    /* when the follower looks for a loop or a store */
     DRAIN_SPLITS = 400, /* when it must reach an event */
 };
 
+enum { SOURCE_DEPTH = 10, SOURCE_VISITS = 300, SOURCE_FACTS = 3 };
 enum { UNROLL_NOW = 1, UNROLL_FAILED };
 
 static const char unmatched_loop[] = "a loop has no counterpart and no known bound";
@@ -137,7 +138,8 @@ static void route(walker *walk, state *at) {
 }
 
 static bool may_match(const walker *walk, const frame *loop) {
-    return walk->depth > 1 && !walk->check->unrolls && map_get(&walk->unrolled, loop->head) != UNROLL_NOW;
+    return walk->depth > 1 && !walk->check->unrolls &&
+           map_get(&walk->unrolled, loop->head) != UNROLL_NOW;
 }
 
 static void widen_here(walker *walk, frame *loop, state *at) {
@@ -414,16 +416,30 @@ static bool enrich(checker *check, uint32_t loop) {
     return is_new;
 }
 
-/* The loops that ended last before the place of the failure may have lost what it needed. */
+static bool enrich_sources(checker *check, term value, unsigned depth, uint32_t *visits) {
+    if (term_is_constant(check->terms, value) || depth == 0 || *visits == 0)
+        return false;
+    --*visits;
+    uint32_t loop = map_get(&check->unknown_loops, value);
+    const term_node *node = term_at(check->terms, value);
+    bool any = loop != 0 && enrich(check, loop - 1);
+    for (unsigned index = is_named(node, NAME_LOAD); index < 3; index++)
+        any |= enrich_sources(check, node->operands[index], depth - 1, visits);
+    return any;
+}
+
+/* An earlier loop may have lost what was needed, if the failure involves one of its unknowns. */
 static bool enrich_earlier_loops(checker *check) {
-    const action *actions = check->programs[LEADER]->actions.items;
-    bool any = false;
-    unsigned found = 0;
-    for (uint32_t position = check->stuck_position; position-- > 0 && found < EARLIER_LOOPS;) {
-        if (actions[position].loop_end != 0 && actions[position].loop_end <= check->stuck_position) {
-            any |= enrich(check, position);
-            found++;
-        }
+    uint32_t visits = SOURCE_VISITS;
+    bool any = enrich_sources(check, check->suspect_claim, SOURCE_DEPTH, &visits);
+    unsigned doubted = 0;
+    for (const fact *known = check->suspect_path; known != NULL && doubted < SOURCE_FACTS;
+         known = known->parent) {
+        if (known->origin != FACT_LONE)
+            continue;
+        doubted++;
+        visits = SOURCE_VISITS;
+        any |= enrich_sources(check, known->literal, SOURCE_DEPTH, &visits);
     }
     return any;
 }
@@ -439,6 +455,8 @@ static uint32_t find_remedy(walker *walk) {
     bool is_matched = may_match(walk, loop) && loop->heads > 0;
     if (is_matched && enrich(check, loop->head))
         return walk->depth;
+    if (!check->unrolls && enrich_earlier_loops(check))
+        return 1;
     if (!check->queries.thorough) {
         check->queries.thorough = true;
         return walk->depth;
@@ -451,7 +469,7 @@ static uint32_t find_remedy(walker *walk) {
     }
     if (walk->depth > 1 && map_get(&walk->unrolled, loop->head) == UNROLL_NOW)
         map_put(check->memory, &walk->unrolled, loop->head, UNROLL_FAILED);
-    bool any = enrich_earlier_loops(check);
+    bool any = false;
     for (uint32_t depth = walk->depth; depth > 1; depth--)
         any |= enrich(check, walk->frames.items[depth - 1]->head);
     return any && !check->unrolls;
