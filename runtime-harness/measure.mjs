@@ -24,7 +24,7 @@ const ORDERS = [
   ['optimized', 'original', 'control'],
 ];
 /** Short enough that most samples escape being preempted, long enough for a browser's clock. */
-const SAMPLE_MILLISECONDS = 2;
+const SAMPLE_MILLISECONDS = 1;
 const MAX_REPEATS = 255;
 const MAX_DRAWS = 2 ** 24;
 /** Rounds that give an engine time to compile with its best tier. A workload starts afresh each time. */
