@@ -260,16 +260,18 @@ static index_vector chosen_functions(job *work, const wasm_module *module) {
     return functions;
 }
 
-const emitted_function *optimize_functions(job *work, const wasm_module *module) {
+const emitted_function *optimize_functions(job *work, const wasm_module *module, uint32_t growth) {
     const settings *chosen = work->settings;
-    const wasm_section *code = wasm_find_section(module, SECTION_CODE);
+
     batch all = {.work = work,
                  .module = module,
                  .context = work->context,
-                 .growth_budget = growth_budget(chosen, code != NULL ? code->payload.size : 0),
+                 .growth_budget = growth,
                  .wants_origins = debug_needs_origins(&work->debug, module),
                  .outcomes = ARENA_ARRAY(work->memory, function_outcome, module->functions.count)};
     all.context.features = settings_allowed_features(chosen, module->features);
+    for (uint32_t index = 0; index < module->functions.count; index++)
+        work->result->counters.body_bytes += old_body(&all, index).size;
     index_vector functions = chosen_functions(work, module);
     if (can_use_cache(&all))
         all.fingerprint = fingerprint_module(work->memory, module, work->request, &all.context);

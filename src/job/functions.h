@@ -6,7 +6,8 @@
 #include "job/state.h"
 
 /* Returns the new code by function index; an empty body stands for the old one. A fault in one
- * function keeps its old body, and is counted. The code lives until the workers are released. */
-const emitted_function *optimize_functions(job *work, const wasm_module *module);
+ * function keeps its old body, and is counted. Together the functions grow by at most `growth`
+ * bytes. The code lives until the workers are released. */
+const emitted_function *optimize_functions(job *work, const wasm_module *module, uint32_t growth);
 
 #endif

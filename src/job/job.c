@@ -1,7 +1,7 @@
 /* A job from end to end: read and validate, optimize the functions, write. */
 #include "job/job.h"
 
-#include "job/functions.h"
+#include "job/code.h"
 #include "job/pool.h"
 #include "rules/set.h"
 #include "support/attempt.h"
@@ -24,16 +24,9 @@ void job_warn(job *work, const char *format, ...) {
                 arena_copy(work->memory, message, strlen(message) + 1));
 }
 
-static size_t code_bytes(const wasm_module *module) {
-    const wasm_section *code = wasm_find_section(module, SECTION_CODE);
-    return code != NULL ? code->payload.size : 0;
-}
-
 static void count_input(counters *counted, const wasm_module *module) {
-    counted->input_code_bytes += code_bytes(module);
+    counted->input_code_bytes += code_section_size(module);
     counted->functions += module->functions.count - module->imported_function_count;
-    for (uint32_t i = 0; i < module->functions.count; i++)
-        counted->body_bytes += module->functions.items[i].body.size;
 }
 
 static void read_profiles(job *work, const wasm_module *module) {
@@ -66,9 +59,10 @@ static byte_span optimize_module(void *state, byte_span input) {
     if (work->settings->level > LEVEL_1)
         start_synthesis(work);
     bool keeps_code = work->settings->level == LEVEL_0 && !work->settings->roundtrip;
-    byte_span output = debug_write_module(work->memory, &work->debug, module,
-                                          keeps_code ? NULL : optimize_functions(work, module));
-    work->result->counters.output_code_bytes += code_bytes(wasm_read_module(work->memory, output));
+    byte_span output = keeps_code ? debug_write_module(work->memory, &work->debug, module, NULL)
+                                  : optimize_code(work, module);
+    work->result->counters.output_code_bytes +=
+        code_section_size(wasm_read_module(work->memory, output));
     return output;
 }
 

@@ -6,7 +6,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/command.sh"
 # write_module FILE COUNT ANSWER: functions with something to search for, and a call that folds.
 write_module() {
     {
-        echo "(module (func \$answer (param i32) (result i32) (i32.add (local.get 0) (i32.const $3)))"
+        echo "(module (func \$answer (export \"answer\") (param i32) (result i32) (i32.add (local.get 0) (i32.const $3)))"
         echo "  (func (export \"ask\") (result i32) (call \$answer (i32.const 2)))"
         for ((index = 1; index <= $2; index++)); do
             echo "(func (export \"f$index\") (param i32 i32) (result i32) (local i32)
