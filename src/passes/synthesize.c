@@ -20,7 +20,9 @@ typedef struct {
 } window;
 
 static const window quick_windows[] = {{2, 0, 2, false}};
-static const window deep_windows[] = {{2, 0, 0, false}, {4, 2, 3, false}, {24, 2, 3, true}};
+static const window deep_windows[] = {
+    {0, 2, 2, false}, {1, 0, 0, false}, {2, 0, 0, false}, {4, 2, 3, false}, {24, 2, 3, true},
+};
 
 typedef struct {
     synthesis_run run;
@@ -103,8 +105,8 @@ static void rewrite(synthesizer *state, const slicer *cut, const slice *cutout,
         graph_remove(function, cut->dying.items[index]);
 }
 
-/* `last_size` is that of the previous window's problem, which need not be posed twice. */
-static bool try_window(synthesizer *state, node_id root, window size, uint32_t *last_size) {
+/* `last_shape` tells the previous window's problem, which need not be posed twice. */
+static bool try_window(synthesizer *state, node_id root, window size, uint32_t *last_shape) {
     graph *function = state->function;
     slicer cut = slicer_start(&state->run.source, node_at(function, root)->block);
     slicer_kill(&cut, root, 1);
@@ -119,17 +121,16 @@ static bool try_window(synthesizer *state, node_id root, window size, uint32_t *
         state->pinned[root] ? (value_demand){UINT64_MAX, false} : state->demands[root];
     slicer_add_goal(&cut, goal, demand.bits, demand.only_truth);
     slicer_add_conditions(&cut, size.conditions, state->run.deep);
-    uint32_t problem_size =
-        cut.builder.problem.nodes.count + cut.dying.count + cut.builder.problem.conditions.count;
-    if (cut.failed || problem_size == *last_size)
+    uint32_t shape = cut.builder.problem.nodes.count << 16 | cut.dying.count << 8 |
+                     cut.builder.problem.conditions.count;
+    if (cut.failed || shape == *last_shape)
         return false;
-    *last_size = problem_size;
+    *last_shape = shape;
     slice cutout;
     synth_result result;
     if (!synthesis_solve(&state->run, &cut, root, &cutout, &result))
         return false;
-    pass_note(function, state->run.context, "synthesize: v%u takes %u bytes instead of %u", root,
-              result.cost.bytes, cutout.problem.bound.bytes);
+    synthesis_note(&state->run, "", &cutout, &result);
     rewrite(state, &cut, &cutout, &result);
     return true;
 }
@@ -143,10 +144,10 @@ static bool try_root(synthesizer *state, node_id root) {
         return false;
     const window *windows = deep ? deep_windows : quick_windows;
     size_t count = deep ? ARRAY_LENGTH(deep_windows) : ARRAY_LENGTH(quick_windows);
-    uint32_t last_size = 0;
+    uint32_t last_shape = 0;
     for (size_t index = 0; index < count; index++) {
         arena_mark mark = arena_position(state->function->scratch);
-        if (try_window(state, root, windows[index], &last_size))
+        if (try_window(state, root, windows[index], &last_shape))
             return true;
         arena_rewind(state->function->scratch, mark);
     }
@@ -166,6 +167,7 @@ bool pass_synthesize(graph *function, pass_context *context) {
     if (context->synthesis == NULL)
         return false;
     uint32_t count = function->nodes.count, rewrites = 0;
+    uint32_t notes = context->notes != NULL ? context->notes->count : 0;
     synthesizer state = {.run = synthesis_start(function, context),
                          .function = function,
                          .demands = facts_compute_demands(function),
@@ -178,6 +180,8 @@ bool pass_synthesize(graph *function, pass_context *context) {
     }
     if (rewrites > 0 && !pays(&state)) {
         *function = *state.before;
+        if (context->notes != NULL)
+            context->notes->count = notes;
         context->counters->synth_reverted += rewrites;
         return false;
     }

@@ -6,6 +6,7 @@
 
 #include "emit/emit.h"
 #include "profile/profile.h"
+#include "synth/text.h"
 
 enum {
     TICKS = 2000,
@@ -31,7 +32,9 @@ synthesis_run synthesis_start(graph *function, pass_context *context) {
 
 static uint64_t ticks_for(const synthesis_run *run, const synth_problem *problem, node_id root) {
     uint64_t ticks = run->ticks;
-    if (problem->bound.bytes >= 16)
+    if (node_is_terminator(node_at(run->function, root)))
+        ticks *= 4;
+    else if (problem->bound.bytes >= 16)
         ticks *= 2;
     if (census_is_common(run->census, run->function, root))
         ticks *= 2;
@@ -63,6 +66,16 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
                                   synth_budget_for(chosen, ticks_for(run, problem, root)));
     return result->found &&
            (chosen->level != LEVEL_S || result->cost.cycles <= old.cycles + SLOWDOWN_AT_OS);
+}
+
+void synthesis_note(const synthesis_run *run, const char *what, const slice *cutout,
+                    const synth_result *result) {
+    if (run->context->notes == NULL)
+        return;
+    byte_vector text = {0};
+    synth_describe(run->function->scratch, &text, &cutout->problem, result, cutout->values);
+    pass_note(run->function, run->context, "synthesize: %s%.*s [proved by the solver]", what,
+              (int)text.count, (const char *)text.items);
 }
 
 size_t synthesis_emitted_size(const synthesis_run *run, const graph *function) {

@@ -22,6 +22,10 @@ synthesis_run synthesis_start(graph *function, pass_context *context);
 bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutout,
                      synth_result *result);
 
+/* Tells `explain` and --report of a rewrite. */
+void synthesis_note(const synthesis_run *run, const char *what, const slice *cutout,
+                    const synth_result *result);
+
 /* The size of a tidy graph once emitted. */
 size_t synthesis_emitted_size(const synthesis_run *run, const graph *function);
 

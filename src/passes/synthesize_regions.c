@@ -64,8 +64,7 @@ static bool try_region(region_pass *state, const branch_region *region) {
         context->counters->synth_reverted++;
         return false;
     }
-    pass_note(function, context, "synthesize: a formula of %u bytes replaces the branches from b%u",
-              result.cost.bytes, header);
+    synthesis_note(&state->run, "branches for ", &cutout, &result);
     region_replace(function, region, &cutout, &result);
     context->counters->synth_regions_replaced++;
     /* These have users now that the counts do not show, so they must not seem to die. */

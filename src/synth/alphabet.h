@@ -27,6 +27,13 @@ static inline uint32_t operand_width(const synth_operation *operation, uint32_t 
     return position == 2 ? 32 : operation->meaning.width;
 }
 
+/* The operations that compilers mostly use. Unary ones take a single byte, so without them a search
+ * gets much further. */
+static inline bool operation_is_plain(const synth_operation *operation) {
+    return operation->arity != 1 && operation->meaning.kind != INTEGER_ROTL &&
+           operation->meaning.kind != INTEGER_ROTR && !integer_is_division(operation->meaning.kind);
+}
+
 /* `arms` is the width of a select. */
 synth_operation alphabet_describe(uint32_t opcode, uint32_t arms);
 

@@ -86,7 +86,8 @@ static entry_id add_operation(bank *store, const synth_operation *operation,
                         .traps = traps,
                         .operation = *operation,
                         .weight = 1,
-                        .cycles = operation->cycles};
+                        .cycles = operation->cycles,
+                        .is_exotic = !operation_is_plain(operation)};
     for (uint32_t position = 0; position < operation->arity; position++) {
         const bank_entry *operand = bank_at(store, operands[position]);
         entry.operands[position] = operands[position];
@@ -94,6 +95,7 @@ static entry_id add_operation(bank *store, const synth_operation *operation,
         entry.weight = saturate((uint32_t)entry.weight + operand->weight);
         entry.cycles = saturate((uint32_t)entry.cycles + operand->cycles);
         entry.has_constant |= operand->has_constant;
+        entry.is_exotic |= operand->is_exotic;
     }
     return add_entry(store, entry);
 }
@@ -120,7 +122,10 @@ entry_id bank_find(const bank *store, uint32_t width, const lane_values *values)
 static void found_class(bank *store, uint64_t key, entry_id id) {
     const bank_entry *entry = bank_at(store, id);
     map_put(store->memory, &store->classes, key, id);
-    VECTOR_PUSH(store->memory, &store->levels[width_index(entry_width(entry))][entry->weight], id);
+    uint32_t side = width_index(entry_width(entry));
+    VECTOR_PUSH(store->memory, &store->levels[side][entry->weight], id);
+    if (!entry->is_exotic)
+        VECTOR_PUSH(store->memory, &store->plain[side][entry->weight], id);
 }
 
 /* Returns whether the expression joins an existing class, which it must not undercut. */

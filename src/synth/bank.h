@@ -25,6 +25,7 @@ typedef struct {
     synth_operation operation; /* of arity 0 for a leaf or a constant */
     uint16_t weight, cycles;   /* these saturate */
     bool has_constant;
+    bool is_exotic; /* not all of its operations are plain */
 } bank_entry;
 
 /* An expression that was left out for agreeing with an earlier one. */
@@ -42,6 +43,7 @@ typedef struct {
     VECTOR(bank_member) members;
     index_map classes;                   /* the first entry of each, by hash */
     index_vector levels[2][BANK_LEVELS]; /* those entries, by width_index and weight */
+    index_vector plain[2][BANK_LEVELS];  /* those of them that are not exotic */
     uint32_t top;                        /* the levels up to this one are complete */
     /* built[w][i][v]: how many entries of levels[i][v] have been combined into level w. */
     uint32_t (*built[BANK_LEVELS])[BANK_LEVELS];

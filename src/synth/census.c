@@ -4,14 +4,18 @@
 #include "synth/problem.h"
 #include "wasm/decode.h"
 
-enum {
-    COMMON_FROM = 64,
-    FULL_SIZE_MODULE = 16 * 1024, /* bytes of code; each quarter of it quadruples the boost */
-    MOST_BOOST = 256,
-};
+enum { COMMON_FROM = 64 };
+
+static uint32_t boost_for(uint64_t code_bytes) {
+    if (code_bytes <= 128)
+        return 256;
+    if (code_bytes <= 1024)
+        return 16;
+    return code_bytes <= 8192 ? 4 : 1;
+}
 
 synth_census census_take(arena *memory, const wasm_module *module) {
-    synth_census census = {.boost = 1};
+    synth_census census = {0};
     uint64_t code_bytes = 0;
     for (uint32_t index = module->imported_function_count; index < module->functions.count;
          index++) {
@@ -29,8 +33,7 @@ synth_census census_take(arena *memory, const wasm_module *module) {
             census.common += count == COMMON_FROM ? key : 0;
         }
     }
-    while (census.boost < MOST_BOOST && code_bytes * census.boost < FULL_SIZE_MODULE)
-        census.boost *= 4;
+    census.boost = boost_for(code_bytes);
     return census;
 }
 

@@ -39,6 +39,7 @@ typedef struct {
     uint32_t holes;     /* still open */
     uint32_t cycles;    /* so far */
     bool by_solver;     /* constants that inversion leaves open go to the solver */
+    bool plain; /* only plain operations, and symbolic constants only right under the root */
 } sketch;
 
 typedef struct {

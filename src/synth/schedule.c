@@ -1,11 +1,12 @@
-/* The order of the search. Each of four tracks goes through its candidates from the lightest up,
+/* The order of the search. Each of five tracks goes through its candidates from the lightest up,
  * one weight a round, and the track that has spent least goes next. The first and the last together
- * cover every expression; the other two reach the likely ones much sooner. */
+ * cover every expression; the others reach the likely ones much sooner. */
 #include "synth/engine.h"
 
 typedef enum {
     TRACK_CONCRETE, /* no symbolic constants */
     TRACK_INVERTED, /* one, found by inversion */
+    TRACK_PLAIN,    /* up to one, at the root, and plain operations only */
     TRACK_PATCHING, /* the best program so far, with one subtree made anew */
     TRACK_SYMBOLIC, /* any number, with the solver where inversion fails */
     TRACK_COUNT,
@@ -22,6 +23,8 @@ enum {
     SMALL_LEVEL = 256,
     LARGEST_LEVEL = 1500000,
     MAX_PATCHES = 12,
+    SYMBOLIC_TICKS = 100000, /* with fewer, the last track would get nowhere */
+    PLAIN_FROM = 7,          /* lighter rounds are cheap enough with every operation */
     /* Computing a value once and using it twice can pay from this weight on. Sketches are trees. */
     SHARING_WEIGHT = 10,
 };
@@ -59,12 +62,13 @@ static void explore_hole(engine *search, sketch *tree, uint32_t hole, uint32_t w
     tree->cycles = cycles;
 }
 
-static void explore_root(engine *search, uint32_t weight, uint32_t constants, bool by_solver) {
+static void explore_root(engine *search, uint32_t weight, uint32_t constants, track_kind kind) {
     sketch tree;
     tree.parts[0] = (sketch_part){.width = (uint8_t)search->samples.width};
     tree.count = 1;
     tree.weight = tree.cycles = 0;
-    tree.by_solver = by_solver;
+    tree.by_solver = kind == TRACK_SYMBOLIC;
+    tree.plain = kind == TRACK_PLAIN;
     explore_hole(search, &tree, 0, weight, constants);
 }
 
@@ -136,13 +140,15 @@ static void explore_round(engine *search, track *tracks, track_kind kind) {
         return;
     }
     grow_bank(search, weight);
-    if (kind != TRACK_SYMBOLIC) {
-        explore_root(search, weight, kind == TRACK_INVERTED, false);
+    if (kind == TRACK_CONCRETE || (kind == TRACK_PLAIN && tracks[TRACK_CONCRETE].weight <= weight))
+        explore_root(search, weight, 0, kind);
+    if (kind == TRACK_INVERTED || (kind == TRACK_PLAIN && tracks[TRACK_INVERTED].weight <= weight))
+        explore_root(search, weight, 1, kind);
+    if (kind != TRACK_SYMBOLIC)
         return;
-    }
     for (uint32_t constants = tracks[TRACK_INVERTED].settled >> weight & 1 ? 2 : 1;
          constants <= SKETCH_CONSTANTS; constants++)
-        explore_root(search, weight, constants, true);
+        explore_root(search, weight, constants, kind);
 }
 
 /* A false match may have hidden a true one in its class, so a round is repeated after a split. */
@@ -194,7 +200,10 @@ bool schedule_run(engine *search, uint64_t ticks) {
     track tracks[TRACK_COUNT];
     for (track_kind kind = 0; kind < TRACK_COUNT; kind++)
         tracks[kind] = (track){.weight = LEAF_WEIGHT};
-    tracks[TRACK_INVERTED].stopped = (search->pruners & SYNTH_PRUNE_FORCED_BITS) == 0;
+    tracks[TRACK_PLAIN].weight = PLAIN_FROM;
+    tracks[TRACK_INVERTED].stopped = tracks[TRACK_PLAIN].stopped =
+        (search->pruners & SYNTH_PRUNE_FORCED_BITS) == 0;
+    tracks[TRACK_SYMBOLIC].stopped = ticks < SYMBOLIC_TICKS && !tracks[TRACK_INVERTED].stopped;
     uint64_t end = engine_spent(search) + ticks;
     for (entry_id base = search->base; engine_spent(search) < end;) {
         uint32_t live = 0;

@@ -190,7 +190,9 @@ static uint32_t scan_level(engine *search, sketch *tree, uint32_t hole, const in
 
 static void fill_from_bank(engine *search, sketch *tree, uint32_t hole) {
     const sketch_part *part = &tree->parts[hole];
-    const index_vector *level = &search->bank.levels[width_index(part->width)][part->weight];
+    const index_vector *level =
+        &(tree->plain ? search->bank.plain
+                      : search->bank.levels)[width_index(part->width)][part->weight];
     for (uint32_t next = 0; next < level->count && !engine_gives_up(search, tree);)
         next = scan_level(search, tree, hole, level, next);
 }
@@ -214,10 +216,13 @@ static bool repeats_parent(const sketch *tree, uint32_t hole, integer_kind kind)
 
 static bool is_worth_trying(const sketch *tree, uint32_t hole, const synth_operation *operation,
                             const shares *split) {
-    for (uint32_t position = 0; position < operation->arity; position++)
+    for (uint32_t position = 0; position < operation->arity; position++) {
+        uint32_t constants = split->constants[position];
         if (!takes_constant(split, position) &&
-            !sketch_hole_fits(split->weights[position], split->constants[position]))
+            (!sketch_hole_fits(split->weights[position], constants) ||
+             (tree->plain && constants > 0)))
             return false;
+    }
     integer_kind kind = operation->meaning.kind;
     if (operation->arity != 2)
         return !takes_constant(split, operation->arity - 1U);
@@ -264,6 +269,7 @@ static void fill_with_operations(engine *search, sketch *tree, uint32_t hole) {
     for (uint32_t index = 0; index < search->alphabet.count; index++) {
         const synth_operation *operation = &search->alphabet.items[index];
         if (operation->meaning.result_width != part->width ||
+            (tree->plain && !operation_is_plain(operation)) ||
             part->weight <= LEAF_WEIGHT * operation->arity ||
             tree->count + operation->arity > SKETCH_PARTS ||
             (hole != 0 && alphabet_redundant(parent->operation.meaning, operation->meaning)))

@@ -1,4 +1,4 @@
-/* Printing, without recursion, since a problem may be a long chain. */
+/* Printing. A problem may be a long chain, so nothing here recurses far. */
 #include "synth/text.h"
 
 #include "facts/integer.h"
@@ -6,6 +6,8 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+
+enum { DESCRIBED_NODES = 7 };
 
 __attribute__((format(printf, 3, 4))) static void print(arena *memory, byte_vector *out,
                                                         const char *format, ...) {
@@ -65,42 +67,49 @@ void synth_write_program(arena *memory, byte_vector *out, const synth_problem *p
     bytes_append(memory, out, code.items, code.count);
 }
 
-static void describe_node(arena *memory, byte_vector *out, const synth_node *node, synth_id id) {
-    static const char *const places[] = {"", " in a local", " on the stack", " taken", " teed"};
-    print(memory, out, "v%u = ", id);
-    if (node->opcode == SYNTH_INPUT)
-        print(memory, out, "i%u", node->width);
-    else
-        print_instruction(memory, out, node);
-    for (uint32_t position = 0; position < synth_operand_count(node->opcode); position++)
-        print(memory, out, " v%u", node->operands[position]);
-    if (node->known != 0)
-        print(memory, out, " & %#" PRIx64 " == %#" PRIx64, node->known, node->bits);
-    print(memory, out, "%s; ", places[node->access]);
+typedef struct {
+    arena *memory;
+    byte_vector *out;
+    const synth_problem *problem;
+    const synth_result *result;
+    const uint32_t *names;
+    uint32_t nodes_left; /* which also bounds the recursion */
+} describer;
+
+static void describe_value(describer *state, synth_id id) {
+    const synth_node *node = synth_node_at(state->problem, state->result, id);
+    if (synth_is_constant(node)) {
+        print(state->memory, state->out, "%" PRId64, integer_signed(node->bits, node->width));
+    } else if (node->access != SYNTH_HIDDEN) {
+        print(state->memory, state->out, "v%u", state->names[id]);
+    } else if (node->opcode == SYNTH_INPUT || state->nodes_left == 0) {
+        print(state->memory, state->out, "...");
+    } else {
+        state->nodes_left--;
+        print(state->memory, state->out, "(%s", wasm_opcode_describe(node->opcode)->name);
+        for (uint32_t position = 0; position < synth_operand_count(node->opcode); position++) {
+            print(state->memory, state->out, " ");
+            describe_value(state, node->operands[position]);
+        }
+        print(state->memory, state->out, ")");
+    }
 }
 
 void synth_describe(arena *memory, byte_vector *out, const synth_problem *problem,
-                    const synth_result *result) {
-    for (synth_id id = 1; id < problem->nodes.count; id++)
-        describe_node(memory, out, &problem->nodes.items[id], id);
-    for (uint32_t index = 0; index < problem->conditions.count; index++)
-        print(memory, out, "given v%u; ", problem->conditions.items[index]);
-    if (problem->trap != 0)
-        print(memory, out, "traps if v%u; ", problem->trap);
+                    const synth_result *result, const uint32_t *names) {
+    describer state = {memory, out, problem, result, names, DESCRIBED_NODES};
     for (uint32_t index = 0; index < problem->goal_count; index++) {
         const synth_goal *goal = &problem->goals[index];
-        print(memory, out, goal->truth_only ? "whether v%u" : "v%u", goal->node);
+        print(memory, out, "%s", goal->truth_only ? "the truth of " : "");
         if (goal->demanded != integer_mask(problem->nodes.items[goal->node].width))
-            print(memory, out, " & %#" PRIx64, goal->demanded);
+            print(memory, out, "bits 0x%" PRIx64 " of ", goal->demanded);
+        describe_value(&state, goal->node);
         print(memory, out, " ");
     }
-    print(memory, out, "(%u bytes)", problem->bound.bytes);
-    if (!result->found)
-        return;
-    print(memory, out, " becomes ");
-    for (uint32_t index = 0; index < result->nodes.count; index++)
-        describe_node(memory, out, &result->nodes.items[index], problem->nodes.count + index);
-    for (uint32_t index = 0; index < problem->goal_count; index++)
-        print(memory, out, "v%u ", result->outputs[index]);
-    print(memory, out, "(%u bytes)", result->cost.bytes);
+    print(memory, out, "%s=>", problem->conditions.count > 0 ? "on this path " : "");
+    state.nodes_left = DESCRIBED_NODES;
+    for (uint32_t index = 0; index < problem->goal_count; index++) {
+        print(memory, out, " ");
+        describe_value(&state, result->outputs[index]);
+    }
 }

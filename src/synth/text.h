@@ -10,8 +10,9 @@
 void synth_write_program(arena *memory, byte_vector *out, const synth_problem *problem,
                          const synth_result *result, const uint32_t *locals, uint32_t first_free);
 
-/* One line with all of the problem and its result, for people. */
+/* "BEFORE => AFTER" for a found result, with large expressions cut short. A value at hand is called
+ * v and its number in `names`. */
 void synth_describe(arena *memory, byte_vector *out, const synth_problem *problem,
-                    const synth_result *result);
+                    const synth_result *result, const uint32_t *names);
 
 #endif
