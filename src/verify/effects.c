@@ -134,6 +134,11 @@ static void set_both(state *at, uint32_t variable, term value) {
     at->sides[LEADER].values[variable] = at->sides[FOLLOWER].values[variable] = value;
 }
 
+static unsigned callee_changes(const checker *check, const state *at, unsigned which) {
+    const uint8_t *known = check->request->changes[which ^ check->swapped];
+    return known == NULL ? UINT8_MAX : known[next_action(check, at, which)->immediate.index];
+}
+
 static void perform_event(checker *check, state *at) {
     const action *event = next_action(check, at, LEADER);
     for (uint32_t index = 0; index < event->pushes; index++) {
@@ -141,7 +146,9 @@ static void perform_event(checker *check, state *at) {
         for (unsigned which = 0; which < 2; which++)
             at->sides[which].values[next_action(check, at, which)->slot + index] = result;
     }
-    unsigned changes = event_changes(event);
+    unsigned changes = opcode_changes(event->opcode);
+    if (event->opcode == OP_CALL)
+        changes &= callee_changes(check, at, LEADER) | callee_changes(check, at, FOLLOWER);
     for (uint32_t version = 0; version <= VARIABLE_WORLD; version++)
         if ((changes >> version & 1) != 0)
             set_both(at, version, term_fresh(check->terms, HANDLE_WIDTH));

@@ -149,8 +149,8 @@ void program_compute_liveness(arena *memory, program *code) {
     arena_fail(memory, FAILURE_BUDGET, FAILURE_NO_OFFSET, "its loops are nested too deeply");
 }
 
-unsigned event_changes(const action *event) {
-    uint32_t effects = wasm_opcode_describe(event->opcode)->effects;
+unsigned opcode_changes(uint32_t opcode) {
+    uint32_t effects = wasm_opcode_describe(opcode)->effects;
     /* After an atomic, other threads' writes may be seen. */
     bool memory = (effects & (EFFECT_WRITES_MEMORY | EFFECT_ORDERED)) != 0;
     bool globals = (effects & EFFECT_WRITES_GLOBALS) != 0;
@@ -159,14 +159,15 @@ unsigned event_changes(const action *event) {
            (unsigned)world << VARIABLE_WORLD;
 }
 
-void program_find_changes(const program *code, uint32_t first, uint32_t end, uint64_t *changed) {
+void program_find_changes(const program *code, uint32_t first, uint32_t end, const uint8_t *callees,
+                          uint64_t *changed) {
     for (uint32_t position = first; position < end; position++) {
         const action *next = &code->actions.items[position];
         for (uint32_t index = 0; index < next->pushes; index++)
             set_add(changed, next->slot + index);
-        if (next->kind == ACTION_WRITE)
-            set_add(changed, next->opcode == OP_GLOBAL_SET ? VARIABLE_GLOBALS : VARIABLE_MEMORY);
-        if (next->kind == ACTION_EVENT)
-            changed[0] |= event_changes(next);
+        if (next->kind == ACTION_WRITE || next->kind == ACTION_EVENT)
+            changed[0] |= opcode_changes(next->opcode) & (next->opcode == OP_CALL && callees != NULL
+                                                              ? callees[next->immediate.index]
+                                                              : UINT8_MAX);
     }
 }

@@ -1,6 +1,7 @@
 /* Keeps the list of pairs, and draws the verdicts from their proofs. */
 #include "verify/modules.h"
 
+#include "verify/summary.h"
 #include "wasm/decode.h"
 
 #include <string.h>
@@ -50,6 +51,8 @@ verification *verification_start(arena *memory, const wasm_module *first, const 
     work->settings = chosen;
     work->match = compare_declarations(memory, first, second);
     work->has_listing = ARENA_ARRAY(memory, bool, first->functions.count);
+    work->changes[0] = summarize_functions(memory, first);
+    work->changes[1] = summarize_functions(memory, second);
     work->unseen_globals = find_unseen_globals(memory, first);
     if (!work->match.comparable)
         return work;
@@ -65,6 +68,7 @@ static proof_request make_request(const verification *work, function_pair pair) 
     const correspondence *match = &work->match;
     proof_request request = {.renaming = {match->types, match->functions, match->globals},
                              .pairs_callees = true,
+                             .changes = {work->changes[0], work->changes[1]},
                              .wants_suspect = true,
                              .settings = work->settings};
     for (unsigned which = 0; which < 2; which++) {

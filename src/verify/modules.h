@@ -37,6 +37,7 @@ typedef struct {
     bool keeps_indices; /* equal bytes mean the same in both modules */
     bool *has_listing;  /* by the first module's function */
     bool *unseen_globals;
+    const uint8_t *changes[2];
 } verification;
 
 verification *verification_start(arena *memory, const wasm_module *first, const wasm_module *second,

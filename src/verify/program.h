@@ -89,8 +89,10 @@ static inline void set_add(uint64_t *set, uint32_t member) {
 /* Overwrites `live` with the variables that may be read from `position` on before they are set. */
 void program_live_at(const program *code, uint32_t position, uint64_t *live);
 
-/* Adds to `changed` the variables that the actions from `first` up to `end` may set. */
-void program_find_changes(const program *code, uint32_t first, uint32_t end, uint64_t *changed);
+/* Adds to `changed` the variables that the actions from `first` up to `end` may set. `callees` is
+ * from summarize_functions, or NULL. */
+void program_find_changes(const program *code, uint32_t first, uint32_t end, const uint8_t *callees,
+                          uint64_t *changed);
 
 /* A vector or a reference is a 64-bit handle. */
 static inline unsigned type_width(value_type type) {
@@ -102,7 +104,8 @@ static inline bool load_is_signed(wasm_opcode opcode) {
            opcode == OP_I64_LOAD16_S || opcode == OP_I64_LOAD32_S;
 }
 
-/* Which versions of the state an event replaces, as a mask over the first three variables. */
-unsigned event_changes(const action *event);
+/* Which versions of the state an instruction may replace, as a mask over the first three variables.
+ */
+unsigned opcode_changes(uint32_t opcode);
 
 #endif

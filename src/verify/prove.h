@@ -22,6 +22,9 @@ typedef struct {
     index_renaming renaming;
     /* Calls of functions that the renaming does not pair may match too, and are listed. */
     bool pairs_callees;
+    /* For each module, by function, from summarize_functions; or NULL to assume the worst of calls.
+     */
+    const uint8_t *changes[2];
     bool wants_suspect;
     const settings *settings; /* the effort, and what may be assumed of the original */
 } proof_request;

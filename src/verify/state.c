@@ -25,6 +25,11 @@ static state *allocate(checker *check) {
 
 state *state_initial(checker *check) {
     state *start = allocate(check);
+    *start = (state){.sides = {{.values = start->sides[LEADER].values},
+                               {.values = start->sides[FOLLOWER].values}}};
+    for (unsigned which = 0; which < 2; which++)
+        memset(start->sides[which].values, 0,
+               check->programs[which]->variable_count * sizeof(term));
     function_source source = check->request->functions[0];
     type_list parameters = wasm_function_signature(source.module, source.index).parameters;
     for (uint32_t variable = 0; variable < VARIABLE_FIRST_LOCAL + parameters.count; variable++) {

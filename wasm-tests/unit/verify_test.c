@@ -1,0 +1,254 @@
+/* What the checker must prove, and above all what it must not. */
+#include "job/worker.h"
+#include "modules.h"
+#include "verify/modules.h"
+
+#include <stdio.h>
+
+/* Two bodies of `f`, which has the parameters $x, $y and $z, the locals $a and $b, and a result. */
+typedef struct {
+    const char *name;
+    verdict expected;
+    const char *first, *second;
+    const char *declarations; /* in place of the usual ones */
+} pair_case;
+
+#define X "(local.get $x)"
+#define Y "(local.get $y)"
+#define Z "(local.get $z)"
+#define A "(local.get $a)"
+#define B "(local.get $b)"
+#define INT(value) "(i32.const " #value ")"
+#define ADD(left, right) "(i32.add " left right ")"
+#define LOAD(address) "(i32.load " address ")"
+#define STORE(address, value) "(i32.store " address value ")"
+#define FOO(argument) "(call $foo " argument ")"
+#define EFFECT(argument) "(drop " FOO(argument) ")"
+#define SET(name, value) "(local.set $" #name value ")"
+/* Runs `body` with $a counting up from 0 until it is $y. */
+#define COUNT(body) "(loop " body "(br_if 0 (i32.ne (local.tee $a " ADD(A, INT(1)) ")" Y ")))"
+#define SUM_OF_FOUR                                                                            \
+    SET(a, INT(64))                                                                            \
+    "(loop " SET(b, ADD(B, LOAD(A))) "(br_if 0 (i32.ne (local.tee $a " ADD(A, INT(4)) ")" INT( \
+        80) ")))"
+
+static const char usual[] =
+    "(import \"env\" \"foo\" (func $foo (param i32) (result i32)))"
+    "(import \"env\" \"two\" (func $two (param i32 i32) (result i32)))"
+    "(memory (export \"memory\") 1 100)"
+    "(global $g (export \"g\") (mut i32) (i32.const 0))"
+    "(func $peek (result i32) (i32.load (i32.const 8)))"
+    "(func $poke (i32.store (i32.const 8) (i32.const 1)))"
+    "(func $square (param i32) (result i32) (i32.mul (local.get 0) (local.get 0)))";
+static const char with_tag[] = "(import \"env\" \"foo\" (func $foo (param i32) (result i32)))"
+                               "(tag $e (param i32))";
+static const char aliases[] = "(import \"env\" \"g\" (global $g (mut i32)))"
+                              "(import \"env\" \"h\" (global $h (mut i32)))";
+static const char shared[] = "(import \"env\" \"memory\" (memory 1 1 shared))";
+
+#define EQUAL(title, ...) {.name = title, .expected = VERDICT_EQUAL, .first = __VA_ARGS__}
+#define DIFFERS(title, ...) {.name = title, .expected = VERDICT_DIFFERS, .first = __VA_ARGS__}
+#define UNKNOWN(title, ...) {.name = title, .expected = VERDICT_UNKNOWN, .first = __VA_ARGS__}
+
+/* clang-format off */
+static const pair_case cases[] = {
+    /* From Sprokholt's thesis on process graphs. */
+    DIFFERS("listings 3.4 and 3.5: a store before the trap",
+        "(if (i32.eqz " X ") (then (i32.store8 " INT(42) INT(3) ") unreachable)) (i32.div_u " INT(10) X ")",
+        "(i32.div_u " INT(10) X ")"),
+    DIFFERS("listings 5.22 and 5.23: the width of a store",
+        STORE(INT(0), "(i32.and " X INT(255) ")") INT(0), "(i32.store8 " INT(0) X ")" INT(0)),
+    EQUAL("example 3.6: one call for two",
+        SET(x, "(i32.and " X INT(1) ")") "(if (result i32) (i32.eqz " X ") (then (call $two " INT(0) INT(5)
+            ")) (else (call $two " X Y ")))" EFFECT(INT(0)),
+        SET(x, "(i32.and " X INT(1) ")") "(call $two " X "(select " Y INT(5) X "))" EFFECT(INT(0))),
+    DIFFERS("example 3.7: other arguments", FOO(ADD(X, X)), FOO("(i32.mul " INT(3) X ")")),
+    EQUAL("example 3.8: equal arguments", FOO(ADD(X, X)), FOO("(i32.mul " INT(2) X ")")),
+    DIFFERS("example 3.9: the order of calls",
+        EFFECT(INT(1)) EFFECT(INT(2)) X, EFFECT(INT(2)) EFFECT(INT(1)) X),
+    EQUAL("memarray", SUM_OF_FOUR SUM_OF_FOUR B, SUM_OF_FOUR "(i32.mul " B INT(2) ")"),
+
+    /* Traps. */
+    DIFFERS("an unused load", "(drop " LOAD(X) ")" Y, Y),
+    EQUAL("an unused load in bounds", "(drop " LOAD("(i32.and " X INT(255) ")") ")" Y, Y),
+    DIFFERS("an unused division", "(drop (i32.div_s " X INT(-1) "))" Y, Y),
+    EQUAL("an unused remainder", "(drop (i32.rem_s " X INT(-1) "))" Y, Y),
+    EQUAL("two traps in either order",
+        ADD(LOAD(X), "(i32.div_u " Y Z ")"), ADD("(i32.div_u " Y Z ")", LOAD(X))),
+    DIFFERS("a trap moved over a store",
+        SET(a, LOAD(X)) "(global.set $g " Y ")" A, "(global.set $g " Y ")" LOAD(X)),
+    DIFFERS("a trap moved over a call",
+        SET(a, "(i32.div_u " X Y ")") EFFECT(Z) A, EFFECT(Z) "(i32.div_u " X Y ")"),
+    DIFFERS("a load hoisted out of its branch",
+        "(if (result i32) " Y "(then " LOAD(X) ") (else " Z "))", "(select " LOAD(X) Z Y ")"),
+    DIFFERS("an add that may wrap", LOAD(ADD(X, INT(8))), "(i32.load offset=8 " X ")"),
+    EQUAL("an add that cannot wrap",
+        ADD(LOAD(X), LOAD(ADD(X, INT(8)))), ADD(LOAD(X), "(i32.load offset=8 " X ")")),
+    EQUAL("a load known to be in bounds since before a call",
+        EFFECT(LOAD(X)) "(drop " LOAD(X) ")" Y, EFFECT(LOAD(X)) Y),
+
+    /* Memory and globals. */
+    EQUAL("a forwarded store", STORE(X, Y) LOAD(X), STORE(X, Y) Y),
+    DIFFERS("a store forwarded past one that may alias",
+        STORE(X, Y) STORE(Z, INT(1)) LOAD(X), STORE(X, Y) STORE(Z, INT(1)) Y),
+    DIFFERS("a store forwarded past one that overlaps",
+        STORE(X, Y) "(i32.store8 offset=3 " X INT(9) ")" LOAD(X), STORE(X, Y) "(i32.store8 offset=3 " X INT(9) ")" Y),
+    UNKNOWN("a store forwarded past a call", STORE(X, Y) EFFECT(Z) LOAD(X), STORE(X, Y) EFFECT(Z) Y),
+    EQUAL("a store forwarded past a function that only reads",
+        STORE(X, Y) "(drop (call $peek))" LOAD(X), STORE(X, Y) "(drop (call $peek))" Y),
+    DIFFERS("a store forwarded past a function that writes",
+        STORE(INT(8), Y) "(call $poke)" LOAD(INT(8)), STORE(INT(8), Y) "(call $poke)" Y),
+    EQUAL("a dead store", STORE(X, Y) STORE(X, Z) Y, STORE(X, Z) Y),
+    DIFFERS("a store that a trap can see",
+        STORE(X, Y) STORE(X, "(i32.div_u " Y Z ")") Y, STORE(X, "(i32.div_u " Y Z ")") Y),
+    EQUAL("merged stores, the higher first",
+        "(i32.store offset=4 " X INT(2) ")" STORE(X, INT(1)) Y, "(i64.store " X "(i64.const 0x200000001))" Y),
+    DIFFERS("merged stores, the lower first",
+        STORE(X, INT(1)) "(i32.store offset=4 " X INT(2) ")" Y, "(i64.store " X "(i64.const 0x200000001))" Y),
+    DIFFERS("a dropped global.set", "(global.set $g " X ")" Y, Y),
+    UNKNOWN("imported globals that may be one",
+        "(global.set $g " X ") (global.set $h " Y ") (global.get $g)",
+        "(global.set $g " X ") (global.set $h " Y ")" X, aliases),
+    UNKNOWN("the size of memory after a call",
+        EFFECT(X) "(memory.size)", "(memory.size)" EFFECT(X)),
+    UNKNOWN("a shared load that leaves its loop",
+        "(loop (br_if 0 (i32.eqz " LOAD(INT(0)) ")))" X,
+        SET(a, LOAD(INT(0))) "(loop (br_if 0 (i32.eqz " A ")))" X, shared),
+    UNKNOWN("a load forwarded past a fence",
+        LOAD(INT(0)) "(atomic.fence)" LOAD(INT(0)) "i32.sub", "(atomic.fence)" INT(0), shared),
+
+    /* Loops. */
+    EQUAL("another counter",
+        COUNT(EFFECT(ADD(X, "(i32.shl " A INT(2) ")"))) Z,
+        "(loop " EFFECT(X) SET(x, ADD(X, INT(4))) "(br_if 0 (local.tee $y " ADD(Y, INT(-1)) ")))" Z),
+    EQUAL("a rotated loop",
+        "(block (loop (br_if 1 (i32.ge_u " A Y "))" EFFECT(A) SET(a, ADD(A, INT(1))) "(br 0)))" A,
+        "(if " Y "(then (loop " EFFECT(A) "(br_if 0 (i32.lt_u (local.tee $a " ADD(A, INT(1)) ")" Y ")))))" A),
+    EQUAL("a range that holds by induction",
+        "(loop " EFFECT("(i32.lt_u " A INT(10) ")") "(br_if 0 (i32.ne (local.tee $a " ADD(A, INT(1)) ")" INT(10) ")))" X,
+        "(loop " EFFECT(INT(1)) "(br_if 0 (i32.ne (local.tee $a " ADD(A, INT(1)) ")" INT(10) ")))" X),
+    DIFFERS("a range that fails on the last trip",
+        "(loop " EFFECT("(i32.lt_u " A INT(9) ")") "(br_if 0 (i32.ne (local.tee $a " ADD(A, INT(1)) ")" INT(10) ")))" X,
+        "(loop " EFFECT(INT(1)) "(br_if 0 (i32.ne (local.tee $a " ADD(A, INT(1)) ")" INT(10) ")))" X),
+    UNKNOWN("a difference after a billion trips",
+        COUNT(SET(b, ADD(B, "(i32.eq " A INT(1000000000) ")"))) B, COUNT("") B),
+    DIFFERS("a load hoisted over the loop's stores",
+        COUNT(STORE(INT(0), ADD(LOAD(INT(0)), INT(1)))) X,
+        SET(b, LOAD(INT(0))) COUNT(STORE(INT(0), ADD(B, INT(1)))) X),
+    EQUAL("a flag of which only the truth matters",
+        SET(b, "(i32.ne " X INT(0) ")") COUNT("(if " B "(then " SET(b, "(i32.ne " FOO(A) INT(0) ")") "))") Z,
+        COUNT("(if " X "(then " SET(x, FOO(A)) "))") Z),
+    UNKNOWN("a loop that may never end", "(loop (br_if 0 " X "))" Y, Y),
+    UNKNOWN("a loop that never ends", Y, "(loop (br 0))" Y),
+
+    /* Calls, exceptions and floats. */
+    EQUAL("an inlined call", "(call $square " ADD(X, INT(1)) ")", "(i32.mul " ADD(X, INT(1)) ADD(X, INT(1)) ")"),
+    DIFFERS("another callee", "(call $square " X ")", FOO(X)),
+    UNKNOWN("a tail call that became a call", "(return_call $foo " X ")", FOO(X)),
+    EQUAL("a handler that sees a local",
+        "(try (do " SET(a, INT(1)) EFFECT(X) SET(a, INT(2)) ") (catch_all))" A,
+        "(try (result i32) (do " EFFECT(X) INT(2) ") (catch_all " INT(1) "))", with_tag),
+    UNKNOWN("a handler that sees another value",
+        "(try (do " SET(a, INT(1)) EFFECT(X) SET(a, INT(2)) ") (catch_all))" A,
+        "(try (result i32) (do " EFFECT(X) INT(2) ") (catch_all " INT(2) "))", with_tag),
+    UNKNOWN("a call that left its try",
+        "(try (result i32) (do " FOO(X) ") (catch $e))", FOO(X), with_tag),
+    EQUAL("a swapped float comparison",
+        "(f32.lt (f32.convert_i32_s " X ") (f32.reinterpret_i32 " Y "))",
+        "(f32.gt (f32.reinterpret_i32 " Y ") (f32.convert_i32_s " X "))"),
+    DIFFERS("a float comparison negated despite NaN",
+        "(f32.lt (f32.convert_i32_s " X ") (f32.reinterpret_i32 " Y "))",
+        "(i32.eqz (f32.ge (f32.convert_i32_s " X ") (f32.reinterpret_i32 " Y ")))"),
+    UNKNOWN("another lane",
+        "(i32x4.extract_lane 1 (v128.load " X "))", "(i32x4.extract_lane 2 (v128.load " X "))"),
+    DIFFERS("one input in four billion", "(i32.eq (i32.mul " X INT(77) ")" INT(123456789) ")", INT(0)),
+};
+/* clang-format on */
+
+static wasm_module *module_with(const char *declarations, const char *body) {
+    char text[2048];
+    (void)snprintf(text, sizeof text,
+                   "(module %s (func (export \"f\") (param $x i32) (param $y i32) (param $z i32) "
+                   "(result i32) (local $a i32) (local $b i32) %s))",
+                   declarations != NULL ? declarations : usual, body);
+    return test_module(text);
+}
+
+static verdict compare(const wasm_module *first, const wasm_module *second,
+                       const settings *chosen) {
+    solver prover = {0};
+    verification *work = verification_start(test_arena(), first, second, chosen);
+    while (verification_next_round(work))
+        for (uint32_t index = work->round_start; index < work->pairs.count; index++)
+            verification_check(work, index, work->memory, &prover);
+    return work->verdict;
+}
+
+START_TEST(pairs_get_their_verdicts) {
+    const pair_case *tried = &cases[_i];
+    wasm_module *first = module_with(tried->declarations, tried->first);
+    wasm_module *second = module_with(tried->declarations, tried->second);
+    settings chosen = settings_default();
+    verdict found = compare(first, second, &chosen);
+    ck_assert_msg(found == tried->expected, "%s: verdict %d", tried->name, found);
+    if (tried->expected != VERDICT_EQUAL)
+        ck_assert_msg(compare(second, first, &chosen) != VERDICT_EQUAL, "%s: reversed",
+                      tried->name);
+}
+END_TEST
+
+START_TEST(assumptions_apply_to_the_first_module_only) {
+    wasm_module *loads = module_with(NULL, "(drop " LOAD(X) ")" Y);
+    wasm_module *skips = module_with(NULL, Y);
+    settings chosen = settings_default();
+    chosen.traps_never_happen = true;
+    ck_assert_int_eq(compare(loads, skips, &chosen), VERDICT_EQUAL);
+    ck_assert_int_eq(compare(skips, loads, &chosen), VERDICT_DIFFERS);
+    chosen = settings_default();
+    chosen.low_memory_unused = true;
+    ck_assert_int_eq(compare(module_with(NULL, LOAD(ADD(X, INT(8)))),
+                             module_with(NULL, "(i32.load offset=8 " X ")"), &chosen),
+                     VERDICT_EQUAL);
+    ck_assert_int_ne(compare(module_with(NULL, LOAD(ADD(X, INT(2048)))),
+                             module_with(NULL, "(i32.load offset=2048 " X ")"), &chosen),
+                     VERDICT_EQUAL);
+}
+END_TEST
+
+/* Stands in for the pipeline, and turns every function into x >> 1. */
+static bool shift_instead(arena *memory, arena *scratch, const wasm_module *module,
+                          uint32_t function_index, pass_context *context,
+                          emitted_function *result) {
+    (void)memory, (void)scratch, (void)module, (void)context;
+    result->body =
+        module_with("", "(i32.shr_u " X INT(1) ")")->functions.items[function_index].body;
+    return true;
+}
+
+static function_outcome inject(const char *body, bool proves) {
+    static worker tools;
+    settings chosen = settings_default();
+    chosen.prove = proves;
+    function_task task = {.module = module_with("", body), .context = {.settings = &chosen}};
+    return worker_run(&tools, &task, shift_instead);
+}
+
+START_TEST(prove_discards_a_wrong_rewrite) {
+    ck_assert_uint_gt(inject("(i32.div_s " X INT(2) ")", false).code.body.size, 0);
+    ck_assert_uint_gt(inject("(i32.div_u " X INT(2) ")", true).code.body.size, 0);
+    function_outcome wrong = inject("(i32.div_s " X INT(2) ")", true);
+    ck_assert_int_eq(wrong.kind, OUTCOME_UNPROVED);
+    ck_assert_uint_eq(wrong.code.body.size, 0);
+}
+END_TEST
+
+Suite *test_suite(void) {
+    Suite *suite =
+        test_suite_of("verify", (const TTest *const[]){assumptions_apply_to_the_first_module_only,
+                                                       prove_discards_a_wrong_rewrite, NULL});
+    TCase *pairs = tcase_create("pairs");
+    tcase_set_timeout(pairs, 120);
+    tcase_add_loop_test(pairs, pairs_get_their_verdicts, 0, (int)ARRAY_LENGTH(cases));
+    suite_add_tcase(suite, pairs);
+    return suite;
+}

@@ -1,0 +1,6 @@
+;; The same function as leading_zeros.a.wat.
+(module
+  (type (func (param i32) (result i32)))
+  (func (export "f") (type 0) (param i32) (result i32)
+    local.get 0
+    i32.clz))
