@@ -8,7 +8,9 @@
 #include "passes/drive.h"
 #include "passes/evaluate.h"
 #include "passes/heads.h"
+#include "passes/hoist.h"
 #include "passes/layout.h"
+#include "passes/lockstep.h"
 #include "passes/rewrite.h"
 #include "passes/selects.h"
 #include "passes/sink.h"
@@ -24,7 +26,8 @@
 
 /* Sets of levels. */
 enum {
-    DEEP = 1 << LEVEL_3 | 1 << LEVEL_Z,
+    FASTEST = 1 << LEVEL_3,
+    DEEP = FASTEST | 1 << LEVEL_Z,
     WITH_SOLVER = DEEP | 1 << LEVEL_2 | 1 << LEVEL_S,
     ALWAYS = WITH_SOLVER | 1 << LEVEL_1,
 };
@@ -69,6 +72,8 @@ static const pass passes[] = {
     {"synthesize", pass_synthesize, WITH_SOLVER, ONCE},
     {"tails", pass_tails, ALWAYS, REPEATED},
     {"sink", pass_sink, ALWAYS, ONCE},
+    {"lockstep", pass_lockstep, FASTEST, ONCE},
+    {"hoist", pass_hoist, FASTEST, ONCE},
     {"layout", pass_layout, ALWAYS, ONCE},
 };
 

@@ -58,10 +58,37 @@ static bool is_smaller(const graph *function, const diamond *shape, node_id phi,
                                  node_at(function, phi)->immediate.index != 0;
 }
 
-static bool convert(graph *function, block_id block, uint32_t waste) {
+typedef struct {
+    graph *function;
+    const uint32_t *uses;
+    uint32_t node_count; /* that `uses` covers */
+    uint32_t waste;
+} converter;
+
+/* A select takes its condition last, so the arms go in front of the code that only the branch uses.
+ */
+static node_id start_of_condition(const converter *state, node_id branch) {
+    const graph *function = state->function;
+    node_id wanted[WASTE_FOR_SIZE] = {graph_operand(function, branch, 0)};
+    node_id start = branch;
+    for (uint32_t count = 1; count != 0;) {
+        node_id value = wanted[--count];
+        const graph_node *node = node_at(function, value);
+        if (node->next != start || value >= state->node_count || state->uses[value] != 1 ||
+            node->opcode >= WASM_OPCODE_COUNT || count + node->operand_count > ARRAY_LENGTH(wanted))
+            continue;
+        start = value;
+        for (uint32_t position = 0; position < node->operand_count; position++)
+            wanted[count++] = graph_operand(function, value, position);
+    }
+    return start;
+}
+
+static bool convert(const converter *state, block_id block) {
+    graph *function = state->function;
     diamond shape = {0};
     if (graph_terminator(function, block)->opcode != OP_BR_IF ||
-        !find_diamond(function, block, &shape) || shape.operation_count > waste)
+        !find_diamond(function, block, &shape) || shape.operation_count > state->waste)
         return false;
     uint32_t slots[2] = {graph_predecessor_index(function, shape.join, shape.sources[0]),
                          graph_predecessor_index(function, shape.join, shape.sources[1])};
@@ -80,10 +107,11 @@ static bool convert(graph *function, block_id block, uint32_t waste) {
                            graph_operand(function, branch, 0)};
     if (!is_smaller(function, &shape, chosen, operands))
         return false;
+    node_id start = start_of_condition(state, branch);
     for (uint32_t side = 0; side < 2; side++)
         while (shape.arms[side] != 0 && block_at(function, shape.arms[side])->first !=
                                             block_at(function, shape.arms[side])->last)
-            graph_place_before(function, block_at(function, shape.arms[side])->first, branch);
+            graph_place_before(function, block_at(function, shape.arms[side])->first, start);
     node_id select =
         graph_insert(function, branch, OP_SELECT, node_at(function, chosen)->type, 3, operands);
     node_at(function, select)->home = node_at(function, chosen)->home;
@@ -97,9 +125,10 @@ bool pass_selects(graph *function, pass_context *context) {
     uint32_t waste = settings_favor_size(context->settings) ? WASTE_FOR_SIZE
                      : context->settings->level == LEVEL_3  ? 0
                                                             : WASTE_OTHERWISE;
+    converter state = {function, graph_count_uses(function), function->nodes.count, waste};
     uint32_t formed = 0;
     FOR_EACH_BLOCK (function, block)
-        formed += convert(function, block, waste);
+        formed += convert(&state, block);
     context->counters->selects_formed += formed;
     return formed != 0;
 }

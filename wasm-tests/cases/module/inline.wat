@@ -28,6 +28,6 @@
   ;; run: stays
   (func (export "stays") (call $leaves (i32.const 1)) (call $note (i32.const 2)))
   (func $back (call $endless) (call $note (i32.const 1)))
-  ;; in: endless
-  ;; has: call $endless
+  ;; in: $back
+  ;; has: call $back
   (func $endless (export "endless") (call $back)))

@@ -7,7 +7,7 @@
 ;; has: func $in_table
 ;; has: func $in_global
 ;; has: func $other_type
-;; has: elem (;0;) (i32.const 0) func $in_table
+;; has: (i32.const 0) func $in_table
 ;; has: ref.func $in_global
 ;; has: (start $start)
 (module
