@@ -3,7 +3,8 @@
  * A result need agree with the value only on its demanded bits. Two things keep that sound from one
  * rewrite to the next. The facts of whatever sees such a value are no longer used. And a result may
  * read bits of its operands that nothing read before, so those, and all that they are computed
- * from, are from then on demanded in full. */
+ * from, are from then on demanded in full. If a loop makes the value itself one of them, the search
+ * is repeated with that demand. */
 #include "passes/synthesize.h"
 
 #include "facts/demand.h"
@@ -11,6 +12,8 @@
 #include "passes/synthesize_effort.h"
 #include "synth/gate.h"
 #include "synth/place.h"
+
+enum { ROUNDS_PER_ROOT = 3 };
 
 typedef struct {
     uint32_t operations; /* that die with the root */
@@ -29,7 +32,7 @@ typedef struct {
     graph *function;
     value_demand *demands;
     use_lists users;
-    bool *pinned; /* by node: it is demanded in full, whatever `demands` says */
+    byte_vector pinned; /* by node: it is demanded in full, whatever `demands` says */
     index_vector work;
     graph *before; /* a copy from before the first rewrite */
 } synthesizer;
@@ -59,20 +62,30 @@ static void mark_users_altered(synthesizer *state, node_id root) {
     }
 }
 
-/* The operands of a new node were pinned when it was made. */
 static void pin(synthesizer *state, node_id value) {
     const graph *function = state->function;
-    VECTOR_PUSH(function->scratch, &state->work, value);
+    if (value != 0)
+        VECTOR_PUSH(function->scratch, &state->work, value);
     while (state->work.count > 0) {
         node_id node = VECTOR_POP(&state->work);
-        if (node >= state->run.source.node_count || state->pinned[node])
+        if (state->pinned.items[node])
             continue;
-        state->pinned[node] = true;
+        state->pinned.items[node] = true;
         for (uint32_t position = 0;
              passes_bits_on(function, node) && position < node_at(function, node)->operand_count;
              position++)
             VECTOR_PUSH(function->scratch, &state->work, graph_operand(function, node, position));
     }
+}
+
+static void pin_values_read(synthesizer *state, const slice *cutout, const synth_result *result) {
+    uint32_t first_new = cutout->problem.nodes.count;
+    if (result->outputs[0] < first_new)
+        pin(state, cutout->values[result->outputs[0]]);
+    for (uint32_t index = 0; index < result->nodes.count; index++)
+        for (uint32_t position = 0; position < 3; position++)
+            if (result->nodes.items[index].operands[position] < first_new)
+                pin(state, cutout->values[result->nodes.items[index].operands[position]]);
 }
 
 static void rewrite(synthesizer *state, const slicer *cut, const slice *cutout,
@@ -86,16 +99,13 @@ static void rewrite(synthesizer *state, const slicer *cut, const slice *cutout,
     while (node_at(function, anchor)->opcode == NODE_PHI)
         anchor = node_at(function, anchor)->next;
     synth_place(function, anchor, &cutout->problem, result, cutout->values, &output);
-    while (uses->count < function->nodes.count)
-        VECTOR_PUSH(function->scratch, uses, 0);
     for (node_id node = first_new; node < function->nodes.count; node++) {
-        for (uint32_t position = 0; position < node_at(function, node)->operand_count; position++) {
+        VECTOR_PUSH(function->scratch, uses, 0);
+        VECTOR_PUSH(function->scratch, &state->pinned, false);
+        for (uint32_t position = 0; position < node_at(function, node)->operand_count; position++)
             uses->items[graph_operand(function, node, position)]++;
-            pin(state, graph_operand(function, node, position));
-        }
     }
-    pin(state, output);
-    mark_users_altered(state, root);
+    state->pinned.items[output] |= state->pinned.items[root];
     uses->items[output] += uses->items[root];
     for (uint32_t index = 0; index < cut->released.count; index++)
         uses->items[cut->released.items[index]] -=
@@ -105,53 +115,86 @@ static void rewrite(synthesizer *state, const slicer *cut, const slice *cutout,
         graph_remove(function, cut->dying.items[index]);
 }
 
-/* `last_shape` tells the previous window's problem, which need not be posed twice. */
-static bool try_window(synthesizer *state, node_id root, window size, uint32_t *last_shape) {
-    graph *function = state->function;
-    slicer cut = slicer_start(&state->run.source, node_at(function, root)->block);
+static slicer cut_window(synthesizer *state, node_id root, value_demand demand, window size) {
+    slicer cut = slicer_start(&state->run.source, node_at(state->function, root)->block);
     slicer_kill(&cut, root, 1);
-    (void)slicer_spread(&cut, size.operations, size.merges);
+    slicer_spread(&cut, size.operations, size.merges);
     cut.allowance = size.context;
     synth_id goal = slicer_translate(&cut, root);
     /* A division that dies must have given the problem its trap. */
     for (uint32_t index = 1; index < cut.dying.count; index++)
-        if (node_effects(function, cut.dying.items[index]) != 0)
+        if (node_effects(state->function, cut.dying.items[index]) != 0)
             (void)slicer_translate(&cut, cut.dying.items[index]);
-    value_demand demand =
-        state->pinned[root] ? (value_demand){UINT64_MAX, false} : state->demands[root];
     slicer_add_goal(&cut, goal, demand.bits, demand.only_truth);
     slicer_add_conditions(&cut, size.conditions, state->run.deep);
-    uint32_t shape = cut.builder.problem.nodes.count << 16 | cut.dying.count << 8 |
-                     cut.builder.problem.conditions.count;
-    if (cut.failed || shape == *last_shape)
-        return false;
+    return cut;
+}
+
+typedef enum { FOUND_NOTHING, FOUND_OWN_INPUT, FOUND_AND_REWRITTEN } window_outcome;
+
+/* `last_shape` tells the previous window's problem, which need not be posed twice. */
+static window_outcome try_window(synthesizer *state, node_id root, value_demand demand, window size,
+                                 uint32_t *last_shape) {
+    bool was_pinned = state->pinned.items[root];
+    slicer cut =
+        cut_window(state, root, was_pinned ? (value_demand){UINT64_MAX, false} : demand, size);
+    const synth_problem *problem = &cut.builder.problem;
+    uint32_t shape = problem->nodes.count << 16 | cut.dying.count << 8 | problem->conditions.count;
+    bool repeated = shape == *last_shape;
     *last_shape = shape;
     slice cutout;
     synth_result result;
-    if (!synthesis_solve(&state->run, &cut, root, &cutout, &result))
-        return false;
+    if (cut.failed || repeated || !synthesis_solve(&state->run, &cut, root, &cutout, &result))
+        return FOUND_NOTHING;
+    pin_values_read(state, &cutout, &result);
+    if (state->pinned.items[root] && !was_pinned)
+        return FOUND_OWN_INPUT;
     synthesis_note(&state->run, "", &cutout, &result);
     rewrite(state, &cut, &cutout, &result);
-    return true;
+    return FOUND_AND_REWRITTEN;
 }
 
-static bool try_root(synthesizer *state, node_id root) {
-    const graph_node *node = node_at(state->function, root);
-    bool deep = state->run.deep, is_merge = node->opcode == NODE_PHI;
-    if (!passes_bits_on(state->function, root) || state->run.source.uses.items[root] == 0 ||
-        (is_merge &&
-         (!deep || !gate_blocks_before(&state->run.source, node->block, &(gate_blocks){0}))))
-        return false;
-    const window *windows = deep ? deep_windows : quick_windows;
-    size_t count = deep ? ARRAY_LENGTH(deep_windows) : ARRAY_LENGTH(quick_windows);
+static window_outcome try_windows(synthesizer *state, node_id root, value_demand demand) {
+    const window *windows = state->run.deep ? deep_windows : quick_windows;
+    size_t count = state->run.deep ? ARRAY_LENGTH(deep_windows) : ARRAY_LENGTH(quick_windows);
     uint32_t last_shape = 0;
     for (size_t index = 0; index < count; index++) {
         arena_mark mark = arena_position(state->function->scratch);
-        if (try_window(state, root, windows[index], &last_shape))
-            return true;
+        window_outcome outcome = try_window(state, root, demand, windows[index], &last_shape);
+        if (outcome != FOUND_NOTHING)
+            return outcome;
         arena_rewind(state->function->scratch, mark);
     }
-    return false;
+    return FOUND_NOTHING;
+}
+
+static bool is_root(const synthesizer *state, node_id node) {
+    const slice_source *source = &state->run.source;
+    const graph_node *own = node_at(state->function, node);
+    return passes_bits_on(state->function, node) && source->uses.items[node] != 0 &&
+           (own->opcode != NODE_PHI ||
+            (state->run.deep && gate_blocks_before(source, own->block, &(gate_blocks){0})));
+}
+
+/* What a small window has made may be improved on by a larger one. Returns how many rewrites were
+ * made. */
+static uint32_t improve(synthesizer *state, node_id original) {
+    uint32_t rewrites = 0;
+    node_id root = original;
+    for (uint32_t round = 0; round < ROUNDS_PER_ROOT && is_root(state, root); round++) {
+        node_id first_new = state->function->nodes.count;
+        window_outcome outcome = try_windows(state, root, state->demands[original]);
+        if (outcome == FOUND_OWN_INPUT)
+            continue;
+        if (outcome == FOUND_NOTHING)
+            break;
+        rewrites++;
+        mark_users_altered(state, original);
+        root = graph_resolve(state->function, root);
+        if (root < first_new)
+            break;
+    }
+    return rewrites;
 }
 
 /* Costs are estimates, so the emitter decides whether the rewrites stay. */
@@ -172,11 +215,11 @@ bool pass_synthesize(graph *function, pass_context *context) {
                          .function = function,
                          .demands = facts_compute_demands(function),
                          .users = graph_list_uses(function),
-                         .pinned = ARENA_ARRAY(function->scratch, bool, count)};
+                         .pinned = {ARENA_ARRAY(function->scratch, uint8_t, count), count, count}};
     FOR_EACH_BLOCK (function, block) {
         FOR_EACH_NODE (function, block, node)
             if (node < count && !pass_out_of_time(context))
-                rewrites += try_root(&state, node);
+                rewrites += improve(&state, node);
     }
     if (rewrites > 0 && !pays(&state)) {
         *function = *state.before;

@@ -39,7 +39,8 @@ typedef struct {
     uint32_t holes;     /* still open */
     uint32_t cycles;    /* so far */
     bool by_solver;     /* constants that inversion leaves open go to the solver */
-    bool plain; /* only plain operations, and symbolic constants only right under the root */
+    bool plain;         /* it is filled with plain operations only */
+    bool shallow;       /* its symbolic constants are operands of the root */
 } sketch;
 
 typedef struct {

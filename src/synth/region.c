@@ -246,7 +246,7 @@ bool region_slice(slicer *cut, const branch_region *region) {
     kill_blocks(cut, region, flows, count);
     if (leaks(cut))
         return false;
-    (void)slicer_spread(cut, CONDITION_NODES, false);
+    slicer_spread(cut, CONDITION_NODES, false);
     for (uint32_t index = 0; index < count; index++)
         if (flows[index].only_value == 0)
             slicer_add_goal(cut, gate_value(cut, &region->blocks, flows[index].question),

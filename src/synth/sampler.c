@@ -90,7 +90,7 @@ bool sampler_load(sampler *source, const uint64_t *inputs) {
 static uint64_t varied_value(sampler *source, uint32_t width) {
     uint64_t value = noise(source), nudge = (uint64_t)below(source, 3) - 1;
     uint64_t bit = (uint64_t)1 << below(source, width);
-    switch (below(source, 14)) {
+    switch (below(source, source->inputs.count == 0 ? 8 : 14)) {
     case 0:
         return nudge;
     case 1:

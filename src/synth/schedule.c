@@ -23,6 +23,7 @@ enum {
     SMALL_LEVEL = 256,
     LARGEST_LEVEL = 1500000,
     MAX_PATCHES = 12,
+    SMALL_PATCH = 5,         /* above this, a modest search tries only the heaviest subtree */
     SYMBOLIC_TICKS = 100000, /* with fewer, the last track would get nowhere */
     PLAIN_FROM = 7,          /* lighter rounds are cheap enough with every operation */
     /* Computing a value once and using it twice can pay from this weight on. Sketches are trees. */
@@ -68,7 +69,7 @@ static void explore_root(engine *search, uint32_t weight, uint32_t constants, tr
     tree.count = 1;
     tree.weight = tree.cycles = 0;
     tree.by_solver = kind == TRACK_SYMBOLIC;
-    tree.plain = kind == TRACK_PLAIN;
+    tree.plain = tree.shallow = kind == TRACK_PLAIN;
     explore_hole(search, &tree, 0, weight, constants);
 }
 
@@ -116,12 +117,20 @@ static bool explore_patches(engine *search, uint32_t weight) {
     patch patches[MAX_PATCHES];
     uint32_t count = list_patches(search, patches);
     uint32_t most_constants = search->pruners & SYNTH_PRUNE_FORCED_BITS ? 2 : 0;
+    uint32_t heaviest = 0;
+    for (uint32_t index = 1; index < count; index++)
+        if (bank_at(&search->bank, patches[index].entry)->weight > heaviest)
+            heaviest = bank_at(&search->bank, patches[index].entry)->weight;
     bool any = false;
     for (uint32_t constants = 0; constants <= most_constants; constants++) {
         for (uint32_t index = 1; index < count; index++) {
-            if (bank_at(&search->bank, patches[index].entry)->weight <= weight)
+            uint32_t own = bank_at(&search->bank, patches[index].entry)->weight;
+            if (own <= weight ||
+                (weight > SMALL_PATCH && own < heaviest && !search->alphabet.complete))
                 continue;
-            sketch tree = {.parts[0].width = (uint8_t)search->samples.width, .count = 1};
+            sketch tree = {.parts[0].width = (uint8_t)search->samples.width,
+                           .count = 1,
+                           .plain = weight >= PLAIN_FROM};
             uint32_t hole = frame(search, patches, index, &tree);
             if (tree.weight + weight > search->weight_limit)
                 continue;

@@ -220,7 +220,7 @@ static bool is_worth_trying(const sketch *tree, uint32_t hole, const synth_opera
         uint32_t constants = split->constants[position];
         if (!takes_constant(split, position) &&
             (!sketch_hole_fits(split->weights[position], constants) ||
-             (tree->plain && constants > 0)))
+             (tree->shallow && constants > 0)))
             return false;
     }
     integer_kind kind = operation->meaning.kind;

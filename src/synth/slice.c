@@ -100,7 +100,7 @@ static bool is_available(const slicer *cut, node_id node) {
     return flow_dominates(cut->source->flow, node_at(cut->function, node)->block, cut->block);
 }
 
-bool slicer_spread(slicer *cut, uint32_t most, bool merges) {
+void slicer_spread(slicer *cut, uint32_t most, bool merges) {
     /* A node that is used twice may have been passed before its second user died. */
     for (uint32_t before = 0; before != cut->dying.count;) {
         before = cut->dying.count;
@@ -109,11 +109,10 @@ bool slicer_spread(slicer *cut, uint32_t most, bool merges) {
             if (!can_die(cut, node, merges))
                 continue;
             if (most-- == 0)
-                return false;
+                return;
             slicer_kill(cut, node, is_available(cut, node) ? 1.0F : 0.5F);
         }
     }
-    return true;
 }
 
 static bool first_user_dies(const slicer *cut, node_id node) {

@@ -56,8 +56,8 @@ static inline bool slicer_is_dying(const slicer *cut, node_id node) {
 /* `share` is how often the node or the use runs for each run of the slicer's block. */
 void slicer_kill(slicer *cut, node_id node, float share);
 void slicer_release(slicer *cut, node_id operand, float share);
-/* Lets up to `most` more nodes die, phis too if `merges`. Returns false if that was not all. */
-bool slicer_spread(slicer *cut, uint32_t most, bool merges);
+/* Lets up to `most` more nodes die, phis too if `merges`. */
+void slicer_spread(slicer *cut, uint32_t most, bool merges);
 
 synth_id slicer_translate(slicer *cut, node_id node);
 /* Adds up to `most` of the conditions of the slicer's block, those that speak of its values. With

@@ -24,6 +24,21 @@
       (local.set $t (i32.and (i32.add (local.get $t) (local.get $x)) (i32.const 0xffff)))
       (br_if $again (i32.ge_s (local.tee $n (i32.sub (local.get $n) (i32.const 1))) (i32.const 0)))))
 
+  ;; Only the low byte of $t is demanded, but the shift needs no mask only while the rest is zero.
+  (func (export "own_input") (param $n i32)
+    (local $t i32)
+    (local.set $t (i32.const 255))
+    (local.set $n (i32.and (local.get $n) (i32.const 7)))
+    (loop $again
+      (local.set $t (i32.and (i32.sub (i32.shr_u (i32.and (local.get $t) (i32.const 254)) (i32.const 1))
+                                      (i32.const 60))
+                             (i32.const 255)))
+      (i32.store8 (local.get $n) (local.get $t))
+      (br_if $again (i32.ge_s (local.tee $n (i32.sub (local.get $n) (i32.const 1))) (i32.const 0)))))
+
+  (func (export "no_inputs") (result i32)
+    (i32.rem_s (i32.const 0) (i32.div_u (i32.const 0) (i32.const 0))))
+
   (func (export "trap_before_effect") (param $x i32) (param $y i32) (result i32)
     (i64.div_u (i64.extend_i32_u (local.get $x)) (i64.extend_i32_u (local.get $y)))
     (global.set $seen (i32.add (global.get $seen) (i32.const 1)))
@@ -48,3 +63,5 @@
 ;; run: unused_quotient * *
 ;; run: after_the_merge *
 ;; run: rare 1234567 => 1
+;; run: own_input 0..7
+;; run: no_inputs => trap

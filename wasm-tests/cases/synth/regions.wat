@@ -62,7 +62,7 @@
       (then (i32.div_u (local.get $x) (local.get $y))) (else (i32.const 0))))
 
   ;; in: arm_with_effect
-  ;; has: call 0
+  ;; has: call $note
   (func (export "arm_with_effect") (param $x i32) (result i32)
     (block $other (block $2 (block $1 (block $0 (br_table $0 $1 $2 $other (local.get $x)))
       (return (i32.const 10))) (call $note (i32.const 1)) (return (i32.const 11)))
