@@ -45,11 +45,12 @@ static void record(void *state) {
 
 static void observe(void *state, byte_span key, const synth_problem *problem,
                     const synth_result *result) {
-    uint64_t executions = 0;
+
     find_collector *collector = state;
     if (!result->found)
         return;
-    find_totals totals = {1, executions, (int64_t)problem->bound.bytes - result->cost.bytes,
+    find_totals totals = {1, problem->executions,
+                          (int64_t)problem->bound.bytes - result->cost.bytes,
                           -(int64_t)result->cost.cycles};
     sighting seen = {collector, {key, *problem, *result, totals}};
     failure caught;
