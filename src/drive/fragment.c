@@ -51,7 +51,6 @@ node_id fragment_copy_node(graph *code, block_id block, const graph_node *origin
     node_id copy = fragment_append(code, block, original->opcode, original->type, 0, NULL);
     graph_node *node = node_at(code, copy);
     node->immediate = original->immediate;
-    node->absent_effects = original->absent_effects;
     node->offset = original->offset;
     node->home = original->home;
     return copy;

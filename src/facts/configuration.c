@@ -212,6 +212,16 @@ static value_facts transfer_load(const graph_facts *facts, const configuration *
     return value_transfer((integer_operation){extension, whole, width, kept}, &bytes, &bytes);
 }
 
+static value_facts global_value(const graph *function, uint32_t index) {
+    const wasm_global *global = &function->module->globals.items[index];
+    uint32_t width = facts_width(global->type);
+    bool is_literal =
+        global->initializer.opcode == OP_I32_CONST || global->initializer.opcode == OP_I64_CONST;
+    if (global->is_mutable || global->imported || !is_literal)
+        return value_unknown(width);
+    return value_constant(global->initializer.immediate.bits, width);
+}
+
 value_facts configuration_transfer(const graph_facts *facts, const configuration *where,
                                    node_id node) {
     uint32_t opcode = node_at(facts->function, node)->opcode;
@@ -222,5 +232,7 @@ value_facts configuration_transfer(const graph_facts *facts, const configuration
         return transfer_select(facts, where, node);
     if (access_is_scalar_load(opcode))
         return transfer_load(facts, where, node);
-    return summary_value(facts->module, facts->function, node);
+    if (opcode == OP_GLOBAL_GET)
+        return global_value(facts->function, node_at(facts->function, node)->immediate.index);
+    return value_unknown(facts_width(node_at(facts->function, node)->type));
 }

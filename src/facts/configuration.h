@@ -33,7 +33,6 @@ typedef VECTOR(scope_change) scope_history;
 
 struct graph_facts {
     const graph *function;
-    const module_facts *module;
     control_flow flow;
     value_numbers numbers;
     uint32_t node_count, block_count;

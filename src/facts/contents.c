@@ -23,7 +23,6 @@ typedef struct {
 struct memory_contents {
     const graph *function;
     const control_flow *flow;
-    const module_facts *module;
     value_numbers *numbers;
     uint16_t *effects;            /* by node */
     index_vector writes;          /* the nodes that write, in layout order */
@@ -34,13 +33,12 @@ struct memory_contents {
 };
 
 memory_contents *contents_create(const graph *function, const control_flow *flow,
-                                 const module_facts *module, value_numbers *numbers) {
+                                 value_numbers *numbers) {
     arena *scratch = function->scratch;
     memory_contents *contents = ARENA_NEW(scratch, memory_contents);
     *contents = (memory_contents){
         .function = function,
         .flow = flow,
-        .module = module,
         .numbers = numbers,
         .effects = ARENA_ARRAY(scratch, uint16_t, function->nodes.count),
         .first_write = ARENA_ARRAY(scratch, uint32_t, flow->count + 1),
@@ -50,7 +48,7 @@ memory_contents *contents_create(const graph *function, const control_flow *flow
         FOR_EACH_NODE (function, block, node) {
             bool is_handler = node_at(function, node)->opcode == NODE_CAUGHT;
             contents->effects[node] =
-                (uint16_t)(is_handler ? EFFECT_ANY : summary_effects(module, function, node));
+                (uint16_t)(is_handler ? EFFECT_ANY : node_effects(function, node));
             if ((contents->effects[node] & WRITES) != 0)
                 VECTOR_PUSH(scratch, &contents->writes, node);
         }

@@ -7,7 +7,7 @@
 typedef struct memory_contents memory_contents;
 
 memory_contents *contents_create(const graph *function, const control_flow *flow,
-                                 const module_facts *module, value_numbers *numbers);
+                                 value_numbers *numbers);
 void contents_enter(memory_contents *contents, block_id block);
 /* Gives a read or write its leader and origin. Returns the node's effects. */
 uint32_t contents_visit(memory_contents *contents, node_id node);

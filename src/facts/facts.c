@@ -202,12 +202,11 @@ static void visit_node(graph_facts *facts, const configuration *where, node_id n
         facts->known[node] = arena_copy(facts->function->scratch, &value, sizeof value);
 }
 
-graph_facts *facts_compute_with(const graph *function, const module_facts *module) {
+graph_facts *facts_compute(const graph *function) {
     arena *scratch = function->scratch;
     graph_facts *facts = ARENA_NEW(scratch, graph_facts);
     *facts = (graph_facts){
         .function = function,
-        .module = module,
         .flow = graph_control_flow(function),
         .node_count = function->nodes.count,
         .block_count = function->blocks.count,
@@ -216,7 +215,7 @@ graph_facts *facts_compute_with(const graph *function, const module_facts *modul
         .conditions = ARENA_ARRAY(scratch, const path_condition *, function->blocks.count),
         .blocks = ARENA_ARRAY(scratch, configuration, function->blocks.count),
     };
-    facts->numbers = facts_number_values(function, &facts->flow, module);
+    facts->numbers = facts_number_values(function, &facts->flow);
     find_conditions(facts);
     scope_stack open = {0};
     ways_in ways = {0};
@@ -232,8 +231,4 @@ graph_facts *facts_compute_with(const graph *function, const module_facts *modul
         refine_edges(facts, block);
     }
     return facts;
-}
-
-graph_facts *facts_compute(const graph *function) {
-    return facts_compute_with(function, NULL);
 }

@@ -8,6 +8,7 @@
 #define FACTS_FACTS_H
 
 #include "facts/numbering.h"
+#include "facts/value.h"
 
 typedef struct graph_facts graph_facts;
 
@@ -20,7 +21,7 @@ typedef struct path_condition {
 } path_condition;
 
 graph_facts *facts_compute(const graph *function);
-graph_facts *facts_compute_with(const graph *function, const module_facts *module);
+
 const control_flow *facts_control_flow(const graph_facts *facts);
 const value_numbers *facts_numbers(const graph_facts *facts);
 /* The first node that is known to equal `node`, and which dominates it; else `node` itself. */

@@ -31,8 +31,7 @@ static uint64_t read_by(global_sets *sets, uint32_t global) {
     return sets->function->module->globals.items[global].imported ? set | sets->imported : set;
 }
 
-index_vector facts_find_dead_global_writes(const graph *function, const module_facts *module,
-                                           const bool *safe) {
+index_vector facts_find_dead_global_writes(const graph *function, const bool *safe) {
     global_sets sets = {.function = function};
     index_vector writes = {0};
     uint64_t *dead_on_entry = ARENA_ARRAY(function->scratch, uint64_t, function->blocks.count);
@@ -48,13 +47,12 @@ index_vector facts_find_dead_global_writes(const graph *function, const module_f
             uint32_t global = subject->immediate.index;
             if (subject->opcode == OP_GLOBAL_SET) {
                 uint64_t set = set_of(&sets, global);
-                if ((dead & set) != 0 || (module != NULL && module->globals != NULL &&
-                                          module->globals[global].never_read))
+                if ((dead & set) != 0)
                     VECTOR_PUSH(function->scratch, &writes, node);
                 dead |= set;
             } else if (subject->opcode == OP_GLOBAL_GET) {
                 dead &= ~read_by(&sets, global);
-            } else if (dead != 0 && (summary_effects(module, function, node) &
+            } else if (dead != 0 && (node_effects(function, node) &
                                      (safe[node] ? LOOKS & ~EFFECT_TRAPS : LOOKS)) != 0) {
                 dead = 0;
             }

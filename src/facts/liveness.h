@@ -2,10 +2,9 @@
 #ifndef FACTS_LIVENESS_H
 #define FACTS_LIVENESS_H
 
-#include "facts/summary.h"
+#include "graph/analysis.h"
 
 /* The global.sets whose value nobody can read. `safe` says by node which ones cannot trap. */
-index_vector facts_find_dead_global_writes(const graph *function, const module_facts *module,
-                                           const bool *safe);
+index_vector facts_find_dead_global_writes(const graph *function, const bool *safe);
 
 #endif

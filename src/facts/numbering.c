@@ -102,8 +102,7 @@ static bool is_numbered(const graph_node *node) {
     return node->type != TYPE_NONE && node->type != TYPE_TUPLE && !type_is_reference(node->type);
 }
 
-value_numbers facts_number_values(const graph *function, const control_flow *flow,
-                                  const module_facts *module) {
+value_numbers facts_number_values(const graph *function, const control_flow *flow) {
     value_numbers numbers = {
         .preorder = ARENA_ARRAY(function->scratch, block_id, flow->count),
         .leaders = ARENA_ARRAY(function->scratch, node_id, function->nodes.count),
@@ -115,7 +114,7 @@ value_numbers facts_number_values(const graph *function, const control_flow *flo
     for (node_id node = 0; node < function->nodes.count; node++)
         numbers.leaders[node] = node;
     numberer state = {.function = function, .flow = flow, .numbers = &numbers};
-    memory_contents *contents = contents_create(function, flow, module, &numbers);
+    memory_contents *contents = contents_create(function, flow, &numbers);
     for (uint32_t index = 0; index < flow->count; index++) {
         block_id block = numbers.preorder[index];
         contents_enter(contents, block);
@@ -126,7 +125,7 @@ value_numbers facts_number_values(const graph *function, const control_flow *flo
                 continue;
             if (subject->opcode == NODE_PHI)
                 numbers.leaders[node] = number_phi(&state, node);
-            else if (subject->opcode < WASM_OPCODE_COUNT && subject->opcode != OP_CALL &&
+            else if (subject->opcode < WASM_OPCODE_COUNT &&
                      (effects & ~(uint32_t)EFFECT_TRAPS) == 0 && subject->operand_count <= 3)
                 numbers.leaders[node] = number_operation(&state, node);
         }

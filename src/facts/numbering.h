@@ -3,7 +3,6 @@
 #ifndef FACTS_NUMBERING_H
 #define FACTS_NUMBERING_H
 
-#include "facts/summary.h"
 #include "graph/analysis.h"
 
 /* Of a load: it reads bytes of the integer `value`, from bit `shift` up. Of a store or global.set:
@@ -24,7 +23,6 @@ static inline node_id leader_of(const value_numbers *numbers, node_id node) {
     return node < numbers->count ? numbers->leaders[node] : node;
 }
 
-value_numbers facts_number_values(const graph *function, const control_flow *flow,
-                                  const module_facts *module);
+value_numbers facts_number_values(const graph *function, const control_flow *flow);
 
 #endif

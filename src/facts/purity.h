@@ -8,9 +8,8 @@
 static inline bool node_is_pure_value(const graph *function, node_id node) {
     const graph_node *subject = node_at(function, node);
     return subject->opcode < WASM_OPCODE_COUNT && subject->block != 0 &&
-           subject->opcode != OP_CALL && subject->type != TYPE_NONE &&
-           subject->type != TYPE_TUPLE && !type_is_reference(subject->type) &&
-           node_effects(function, node) == 0;
+           subject->type != TYPE_NONE && subject->type != TYPE_TUPLE &&
+           !type_is_reference(subject->type) && node_effects(function, node) == 0;
 }
 
 #endif

@@ -82,7 +82,7 @@ bool relation_implies(const relation *known, integer_kind comparison, node_id fi
          step = step->outer, count++) {
         node_id middle;
         uint32_t seen = seen_from(step, first, &middle);
-        if (seen != ANY && seen != ways_of[INTEGER_NE])
+        if (seen != ANY)
             ways &= compose(seen, direct_ways(known, middle, second));
     }
     return (ways & ~(uint32_t)ways_of[comparison]) == 0;

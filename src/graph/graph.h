@@ -50,8 +50,7 @@ enum { TYPE_TUPLE = 1 };
 
 typedef struct {
     uint16_t opcode;
-    uint16_t absent_effects; /* of a call: those that its callee is known never to have */
-    value_type type;         /* TYPE_NONE if it has no result */
+    value_type type; /* TYPE_NONE if it has no result */
     uint32_t operand_count;
     uint32_t operand_capacity;
     node_id *operands; /* read them with graph_operand */

@@ -41,7 +41,7 @@ uint32_t node_effects(const graph *function, node_id node) {
     if (names_memory && (info->effects & EFFECT_WRITES_MEMORY) == 0 &&
         function->module->memories.items[item->immediate.index].shared)
         return info->effects | EFFECT_ORDERED;
-    return info->effects & ~(uint32_t)item->absent_effects;
+    return info->effects;
 }
 
 bool node_is_terminator(const graph_node *node) {

@@ -110,8 +110,7 @@ static void plan_block(rebaser *state, block_id block) {
     FOR_EACH_NODE (function, block, node) {
         const graph_node *subject = node_at(function, node);
         bounds_note(state->bounds, node);
-        if ((node_effects(function, node) & ~unseen) == 0 && subject->opcode != OP_CALL &&
-            subject->next != 0)
+        if ((node_effects(function, node) & ~unseen) == 0 && subject->next != 0)
             continue;
         for (; pending != subject->next; pending = node_at(function, pending)->next) {
             plan_access(state, pending);
@@ -235,7 +234,7 @@ static bool split_constant(rebaser *state, node_id node) {
 }
 
 bool pass_addresses(graph *function, pass_context *context) {
-    const graph_facts *facts = facts_compute_with(function, context->module_facts);
+    const graph_facts *facts = facts_compute(function);
     rebaser state = {
         .function = function,
         .context = context,

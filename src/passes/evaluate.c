@@ -199,7 +199,7 @@ static void fold_float(evaluator *state, node_id node) {
 }
 
 bool pass_evaluate(graph *function, pass_context *context) {
-    const graph_facts *facts = facts_compute_with(function, context->module_facts);
+    const graph_facts *facts = facts_compute(function);
 
     evaluator state = {
         .function = function,

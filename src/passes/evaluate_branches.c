@@ -9,8 +9,7 @@ static bool always_traps(const graph *function, block_id block) {
     if (graph_terminator(function, block)->opcode != OP_UNREACHABLE)
         return false;
     FOR_EACH_NODE (function, block, node)
-        if ((node_effects(function, node) & (EFFECT_CALLS | EFFECT_THROWS | EFFECT_ORDERED)) != 0 ||
-            node_at(function, node)->opcode == OP_CALL)
+        if ((node_effects(function, node) & (EFFECT_CALLS | EFFECT_THROWS | EFFECT_ORDERED)) != 0)
             return false;
     return true;
 }

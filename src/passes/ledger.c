@@ -56,7 +56,7 @@ bool ledger_is_removable(ledger *books, node_id node) {
         return true;
     return ledger_entry_of(books, node)->cannot_trap && subject->opcode < WASM_OPCODE_COUNT &&
            subject->type != TYPE_NONE && subject->type != TYPE_TUPLE &&
-           subject->opcode != OP_CALL && (node_effects(books->function, node) & ~harmless) == 0;
+           (node_effects(books->function, node) & ~harmless) == 0;
 }
 
 bool ledger_is_in_local(ledger *books, node_id node) {

@@ -9,13 +9,12 @@
 
 typedef struct {
     const settings *settings;
-    counters *counters;                      /* this thread's */
-    uint32_t features;                       /* the wasm_feature mask that the output may use */
-    struct solver *solver;                   /* this thread's; NULL at -O1 */
-    const struct rule_set *rules;            /* NULL for none */
-    struct synthesis_session *synthesis;     /* shared by all threads; NULL for none */
-    const struct module_facts *module_facts; /* NULL when nothing is known about other functions */
-    const struct profile *profile;           /* NULL for none */
+    counters *counters;                  /* this thread's */
+    uint32_t features;                   /* the wasm_feature mask that the output may use */
+    struct solver *solver;               /* this thread's; NULL at -O1 */
+    const struct rule_set *rules;        /* NULL for none */
+    struct synthesis_session *synthesis; /* shared by all threads; NULL for none */
+    const struct profile *profile;       /* NULL for none */
     bool keeps_lines; /* debug data follows the code, so no two places that trap may become one */
     uint32_t growth_allowance; /* bytes by which this function may grow */
     double deadline;           /* on the monotonic clock; 0 for none */

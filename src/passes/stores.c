@@ -42,8 +42,7 @@ static bool commutes(const merger *state, node_id node, const memory_access *mov
         EFFECT_TRAPS | EFFECT_READS_GLOBALS | EFFECT_WRITES_GLOBALS | EFFECT_READS_OTHER;
     located other;
     if (!locate(state, node, &other))
-        return (node_effects(state->function, node) & ~harmless) == 0 &&
-               node_at(state->function, node)->opcode != OP_CALL;
+        return (node_effects(state->function, node) & ~harmless) == 0;
     return (!moved->is_store && !other.place.is_store) ||
            !access_may_overlap(state->function->module, moved, &other.place);
 }
@@ -231,7 +230,7 @@ static bool visit(merger *state, node_id node) {
 }
 
 bool pass_stores(graph *function, pass_context *context) {
-    const graph_facts *facts = facts_compute_with(function, context->module_facts);
+    const graph_facts *facts = facts_compute(function);
     merger state = {
         .function = function,
         .context = context,
@@ -241,7 +240,7 @@ bool pass_stores(graph *function, pass_context *context) {
     for (node_id node = 0; context->settings->traps_never_happen && node < function->nodes.count;
          node++)
         state.safe[node] = true;
-    index_vector dead = facts_find_dead_global_writes(function, context->module_facts, state.safe);
+    index_vector dead = facts_find_dead_global_writes(function, state.safe);
     for (uint32_t index = 0; index < dead.count; index++)
         graph_remove(function, dead.items[index]);
     context->counters->stores_removed += dead.count;

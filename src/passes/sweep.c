@@ -201,7 +201,7 @@ static void drop_edge(sweeper *state, edge dead) {
 bool pass_sweep(graph *function, pass_context *context) {
     if (context->solver == NULL || context->settings->effort == 0)
         return false;
-    const graph_facts *facts = facts_compute_with(function, context->module_facts);
+    const graph_facts *facts = facts_compute(function);
     uint64_t query_budget = scaled(context->settings, QUERY_BUDGET);
     sweeper state = {
         .function = function,

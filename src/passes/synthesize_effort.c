@@ -20,7 +20,7 @@ synthesis_run synthesis_start(graph *function, pass_context *context) {
     synthesis_run run = {
         .function = function,
         .context = context,
-        .source = slice_source_of(function, facts_compute_with(function, context->module_facts)),
+        .source = slice_source_of(function, facts_compute(function)),
         .census = synth_session_census(context->synthesis, function->module, function->scratch),
     };
     uint64_t boost = run.census->boost;

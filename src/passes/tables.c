@@ -187,7 +187,7 @@ bool pass_tables(graph *function, pass_context *context) {
         if (!is_table(function, block))
             continue;
         if (state.facts == NULL) {
-            state.facts = facts_compute_with(function, context->module_facts);
+            state.facts = facts_compute(function);
             state.books = ledger_open(function, context, facts_control_flow(state.facts), NULL);
         }
         bool improved = improve(&state, block);

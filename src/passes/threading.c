@@ -162,7 +162,7 @@ bool pass_threading(graph *function, pass_context *context) {
     uint32_t node_count = function->nodes.count;
     threader state = {
         .function = function,
-        .facts = facts_compute_with(function, context->module_facts),
+        .facts = facts_compute(function),
         .uses = graph_list_uses(function),
         .first_detour = ARENA_ARRAY(function->scratch, uint32_t, node_count),
     };
