@@ -17,6 +17,18 @@ __attribute__((noinline)) int checksum(const int *items, int count) {
     return sum;
 }
 
+/* Its arms end alike, so only their lines keep them apart. */
+__attribute__((noinline)) void check(int choice) {
+    if (choice == 3) {
+        table[0] = table[1] + checksum(table, 2);
+        __builtin_trap();
+    }
+    if (choice == 5) {
+        table[0] = table[1] + checksum(table, 2);
+        __builtin_trap();
+    }
+}
+
 /* The linker discards this, and leaves its debug information behind. */
 int unused(int value) {
     return scaled(value, value);
@@ -24,6 +36,7 @@ int unused(int value) {
 
 __attribute__((export_name("run"))) int run(int choice) {
     int total = 0;
+    check(choice);
     for (int step = 0; step < choice; step++) {
         if (choice == 1)
             __builtin_trap();

@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import { codeOf, compileProgram, custom, customPayload, inScratch, optimize, sized, trapOffsets } from './support.mjs';
 
 const link = (url) => custom('sourceMappingURL', sized(url));
-const program = compileProgram('-O1');
+const program = compileProgram('-O0');
 const input = Buffer.concat([program, link('https://example.com/maps/in.map')]);
 
 /** Offset n maps to line n, column 3n, so a lookup says where an instruction was in the input. */

@@ -65,7 +65,7 @@ export function compileProgram(...flags) {
 /** For each way that program.i traps, the file offsets of its frames as V8 reports them. */
 export function trapOffsets(bytes) {
   const { run } = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports;
-  return [1, 2, 4, 7].map((choice) => {
+  return [1, 2, 3, 4, 5, 7].map((choice) => {
     try {
       run(choice);
     } catch (error) {
