@@ -96,7 +96,8 @@ static void total_class_gains(evaluator *state) {
         FOR_EACH_NODE (state->function, block, node) {
             node_id leader = facts_leader(state->facts, node);
             int32_t bytes = leader != node ? gain_with_local(state, node, leader) : 0;
-            state->class_gains[leader] += bytes > 0 ? bytes : 0;
+            if (bytes > 0)
+                state->class_gains[leader] += bytes;
         }
     }
 }
