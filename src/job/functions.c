@@ -7,6 +7,7 @@
 #include "job/pool.h"
 #include "job/selection.h"
 #include "job/service.h"
+#include "verify/summary.h"
 
 #include <stdlib.h>
 
@@ -22,6 +23,7 @@ typedef struct {
     pass_context context;
     uint32_t growth_budget;
     bool wants_origins;
+    const uint8_t *changes;
     function_outcome *outcomes;     /* by function index */
     module_fingerprint fingerprint; /* zeroed if the cache is of no use */
     bool *elsewhere; /* by function index: a worker has it in hand. NULL if none is to be left to
@@ -55,7 +57,8 @@ static function_task task_for(const batch *all, uint32_t index, settings *adjust
                           .function_index = index,
                           .context = all->context,
                           .wants_notes = all->work->request->wants_records,
-                          .wants_origins = all->wants_origins};
+                          .wants_origins = all->wants_origins,
+                          .changes = all->changes};
     task.context.growth_allowance = growth_allowance(all->growth_budget, old_body(all, index).size);
     *adjusted = *all->context.settings;
     if (task.context.profile != NULL)
@@ -262,12 +265,12 @@ static index_vector chosen_functions(job *work, const wasm_module *module) {
 
 const emitted_function *optimize_functions(job *work, const wasm_module *module, uint32_t growth) {
     const settings *chosen = work->settings;
-
     batch all = {.work = work,
                  .module = module,
                  .context = work->context,
                  .growth_budget = growth,
                  .wants_origins = debug_needs_origins(&work->debug, module),
+                 .changes = chosen->prove ? summarize_functions(work->memory, module) : NULL,
                  .outcomes = ARENA_ARRAY(work->memory, function_outcome, module->functions.count)};
     all.context.features = settings_allowed_features(chosen, module->features);
     for (uint32_t index = 0; index < module->functions.count; index++)

@@ -4,6 +4,7 @@
 
 #include "rules/set.h"
 #include "support/attempt.h"
+#include "verify/summary.h"
 #include "wasm/validate.h"
 
 #include <stdio.h>
@@ -67,6 +68,7 @@ static void unpack(void *state) {
     wasm_module *module = wasm_read_module(memory, read_sized(&reader));
     wasm_validate_module(memory, module);
     server->task.module = module;
+    server->task.changes = server->settings.prove ? summarize_functions(memory, module) : NULL;
     context->rules = rule_set_load(memory, request.rules.size != 0 ? "the job's rules" : NULL,
                                    request.rules, server->settings.effort);
     context->synthesis = server->settings.level > LEVEL_1 ? synth_session_create() : NULL;

@@ -52,6 +52,7 @@ static const char *try_to_prove(worker *tools, const function_task *task, byte_s
     uint32_t index = task->function_index;
     proof_request request = {
         .functions = {{module, index, module->functions.items[index].body}, {module, index, body}},
+        .changes = {task->changes, task->changes},
         .settings = task->context.settings};
     proof_result proof = prove_equal(&tools->scratch, &tools->solver, &request);
     return proof.proved ? NULL : proof.reason != NULL ? proof.reason : "no proof was found";

@@ -38,6 +38,7 @@ typedef struct {
     pass_context context; /* the worker fills in its counters, solver and notes */
     bool wants_notes;
     bool wants_origins;
+    const uint8_t *changes; /* for --prove: what each function's calls can change; or NULL */
 } function_task;
 
 /* The outcome depends on the task alone, not on what the worker did before. */

@@ -1,16 +1,18 @@
 #!/usr/bin/env bash
-# The scripts that tempt wrong rewrites, run in wabt's interpreter with every module optimized.
+# The scripts that tempt wrong rewrites, run with every module optimized. They run in V8, because
+# wabt 1.0.32's interpreter takes a call just before a `try` to be inside it.
 # shellcheck source=wasm-tests/support/command.sh
 source "$(dirname "$0")/../support/command.sh"
 
+mkdir original
 for script in "$tests"/hazards/*.wast; do
-    for level in --roundtrip -O1 -O2 -O3 -Oz; do
-        rm -f script.*
-        wast2json --enable-all "$script" -o script.json
-        for module in script.*.wasm; do
-            expect 0 "$level" -j1 "$module" -o "$module"
-            lacks stderr self-check
-        done
-        spectest-interp --enable-all script.json >log || fail "$script at $level: $(cat log)"
+    wast2json --enable-all "$script" -o "original/$(basename "$script" .wast).json"
+done
+for level in --roundtrip -O1 -O2 -O3 -Oz; do
+    cp -r original "at$level"
+    for module in "at$level"/*.wasm; do
+        expect 0 "$level" -j1 --no-cache "$module" -o "$module"
+        lacks stderr self-check
     done
 done
+node "$tests/hazards/run.mjs" ./*/*.json
