@@ -14,7 +14,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-/* About a second. */
+/* A few seconds. */
 #define TICKS UINT64_C(50000000)
 
 static const struct {

@@ -32,7 +32,8 @@ static void evaluate(const bank *store, tally *total) {
     for (uint32_t index = 0; index < store->alphabet->count; index++) {
         const synth_operation *operation = &store->alphabet->items[index];
         const index_vector *level =
-            &store->levels[width_index(operation->meaning.width)][OPERAND_WEIGHT];
+            &store->shelves[SHELF_ALL]
+                 .levels[width_index(operation->meaning.width)][OPERAND_WEIGHT];
         const lane_values *operands[OPERANDS];
         if (operation->arity == 3)
             continue;
@@ -54,8 +55,8 @@ static void run_round(arena *memory, const synth_problem *problem, const lane_ke
     for (uint32_t index = 0; index < samples.kept.count; index++)
         bank_list(store, bank_leaf(store, samples.kept.items[index], 0));
     double start = cpu_seconds();
-    while (store->top < BANK_WEIGHT)
-        bank_grow(store);
+    while (store->shelves[SHELF_ALL].top < BANK_WEIGHT)
+        bank_grow(store, SHELF_ALL);
     double built = cpu_seconds();
     evaluate(store, evaluating);
     evaluating->seconds += cpu_seconds() - built;

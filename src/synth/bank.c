@@ -10,7 +10,10 @@ enum { SLAB_BYTES = 16 * 1024 };
 #define HAS_ENTRY UINT32_MAX
 
 void bank_start(bank *store, arena *memory, const synth_alphabet *alphabet, sample_set *samples) {
-    *store = (bank){.memory = memory, .alphabet = alphabet, .samples = samples, .top = 1};
+    *store = (bank){.memory = memory,
+                    .alphabet = alphabet,
+                    .samples = samples,
+                    .shelves = {{.top = 1}, {.top = 1}}};
     VECTOR_RESERVE(memory, &store->entries, 64);
     store->entries.count = 1;
 }
@@ -123,9 +126,9 @@ static void found_class(bank *store, uint64_t key, entry_id id) {
     const bank_entry *entry = bank_at(store, id);
     map_put(store->memory, &store->classes, key, id);
     uint32_t side = width_index(entry_width(entry));
-    VECTOR_PUSH(store->memory, &store->levels[side][entry->weight], id);
+    VECTOR_PUSH(store->memory, &store->shelves[SHELF_ALL].levels[side][entry->weight], id);
     if (!entry->is_exotic)
-        VECTOR_PUSH(store->memory, &store->plain[side][entry->weight], id);
+        VECTOR_PUSH(store->memory, &store->shelves[SHELF_PLAIN].levels[side][entry->weight], id);
 }
 
 /* Returns whether the expression joins an existing class, which it must not undercut. */
@@ -195,27 +198,29 @@ static void combine(bank *store, const combination *from) {
     }
 }
 
-static combination combination_of(const bank *store, uint32_t operation, uint32_t weight,
-                                  const uint32_t weights[3]) {
+static combination combination_of(const bank *store, const bank_shelf *shelf, uint32_t operation,
+                                  uint32_t weight, const uint32_t weights[3]) {
     static const entry_id none = 0;
     const synth_operation *described = &store->alphabet->items[operation];
     combination from = {operation, weight, {&none, &none, &none}, {1, 1, 1}, {1, 1, 1}};
     for (uint32_t position = 0; position < described->arity; position++) {
         uint32_t side = width_index(operand_width(described, position));
-        from.items[position] = store->levels[side][weights[position]].items;
-        from.counts[position] = store->levels[side][weights[position]].count;
+        from.items[position] = shelf->levels[side][weights[position]].items;
+        from.counts[position] = shelf->levels[side][weights[position]].count;
         from.old[position] =
-            store->built[weight] == NULL ? 0 : store->built[weight][side][weights[position]];
+            shelf->built[weight] == NULL ? 0 : shelf->built[weight][side][weights[position]];
     }
     return from;
 }
 
-/* Goes through the ways of sharing `weight` among each operation's operands, and builds them into
- * `target` unless that is NULL. Returns how many expressions they stand for. */
-static uint64_t visit_level(const bank *store, uint32_t weight, bank *target) {
+/* Goes through the ways of sharing `weight` among each operation's operands, and makes the
+ * expressions if `builds`. Returns how many expressions they stand for. */
+static uint64_t visit_level(bank *store, shelf_kind kind, uint32_t weight, bool builds) {
     uint64_t total = 0;
     for (uint32_t index = 0; index < store->alphabet->count; index++) {
         const synth_operation *operation = &store->alphabet->items[index];
+        if (kind == SHELF_PLAIN && !operation_is_plain(operation))
+            continue;
         uint32_t rest = weight - 1;
         uint32_t least[3] = {0, operation->arity > 1 ? 2 : 0, operation->arity > 2 ? 2 : 0};
         for (uint32_t third = least[2]; third <= (least[2] != 0 ? rest : 0); third++) {
@@ -224,37 +229,50 @@ static uint64_t visit_level(const bank *store, uint32_t weight, bank *target) {
                 uint32_t weights[3] = {rest - second - third, second, third};
                 if (integer_is_commutative(operation->meaning.kind) && weights[0] < second)
                     break;
-                combination from = combination_of(store, index, weight, weights);
+                combination from =
+                    combination_of(store, &store->shelves[kind], index, weight, weights);
                 uint64_t size = (uint64_t)from.counts[0] * from.counts[1] * from.counts[2];
                 total += size;
-                if (target != NULL && size != 0)
-                    combine(target, &from);
+                if (builds && size != 0)
+                    combine(store, &from);
             }
         }
     }
     return total;
 }
 
-static void build_level(bank *store, uint32_t weight) {
-    (void)visit_level(store, weight, store);
-    if (store->built[weight] == NULL)
-        store->built[weight] = arena_allocate(store->memory, 2, sizeof *store->built[weight]);
+static void build_level(bank *store, shelf_kind kind, uint32_t weight) {
+    bank_shelf *shelf = &store->shelves[kind];
+    (void)visit_level(store, kind, weight, true);
+    if (shelf->built[weight] == NULL)
+        shelf->built[weight] = arena_allocate(store->memory, 2, sizeof *shelf->built[weight]);
     for (uint32_t side = 0; side < 2; side++)
         for (uint32_t lower = 0; lower < weight; lower++)
-            store->built[weight][side][lower] = store->levels[side][lower].count;
+            shelf->built[weight][side][lower] = shelf->levels[side][lower].count;
 }
 
-uint64_t bank_next_level_size(const bank *store) {
-    return store->top + 1 < BANK_LEVELS ? visit_level(store, store->top + 1, NULL) : UINT32_MAX;
+uint64_t bank_next_level_size(bank *store, shelf_kind kind) {
+    bank_shelf *shelf = &store->shelves[kind];
+    if (shelf->next_size == 0)
+        shelf->next_size = shelf->top + 1 < BANK_LEVELS
+                               ? 1 + visit_level(store, kind, shelf->top + 1, false)
+                               : UINT32_MAX;
+    return shelf->next_size;
 }
 
-void bank_grow(bank *store) {
-    build_level(store, ++store->top);
+void bank_grow(bank *store, shelf_kind kind) {
+    bank_shelf *shelf = &store->shelves[kind], *plain = &store->shelves[SHELF_PLAIN];
+    build_level(store, kind, ++shelf->top);
+    shelf->next_size = 0;
+    if (plain->top < shelf->top) {
+        plain->top = shelf->top;
+        plain->next_size = 0;
+    }
 }
 
 void bank_catch_up(bank *store) {
-    for (uint32_t weight = LEAF_WEIGHT + 1; weight <= store->top; weight++)
-        build_level(store, weight);
+    for (uint32_t weight = LEAF_WEIGHT + 1; weight <= store->shelves[SHELF_ALL].top; weight++)
+        build_level(store, SHELF_ALL, weight);
 }
 
 /* Returns false if it traps. */
@@ -290,8 +308,9 @@ static void update_entries(bank *store, uint32_t lane) {
     /* From the top, so that the lightest of entries that now agree is the one to be found. */
     for (uint32_t weight = BANK_LEVELS; weight-- > 0;)
         for (uint32_t side = 0; side < 2; side++)
-            for (uint32_t index = store->levels[side][weight].count; index-- > 0;) {
-                entry_id id = store->levels[side][weight].items[index];
+            for (uint32_t index = store->shelves[SHELF_ALL].levels[side][weight].count;
+                 index-- > 0;) {
+                entry_id id = store->shelves[SHELF_ALL].levels[side][weight].items[index];
                 map_put(store->memory, &store->classes, entry_key(store, id), id);
             }
 }

@@ -35,18 +35,24 @@ typedef struct {
     uint32_t operation; /* in the alphabet, or UINT32_MAX if it has an entry */
 } bank_member;
 
+typedef enum { SHELF_ALL, SHELF_PLAIN } shelf_kind;
+
+typedef struct {
+    index_vector levels[2][BANK_LEVELS]; /* by width_index and weight */
+    uint32_t top;                        /* the levels up to this one are complete */
+    /* built[w][i][v]: how many entries of levels[i][v] have been combined into level w. */
+    uint32_t (*built[BANK_LEVELS])[BANK_LEVELS];
+    uint64_t next_size; /* what bank_next_level_size gave, or 0 */
+} bank_shelf;
+
 typedef struct {
     arena *memory;
     const synth_alphabet *alphabet;
     sample_set *samples;
     VECTOR(bank_entry) entries;
     VECTOR(bank_member) members;
-    index_map classes;                   /* the first entry of each, by hash */
-    index_vector levels[2][BANK_LEVELS]; /* those entries, by width_index and weight */
-    index_vector plain[2][BANK_LEVELS];  /* those of them that are not exotic */
-    uint32_t top;                        /* the levels up to this one are complete */
-    /* built[w][i][v]: how many entries of levels[i][v] have been combined into level w. */
-    uint32_t (*built[BANK_LEVELS])[BANK_LEVELS];
+    index_map classes;        /* the first entry of each, by hash */
+    bank_shelf shelves[2];    /* those entries: all of them, and the plain ones */
     uint8_t *slab, *slab_end; /* room for values */
     uint64_t candidates;      /* evaluated so far */
 } bank;
@@ -69,12 +75,13 @@ static inline bool entry_is_constant(const bank_entry *entry) {
 entry_id bank_leaf(bank *store, synth_id node, uint64_t inputs);
 entry_id bank_constant(bank *store, uint32_t width, uint64_t bits);
 entry_id bank_operation(bank *store, synth_operation operation, const entry_id operands[3]);
-/* Offers an entry for building on. Its level must be above `top`. */
+/* Offers an entry for building on. Its level must not be built yet. */
 void bank_list(bank *store, entry_id entry);
 
-/* How many candidates the level above `top` has. */
-uint64_t bank_next_level_size(const bank *store);
-void bank_grow(bank *store);
+/* About how many candidates the level above a shelf's top has. The plain shelf grows with the
+ * other, and can go on alone. */
+uint64_t bank_next_level_size(bank *store, shelf_kind kind);
+void bank_grow(bank *store, shelf_kind kind);
 
 /* The first entry of the class with these values that never traps, or 0. */
 entry_id bank_find(const bank *store, uint32_t width, const lane_values *values);

@@ -39,7 +39,7 @@ typedef struct {
     uint32_t holes;     /* still open */
     uint32_t cycles;    /* so far */
     bool by_solver;     /* constants that inversion leaves open go to the solver */
-    bool plain;         /* it is filled with plain operations only */
+    shelf_kind shelf;   /* from which its holes are filled, and with what kind of operation */
     bool shallow;       /* its symbolic constants are operands of the root */
 } sketch;
 
@@ -55,9 +55,8 @@ typedef struct {
     synth_alphabet alphabet;
     sample_set samples;
     bank bank;
-    uint64_t next_level_size; /* or 0 if it has not been counted */
-    uint32_t epoch;           /* how often a lane of the working samples has been replaced */
-    uint64_t last_split;      /* in ticks */
+    uint32_t epoch;      /* how often a lane of the working samples has been replaced */
+    uint64_t last_split; /* in ticks */
 
     /* What the pruners know of the goal. */
     uint8_t probes[LANE_COUNT]; /* the lanes that do not trap; the last to refute comes first */

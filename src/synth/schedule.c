@@ -31,20 +31,15 @@ enum {
 };
 
 /* A root takes an operation and a leaf, so a round needs the bank to reach 3 below its weight. */
-static void grow_bank(engine *search, uint32_t weight) {
-    bank *store = &search->bank;
-    while (store->top < weight && engine_spent(search) < search->stop_at) {
-        if (search->next_level_size == 0) {
-            search->next_level_size = bank_next_level_size(store) + 1;
-            search->ticks += 8 * (uint64_t)store->top;
-        }
-        uint64_t size = search->next_level_size;
-        if (size > SMALL_LEVEL && (store->top + 1 + LEAF_WEIGHT >= weight || size > LARGEST_LEVEL ||
-                                   size > (search->stop_at - engine_spent(search)) / 2))
+static void grow_shelf(engine *search, shelf_kind kind, uint32_t weight) {
+    const bank_shelf *shelf = &search->bank.shelves[kind];
+    while (shelf->top < weight && engine_spent(search) < search->stop_at) {
+        uint64_t size = bank_next_level_size(&search->bank, kind);
+        if (size > SMALL_LEVEL && (shelf->top + 1 + LEAF_WEIGHT >= weight || size > LARGEST_LEVEL ||
+                                   size > (search->stop_at - engine_spent(search)) / 4))
             return;
-        bank_grow(store);
-        search->next_level_size = 0;
-        search->ticks += size / 2;
+        bank_grow(&search->bank, kind);
+        search->ticks += 2 * size + 8 * (uint64_t)shelf->top;
     }
 }
 
@@ -69,7 +64,8 @@ static void explore_root(engine *search, uint32_t weight, uint32_t constants, tr
     tree.count = 1;
     tree.weight = tree.cycles = 0;
     tree.by_solver = kind == TRACK_SYMBOLIC;
-    tree.plain = tree.shallow = kind == TRACK_PLAIN;
+    tree.shallow = kind == TRACK_PLAIN;
+    tree.shelf = kind == TRACK_PLAIN ? SHELF_PLAIN : SHELF_ALL;
     explore_hole(search, &tree, 0, weight, constants);
 }
 
@@ -130,12 +126,12 @@ static bool explore_patches(engine *search, uint32_t weight) {
                 continue;
             sketch tree = {.parts[0].width = (uint8_t)search->samples.width,
                            .count = 1,
-                           .plain = weight >= PLAIN_FROM};
+                           .shelf = weight >= PLAIN_FROM ? SHELF_PLAIN : SHELF_ALL};
             uint32_t hole = frame(search, patches, index, &tree);
             if (tree.weight + weight > search->weight_limit)
                 continue;
             any = true;
-            grow_bank(search, weight);
+            grow_shelf(search, tree.shelf, weight);
             explore_hole(search, &tree, hole, weight, constants);
         }
     }
@@ -148,7 +144,7 @@ static void explore_round(engine *search, track *tracks, track_kind kind) {
         tracks[kind].stopped = !explore_patches(search, weight);
         return;
     }
-    grow_bank(search, weight);
+    grow_shelf(search, kind == TRACK_PLAIN ? SHELF_PLAIN : SHELF_ALL, weight);
     if (kind == TRACK_CONCRETE || (kind == TRACK_PLAIN && tracks[TRACK_CONCRETE].weight <= weight))
         explore_root(search, weight, 0, kind);
     if (kind == TRACK_INVERTED || (kind == TRACK_PLAIN && tracks[TRACK_INVERTED].weight <= weight))

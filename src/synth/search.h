@@ -22,7 +22,7 @@ enum {
 };
 
 typedef struct {
-    uint64_t ticks;    /* of search; one is about the time that a concrete candidate takes, 20 ns */
+    uint64_t ticks;    /* of search; one is about what a concrete candidate takes, some 50 ns */
     uint32_t disabled; /* a mask of the above: what to do without */
 } synth_budget;
 

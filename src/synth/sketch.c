@@ -77,7 +77,8 @@ static uint32_t next_hole(const engine *search, const sketch *tree) {
         const sketch_part *part = &tree->parts[index];
         if (part->kind != PART_HOLE)
             continue;
-        bool in_bank = part->constants == 0 && part->weight <= search->bank.top;
+        bool in_bank =
+            part->constants == 0 && part->weight <= search->bank.shelves[tree->shelf].top;
         uint32_t rank = (in_bank ? 0U : 512U) + (part->position == 2 ? 0U : 256U) + part->weight;
         if (rank < least) {
             least = rank;
@@ -191,8 +192,7 @@ static uint32_t scan_level(engine *search, sketch *tree, uint32_t hole, const in
 static void fill_from_bank(engine *search, sketch *tree, uint32_t hole) {
     const sketch_part *part = &tree->parts[hole];
     const index_vector *level =
-        &(tree->plain ? search->bank.plain
-                      : search->bank.levels)[width_index(part->width)][part->weight];
+        &search->bank.shelves[tree->shelf].levels[width_index(part->width)][part->weight];
     for (uint32_t next = 0; next < level->count && !engine_gives_up(search, tree);)
         next = scan_level(search, tree, hole, level, next);
 }
@@ -269,7 +269,7 @@ static void fill_with_operations(engine *search, sketch *tree, uint32_t hole) {
     for (uint32_t index = 0; index < search->alphabet.count; index++) {
         const synth_operation *operation = &search->alphabet.items[index];
         if (operation->meaning.result_width != part->width ||
-            (tree->plain && !operation_is_plain(operation)) ||
+            (tree->shelf == SHELF_PLAIN && !operation_is_plain(operation)) ||
             part->weight <= LEAF_WEIGHT * operation->arity ||
             tree->count + operation->arity > SKETCH_PARTS ||
             (hole != 0 && alphabet_redundant(parent->operation.meaning, operation->meaning)))
@@ -299,6 +299,6 @@ void sketch_explore(engine *search, sketch *tree) {
     const sketch_part *part = &tree->parts[hole];
     if (part->constants == 0)
         fill_from_bank(search, tree, hole);
-    if (part->constants > 0 || part->weight > search->bank.top)
+    if (part->constants > 0 || part->weight > search->bank.shelves[tree->shelf].top)
         fill_with_operations(search, tree, hole);
 }

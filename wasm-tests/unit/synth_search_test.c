@@ -124,8 +124,8 @@ static bank *bank_over(sample_set *samples, const synth_alphabet *alphabet) {
     bank_start(store, samples->memory, alphabet, samples);
     for (uint32_t index = 0; index < samples->kept.count; index++)
         bank_list(store, bank_leaf(store, samples->kept.items[index], 0));
-    while (store->top < 7)
-        bank_grow(store);
+    while (store->shelves[SHELF_ALL].top < 7)
+        bank_grow(store, SHELF_ALL);
     return store;
 }
 

@@ -12,8 +12,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-/* About ten seconds. */
-#define DEFAULT_TICKS UINT64_C(500000000)
+/* Five to ten seconds. */
+#define DEFAULT_TICKS UINT64_C(100000000)
 enum { GROWTH_FOR_SPEED = 16 };
 
 typedef struct {
