@@ -128,7 +128,7 @@ export const expressions = [
 ];
 
 export const statements = [
-  { weight: 6, feature: 'calls', write: callStatement },
+  { weight: 9, feature: 'calls', write: callStatement },
   { weight: 2, feature: 'tail calls', write: tailCall },
   { weight: 1, feature: 'fuel', write: recursion },
   { weight: 5, feature: 'imports', write: logSomething },

@@ -156,6 +156,30 @@ function addFunction(module, name, fixedSignature) {
   return functions.at(-1);
 }
 
+/** Passes its parameters on, some of them swapped or replaced by constants. */
+function addWrapper(module) {
+  const { random, functions } = module;
+  const { name, parameters, results } = random.pick(functions);
+  const scope = new Scope(module, { parameters, results }, PRODUCTIONS);
+  const operands = parameters.map((type, index) => {
+    if (random.percent(75)) return `local.get ${index}`;
+    return random.percent(50) ? `local.get ${parameters.lastIndexOf(type)}` : scope.constant(type);
+  });
+  const call = module.emphasis('tail calls') && random.percent(50) ? 'return_call' : 'call';
+  functions.push({
+    name: `$wrapper${functions.length}`,
+    parameters,
+    results,
+    body: `${operands.join(' ')} ${call} ${name} `,
+  });
+}
+
+/** Adds the next function, and before it perhaps a wrapper for it to call. */
+function addCaller(module, index) {
+  if (index > 0 && module.emphasis('calls') && module.random.percent(25)) addWrapper(module);
+  addFunction(module, `$function${index}`);
+}
+
 function declareTable({ random, tableFunctions }) {
   if (!tableFunctions.length) return '';
   const names = tableFunctions.map(({ name }) => name);
@@ -167,7 +191,8 @@ function declareFunctions({ random, functions }) {
   const code = functions.map(({ body }) => body).join(' ');
   return functions
     .map(({ name, parameters, results, body }) => {
-      const isPrivate = name !== '$callback' && code.includes(`call ${name} `) && random.percent(65);
+      const called = code.includes(`call ${name} `);
+      const isPrivate = name !== '$callback' && random.percent(called ? 70 : 4);
       return `(func ${name} ${isPrivate ? '' : `(export "${name.slice(1)}")`} ${blockType(parameters, results)} ${body})`;
     })
     .join('\n');
@@ -181,7 +206,7 @@ export function denseModule(seed) {
   if (module.emphasis('tables'))
     module.tableFunctions = random.list(2, 2, (index) => addFunction(module, `$entry${index}`, UNARY));
   if (module.emphasis('imports') && random.percent(40)) addFunction(module, '$callback', UNARY);
-  random.list(2, 4, (index) => addFunction(module, `$function${index}`));
+  random.list(2, 4, (index) => addCaller(module, index));
 
   const code = `${declareTable(module)}\n${declareFunctions(module)}`;
   const used = (name) => new RegExp(`\\${name}\\b`).test(code);
