@@ -114,7 +114,9 @@ byte_span optimize_code(job *work, const wasm_module *module) {
     job_result before = *work->result;
     uint32_t warnings = work->debug.warnings.count;
     const wasm_module *inlined = inline_calls(work, prune(work, module, false), growth / 2);
-    const wasm_module *result = optimize_and_prune(work, inlined, growth - growth / 2);
+    size_t used = code_section_size(inlined) > size ? code_section_size(inlined) - size : 0;
+    const wasm_module *result = optimize_and_prune(
+        work, inlined, growth - (used < growth / 2 ? (uint32_t)used : growth / 2));
     if (code_section_size(result) <= size + growth)
         return result->bytes;
     /* Inlining is a guess until the passes have run, and now and then a wrong one. */

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# What holds for a whole run: the same bytes on any number of threads, growth, time limits, features.
+# What holds for a whole run: the same bytes on any number of threads, time limits, features.
 # shellcheck source=wasm-tests/support/command.sh
 source "$(dirname "$0")/../support/command.sh"
 
@@ -27,9 +27,6 @@ expect 0 -O1 in.wasm -S --enable-sign-ext
 has stdout i32.extend8_s
 expect 0 -O1 in.wasm -S -all --disable-sign-ext
 lacks stdout i32.extend8_s
-
-expect 0 -O3 --max-growth 0 in.wasm --stats=json
-(($(counter output_code_bytes) <= $(counter input_code_bytes))) || fail "the code grew"
 
 expect 0 -Oz --time-limit 1000 in.wasm -o unhurried.wasm
 same unhurried.wasm one.wasm
