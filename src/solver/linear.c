@@ -115,6 +115,33 @@ static term build(term_table *terms, const linear_sum *sum, unsigned width) {
     return total == TERM_NONE ? constant : combine(terms, TERM_ADD, total, constant);
 }
 
+/* A product loses as many high bits of its atom as its factor has low zeros, so a constant that is
+ * combined with the atom need not have them. */
+static term without_lost_bits(term_table *terms, summand part) {
+    term_node node = *term_at(terms, part.atom);
+    uint64_t kept = term_mask(node.width) >> __builtin_ctzll(part.factor);
+    uint64_t constant = 0;
+    if (kept == term_mask(node.width) || node.kind < TERM_AND || node.kind > TERM_XOR ||
+        !term_has_constant(terms, &node, node.kind, &constant))
+        return part.atom;
+    bool fills = node.kind == TERM_AND || (constant & kept) > kept / 2;
+    return term_with_constant(terms, node.kind, node.operands[0],
+                              fills ? constant | ~kept : constant & kept);
+}
+
+static void simplify_atoms(term_table *terms, linear_sum *sum, unsigned width) {
+    linear_sum simpler = {.constant = sum->constant};
+    for (unsigned index = 0; index < sum->count; index++) {
+        summand part = sum->parts[index];
+        term atom = without_lost_bits(terms, part);
+        if (!(atom == part.atom ? add_atom(&simpler, atom, part.factor)
+                                : add_term(terms, &simpler, atom, part.factor)))
+            return;
+    }
+    drop_cancelled(&simpler, width);
+    *sum = simpler;
+}
+
 term term_linear(term_table *terms, term_kind kind, term left, term right) {
     term_node node = {
         .kind = (uint8_t)kind, .width = term_at(terms, left)->width, .operands = {left, right}};
@@ -122,6 +149,8 @@ term term_linear(term_table *terms, term_kind kind, term left, term right) {
     if (!add_node(terms, &sum, &node, TERM_NONE, 1))
         return TERM_NONE;
     drop_cancelled(&sum, node.width);
+    if (kind == TERM_MUL || kind == TERM_SHL)
+        simplify_atoms(terms, &sum, node.width);
     return sum.count <= ATOM_LIMIT ? build(terms, &sum, node.width) : TERM_NONE;
 }
 

@@ -80,7 +80,8 @@ static invariant *create_invariant(checker *check, const state *at, uint32_t loo
         made->loops[which] = head;
         for (uint32_t variable = 0; variable < code->variable_count; variable++) {
             made->guesses[base + variable].may_change = set_has(changed, variable);
-            if (set_has(check->live[which], variable))
+            if (set_has(check->live[which], variable) &&
+                (which == LEADER || variable > VARIABLE_WORLD))
                 VECTOR_PUSH(check->memory, &made->live, base + variable);
         }
     }
@@ -104,8 +105,14 @@ static void make_first_guesses(checker *check, const state *at, invariant *known
         term value = *value_of(check, at, member);
         /* Another thread may write to a shared memory, or grow it, between any two trips. */
         bool is_racy = shared && (variable == VARIABLE_MEMORY || variable == VARIABLE_WORLD);
-        if (is_racy || (about->may_change && (!known->is_rich || variable <= VARIABLE_WORLD) &&
-                        is_held(check, at, known, !side_of(check, member), value)))
+        bool only_stores = !known->guesses[VARIABLE_WORLD].may_change || known->is_rich;
+        if (is_racy)
+            about->change = CHANGE_ANY;
+        else if (about->may_change && variable <= VARIABLE_WORLD)
+            about->change =
+                variable != VARIABLE_WORLD && only_stores ? CHANGE_AT_PLACES : CHANGE_ANY;
+        else if (about->may_change && !known->is_rich &&
+                 is_held(check, at, known, !side_of(check, member), value))
             about->change = CHANGE_ANY;
         about->unsteady = known->is_rich && variable > VARIABLE_WORLD ? 0 : UINT64_MAX;
     }
@@ -146,16 +153,18 @@ static uint64_t steady_bits(const checker *check, const loop_head *head, uint32_
     return (entry->zeros | entry->ones) & ~head->invariant->guesses[member].unsteady;
 }
 
-static term loop_unknown(checker *check, uint32_t loop, unsigned width) {
+term loop_unknown(checker *check, uint32_t loop, unsigned width) {
     term unknown = term_fresh(check->terms, width);
     map_put(check->memory, &check->unknown_loops, unknown, loop + 1);
     return unknown;
 }
 
-static term widen(checker *check, const loop_head *head, uint32_t member) {
+static term widen(checker *check, loop_head *head, uint32_t member) {
     term_table *terms = check->terms;
     term entry = head->entry[member];
     change_kind change = head->invariant->guesses[member].change;
+    if (change == CHANGE_AT_PLACES)
+        return footprint_widen(check, head, member);
     if (change != CHANGE_ANY)
         return change == CHANGE_NONE ? entry : value_after_trips(check, head, member, 0);
     if (head->leaders[member] != member)
@@ -164,6 +173,14 @@ static term widen(checker *check, const loop_head *head, uint32_t member) {
     term unknown = term_with_constant(
         terms, TERM_AND, loop_unknown(check, head->loop, term_width(terms, entry)), ~steady);
     return term_with_constant(terms, TERM_OR, unknown, term_at(terms, entry)->ones & steady);
+}
+
+/* In a settled state the sides have the same versions, so only the leader's are members. */
+static void require_shared_versions(checker *check, const state *at) {
+    for (uint32_t version = 0; version <= VARIABLE_WORLD; version++)
+        if (at->sides[LEADER].values[version] != at->sides[FOLLOWER].values[version])
+            arena_fail(check->memory, FAILURE_INTERNAL, FAILURE_NO_OFFSET,
+                       "the versions have parted");
 }
 
 void head_enter(checker *check, state *at, uint32_t loop) {
@@ -177,6 +194,7 @@ void head_enter(checker *check, state *at, uint32_t loop) {
                         .entry = ARENA_ARRAY(check->memory, term, member_count(check)),
                         .widened = ARENA_ARRAY(check->memory, term, member_count(check)),
                         .steady = ARENA_ARRAY(check->memory, uint64_t, member_count(check)),
+                        .changes = ARENA_ARRAY(check->memory, uint8_t, member_count(check)),
                         .leaders = ARENA_ARRAY(check->memory, uint32_t, member_count(check)),
                         .counters = {term_fresh(check->terms, 32), term_fresh(check->terms, 64)}};
     index_map classes = {0};
@@ -190,9 +208,13 @@ void head_enter(checker *check, state *at, uint32_t loop) {
         if (has_class && map_get(&classes, key) == 0)
             map_put(check->memory, &classes, key, member + 1);
         head->leaders[member] = has_class ? map_get(&classes, key) - 1 : member;
+        head->changes[member] = (uint8_t)known->guesses[member].change;
         head->widened[member] = widen(check, head, member);
     }
     bounds_assume(check, head, at);
+    require_shared_versions(check, at);
+    for (uint32_t version = 0; version <= VARIABLE_WORLD; version++)
+        head->widened[check->programs[LEADER]->variable_count + version] = head->widened[version];
     for (uint32_t member = 0; member < member_count(check); member++)
         *value_of(check, at, member) = head->widened[member];
     checker_spend(check, member_count(check) / 4);
@@ -293,6 +315,7 @@ bool head_admits(checker *check, const loop_head *head, state *at) {
     const invariant *known = head->invariant;
     bool holds = true;
     checker_spend(check, known->live.count);
+    require_shared_versions(check, at);
     for (uint32_t index = 0; index < known->live.count; index++) {
         uint32_t member = known->live.items[index];
         if (head->entry[member] == TERM_NONE)
@@ -301,8 +324,15 @@ bool head_admits(checker *check, const loop_head *head, state *at) {
         if (term_width(check->terms, value) != term_width(check->terms, head->entry[member]))
             arena_fail(check->memory, FAILURE_INTERNAL, FAILURE_NO_OFFSET,
                        "a variable changed type");
-        holds &= known->guesses[member].change == CHANGE_ANY ? check_bits(check, head, at, member)
-                                                             : check_fixed(check, head, at, member);
+        /* An earlier arrival may have refuted the claim already. */
+        change_kind change = known->guesses[member].change;
+        if (change != head->changes[member])
+            holds = false;
+        else if (change == CHANGE_AT_PLACES)
+            holds &= footprint_check(check, head, value, member);
+        else
+            holds &= change == CHANGE_ANY ? check_bits(check, head, at, member)
+                                          : check_fixed(check, head, at, member);
     }
     holds &= bounds_check(check, head, at);
     return check_classes(check, head, at) && holds;

@@ -5,7 +5,7 @@
 
 #include "verify/checker.h"
 
-typedef enum { CHANGE_NONE, CHANGE_BY_STEP, CHANGE_ANY } change_kind;
+typedef enum { CHANGE_NONE, CHANGE_BY_STEP, CHANGE_AT_PLACES, CHANGE_ANY } change_kind;
 
 typedef struct {
     change_kind change;
@@ -36,6 +36,14 @@ typedef struct {
     bool refuted;
 } bound;
 
+/* The places that a loop is claimed to write, of the memories or of the globals. */
+typedef struct {
+    term entry; /* the version that they were found for */
+    VECTOR(location) places;
+    uint32_t rounds;
+    bool has_grown;
+} footprint;
+
 /* Kept for a pair of positions throughout an attempt, so that nested loops are learnt once. */
 typedef struct invariant {
     guess *guesses; /* the leader's variables, then the follower's */
@@ -44,6 +52,7 @@ typedef struct invariant {
     index_vector live;
     uint32_t loops[2]; /* the head of each side's loop */
     VECTOR(bound) bounds;
+    footprint footprints[2];
 } invariant;
 
 static inline unsigned side_of(const checker *check, uint32_t member) {
@@ -61,6 +70,15 @@ static inline term *value_of(const checker *check, const state *at, uint32_t mem
 static inline uint32_t member_count(const checker *check) {
     return check->programs[LEADER]->variable_count + check->programs[FOLLOWER]->variable_count;
 }
+
+/* A new unknown, that a failed proof can trace back to the loop. */
+term loop_unknown(checker *check, uint32_t loop, unsigned width);
+
+/* ---- footprint.c ---- */
+
+term footprint_widen(checker *check, loop_head *head, uint32_t variable);
+/* Whether `version` differs from the head's only at the claimed places. If not, claims more. */
+bool footprint_check(checker *check, const loop_head *head, term version, uint32_t variable);
 
 /* ---- bounds.c ---- */
 

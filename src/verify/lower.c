@@ -2,7 +2,7 @@
 #include "verify/program.h"
 #include "wasm/validate.h"
 
-enum { INLINE_DEPTH_LIMIT = 4, INLINED_ACTION_LIMIT = 200000 };
+enum { INLINE_DEPTH_LIMIT = 8, INLINED_ACTION_LIMIT = 200000 };
 
 #define NO_LABEL UINT32_MAX
 

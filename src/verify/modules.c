@@ -1,6 +1,7 @@
 /* Keeps the list of pairs, and draws the verdicts from their proofs. */
 #include "verify/modules.h"
 
+#include "verify/alignment.h"
 #include "verify/summary.h"
 #include "wasm/decode.h"
 
@@ -56,6 +57,8 @@ verification *verification_start(arena *memory, const wasm_module *first, const 
     work->unseen_globals = find_unseen_globals(memory, first);
     if (!work->match.comparable)
         return work;
+    if (!work->match.same_numbering)
+        align_functions(memory, &work->match);
     for (uint32_t index = first->imported_function_count;
          work->match.same_numbering && index < first->functions.count; index++)
         add_pair(work, (function_pair){{index, index}}, true);

@@ -1,7 +1,7 @@
 /* Makes attempts at a proof, from the cheapest way to walk the two functions to the dearest. */
+#include "verify/callees.h"
 #include "verify/checker.h"
 #include "verify/names.h"
-#include "wasm/decode.h"
 
 enum {
     BASE_MEMORY_BYTES = 192 << 20,
@@ -9,24 +9,22 @@ enum {
     /* One unit of fuel is about one action executed. */
     BASE_FUEL = 3000000,
     FUEL_PER_ACTION = 600,
-    BASE_SOLVER_EFFORT = 800000,
-    SOLVER_EFFORT_PER_ACTION = 50,
-    INLINED_BODY_LIMIT = 4096,
+    BASE_SOLVER_EFFORT = 300000,
+    SOLVER_EFFORT_PER_ACTION = 20,
     UNROLLED_BODY_LIMIT = 400,
     SUSPECT_FACT_LIMIT = 200,
 };
 
 typedef struct {
-    bool swapped, inlines, unrolls;
+    bool swapped, unrolls;
+    bool inlines, inlines_lost_only; /* only the callees that the second function never calls */
 } strategy;
 
-static const strategy strategies[] = {{0}, {.inlines = true}, {.swapped = true}, {.unrolls = true}};
-
-typedef struct {
-    bool has_handlers;
-    index_map calls; /* for each function, how many direct calls of it there are */
-    index_vector callees;
-} survey;
+static const strategy strategies[] = {{.inlines = true, .inlines_lost_only = true},
+                                      {0},
+                                      {.inlines = true},
+                                      {.swapped = true},
+                                      {.unrolls = true}};
 
 typedef struct {
     const proof_request *request;
@@ -34,54 +32,11 @@ typedef struct {
     arena *results;
     arena memory;
     failure failure;
-    survey surveys[2];
-    index_map inlined[2];
+    call_survey calls[2]; /* by `inlines_lost_only` */
+    int64_t solver_spent; /* by the earlier attempts */
     uint32_t loop_counts[2];
     proof_result result;
 } proof;
-
-static void survey_body(arena *memory, function_source source, survey *found, bool counts_calls) {
-    wasm_reader code = wasm_read_code(memory, source.body, 0);
-    for (wasm_instruction instruction; wasm_decode_next(&code, &instruction);) {
-        found->has_handlers |= instruction.opcode == OP_TRY || instruction.opcode == OP_TRY_TABLE;
-        if (instruction.opcode != OP_CALL || !counts_calls)
-            continue;
-        uint32_t calls = map_get(&found->calls, instruction.immediate.index);
-        if (calls == 0)
-            VECTOR_PUSH(memory, &found->callees, instruction.immediate.index);
-        map_put(memory, &found->calls, instruction.immediate.index, calls + 1);
-    }
-}
-
-/* Inlines the callees that the sides do not call equally often. When both bodies are for one
- * module, the callee's own new body is not at hand, so the second may only have lost calls. */
-static void choose_inlined(proof *work) {
-    const proof_request *request = work->request;
-    const uint32_t *renamed = request->renaming.functions;
-    bool one_module = request->functions[0].module == request->functions[1].module;
-    index_map second_calls = {0};
-    for (uint32_t index = 0; index < work->surveys[1].callees.count; index++) {
-        uint32_t callee = work->surveys[1].callees.items[index];
-        map_put(&work->memory, &second_calls, renamed == NULL ? callee : renamed[callee],
-                map_get(&work->surveys[1].calls, callee));
-    }
-    for (unsigned which = 0; which < 2; which++) {
-        const wasm_module *module = request->functions[which].module;
-        for (uint32_t index = 0; index < work->surveys[which].callees.count; index++) {
-            uint32_t callee = work->surveys[which].callees.items[index];
-            uint32_t name = which == 0 || renamed == NULL ? callee : renamed[callee];
-            uint32_t before = map_get(&work->surveys[0].calls, name);
-            uint32_t after = map_get(&second_calls, name);
-            byte_span body = module->functions.items[callee].body;
-            if (before == after || (one_module && before < after) || body.size == 0 ||
-                body.size > INLINED_BODY_LIMIT)
-                continue;
-            map_put(&work->memory, &work->inlined[which], callee, 1);
-            survey_body(&work->memory, (function_source){module, callee, body},
-                        &work->surveys[which], false);
-        }
-    }
-}
 
 static void record_cell(proof *work, const checker *check, const term_model *model,
                         term_binding binding) {
@@ -129,6 +84,7 @@ static int64_t scaled(const proof *work, int64_t base, int64_t per_action, const
 
 static checker *create_checker(proof *work, strategy how, proof_result *outcome) {
     arena *memory = &work->memory;
+    const call_survey *calls = &work->calls[how.inlines_lost_only];
     checker *check = ARENA_NEW(memory, checker);
     *check = (checker){.memory = memory,
                        .terms = term_table_create(memory),
@@ -139,8 +95,8 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
                        .result = outcome};
     for (unsigned which = 0; which < 2; which++) {
         unsigned source = which ^ how.swapped;
-        lowering_options options = {work->surveys[0].has_handlers || work->surveys[1].has_handlers,
-                                    how.inlines ? &work->inlined[source] : NULL};
+        lowering_options options = {calls->has_handlers,
+                                    how.inlines ? &calls->inlined[source] : NULL};
         program *code = program_lower(memory, work->request->functions[source], options);
         program_compute_liveness(memory, code);
         check->programs[which] = code;
@@ -155,7 +111,8 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
         .prover = work->prover,
         .model = &check->model,
         .paths = &check->paths,
-        .budget = scaled(work, BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION, check)};
+        .budget = scaled(work, BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION, check) -
+                  work->solver_spent / 2};
     return check;
 }
 
@@ -163,7 +120,10 @@ static void attempt(proof *work, strategy how) {
     proof_result outcome = {0};
     checker *check = create_checker(work, how, &outcome);
     proof_result *result = &work->result;
-    if (walk(check)) {
+    int64_t budget = check->queries.budget;
+    bool proved = walk(check);
+    work->solver_spent += budget - check->queries.budget;
+    if (proved) {
         *result = (proof_result){.proved = true};
         for (uint32_t index = 0; index < outcome.assumed.count; index++)
             VECTOR_PUSH(work->results, &result->assumed, outcome.assumed.items[index]);
@@ -178,7 +138,8 @@ static void attempt(proof *work, strategy how) {
 
 static bool applies(const proof *work, strategy how) {
     if (how.inlines)
-        return work->inlined[0].count + work->inlined[1].count > 0;
+        return work->calls[how.inlines_lost_only].inlined[0].count >
+               (how.inlines_lost_only ? 0 : work->calls[true].inlined[0].count);
     if (how.unrolls)
         return work->loop_counts[0] > 0 && work->loop_counts[1] > 0 &&
                work->request->functions[0].body.size <= UNROLLED_BODY_LIMIT;
@@ -205,9 +166,8 @@ static bool attempt_guarded(proof *work, const strategy *how) {
         attempt(work, *how);
         return true;
     }
-    for (unsigned which = 0; which < 2; which++)
-        survey_body(&work->memory, work->request->functions[which], &work->surveys[which], true);
-    choose_inlined(work);
+    for (unsigned lost_only = 0; lost_only < 2; lost_only++)
+        work->calls[lost_only] = survey_calls(&work->memory, work->request, lost_only);
     return true;
 }
 

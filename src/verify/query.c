@@ -5,6 +5,7 @@
 #include "solver/witness.h"
 #include "verify/names.h"
 
+enum { Z3_SLICE_LIMIT = 400 };
 enum { LEFT = 1, RIGHT = 2, BOTH = LEFT | RIGHT };
 enum { FACT_DEPTH = 3, FACT_VISIT_LIMIT = 150, WITNESS_MOVES = 200, QUERY_OVERHEAD = 2000 };
 
@@ -23,8 +24,8 @@ static const slice_level levels[] = {
     {1, 1, true, false, false, 80, 80, 22000},
     {1, 1, false, false, false, 80, 40, 25000},
     {3, 2, false, true, false, 160, 150, 30000},
-    {6, 3, false, true, true, 500, 500, 100000},
-    {UINT8_MAX, 6, false, true, true, 6000, 2000, 400000},
+    {6, 3, false, true, true, 500, 500, 60000},
+    {UINT8_MAX, 6, false, true, true, 6000, 2000, 250000},
 };
 
 typedef struct {
@@ -364,7 +365,9 @@ static bool is_unsatisfiable(query_context *queries, term condition, uint32_t bu
     uint32_t strength = uses_z3 ? budget : NEEDS_Z3;
     if (known == PROVED || known == REFUTED || known >= strength || queries->budget <= 0)
         return known == PROVED;
-    solver_answer answer = ask(queries, condition, budget, uses_z3);
+    /* A slice of thousands of terms is an unrolled loop, for diagrams, or hopeless for Z3. */
+    solver_answer answer =
+        ask(queries, condition, budget, uses_z3 && queries->members.count < Z3_SLICE_LIMIT);
     if (answer != SOLVER_UNKNOWN)
         strength = answer == SOLVER_UNSATISFIABLE ? PROVED : REFUTED;
     map_put(queries->terms->memory, &queries->answers, condition, strength);

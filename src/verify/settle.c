@@ -95,6 +95,25 @@ term any_trap(checker *check, const pending_trap *newest) {
     return any;
 }
 
+/* One side has an addition in an address that the other has in the offset. */
+static bool rule_out_wrapping(checker *check, const fact *path, extent wanted,
+                              const trap_vector *others, query_effort effort) {
+    term_table *terms = check->terms;
+    for (uint32_t index = 0; index < others->count && wanted.base != TERM_NONE; index++) {
+        extent known = others->items[index]->reach;
+        if (known.base == TERM_NONE || known.memory != wanted.memory || known.end >= wanted.end ||
+            term_with_constant(terms, TERM_ADD, wanted.base, wanted.end - known.end) !=
+                known.base ||
+            wanted.end - known.end > UINT32_MAX)
+            continue;
+        uint64_t first_wrapping = -(wanted.end - known.end);
+        term fits = term_with_constant(terms, TERM_LT_U, wanted.base, first_wrapping);
+        return query_proves(&check->queries, path, fits, TERM_NONE, TERM_NONE, EFFORT_GUESS) ||
+               cases_prove_equal(&check->queries, path, fits, TERM_TRUE, effort);
+    }
+    return false;
+}
+
 /* Whether a side is sure not to have trapped if the other has not. */
 static bool traps_no_more(checker *check, const state *at, unsigned which, query_effort effort) {
     const trap_vector *own = &check->traps[which];
@@ -111,7 +130,8 @@ static bool traps_no_more(checker *check, const state *at, unsigned which, query
             bool certain = trap->condition == TERM_TRUE;
             term claim = certain ? other : term_not(check->terms, trap->condition);
             check->unproved = term_or(check->terms, claim, other);
-            if (!query_proves(&check->queries, certain ? at->path : path, claim, trap->condition,
+            if (!rule_out_wrapping(check, path, trap->reach, others, effort) &&
+                !query_proves(&check->queries, certain ? at->path : path, claim, trap->condition,
                               other, effort))
                 return false;
         }

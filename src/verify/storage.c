@@ -19,7 +19,7 @@ bool storage_may_alias(const storage *model, uint32_t first_space, uint32_t seco
            is_imported(model, second_space);
 }
 
-static location stored_location(const term_table *terms, const term_node *store) {
+location stored_location(const term_table *terms, const term_node *store) {
     return (location){(uint32_t)name_detail(store), store->operands[1],
                       term_width(terms, store->operands[2]) / 8};
 }

@@ -27,6 +27,8 @@ typedef struct {
 term storage_load(storage *model, term version, location from);
 term storage_store(storage *model, term version, location to, term value);
 
+location stored_location(const term_table *terms, const term_node *store);
+
 /* Two imports may be one memory or global. */
 bool storage_may_alias(const storage *model, uint32_t first_space, uint32_t second_space);
 

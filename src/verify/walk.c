@@ -423,7 +423,7 @@ static bool enrich_sources(checker *check, term value, unsigned depth, uint32_t 
     uint32_t loop = map_get(&check->unknown_loops, value);
     const term_node *node = term_at(check->terms, value);
     bool any = loop != 0 && enrich(check, loop - 1);
-    for (unsigned index = is_named(node, NAME_LOAD); index < 3; index++)
+    for (unsigned index = 0; index < (is_named(node, NAME_STORE) ? 1 : 3); index++)
         any |= enrich_sources(check, node->operands[index], depth - 1, visits);
     return any;
 }

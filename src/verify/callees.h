@@ -1,0 +1,16 @@
+/* Decides which calls to replace by the callee's body, so that both functions make the same calls.
+ * Any choice is sound: it only unfolds a definition. */
+#ifndef VERIFY_CALLEES_H
+#define VERIFY_CALLEES_H
+
+#include "verify/prove.h"
+
+typedef struct {
+    index_map inlined[2]; /* by function, in each module */
+    bool has_handlers;    /* either function has, or an inlined one */
+} call_survey;
+
+/* With `lost_only`, inlines only the callees that the second function does not call at all. */
+call_survey survey_calls(arena *memory, const proof_request *request, bool lost_only);
+
+#endif
