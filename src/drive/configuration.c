@@ -206,6 +206,21 @@ configuration configuration_at(const graph *function, const graph_facts *facts, 
     return known;
 }
 
+void configuration_generalize(configuration *known, const graph *function, const fragment *trip) {
+    known->inputs.items = arena_copy(function->scratch, known->inputs.items,
+                                     known->inputs.count * sizeof(input_value));
+    known->inputs.capacity = known->inputs.count;
+    for (uint32_t input = 0; input < known->inputs.count; input++) {
+        if (!fragment_input_varies(function, trip, input))
+            continue;
+        const graph_node *phi = node_at(function, trip->inputs.items[input]);
+        term any = type_is_integer(phi->type)
+                       ? configuration_new_variable(known, facts_width(phi->type))
+                       : TERM_NONE;
+        known->inputs.items[input] = (input_value){any, any, phi};
+    }
+}
+
 run_value *configuration_constants(const configuration *known) {
     run_value *values = ARENA_ARRAY(known->terms->memory, run_value, known->inputs.count);
     for (uint32_t index = 0; index < known->inputs.count; index++) {

@@ -29,6 +29,9 @@ typedef struct {
 configuration configuration_at(const graph *function, const graph_facts *facts, fragment *part,
                                drive_tools *tools);
 term configuration_new_variable(configuration *known, unsigned width);
+/* Makes it hold on every trip of a loop, by forgetting the phis of its head. The inputs are copied
+ * first, so a pointer to the old ones stays good. */
+void configuration_generalize(configuration *known, const graph *function, const fragment *trip);
 
 /* The inputs of one lane of the simulation. */
 run_value *configuration_sample(configuration *known, unsigned lane);

@@ -1,48 +1,71 @@
 /* A value with one use in its own block waits on the stack; any other lives in a local. A phi
- * shares its local with what it receives, so only a constant costs it anything. */
+ * shares its local with what it receives, and a value that only a phi needs is taken to be computed
+ * on the edge, where a later pass moves it. */
 #include "drive/estimate.h"
 
 #include "graph/analysis.h"
 
 enum { LOCAL_ACCESS_BYTES = 2, BRANCH_BYTES = 4 };
 
-static void charge(code_estimate *total, block_id block, uint32_t steps, uint32_t bytes) {
-    total->steps[block] += steps;
-    total->bytes += bytes;
+typedef struct {
+    const graph *code;
+    const uint32_t *uses;
+    block_id *places; /* by node: where it runs, if not in its block */
+    code_estimate total;
+} estimator;
+
+static void charge(estimator *state, block_id block, uint32_t steps, uint32_t bytes) {
+    state->total.steps[block] += steps;
+    state->total.bytes += bytes;
 }
 
-static void charge_operands(const graph *code, const uint32_t *uses, node_id node,
-                            code_estimate *total) {
-    const graph_node *user = node_at(code, node);
-    for (uint32_t position = 0; position < user->operand_count; position++) {
-        node_id value = graph_operand(code, node, position);
-        const graph_node *source = node_at(code, value);
-        if (user->opcode == NODE_PHI) {
-            if (node_is_constant(source))
-                charge(total, graph_predecessor(code, user->block, position), 2,
-                       node_size(code, value) + LOCAL_ACCESS_BYTES);
-        } else if (node_is_constant(source)) {
-            charge(total, user->block, 1, node_size(code, value));
-        } else if (uses[value] > 1 || source->block != user->block ||
-                   source->opcode >= WASM_OPCODE_COUNT) {
-            charge(total, user->block, 1, LOCAL_ACCESS_BYTES);
+static void charge_phi(estimator *state, node_id phi) {
+    const graph *code = state->code;
+    for (uint32_t position = 0; position < node_at(code, phi)->operand_count; position++) {
+        node_id value = graph_operand(code, phi, position);
+        block_id edge = graph_predecessor(code, node_at(code, phi)->block, position);
+        if (node_is_constant(node_at(code, value))) {
+            charge(state, edge, 2, node_size(code, value) + LOCAL_ACCESS_BYTES);
+        } else if (state->uses[value] == 1 && node_at(code, value)->opcode < WASM_OPCODE_COUNT) {
+            charge(state, edge, 1, LOCAL_ACCESS_BYTES);
+            state->places[value] = node_effects(code, value) == 0 ? edge : 0;
         }
     }
 }
 
+static void charge_operation(estimator *state, node_id node) {
+    const graph *code = state->code;
+    const graph_node *item = node_at(code, node);
+    block_id block = state->places[node] != 0 ? state->places[node] : item->block;
+    for (uint32_t position = 0; position < item->operand_count; position++) {
+        node_id value = graph_operand(code, node, position);
+        const graph_node *source = node_at(code, value);
+        bool is_in_local = state->uses[value] > 1 || source->block != item->block ||
+                           source->opcode >= WASM_OPCODE_COUNT;
+        if (node_is_constant(source))
+            charge(state, block, 1, node_size(code, value));
+        else if (is_in_local && item->opcode != OP_RETURN)
+            charge(state, block, 1, LOCAL_ACCESS_BYTES);
+    }
+    if (item->opcode == OP_BR_IF || item->opcode == OP_BR_TABLE)
+        charge(state, block, 1, BRANCH_BYTES + block_at(code, block)->cases.count);
+    else if (item->opcode == OP_BR && graph_successor(code, block, 0) <= block)
+        charge(state, block, 1, BRANCH_BYTES);
+    else if (!node_is_terminator(item))
+        charge(state, block, 1, node_size(code, node));
+}
+
 code_estimate estimate_code(const graph *code) {
-    code_estimate total = {.steps = ARENA_ARRAY(code->scratch, uint32_t, code->blocks.count)};
-    const uint32_t *uses = graph_count_uses(code);
+    estimator state = {code,
+                       graph_count_uses(code),
+                       ARENA_ARRAY(code->scratch, block_id, code->nodes.count),
+                       {.steps = ARENA_ARRAY(code->scratch, uint32_t, code->blocks.count)}};
     FOR_EACH_BLOCK (code, block)
-        FOR_EACH_NODE (code, block, node) {
-            const graph_node *item = node_at(code, node);
-            charge_operands(code, uses, node, &total);
-            if (item->opcode == OP_BR_IF || item->opcode == OP_BR_TABLE)
-                charge(&total, block, 1, BRANCH_BYTES + block_at(code, block)->cases.count);
-            else if (item->opcode == OP_BR && graph_successor(code, block, 0) <= block)
-                charge(&total, block, 1, BRANCH_BYTES);
-            else if (item->opcode < WASM_OPCODE_COUNT && !node_is_terminator(item))
-                charge(&total, block, 1, node_size(code, node));
-        }
-    return total;
+        FOR_EACH_PHI (code, block, phi)
+            charge_phi(&state, phi);
+    FOR_EACH_BLOCK (code, block)
+        FOR_EACH_NODE (code, block, node)
+            if (node_at(code, node)->opcode < WASM_OPCODE_COUNT)
+                charge_operation(&state, node);
+    return state.total;
 }

@@ -56,6 +56,20 @@ node_id fragment_copy_node(graph *code, block_id block, const graph_node *origin
     return copy;
 }
 
+uint32_t fragment_input_of(const fragment *part, node_id node) {
+    uint32_t input = 0;
+    while (part->inputs.items[input] != node)
+        input++;
+    return input;
+}
+
+uint32_t fragment_back_exit(const fragment *trip) {
+    uint32_t exit = 0;
+    while (trip->exits.items[exit].target != trip->area.head)
+        exit++;
+    return exit;
+}
+
 bool fragment_input_varies(const graph *function, const fragment *part, uint32_t input) {
     const graph_node *node = node_at(function, part->inputs.items[input]);
     return part->call == 0 && part->area.entry != ENTER_BRANCH && node->opcode == NODE_PHI &&

@@ -34,6 +34,10 @@ fragment fragment_of_call(const graph *function, node_id call);
 /* Replaces the body's calls of small functions by their code. Returns whether there were any. */
 bool fragment_inline_calls(fragment *part, drive_tools *tools, uint32_t byte_limit);
 
+/* The place of a node among the inputs, where it must be. */
+uint32_t fragment_input_of(const fragment *part, node_id node);
+/* Of one trip of a loop: the exit that goes on to the next. Its values are the head's phis. */
+uint32_t fragment_back_exit(const fragment *trip);
 /* Whether an input is a phi of the head, and so differs from trip to trip. */
 bool fragment_input_varies(const graph *function, const fragment *part, uint32_t input);
 

@@ -22,6 +22,8 @@ typedef struct {
     index_vector lasting; /* the values that are used outside their block */
     thread_list *waiting; /* by block */
     uint64_t steps_left;
+    const fragment *part;
+    uint32_t repeats_left; /* of a fragment that is one trip */
 } driver;
 
 block_id process_new_state(process *tree, process_state state) {
@@ -148,6 +150,7 @@ static bool decides_trips(const driver *self, block_id block) {
     const index_vector *successors = &block_at(self->body, block)->successors;
     for (uint32_t index = 0; index < successors->count; index++)
         if (successors->items[index] == loop ||
+            block_at(self->body, successors->items[index])->successors.count == 0 ||
             self->flow.blocks[successors->items[index]].loop != loop)
             return true;
     return false;
@@ -172,11 +175,22 @@ static uint32_t cut_branches(driver *self, const drive_thread *thread, block_id 
     return left;
 }
 
+/* Of a fragment that is one trip: whether the block goes on to the next. */
+static bool leaves_by_back_exit(const driver *self, block_id block) {
+    const graph_node *last = graph_terminator(self->body, block);
+    return self->part->area.entry == ENTER_ONCE && last->opcode == OP_RETURN &&
+           last->immediate.index == fragment_back_exit(self->part);
+}
+
+static bool ends_loop(const driver *self, block_id block) {
+    return block_at(self->body, block)->successors.count == 0 && !leaves_by_back_exit(self, block);
+}
+
 /* Where samples say nothing, a way that leaves the fragment is taken to be the rare one. */
 static double weigh_way(driver *self, const path *way, term condition, block_id target) {
-    if (!path_is_opaque(&self->tree->paths, condition))
-        return path_likelihood(&self->tree->paths, way, condition);
-    return self->flow.blocks[target].loop == 0 ? 0.2 : 1;
+    if (path_is_opaque(&self->tree->paths, condition))
+        return ends_loop(self, target) ? 0.2 : 1;
+    return path_likelihood(&self->tree->paths, way, condition);
 }
 
 static void fork_thread(driver *self, const drive_thread *thread, block_id block,
@@ -214,6 +228,19 @@ static void fork_thread(driver *self, const drive_thread *thread, block_id block
         VECTOR_PUSH(tree->residue->memory, &branch->cases, places[source->cases.items[index]]);
 }
 
+/* The values of the back exit become the parameters that stand for the head's phis. */
+static void repeat(driver *self, drive_thread *thread, node_id leave) {
+    const graph *body = self->body;
+    const index_vector *phis = &self->part->exits.items[fragment_back_exit(self->part)].values;
+    FOR_EACH_NODE (body, body->entry, node)
+        for (uint32_t position = 0;
+             position < phis->count && node_at(body, node)->opcode == NODE_PARAMETER; position++)
+            if (self->part->inputs.items[node_at(body, node)->immediate.index] ==
+                phis->items[position])
+                thread->values[node] = thread->values[graph_operand(body, leave, position)];
+    send(self, thread, body->entry, graph_successor(body, body->entry, 0));
+}
+
 static void end_thread(driver *self, const drive_thread *thread, node_id terminator) {
     process *tree = self->tree;
     const graph_node *copy = node_at(tree->residue, step_copy(&self->steps, thread, terminator));
@@ -230,7 +257,10 @@ static void end_thread(driver *self, const drive_thread *thread, node_id termina
 static void leave_block(driver *self, drive_thread *thread, block_id block) {
     const graph_block *source = block_at(self->body, block);
     if (source->successors.count == 0) {
-        end_thread(self, thread, source->last);
+        if (self->repeats_left > 0 && leaves_by_back_exit(self, block))
+            repeat(self, thread, source->last);
+        else
+            end_thread(self, thread, source->last);
         return;
     }
     uint32_t taken = 0;
@@ -333,7 +363,25 @@ static drive_thread *first_thread(driver *self) {
     return thread;
 }
 
-process *process_drive(const fragment *part, configuration *known, uint64_t step_limit) {
+/* Visits the blocks until no thread is left, but for those at exits that a later trip may also
+ * take. Returns false if a limit is reached first. */
+static bool sweep(driver *self) {
+    for (uint32_t position = 1; position < self->flow.count;
+         position = next_position(self, position)) {
+        block_id block = self->flow.order[position];
+        if (self->waiting[block].count == 0 ||
+            (self->repeats_left > 0 && graph_terminator(self->body, block)->opcode == OP_RETURN &&
+             !leaves_by_back_exit(self, block)))
+            continue;
+        if (self->steps_left == 0 || self->tree->states.count > MAXIMUM_STATES)
+            return false;
+        visit(self, block);
+    }
+    return true;
+}
+
+process *process_drive_trips(const fragment *part, configuration *known, uint64_t step_limit,
+                             uint32_t trips) {
     const graph *body = part->body;
     arena *scratch = body->scratch;
     process *tree = ARENA_NEW(scratch, process);
@@ -347,22 +395,22 @@ process *process_drive(const fragment *part, configuration *known, uint64_t step
     driver self = {.steps = {.tree = tree, .body = body},
                    .tree = tree,
                    .body = body,
+                   .part = part,
                    .flow = graph_control_flow(body),
                    .block_steps = estimate_code(body).steps,
                    .waiting = ARENA_ARRAY(scratch, thread_list, body->blocks.count),
                    .steps_left = drive_take(budget, step_limit)};
     find_lasting_values(&self);
     run_block(&self, first_thread(&self), body->entry);
-    uint32_t position = 1;
-    for (; position < self.flow.count; position = next_position(&self, position)) {
-        if (self.waiting[self.flow.order[position]].count == 0)
-            continue;
-        if (self.steps_left == 0 || tree->states.count > MAXIMUM_STATES)
-            break;
-        visit(&self, self.flow.order[position]);
-    }
+    bool is_within_limits = true;
+    for (self.repeats_left = trips; is_within_limits && self.repeats_left-- > 0;)
+        is_within_limits = sweep(&self);
     *budget += self.steps_left;
-    return position == self.flow.count ? tree : NULL;
+    return is_within_limits ? tree : NULL;
+}
+
+process *process_drive(const fragment *part, configuration *known, uint64_t step_limit) {
+    return process_drive_trips(part, known, step_limit, 1);
 }
 
 graph *process_compress(const process *tree) {

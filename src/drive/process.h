@@ -35,6 +35,9 @@ typedef struct {
 
 /* Returns NULL unless every way through the fragment is proved to end within `step_limit` nodes. */
 process *process_drive(const fragment *part, configuration *known, uint64_t step_limit);
+/* The same for several runs in a row of a fragment that is one trip of a loop. */
+process *process_drive_trips(const fragment *part, configuration *known, uint64_t step_limit,
+                             uint32_t trips);
 
 /* A tidy copy of the residue. */
 graph *process_compress(const process *tree);

@@ -216,18 +216,15 @@ static process *drive_any_trip(recurrences *loop, const graph *function, const f
                                const fragment_exit *back) {
     configuration *known = loop->known;
     input_value *on_entry = known->inputs.items;
-    known->inputs.items =
-        arena_copy(function->scratch, on_entry, known->inputs.count * sizeof *on_entry);
-    for (uint32_t position = 0; position < back->values.count; position++)
-        for (uint32_t input = 0; input < known->inputs.count; input++) {
-            if (trip->inputs.items[input] != back->values.items[position])
-                continue;
-            const graph_node *phi = node_at(function, trip->inputs.items[input]);
-            term current = configuration_new_variable(known, facts_width(phi->type));
-            known->inputs.items[input] = (input_value){current, current, phi};
-            VECTOR_PUSH(function->scratch, &loop->variables,
-                        (recurrence){current, TERM_NONE, NO_POLYNOMIAL, {on_entry[input].value}});
-        }
+    configuration_generalize(known, function, trip);
+    for (uint32_t position = 0; position < back->values.count; position++) {
+        uint32_t input = fragment_input_of(trip, back->values.items[position]);
+        VECTOR_PUSH(function->scratch, &loop->variables,
+                    (recurrence){known->inputs.items[input].value,
+                                 TERM_NONE,
+                                 NO_POLYNOMIAL,
+                                 {on_entry[input].value}});
+    }
     process *tree = process_drive(trip, known, TRIP_STEPS);
     known->inputs.items = on_entry;
     return tree;
@@ -244,7 +241,7 @@ static node_id final_value(const recurrences *loop, const process *tree, node_id
 graph *recurrence_solve(const graph *function, const fragment *trip, configuration *known) {
     if (trip->exits.count != 2)
         return NULL;
-    uint32_t back = trip->exits.items[1].target == trip->area.head;
+    uint32_t back = fragment_back_exit(trip);
     FOR_EACH_PHI (function, trip->area.head, phi)
         if (!type_is_integer(node_at(function, phi)->type))
             return NULL;

@@ -36,10 +36,8 @@ static void copy_links(const copier *state, block_id block) {
                               copy_of(state, graph_operand(state->code, node, position)));
 }
 
-/* Makes `before` jump to a copy of the code, and returns the copies of its returns. Code from
- * another function leaves its offsets and its locals behind. */
-static index_vector insert_code(graph *function, block_id before, const graph *code,
-                                const node_id *inputs, bool is_foreign) {
+index_vector splice_code(graph *function, block_id before, const graph *code, const node_id *inputs,
+                         bool is_foreign) {
     copier state = {function, code, ARENA_ARRAY(function->scratch, node_id, code->nodes.count),
                     ARENA_ARRAY(function->scratch, block_id, code->blocks.count)};
     uint32_t offset = graph_terminator(function, before)->offset;
@@ -94,7 +92,7 @@ void splice_call(graph *function, node_id call, const graph *code, const node_id
     index_vector results = splice_call_results(function, call);
     block_id before = node_at(function, call)->block;
     block_id after = graph_split_block(function, call);
-    index_vector returns = insert_code(function, before, code, inputs, true);
+    index_vector returns = splice_code(function, before, code, inputs, true);
     for (uint32_t index = 0; index < results.count; index++) {
         node_id phi = graph_new_phi(function, after, node_at(function, results.items[index])->type);
         graph_replace(function, results.items[index], phi);
@@ -199,7 +197,7 @@ void splice_fragment(graph *function, const use_lists *uses, const fragment *par
         area_compact(function, area);
     block_id before =
         area->entry == ENTER_BRANCH ? area->head : gather_entries(function, part, inputs);
-    index_vector returns = insert_code(function, before, replacement, inputs, false);
+    index_vector returns = splice_code(function, before, replacement, inputs, false);
     definition_list definitions = {0};
     for (uint32_t index = 0; index < returns.count; index++)
         connect_exit(function, part, returns.items[index], &definitions);

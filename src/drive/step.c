@@ -6,7 +6,7 @@
 #include "solver/operation.h"
 #include "wasm/evaluate.h"
 
-enum { CALL_STEPS = 100000 };
+enum { CALL_STEPS = 100000, LARGEST_OFFSET = 1 << 16 };
 
 void step_name(stepper *state, node_id node, term value) {
     process *tree = state->tree;
@@ -183,6 +183,26 @@ static node_id evaluate_constants(stepper *state, const drive_thread *thread, no
     return evaluate_call(state, node, arguments);
 }
 
+/* Moves a constant from the address of a new access to its offset, if adding it cannot wrap. */
+static void fold_offset(stepper *state, const drive_thread *thread, node_id access, term address) {
+    process *tree = state->tree;
+    term_table *terms = tree->known->terms;
+    graph_node *node = node_at(tree->residue, access);
+    term_node sum = *term_at(terms, address);
+    if (sum.kind != TERM_ADD || sum.width != 32 || !term_is_constant(terms, sum.operands[1]))
+        return;
+    uint64_t distance = term_at(terms, sum.operands[1])->bits;
+    if (distance > LARGEST_OFFSET || node->immediate.bits > INT32_MAX)
+        return;
+    node_id base = step_find(state, thread->block, TYPE_I32, sum.operands[0]);
+    term wraps = term_binary(terms, TERM_LT_U, address, sum.operands[1]);
+    if (base == 0 ||
+        path_allows(&tree->paths, tree->states.items[thread->block].way, wraps, EFFORT_GLANCE))
+        return;
+    node->operands[0] = base;
+    node->immediate.bits += distance;
+}
+
 static node_id step_unmodelled(stepper *state, drive_thread *thread, node_id node) {
     const graph_node *original = node_at(state->body, node);
     term_table *terms = state->tree->known->terms;
@@ -196,6 +216,8 @@ static node_id step_unmodelled(stepper *state, drive_thread *thread, node_id nod
     holder = step_copy(state, thread, node);
     step_name(state, holder, TERM_NONE);
     if (effects != 0) {
+        if (wasm_opcode_describe(original->opcode)->immediate == IMMEDIATE_MEMORY)
+            fold_offset(state, thread, holder, address);
         note_effect(state, thread);
         cells_update(&thread->cells, terms, original, effects, address,
                      original->operand_count == 2 ? operand_of(state, thread, node, 1) : holder);

@@ -47,27 +47,16 @@ static bool has_effects_beyond(const graph *body, uint32_t allowed_opcode) {
     return false;
 }
 
-static fragment *outline(const drive_session *session, const drive_area *area) {
-    fragment part = fragment_of_area(session->function, session->flow, &session->uses, area);
-    return arena_copy(session->function->scratch, &part, sizeof part);
-}
-
 /* With the code of its callees, if that leaves it without effects. */
 static fragment *outline_loop(attempt *loop) {
-    fragment *part = outline(loop->session, &loop->area);
+    fragment *part = session_outline(loop->session, &loop->area);
     loop->is_pure = !loop->area.has_effects;
     if (loop->is_pure || loop->session->context->keeps_lines ||
         has_effects_beyond(part->body, OP_CALL) ||
         !fragment_inline_calls(part, &loop->session->tools, INLINED_CALLEE_BYTES))
         return part;
     loop->is_pure = !has_effects_beyond(part->body, NODE_REMOVED);
-    return loop->is_pure ? part : outline(loop->session, &loop->area);
-}
-
-static configuration *configure(drive_session *session, fragment *part) {
-    configuration known =
-        configuration_at(session->function, session->facts, part, &session->tools);
-    return arena_copy(session->function->scratch, &known, sizeof known);
+    return loop->is_pure ? part : session_outline(loop->session, &loop->area);
 }
 
 static double steps_of_all_blocks(const graph *code) {
@@ -116,8 +105,9 @@ static proposal include_guards(attempt *loop, proposal best, formula_request req
     drive_area area = loop->area;
     for (unsigned guard = 0;
          guard < GUARDS && area_take_guard(session->function, session->flow, &area); guard++) {
-        fragment *part = outline(session, &area);
-        process *tree = process_drive(part, configure(session, part), PURE_STEPS + EFFECTFUL_STEPS);
+        fragment *part = session_outline(session, &area);
+        process *tree =
+            process_drive(part, session_configure(session, part), PURE_STEPS + EFFECTFUL_STEPS);
         request.part = part;
         request.byte_limit = estimate_code(best.code).bytes + GUARD_BYTES;
         proposal wider = tree != NULL ? propose_formula(session, tree, &request) : (proposal){0};
@@ -153,16 +143,17 @@ static bool try_residue(attempt *loop, process *tree, const fragment *part) {
 static fragment *outline_trip(const attempt *loop) {
     drive_area area = loop->area;
     area.entry = ENTER_ONCE;
-    return outline(loop->session, &area);
+    return session_outline(loop->session, &area);
 }
 
 static bool try_closed_form(attempt *loop) {
     drive_session *session = loop->session;
-    if (!loop->is_pure)
+    /* The checker would give up the whole function. */
+    if (!loop->is_pure || session->context->settings->prove)
         return false;
     fragment *trip = outline_trip(loop);
     fragment_inline_calls(trip, &session->tools, INLINED_CALLEE_BYTES);
-    graph *code = recurrence_solve(session->function, trip, configure(session, trip));
+    graph *code = recurrence_solve(session->function, trip, session_configure(session, trip));
     if (code == NULL)
         return false;
     graph_tidy(code);
@@ -196,7 +187,7 @@ static bool try_peeling(attempt *loop) {
     if (flags == 0 || !area_can_compact(session->function, &loop->area))
         return false;
     fragment *trip = outline_trip(loop);
-    process *tree = process_drive(trip, configure(session, trip), EFFECTFUL_STEPS);
+    process *tree = process_drive(trip, session_configure(session, trip), EFFECTFUL_STEPS);
     if (tree == NULL)
         return false;
     loop->accepted = (proposal){
@@ -211,7 +202,7 @@ static bool try_loop(attempt *loop) {
     counters *totals = session->context->counters;
     area_join_exits(session->function, session->flow, &loop->area);
     fragment *part = outline_loop(loop);
-    configuration *known = configure(session, part);
+    configuration *known = session_configure(session, part);
     graph *constants = sample_evaluate(part, known, session->tools.budget.run_steps / 2);
     if (offer(loop, (proposal){part, constants, ASSUMED_TRIPS * steps_of_all_blocks(part->body),
                                "evaluated loop", "run to its end", &totals->loops_evaluated})) {
@@ -241,76 +232,44 @@ static bool try_loop(attempt *loop) {
 }
 
 /* Once a loop is a formula, the test that kept a special value from it may have no purpose. */
-static bool drop_guard(drive_session *session, block_id guard) {
+static void drop_guard(drive_session *session, block_id guard) {
     graph *function = session->function;
     drive_area area;
     if (block_at(function, guard)->removed ||
         graph_terminator(function, guard)->opcode != OP_BR_IF || !session_analyse(session) ||
         !area_of_branch(function, session->flow, guard, &area))
-        return false;
+        return;
     for (uint32_t general = 0; general < 2; general++) {
-        fragment *part = outline(session, &area);
-        if (!guard_is_needless(part, configure(session, part), general))
+        fragment *part = session_outline(session, &area);
+        if (!guard_is_needless(part, session_configure(session, part), general))
             continue;
         session->context->counters->loop_guards_dropped++;
         pass_note(function, session->context,
                   "loop guard: branch at b%u => jump [both ways driven]", guard);
         graph_decide_branch(function, guard, graph_successor(function, guard, general));
         session_restart(session);
-        return true;
+        return;
     }
-    return false;
 }
 
-/* What a refused attempt built is given back, unless notes have been written after it. */
 static bool drive_loop(drive_session *session, block_id header) {
     graph *function = session->function;
-    attempt loop = {.session = session, .refusal = REFUSAL_loops_left_budget};
-    bool is_analysed = session_analyse(session);
-    if (is_analysed && session->flow->blocks[header].loop_end == 0)
+    counters *totals = session->context->counters;
+    attempt loop = {.session = session};
+    totals->loops_seen++;
+    loop.refusal = area_of_loop(function, session->flow, header, &loop.area);
+    if (loop.refusal != REFUSAL_NONE || !try_loop(&loop)) {
+        pass_note(function, session->context, "loop at b%u stays: %s", header,
+                  drive_count_refusal(totals, loop.refusal));
         return false;
-    session->context->counters->loops_seen++;
-    arena_mark memory_mark = arena_position(function->memory);
-    arena_mark scratch_mark = arena_position(function->scratch);
-    if (is_analysed)
-        loop.refusal = area_of_loop(function, session->flow, header, &loop.area);
-    bool accepted = loop.refusal == REFUSAL_NONE && try_loop(&loop);
-    if (accepted) {
-        block_id guard = area_guard(function, session->flow, loop.accepted.part->area.head);
-        session_apply(session, &loop.accepted);
-        session_restart(session);
-        if (guard != 0 && loop.is_pure)
-            drop_guard(session, guard);
-        return true;
     }
-    arena_rewind(function->scratch, scratch_mark);
-    if (session->context->notes == NULL)
-        arena_rewind(function->memory, memory_mark);
-    session->tools.callees = (callee_cache){0};
-    pass_note(function, session->context, "loop at b%u stays: %s", header,
-              drive_count_refusal(session->context->counters, loop.refusal));
-    return false;
+    block_id guard = area_guard(function, session->flow, loop.accepted.part->area.head);
+    session_apply(session, &loop.accepted);
+    if (guard != 0 && loop.is_pure)
+        drop_guard(session, guard);
+    return true;
 }
 
 bool pass_drive(graph *function, pass_context *context) {
-    bool *is_laid_out = ARENA_ARRAY(function->scratch, bool, function->blocks.count);
-    bool *is_header = ARENA_ARRAY(function->scratch, bool, function->blocks.count);
-    index_vector headers = {0};
-    FOR_EACH_BLOCK (function, block) {
-        is_laid_out[block] = true;
-        for (uint32_t index = 0; index < block_at(function, block)->successors.count; index++)
-            is_header[graph_successor(function, block, index)] |=
-                is_laid_out[graph_successor(function, block, index)];
-    }
-    FOR_EACH_BLOCK (function, block)
-        if (is_header[block])
-            VECTOR_PUSH(function->scratch, &headers, block);
-    drive_session session = session_open(function, context);
-    bool changed = false;
-    while (headers.count > 0 && !pass_out_of_time(context)) {
-        block_id header = VECTOR_POP(&headers);
-        if (!block_at(function, header)->removed)
-            changed |= drive_loop(&session, header);
-    }
-    return changed;
+    return session_visit_loops(function, context, drive_loop);
 }

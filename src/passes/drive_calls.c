@@ -91,7 +91,6 @@ static bool drive_call(drive_session *session, node_id call) {
         offer = propose_residue(session, call, callee, &part);
     if (offer.code != NULL && session_analyse(session) && session_accepts(session, &offer)) {
         session_apply(session, &offer);
-        session_restart(session);
         return true;
     }
     if (was_analysed || session->facts == NULL)

@@ -47,6 +47,63 @@ void session_restart(drive_session *session) {
     session->bytes = 0;
 }
 
+static index_vector list_headers(const graph *function) {
+    bool *is_laid_out = ARENA_ARRAY(function->scratch, bool, function->blocks.count);
+    index_vector headers = {0};
+    FOR_EACH_BLOCK (function, block) {
+        const index_vector *predecessors = &block_at(function, block)->predecessors;
+        uint32_t earlier = 0;
+        while (earlier < predecessors->count && is_laid_out[predecessors->items[earlier]])
+            earlier++;
+        if (earlier < predecessors->count)
+            VECTOR_PUSH(function->scratch, &headers, block);
+        is_laid_out[block] = true;
+    }
+    return headers;
+}
+
+/* Notes grow in the function's arena, so with them it is not rewound. */
+static bool visit_loop(drive_session *session, block_id header, loop_visitor *visit) {
+    graph *function = session->function;
+    arena_mark memory_mark = arena_position(function->memory);
+    arena_mark scratch_mark = arena_position(function->scratch);
+    if (visit(session, header))
+        return true;
+    arena_rewind(function->scratch, scratch_mark);
+    if (session->context->notes == NULL)
+        arena_rewind(function->memory, memory_mark);
+    session->tools.callees = (callee_cache){0};
+    return false;
+}
+
+bool session_visit_loops(graph *function, pass_context *context, loop_visitor *visit) {
+    index_vector headers = list_headers(function);
+    drive_session session = session_open(function, context);
+    bool changed = false;
+    while (headers.count > 0 && !pass_out_of_time(context)) {
+        block_id header = VECTOR_POP(&headers);
+        if (block_at(function, header)->removed)
+            continue;
+        if (!session_analyse(&session))
+            pass_note(function, context, "loop at b%u stays: %s", header,
+                      drive_count_refusal(context->counters, REFUSAL_loops_left_budget));
+        else if (session.flow->blocks[header].loop_end != 0)
+            changed |= visit_loop(&session, header, visit);
+    }
+    return changed;
+}
+
+fragment *session_outline(const drive_session *session, const drive_area *area) {
+    fragment part = fragment_of_area(session->function, session->flow, &session->uses, area);
+    return arena_copy(session->function->scratch, &part, sizeof part);
+}
+
+configuration *session_configure(drive_session *session, fragment *part) {
+    configuration known =
+        configuration_at(session->function, session->facts, part, &session->tools);
+    return arena_copy(session->function->scratch, &known, sizeof known);
+}
+
 uint32_t session_affordable(const drive_session *session, double saved_steps) {
     if (session->context->settings->level != LEVEL_3 || saved_steps <= 0)
         return 0;
@@ -126,6 +183,7 @@ void session_apply(drive_session *session, const proposal *offer) {
                       part->area.head, after, offer->proof);
     }
     splice_fragment(function, &session->uses, part, offer->code);
+    session_restart(session);
 }
 
 void session_note_tree(const drive_session *session, const process *tree, const fragment *part) {

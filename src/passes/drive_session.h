@@ -35,12 +35,21 @@ bool session_analyse(drive_session *session);
  * since the session was opened. */
 void session_restart(drive_session *session);
 
+/* Returns whether it changed the function. If not, all that it allocated is given back. */
+typedef bool loop_visitor(drive_session *session, block_id header);
+/* Visits each loop that the function has now, inner ones first, with fresh analyses. */
+bool session_visit_loops(graph *function, pass_context *context, loop_visitor *visit);
+
+/* These live in the scratch arena. */
+fragment *session_outline(const drive_session *session, const drive_area *area);
+configuration *session_configure(drive_session *session, fragment *part);
+
 /* The bytes that code may add at this level if it saves that many steps a call of the function. */
 uint32_t session_affordable(const drive_session *session, double saved_steps);
 /* Whether the proposal is worth its bytes at this level. If so they are taken from the allowance.
  */
 bool session_accepts(drive_session *session, const proposal *offer);
-/* Counts and notes an accepted proposal, and puts it into the function. */
+/* Counts and notes an accepted proposal, puts it into the function and restarts. */
 void session_apply(drive_session *session, const proposal *offer);
 void session_note_tree(const drive_session *session, const process *tree, const fragment *part);
 
