@@ -31,14 +31,15 @@ static bool prune(graph *function, pass_context *context, const graph_facts *fac
                   const bool *doomed, block_id block) {
     const index_vector *successors = &block_at(function, block)->successors;
     bool is_table = graph_terminator(function, block)->opcode == OP_BR_TABLE;
-    bool both[2] = {true, true};
-    bool *taken = is_table ? ARENA_ARRAY(function->scratch, bool, successors->count) : both;
+
+    bool *taken = is_table ? ARENA_ARRAY(function->scratch, bool, successors->count) : NULL;
     uint32_t needed = is_table ? mark_cases(function, facts, block, taken) : 0;
     block_id dropped[MAX_DROPPED_EDGES], kept = 0;
     uint32_t count = 0, kept_count = 0;
     for (uint32_t index = 0; index < successors->count; index++) {
         block_id target = successors->items[index];
-        if (taken[index] && !doomed[target] && facts_edge_is_possible(facts, block, target)) {
+        if ((!is_table || taken[index]) && !doomed[target] &&
+            facts_edge_is_possible(facts, block, target)) {
             kept = target;
             kept_count++;
         } else if (count < MAX_DROPPED_EDGES) {

@@ -10,7 +10,7 @@
 enum { MAX_COUNTERS = 8, MAX_USERS = 4, MAX_DISTANCE = 64 };
 
 /* In instructions. */
-enum { STEP_STEPS = 4, USE_STEPS = 2, SETUP_STEPS = 4 };
+static const float step_cost = 4, use_cost = 2, setup_cost = 4;
 
 typedef struct {
     node_id phi, next, start;
@@ -150,12 +150,12 @@ static void rewrite_use(reducer *state, const counter *gone, const counter *kept
 
 static bool pays(const reducer *state, const counter *gone, const use_plan *plan) {
     const float *frequencies = state->frequencies;
-    float gain = STEP_STEPS * frequencies[node_at(state->function, gone->next)->block];
+    float gain = step_cost * frequencies[node_at(state->function, gone->next)->block];
     for (uint32_t index = 0; index < plan->count; index++) {
         const counter_use *use = &plan->items[index];
-        gain -= SETUP_STEPS * frequencies[state->entry];
+        gain -= setup_cost * frequencies[state->entry];
         gain -=
-            use->is_test ? 0 : USE_STEPS * frequencies[node_at(state->function, use->user)->block];
+            use->is_test ? 0 : use_cost * frequencies[node_at(state->function, use->user)->block];
     }
     return gain > frequencies[state->entry];
 }
