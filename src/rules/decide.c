@@ -6,7 +6,7 @@
 #include "support/map.h"
 
 enum { GLANCE_STEPS = 3000, CASE_STEPS = 20000, DIAGRAM_STEPS = 100000 };
-enum { DIAGRAM_STEPS_PER_UNIT = 8, CASE_COST = 50, SPLIT_DEPTH_LIMIT = 3 };
+enum { DIAGRAM_STEPS_PER_UNIT = 8, CASE_COST = 50, GLANCE_BUDGET = 5000, SPLIT_DEPTH_LIMIT = 3 };
 
 typedef struct {
     solver *prover;
@@ -122,6 +122,10 @@ static solver_answer decide(decision *work, term condition, uint32_t depth) {
 static solver_answer split_factor(decision *work, term condition, term factor) {
     term_table *terms = work->terms;
     uint32_t width = term_width(terms, factor);
+    /* Z3's rewriting settles some identities at once that its search cannot settle in any case. */
+    solver_answer whole = ask_solver(work, condition, GLANCE_BUDGET);
+    if (whole != SOLVER_UNKNOWN)
+        return whole;
     term other = TERM_TRUE;
     for (uint32_t i = 0; i < 2 * width; i++) {
         uint64_t power = (uint64_t)1 << i / 2;

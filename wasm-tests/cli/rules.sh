@@ -63,16 +63,17 @@ cat >open.rules <<'END'
 (rule assumed (i32.shl (shl $x C1) C2) => (shl $x (add C1 C2))
   assume (all (lt_u C1 width) (lt_u C2 width)))
 (rule known (lt_u $x C) => 1 if (eqz (max_u $x)))
+(rule narrow (shl $x 32) => $x)
 (rule always (sub (add $x C) $x) => C)
 (rule needle (i32.xor (add $x C) 0x12345678) => (xor $x 0x12345678))
 END
 expect 0 rules infer open.rules -o inferred.rules
-[ "$(grep -c 'weakest (proved)' stdout)" = 6 ] || fail "not all are the weakest: $(cat stdout)"
+[ "$(grep -c 'weakest (proved)' stdout)" = 7 ] || fail "not all are the weakest: $(cat stdout)"
 has stdout '^  if \(eq \(and C1 C2\) 0\)\)$'
 has stdout 'if \(all \(is_power_of_2 C[12]\) \(is_power_of_2 C[12]\)\)'
 cp stdout printed.rules
 expect 0 rules check inferred.rules printed.rules
-has stdout '^12 proved'
+has stdout '^14 proved'
 
 cat >never.rules <<'END'
 (version 1)
@@ -98,5 +99,28 @@ has stdout 'i32.sub'
 expect 0 -O1 -S unseen.wat --rules mined.rules
 lacks stdout 'i32.sub'
 has stdout 'i32.const -22'
+if ! cmp -s mined.rules <("$tool" rules mine -Oz -j 1 seen.wat -o -); then
+    fail "mining depends on the threads or the cache"
+fi
 expect 2 rules mine -O1 seen.wat
 expect 2 rules mine --rank age seen.wat
+
+# A profile puts the rewrite that runs most before the one that occurs most.
+{
+    module 12 49
+    echo '(func (export "hot") (param i32 i32) (result i32)
+      (i32.sub (i32.add (local.get 0) (local.get 1)) (i32.or (local.get 0) (local.get 1))))'
+} >both.wat
+wat2wasm both.wat -o both.wasm
+expect 0 instrument both.wasm -o counting.wasm
+cat >run.mjs <<'END'
+import fs from 'node:fs';
+const { instance } = await WebAssembly.instantiate(fs.readFileSync('counting.wasm'));
+for (let i = 0; i < 100; i++) instance.exports.hot(i, 3);
+END
+WASM_SUPEROPT_PROFILE=both.profile node --import "$tests/../share/wasm-superopt/save-profile.mjs" run.mjs
+expect 0 rules mine -Oz both.wasm --profile both.profile
+has stdout '^1\. found 1 time, run 100 times'
+expect 0 rules mine -Oz both.wasm --profile both.profile --rank count --top 1
+has stdout '^1\. found 2 times'
+lacks stdout '^2\. '

@@ -3,7 +3,7 @@
 
 #include "rules/evaluate.h"
 
-enum { LEVEL_LIMIT = 30000, FIXED_WEIGHT_LIMIT = 3, LANES_PER_WORK = 100 };
+enum { LEVEL_LIMIT = 30000, FIXED_WEIGHT_LIMIT = 3, LANES_PER_WORK = 100, PROBE_TRIALS = 6000 };
 
 static lane_values *compute(expression_pool *pool, lanes *sample, expression_id expression) {
     const rule_expression item = *rule_at(&pool->store, expression);
@@ -210,13 +210,13 @@ static void offer_leaves(expression_pool *pool) {
     }
 }
 
-/* Probes keep to the assumption, so expressions that it makes equal are one. */
+/* Probes keep to the assumption if they can, so expressions that it makes equal are one. */
 static void choose_probes(expression_pool *pool, example_set *seeds) {
     arena *memory = pool->tools->memory;
     const rule *subject = seeds->subject;
     pool->probes.memory = memory;
     example *probe = NULL;
-    for (uint32_t trial = 0; pool->probes.count < LANE_LIMIT && trial < 100 * LANE_LIMIT; trial++) {
+    for (uint32_t trial = 0; pool->probes.count < LANE_LIMIT; trial++) {
         if (probe == NULL) {
             probe = ARENA_NEW(memory, example);
             *probe = example_allocate(memory, subject);
@@ -226,7 +226,8 @@ static void choose_probes(expression_pool *pool, example_set *seeds) {
         else
             example_mutate(
                 seeds, &seeds->all.items[inference_random(pool->tools, seeds->all.count)], probe);
-        if (rule_holds(subject, &probe->widths, probe->inputs, subject->assumption)) {
+        if (trial > PROBE_TRIALS ||
+            rule_holds(subject, &probe->widths, probe->inputs, subject->assumption)) {
             pool->probes.examples[pool->probes.count++] = probe;
             probe = NULL;
         }

@@ -66,6 +66,11 @@ static double simplicity(uint32_t weight) {
 
 static void consider(search *work, predicate candidate) {
     work->finds++;
+    /* Some expressions weigh less than they take to write. */
+    uint32_t written = rule_expression_size(&work->pool->store, candidate.operands[0]) +
+                       rule_expression_size(&work->pool->store, candidate.operands[1]);
+    if (written > candidate.weight)
+        candidate.weight += (written - candidate.weight) / 2;
     double score = information(work, &candidate) * work->preference * simplicity(candidate.weight);
     if (candidate.kind == INTEGER_EQ) /* easier to read than an order that says the same */
         score *= 1.005;
@@ -109,7 +114,9 @@ static void try_comparisons(search *work, uint32_t type, uint32_t heavy, uint32_
             expression_id second = seconds->items[k];
             uint32_t alive = separating_comparisons(work, shifts, left,
                                                     pool_values(work->pool, &work->sample, second));
-            for (; alive != 0 && (varies[first] || varies[second]); alive &= alive - 1) {
+            /* Numbers alone can test the width, but as text only that of the first generic type. */
+            bool is_writable = varies[first] || varies[second] || type == RULE_GENERIC;
+            for (; alive != 0 && is_writable; alive &= alive - 1) {
                 uint32_t kind = comparisons[integer_trailing_zeros(alive) % COMPARISON_COUNT];
                 consider(work, (predicate){kind, {first, second}, heavy + light});
             }
