@@ -16,6 +16,7 @@ size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t limit);
 typedef struct {
     arena memory;
     byte_span input, output;
+    bool is_valid_module;
     size_t limit;
     unsigned seed;
 } trial;
@@ -48,6 +49,7 @@ static void validate(trial *run, byte_span bytes) {
 static void validate_and_optimize(void *context) {
     trial *run = context;
     validate(run, run->input);
+    run->is_valid_module = !wasm_is_component(run->input);
     optimize(run);
 }
 
@@ -64,8 +66,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
             report("the output is invalid", caught.message);
     } else if (caught.kind != FAILURE_INPUT) {
         report("not an error of the input", caught.message);
-    } else if (caught.offset > size && strncmp(caught.message, "-g", 2) != 0) {
-        report("no offset within the input", caught.message);
+    } else if (strncmp(caught.message, "-g cannot", strlen("-g cannot")) != 0) {
+        if (run.is_valid_module)
+            report("a valid module was refused", caught.message);
+        if (caught.offset > size)
+            report("no offset within the input", caught.message);
     }
     arena_release(&run.memory);
     return 0;
