@@ -122,6 +122,21 @@ static void undo_divisor(integer_kind kind, const integer_range *result, uint64_
     }
 }
 
+static uint64_t magnitude(int64_t value) {
+    return value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
+}
+
+/* A divisor larger than the dividend gives the quotient 0, and the dividend as the remainder. */
+static void undo_signed_divisor(integer_operation operation, const value_facts *result,
+                                uint64_t dividend, integer_range *divisor) {
+    uint64_t most = magnitude(integer_signed(dividend, operation.width));
+    if (value_allows(result, operation.kind == INTEGER_DIV_S ? 0 : dividend, operation.width) ||
+        most > (uint64_t)divisor->signed_max)
+        return;
+    divisor->signed_max = (int64_t)most;
+    divisor->signed_min = -divisor->signed_max;
+}
+
 /* Inversions that need the other operand's exact value, which the facts of a graph seldom have. */
 static value_facts undo_exactly(integer_operation operation, uint32_t position,
                                 const value_facts *result, uint64_t other) {
@@ -141,7 +156,9 @@ static value_facts undo_exactly(integer_operation operation, uint32_t position,
     } else if (operation.kind == INTEGER_CTZ) {
         operand.bits.zeros = integer_mask((uint32_t)least);
         operand.bits.ones = least == most && least < width ? (uint64_t)1 << least : 0;
-    } else if (position == 1) {
+    } else if (operation.kind == INTEGER_DIV_S || operation.kind == INTEGER_REM_S) {
+        undo_signed_divisor(operation, result, other, &operand.range);
+    } else {
         undo_divisor(operation.kind, &result->range, other, &operand.range);
     }
     return operand;
@@ -150,7 +167,7 @@ static value_facts undo_exactly(integer_operation operation, uint32_t position,
 static bool has_exact_inverse(integer_kind kind, uint32_t position) {
     return kind == INTEGER_MUL || kind == INTEGER_CLZ || kind == INTEGER_CTZ ||
            kind == INTEGER_ROTL || kind == INTEGER_ROTR ||
-           (position == 1 && (is_shift(kind) || kind == INTEGER_DIV_U || kind == INTEGER_REM_U));
+           (position == 1 && (is_shift(kind) || integer_is_division(kind)));
 }
 
 static bool narrow_to(value_facts *value, const value_facts *limit, uint32_t width) {
@@ -178,7 +195,7 @@ static bool backward(engine *search, const sketch *tree, uint32_t index, value_f
         return backward_select(part, &facts[index], facts);
     integer_operation operation = part->operation.meaning;
     value_facts *operands[2] = {&facts[part->operands[0]], &facts[part->operands[arity - 1]]};
-    for (uint32_t position = 0; position < arity; position++) {
+    for (uint32_t position = 0; position < (arity == 1 ? 1U : 2U); position++) {
         value_facts *own = operands[position];
         const value_facts *other = operands[1 - position];
         if (value_is_constant(own))

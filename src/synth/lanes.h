@@ -73,10 +73,11 @@ static inline uint32_t lanes_size(uint32_t width) {
     CASE(INTEGER_EQ)                                                                               \
     CASE(INTEGER_NE)                                                                               \
     CASE(INTEGER_LT_S)                                                                             \
-    CASE(INTEGER_LT_U) CASE(INTEGER_GT_S) CASE(INTEGER_GT_U) CASE(INTEGER_LE_S) CASE(INTEGER_LE_U) \
-        CASE(INTEGER_GE_S) CASE(INTEGER_GE_U) CASE(INTEGER_ADD) CASE(INTEGER_SUB)                  \
-            CASE(INTEGER_MUL) CASE(INTEGER_AND) CASE(INTEGER_OR) CASE(INTEGER_XOR)                 \
-                CASE(INTEGER_SHL) CASE(INTEGER_SHR_S) CASE(INTEGER_SHR_U) CASE(INTEGER_ROTL)       \
-                    CASE(INTEGER_ROTR)
+    CASE(INTEGER_LT_U)                                                                             \
+    CASE(INTEGER_GT_S)                                                                             \
+    CASE(INTEGER_GT_U) CASE(INTEGER_LE_S) CASE(INTEGER_LE_U) CASE(INTEGER_GE_S) CASE(INTEGER_GE_U) \
+        CASE(INTEGER_ADD) CASE(INTEGER_SUB) CASE(INTEGER_MUL) CASE(INTEGER_AND) CASE(INTEGER_OR)   \
+            CASE(INTEGER_XOR) CASE(INTEGER_SHL) CASE(INTEGER_SHR_S) CASE(INTEGER_SHR_U)            \
+                CASE(INTEGER_ROTL) CASE(INTEGER_ROTR)
 
 #endif

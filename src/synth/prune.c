@@ -7,7 +7,6 @@
 #include "facts/demanded_bits.h"
 
 enum { FORWARD_PROBES = 4, FORCED_PROBES = 4, BIVALENT_PROBES = 8, TRACED_WEIGHT = 16 };
-enum { TRACKED_INPUTS = 63 };
 
 void prune_note_samples(engine *search) {
     const sample_batch *working = search->samples.working;

@@ -167,7 +167,7 @@ uint64_t *samples_required_bits(sample_set *samples) {
         samples_recall(samples, samples->working, lane);
         bool traps = sampler_traps(source);
         uint64_t outcome = sampler_outcome(source);
-        for (uint32_t index = 0; index < source->inputs.count; index++) {
+        for (uint32_t index = 0; index < source->inputs.count && index < TRACKED_INPUTS; index++) {
             synth_id id = source->inputs.items[index];
             const synth_node *input = node_of(samples, id);
             uint64_t open = integer_mask(input->width) & ~input->known & ~required[index];

@@ -6,6 +6,9 @@
 #include "synth/lanes.h"
 #include "synth/sampler.h"
 
+/* Only so many inputs are told apart, and examined for required bits. */
+enum { TRACKED_INPUTS = 63 };
+
 typedef struct {
     lane_values **values; /* by node, for inputs and values at hand; otherwise NULL */
     lane_filter goal;     /* lets anything pass where the problem traps */

@@ -194,6 +194,16 @@ static track_kind next_track(const engine *search, const track *tracks, uint32_t
     return chosen;
 }
 
+/* A better program has new subtrees to patch. It also leaves less room for constants, so what was
+ * left open may now be settled. */
+static void follow_improvement(track *tracks) {
+    track *symbolic = &tracks[TRACK_SYMBOLIC];
+    uint32_t first_open =
+        integer_trailing_zeros(~(uint64_t)symbolic->settled & ~integer_mask(LEAF_WEIGHT));
+    tracks[TRACK_PATCHING] = (track){.weight = LEAF_WEIGHT, .spent = tracks[TRACK_PATCHING].spent};
+    symbolic->weight = first_open < symbolic->weight ? first_open : symbolic->weight;
+}
+
 static bool is_exhaustive(const engine *search, const track *tracks) {
     if (search->weight_limit >= SHARING_WEIGHT)
         return false;
@@ -218,8 +228,7 @@ bool schedule_run(engine *search, uint64_t ticks) {
         search->stop_at = engine_spent(search) + (end - engine_spent(search)) / live + 1;
         run_round(search, tracks, kind);
         if (base != search->base)
-            tracks[TRACK_PATCHING] =
-                (track){.weight = LEAF_WEIGHT, .spent = tracks[TRACK_PATCHING].spent};
+            follow_improvement(tracks);
         base = search->base;
     }
     return is_exhaustive(search, tracks);

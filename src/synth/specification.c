@@ -7,7 +7,7 @@
 #include "synth/region.h"
 #include "synth/search.h"
 
-enum { PROOF_TICKS = 100000000, MAX_TRIPS = 1 << 12 };
+enum { PROOF_TICKS = 100000000, MAX_TRIPS = 129, MAX_STEPS = 1 << 22 };
 
 typedef struct {
     graph *function;
@@ -19,7 +19,8 @@ typedef struct {
     synth_id *arriving; /* by phi: what those edges bring */
     synth_id *current;  /* by node: from the last pass through its block, taken or not */
     synth_id *latest;   /* by node in a loop: from the last pass that was taken */
-    uint32_t *trips;    /* by loop header */
+    uint64_t steps;
+    uint32_t *trips; /* by loop header */
     synth_id results[SYNTH_MAX_GOALS];
 } unroller;
 
@@ -99,6 +100,7 @@ static void run_block(unroller *state, block_id block) {
     for (node_id node = block_at(function, block)->first; node != block_at(function, block)->last;
          node = node_at(function, node)->next) {
         uint32_t opcode = node_at(function, node)->opcode;
+        state->steps++;
         if (opcode != NODE_PARAMETER)
             state->current[node] =
                 opcode == NODE_PHI ? state->arriving[node] : run_operation(state, node, guard);
@@ -106,10 +108,11 @@ static void run_block(unroller *state, block_id block) {
             state->latest[node] = merge(state, guard, state->current[node], state->latest[node]);
     }
     run_terminator(state, block, guard);
-    if (state->builder.problem.nodes.count > SYNTH_MAX_NODES)
+    if (state->builder.problem.nodes.count > SYNTH_MAX_NODES || ++state->steps > MAX_STEPS)
         arena_fail(state->memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
-                   "the function is too large: unrolled, it has over %d operations",
-                   SYNTH_MAX_NODES);
+                   "the function is too large: unrolled, it has over %d operations or takes "
+                   "over %d steps",
+                   SYNTH_MAX_NODES, MAX_STEPS);
 }
 
 static bool can_hold(unroller *state, synth_id guard) {
@@ -130,9 +133,9 @@ static bool goes_round_again(unroller *state, block_id header) {
         state->guards[header] = state->trips[header] = 0;
         return false;
     }
-    if (trips > MAX_TRIPS || (trips > MAX_TRIPS / 32 + 1 && !builder_is(&state->builder, guard, 1)))
+    if (trips >= MAX_TRIPS && !builder_is(&state->builder, guard, 1))
         arena_fail(state->memory, FAILURE_INPUT, graph_terminator(state->function, header)->offset,
-                   "a loop is not known to end within %u trips", trips - 1);
+                   "a loop is not known to end within %u trips", trips);
     return true;
 }
 

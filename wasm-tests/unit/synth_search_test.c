@@ -182,8 +182,9 @@ static const char *pick(test_random *random, const char *const *words, uint32_t 
 /* A problem that only a search can solve: its goal is a hidden input, which a condition equates
  * with a small program whose constants are in disguise. Returns that program's size. */
 static uint32_t plant(test_random *random, bool two_operations, char *words, size_t capacity) {
-    static const char *const binary[] = {"add",  "sub", "mul",   "and",   "or",   "xor",  "shl",
-                                         "rotl", "eq",  "shr_s", "shr_u", "lt_u", "le_s", "ne"};
+    static const char *const binary[] = {"add",  "sub",  "mul",   "and",   "or",    "xor",
+                                         "shl",  "rotl", "eq",    "shr_s", "shr_u", "lt_u",
+                                         "le_s", "ne",   "div_u", "rem_u", "div_s", "rem_s"};
     static const char *const unary[] = {"clz", "ctz", "popcnt", "eqz", "extend8_s"};
     static const char *const contexts[] = {"", "x 200 lt_u given", "x y lt_s given",
                                            "x 3 and eqz given"};
