@@ -68,12 +68,13 @@ static bool parse_address(char *text, address *parts) {
     if (!cut_number(strchr(parts->host, '/'), INT32_MAX, &parts->database))
         return false;
     char *rest = parts->host;
-    if (*rest == '[' && (rest = strchr(rest, ']')) != NULL) {
+    if (*rest == '[') {
+        rest = strchr(parts->host++, ']');
+        if (rest == NULL)
+            return false;
         *rest++ = '\0';
-        parts->host++;
     }
-    return rest != NULL && cut_number(strchr(rest, ':'), UINT16_MAX, &parts->port) &&
-           *parts->host != '\0';
+    return cut_number(strchr(rest, ':'), UINT16_MAX, &parts->port) && *parts->host != '\0';
 }
 
 static void connect_to(server_link *link, const address *parts) {

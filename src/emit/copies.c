@@ -79,8 +79,11 @@ static bool extend(extender *walk, uint32_t source, const code_point *points, ui
     for (uint32_t index = 0; index < count; index++)
         VECTOR_PUSH(walk->state->memory, &walk->pending, points[index]);
     for (uint32_t steps = 0; walk->pending.count != 0; steps++) {
-        if (steps >= count && (walk->steps_left == 0 || walk->steps_left-- == 0))
+        /* The points themselves are free, so that the simplest placements never depend on the
+         * budget. */
+        if (steps >= count && walk->steps_left == 0)
             return false;
+        walk->steps_left -= steps >= count;
         if (!extend_in_block(walk, VECTOR_POP(&walk->pending)))
             return false;
     }
@@ -140,9 +143,8 @@ static void place_input(extender *walk, const phi_input *input, uint32_t first) 
     code_point edge = {input->source, emit_input_time(state, input)};
     if (extend(walk, 0, &edge, 1))
         return;
-    for (uint32_t copy = state->copies.count;
-         copy-- > first && copy + COPIES_TO_RETRY >= state->copies.count;)
-        if (share_copy(walk, &state->copies.items[copy], edge))
+    for (uint32_t back = 1; back <= COPIES_TO_RETRY && first + back <= state->copies.count; back++)
+        if (share_copy(walk, &state->copies.items[state->copies.count - back], edge))
             return;
     add_copy(walk, input, edge);
 }
@@ -161,7 +163,8 @@ static void turn_into_tee(extender *walk, value_copy *copy) {
     code_point point = after_copy(state, copy);
     uint32_t source = state->variables[copy->value].definition;
     uint32_t begin = state->plans[point.block].begin_item;
-    for (uint32_t index = copy->item; index-- > begin && index + TEE_DISTANCE > copy->item;) {
+    for (uint32_t index = copy->item - 1; index > begin && index + TEE_DISTANCE > copy->item;
+         index--) {
         code_item item = state->items.items[index];
         if (item.kind == ITEM_OPEN && state->scopes.items[item.subject].kind == SCOPE_LOOP)
             break;

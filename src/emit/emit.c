@@ -3,12 +3,7 @@
 #include "emit/emitter.h"
 #include "graph/tidy.h"
 
-enum { CAREFUL_ATTEMPTS = 4, STEPS_PER_ITEM = 400, STEPS_ALLOWED = 4000000 };
-
-static void split_edge(graph *function, block_id source, block_id target) {
-    if (graph_has_edge(function, source, target))
-        graph_split_edge(function, source, target);
-}
+enum { CAREFUL_SPLITS = 5, MOST_SUCCESSES = 3, STEPS_PER_ITEM = 400, STEPS_ALLOWED = 4000000 };
 
 /* The last resort: after this no copy can be blocked. */
 static void split_all_crowded_edges(const emitter *state) {
@@ -86,37 +81,53 @@ static void keep_if_smaller(emitted_function *best, emitted_function candidate, 
         arena_copy(memory, candidate.pinned.items, candidate.pinned.count * sizeof(uint32_t));
 }
 
+/* The attempts at one copy of the graph. */
+typedef struct {
+    graph *function;
+    emit_style style;
+    uint32_t splits; /* attempts that ended in blocked copies */
+    uint32_t successes;
+    emitted_function *best;
+} attempts;
+
+static void unblock(const emitter *state, bool thoroughly) {
+    graph *function = state->function;
+    if (thoroughly)
+        split_all_crowded_edges(state);
+    for (uint32_t index = 0; index < state->blocked.count; index++) {
+        phi_input input = state->blocked.items[index];
+        block_id target = node_at(function, input.phi)->block;
+        if (graph_has_edge(function, input.source, target))
+            graph_split_edge(function, input.source, target);
+    }
+}
+
 /* Returns whether the graph has changed for another attempt. */
-static bool attempt(graph *function, emit_style style, uint32_t number, bool *has_held,
-                    emitted_function *best) {
+static bool attempt(attempts *tried) {
+    graph *function = tried->function;
     emitter state = {
         .function = function,
         .memory = function->scratch,
-        .style = style,
+        .style = tried->style,
         .flow = graph_control_flow(function),
         .uses = graph_count_uses(function),
         .steps_left = STEPS_ALLOWED + (uint64_t)STEPS_PER_ITEM * function->nodes.count,
     };
     emit_structure(&state);
     emit_schedule(&state);
-
     emit_compute_ranges(&state);
     emit_coalesce(&state);
     if (state.blocked.count != 0) {
-        if (number >= CAREFUL_ATTEMPTS)
-            split_all_crowded_edges(&state);
-        for (uint32_t index = 0; index < state.blocked.count; index++)
-            split_edge(function, state.blocked.items[index].source,
-                       node_at(function, state.blocked.items[index].phi)->block);
+        unblock(&state, ++tried->splits > CAREFUL_SPLITS);
         return true;
     }
     emit_color(&state);
-    keep_if_smaller(best, emit_encode(&state), function->memory);
-    if (number >= 2)
+    keep_if_smaller(tried->best, emit_encode(&state), function->memory);
+    if (++tried->successes == MOST_SUCCESSES)
         return false;
     state.uses = graph_count_uses(function);
     bool changed = remove_empty_blocks(&state);
-    return (!*has_held && (*has_held = true) && hold_long_lived_phis(&state)) || changed;
+    return (tried->successes == 1 && hold_long_lived_phis(&state)) || changed;
 }
 
 static void emit_in_style(const graph *original, emit_style style, emitted_function *best) {
@@ -130,12 +141,10 @@ static void emit_in_style(const graph *original, emit_style style, emitted_funct
         emit_share_constants(function, style);
     }
     emit_choose_results(function, style);
-    bool again = true;
-    bool has_held = false;
-    for (uint32_t number = 0; again; number++) {
+    attempts tried = {.function = function, .style = style, .best = best};
+    do {
         arena_rewind(function->scratch, mark);
-        again = attempt(function, style, number, &has_held, best);
-    }
+    } while (attempt(&tried));
     arena_rewind(function->scratch, mark);
 }
 

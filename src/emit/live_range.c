@@ -26,8 +26,8 @@ const live_segment *range_last_before(const live_range *range, uint32_t time) {
 
 bool range_admits(const live_range *range, live_segment segment) {
     for (uint32_t index = count_before(range, segment.end);
-         index-- > 0 && range->items[index].end > segment.start;)
-        if (range->items[index].value != segment.value)
+         index > 0 && range->items[index - 1].end > segment.start; index--)
+        if (range->items[index - 1].value != segment.value)
             return false;
     return true;
 }

@@ -325,12 +325,12 @@ static need reuse_carried(scheduler *plan, block_id block, node_id value) {
 static void schedule_branch(scheduler *plan, block_id block) {
     const emitter *state = plan->state;
     node_id terminator = block_at(state->function, block)->last;
-    node_id values[2] = {0, 0};
+    node_id values[2] = {carried_value(state, block, state->plans[block].branch_target), 0};
     uint32_t count = 0;
     need outer = {0};
     if (state->plans[block].branch_scope != 0) {
         outer = open_barrier(plan, ITEM_BRANCH, block);
-    } else if ((values[0] = carried_value(state, block, state->plans[block].branch_target)) != 0) {
+    } else if (values[0] != 0) {
         outer = reuse_carried(plan, block, values[count++]);
     } else {
         add_item(plan, ITEM_BRANCH, block);

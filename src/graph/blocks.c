@@ -34,23 +34,58 @@ void graph_lay_out_after(graph *function, block_id block, block_id anchor) {
     *forward = block;
 }
 
-/* Returns the count if the block is absent. */
-static uint32_t find_block(const index_vector *blocks, block_id block) {
-    for (uint32_t index = blocks->count; index-- > 0;)
+enum { SHORT_LIST = 8, AS_SUCCESSOR = 2 };
+
+/* `owner` is the block whose predecessors are listed, or 0 for a list of successors. */
+static uint32_t *hint_of(const graph *function, block_id block, block_id owner) {
+    graph_block *listed = block_at(function, block);
+    bool is_first = listed->successors.count != 0 && listed->successors.items[0] == owner;
+    return &listed->index_hints[owner == 0 ? AS_SUCCESSOR : !is_first];
+}
+
+/* Returns the count if the block is absent. A search of a whole long list renews all its hints, so
+ * that looking up each of its members is not quadratic. */
+static uint32_t find_block(const graph *function, const index_vector *blocks, block_id block,
+                           block_id owner) {
+    uint32_t far = blocks->count > SHORT_LIST ? blocks->count - SHORT_LIST : 0;
+    for (uint32_t index = far; index < blocks->count; index++)
         if (blocks->items[index] == block)
             return index;
-    return blocks->count;
+    uint32_t found = far != 0 ? *hint_of(function, block, owner) : blocks->count;
+    if (found < blocks->count && blocks->items[found] == block)
+        return found;
+    found = blocks->count;
+    for (uint32_t index = 0; far != 0 && index < blocks->count; index++) {
+        *hint_of(function, blocks->items[index], owner) = index;
+        found = blocks->items[index] == block ? index : found;
+    }
+    return found;
 }
 
 uint32_t graph_predecessor_index(const graph *function, block_id target, block_id source) {
-    return find_block(&block_at(function, target)->predecessors, source);
+    return find_block(function, &block_at(function, target)->predecessors, source, target);
+}
+
+static uint32_t successor_index(const graph *function, block_id source, block_id target) {
+    return find_block(function, &block_at(function, source)->successors, target, 0);
+}
+
+static void set_predecessor(graph *function, block_id target, uint32_t index, block_id source) {
+    block_at(function, target)->predecessors.items[index] = source;
+    *hint_of(function, source, target) = index;
+}
+
+static void set_successor(graph *function, block_id source, uint32_t index, block_id target) {
+    block_at(function, source)->successors.items[index] = target;
+    *hint_of(function, target, 0) = index;
 }
 
 bool graph_has_edge(const graph *function, block_id source, block_id target) {
     const index_vector *forward = &block_at(function, source)->successors;
     const index_vector *backward = &block_at(function, target)->predecessors;
-    return forward->count <= backward->count ? find_block(forward, target) < forward->count
-                                             : find_block(backward, source) < backward->count;
+    return forward->count <= backward->count
+               ? successor_index(function, source, target) < forward->count
+               : graph_predecessor_index(function, target, source) < backward->count;
 }
 
 void graph_add_edge(graph *function, block_id source, block_id target) {
@@ -60,23 +95,19 @@ void graph_add_edge(graph *function, block_id source, block_id target) {
 
 static void remove_predecessor(graph *function, block_id target, block_id source) {
     index_vector *predecessors = &block_at(function, target)->predecessors;
-    uint32_t index = find_block(predecessors, source);
+    uint32_t index = graph_predecessor_index(function, target, source);
     if (index == predecessors->count)
         return;
-    predecessors->items[index] = VECTOR_POP(predecessors);
+    set_predecessor(function, target, index, VECTOR_POP(predecessors));
     FOR_EACH_PHI (function, target, phi) {
         graph_node *node = node_at(function, phi);
         node->operands[index] = node->operands[--node->operand_count];
     }
 }
 
-static void replace_block(index_vector *blocks, block_id from, block_id to) {
-    blocks->items[find_block(blocks, from)] = to;
-}
-
 void graph_redirect_edge(graph *function, block_id source, block_id from, block_id to) {
     remove_predecessor(function, from, source);
-    replace_block(&block_at(function, source)->successors, from, to);
+    set_successor(function, source, successor_index(function, source, from), to);
     VECTOR_PUSH(function->memory, &block_at(function, to)->predecessors, source);
 }
 
@@ -86,10 +117,10 @@ void graph_fold_edge(graph *function, block_id source, block_id from, block_id t
         graph_decide_branch(function, source, to);
         return;
     }
-    uint32_t dropped = find_block(&block->successors, from);
-    uint32_t kept = find_block(&block->successors, to);
+    uint32_t dropped = successor_index(function, source, from);
+    uint32_t kept = successor_index(function, source, to);
     remove_predecessor(function, from, source);
-    block->successors.items[dropped] = VECTOR_POP(&block->successors);
+    set_successor(function, source, dropped, VECTOR_POP(&block->successors));
     for (uint32_t index = 0; index < block->cases.count; index++) {
         uint32_t *choice = &block->cases.items[index];
         if (*choice == dropped)
@@ -128,10 +159,11 @@ block_id graph_split_edge(graph *function, block_id source, block_id target) {
     block_id middle = graph_new_block(function, block_at(function, source)->region);
     graph_lay_out_after(function, middle, source);
     append_jump(function, middle, graph_terminator(function, source)->offset);
-    replace_block(&block_at(function, source)->successors, target, middle);
-    replace_block(&block_at(function, target)->predecessors, source, middle);
+    uint32_t slot = graph_predecessor_index(function, target, source);
+    set_successor(function, source, successor_index(function, source, target), middle);
     VECTOR_PUSH(function->memory, &block_at(function, middle)->predecessors, source);
     VECTOR_PUSH(function->memory, &block_at(function, middle)->successors, target);
+    set_predecessor(function, target, slot, middle);
     return middle;
 }
 
@@ -146,9 +178,11 @@ static void move_rest(graph *function, node_id first, block_id to) {
     graph_block *heir = block_at(function, to);
     heir->successors = old->successors;
     heir->cases = old->cases;
+    for (uint32_t index = 0; index < heir->successors.count; index++) {
+        block_id target = heir->successors.items[index];
+        set_predecessor(function, target, graph_predecessor_index(function, target, from), to);
+    }
     old->successors = old->cases = (index_vector){0};
-    for (uint32_t index = 0; index < heir->successors.count; index++)
-        replace_block(&block_at(function, heir->successors.items[index])->predecessors, from, to);
 }
 
 block_id graph_split_block(graph *function, node_id node) {
@@ -194,6 +228,10 @@ void graph_invert_branch(graph *function, block_id block, node_id negation) {
     block_id taken = successors[0];
     successors[0] = successors[1];
     successors[1] = taken;
+    uint32_t *hints = block_at(function, block)->index_hints;
+    uint32_t first_hint = hints[0];
+    hints[0] = hints[1];
+    hints[1] = first_hint;
     graph_terminator(function, block)->operands[0] = negation;
     graph_terminator(function, block)->immediate.second ^= 1;
 }

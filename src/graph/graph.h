@@ -70,6 +70,9 @@ typedef struct {
     region_id region;        /* the innermost try body or legacy catch arm that holds it */
     block_id previous, next; /* in the layout */
     bool removed;
+    /* Guesses that spare a search of a long list: its index among the predecessors of its first
+     * successor and of any other, and among the successors of a br_table. */
+    uint32_t index_hints[3];
 } graph_block;
 
 /* A try body, or one catch arm of a legacy try. Nothing that may throw can move between regions. */

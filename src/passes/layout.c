@@ -111,7 +111,7 @@ static void order_family(arranger *state, subtree parent) {
     for (uint32_t index = 0; index < count; index++)
         into[index] = find_approaches(state, state->family.items[index]);
     uint64_t arm_bits = (UINT64_C(1) << arms) - 1;
-    uint64_t left = UINT64_MAX >> (64 - count);
+    uint64_t left = count == LARGEST_FAMILY ? UINT64_MAX : (UINT64_C(1) << count) - 1;
     uint64_t jumping = find_approaches(state, parent.follower).jumping;
     block_id follower = parent.follower;
     while (left != 0) {

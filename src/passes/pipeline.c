@@ -105,8 +105,8 @@ static bool run_once(graph *function, pass_context *context, const pass *step) {
 
 /* Whether the graph has changed since the last earlier row with the same pass. */
 static bool has_new_work(const bool *changed, uint32_t index) {
-    for (uint32_t earlier = index; earlier-- > 0 && passes[earlier].run != passes[index].run;)
-        if (changed[earlier])
+    for (uint32_t after = index; after > 0 && passes[after - 1].run != passes[index].run; after--)
+        if (changed[after - 1])
             return true;
     return false;
 }

@@ -169,9 +169,10 @@ static void compare_tails(const merger *state, const candidate *leader, block_id
     for (uint32_t length = 0; price(state, &tails, length, result); length++) {
         if (is_emptied(function, other, nodes[1]))
             result->gains[length] += 1;
-        const graph_node *own = node_at(function, nodes[0] = node_at(function, nodes[0])->previous);
-        const graph_node *partner =
-            node_at(function, nodes[1] = node_at(function, nodes[1])->previous);
+        nodes[0] = node_at(function, nodes[0])->previous;
+        nodes[1] = node_at(function, nodes[1])->previous;
+        const graph_node *own = node_at(function, nodes[0]);
+        const graph_node *partner = node_at(function, nodes[1]);
         if (length == LONGEST_TAIL || !can_share(own) || !node_same_operation(own, partner) ||
             (state->context->keeps_lines &&
              (node_effects(function, nodes[0]) & (EFFECT_TRAPS | EFFECT_THROWS)) != 0))
@@ -229,51 +230,70 @@ static block_id place_for_tail(const merger *state, const index_vector *members)
                : 0;
 }
 
-static void merge(merger *state, const index_vector *members, block_id target, uint32_t length,
-                  block_id place) {
-    graph *function = state->function;
-    node_id *cursors = ARENA_ARRAY(function->scratch, node_id, members->count);
-    node_id *values = ARENA_ARRAY(function->scratch, node_id, members->count);
-    for (uint32_t index = 0; index < members->count; index++) {
-        cursors[index] = block_at(function, members->items[index])->last;
-        for (uint32_t step = 0; step < length; step++)
-            cursors[index] = node_at(function, cursors[index])->previous;
-    }
-    block_id shared = graph_split_block(function, cursors[0]);
-    graph_lay_out_after(function, shared, place);
-    for (uint32_t index = 1; index < members->count; index++)
-        VECTOR_PUSH(function->memory, &block_at(function, shared)->predecessors,
-                    members->items[index]);
+/* The blocks being merged, of which the first keeps its tail, and a node in each. */
+typedef struct {
+    graph *function;
+    const index_vector *members;
+    block_id shared;
+    node_id *cursors;
+    node_id *values;
+} merging;
+
+static void merge_passed_values(const merging *work, block_id target) {
+    graph *function = work->function;
     FOR_EACH_PHI (function, target, phi) {
-        for (uint32_t index = 0; index < members->count; index++)
-            values[index] =
-                value_passed(function, phi, index == 0 ? shared : members->items[index]);
+        for (uint32_t index = 0; index < work->members->count; index++)
+            work->values[index] = value_passed(
+                function, phi, index == 0 ? work->shared : work->members->items[index]);
         graph_node *node = node_at(function, phi);
-        node->operands[graph_predecessor_index(function, target, shared)] =
-            merge_values(function, shared, values, node->type, node->home);
+        node->operands[graph_predecessor_index(function, target, work->shared)] =
+            merge_values(function, work->shared, work->values, node->type, node->home);
     }
-    for (uint32_t step = 0; step < length; step++) {
-        graph_node *node = node_at(function, cursors[0]);
-        for (uint32_t position = 0; position < node->operand_count; position++) {
-            for (uint32_t index = 0; index < members->count; index++)
-                values[index] = graph_operand(function, cursors[index], position);
-            const graph_node *value = node_at(function, values[0]);
-            node->operands[position] =
-                merge_values(function, shared, values, value->type, value->home);
-        }
-        for (uint32_t index = 0; index < members->count; index++) {
-            node_id done = cursors[index];
-            cursors[index] = node_at(function, done)->next;
-            if (index != 0)
-                graph_remove(function, done);
-        }
+}
+
+/* Makes the first cursor's node stand for all of them, and moves the cursors on. */
+static void merge_operations(const merging *work) {
+    graph *function = work->function;
+    graph_node *node = node_at(function, work->cursors[0]);
+    for (uint32_t position = 0; position < node->operand_count; position++) {
+        for (uint32_t index = 0; index < work->members->count; index++)
+            work->values[index] = graph_operand(function, work->cursors[index], position);
+        const graph_node *value = node_at(function, work->values[0]);
+        node->operands[position] =
+            merge_values(function, work->shared, work->values, value->type, value->home);
     }
+    for (uint32_t index = 0; index < work->members->count; index++) {
+        node_id done = work->cursors[index];
+        work->cursors[index] = node_at(function, done)->next;
+        if (index != 0)
+            graph_remove(function, done);
+    }
+}
+
+static void merge(graph *function, const index_vector *members, block_id target, uint32_t length,
+                  block_id place) {
+    merging work = {function, members, 0, ARENA_ARRAY(function->scratch, node_id, members->count),
+                    ARENA_ARRAY(function->scratch, node_id, members->count)};
+    for (uint32_t index = 0; index < members->count; index++) {
+        work.cursors[index] = block_at(function, members->items[index])->last;
+        for (uint32_t step = 0; step < length; step++)
+            work.cursors[index] = node_at(function, work.cursors[index])->previous;
+    }
+    work.shared = graph_split_block(function, work.cursors[0]);
+    graph_lay_out_after(function, work.shared, place);
+    /* The new edges are added from one end first: the old ones still say what each member passed.
+     */
+    for (uint32_t index = 1; index < members->count; index++)
+        VECTOR_PUSH(function->memory, &block_at(function, work.shared)->predecessors,
+                    members->items[index]);
+    merge_passed_values(&work, target);
+    for (uint32_t step = 0; step < length; step++)
+        merge_operations(&work);
     for (uint32_t index = 1; index < members->count; index++) {
         graph_set_terminator(function, members->items[index], OP_BR, 0, NULL);
         VECTOR_PUSH(function->memory, &block_at(function, members->items[index])->successors,
-                    shared);
+                    work.shared);
     }
-    state->context->counters->tails_merged += members->count - 1;
 }
 
 /* The length of tail that gains most, or -1 if none does. */
@@ -334,7 +354,8 @@ static bool merge_with_partners(merger *state, uint32_t first, prospect *prospec
     state->followed[place] = true;
     for (uint32_t index = 0; index < members.count; index++)
         state->taken[chosen[index]] = true;
-    merge(state, &members, leader->target, (uint32_t)length, place);
+    merge(state->function, &members, leader->target, (uint32_t)length, place);
+    state->context->counters->tails_merged += members.count - 1;
     return true;
 }
 
