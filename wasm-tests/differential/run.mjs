@@ -16,6 +16,7 @@ const SEEDS_PER_WORKER = 2000;
 const WORKER_FLAGS = ['--min-semi-space-size=32', '--initial-old-space-size=300', '--single-threaded-gc'];
 /** Milliseconds without a result. V8 cannot interrupt a loop made of tail calls. */
 const SILENCE = 400_000;
+const PROGRESS_STEP = 500;
 const COLUMNS = ['modules', 'changed', 'executed', 'endless', 'returns', 'traps', 'throws', 'failures'];
 
 function readOptions() {
@@ -56,6 +57,7 @@ function splitWork(options) {
 class Campaign {
   totals = {};
   failures = 0;
+  interrupted = false;
 
   constructor(options) {
     this.options = options;
@@ -63,7 +65,7 @@ class Campaign {
   }
 
   get stopped() {
-    return this.failures >= this.options['max-failures'];
+    return this.interrupted || this.failures >= this.options['max-failures'];
   }
 
   async work() {
@@ -97,7 +99,7 @@ class Campaign {
   #record(source, seed, { counts, failure }) {
     const total = (this.totals[source] ??= Object.fromEntries(COLUMNS.map((column) => [column, 0])));
     for (const [column, count] of Object.entries(counts)) total[column] += count;
-    if (total.modules % SEEDS_PER_WORKER === 0 && total.modules) console.error(`${source}: ${total.modules} modules`);
+    if (total.modules % PROGRESS_STEP === 0 && total.modules) console.error(`${source}: ${total.modules} modules`);
     if (!failure) return;
     total.failures++;
     this.failures++;
@@ -123,7 +125,8 @@ try {
 for (const [name, { prepare }] of Object.entries(SOURCES)) if (options[name]) prepare?.();
 fs.mkdirSync(options.failures, { recursive: true });
 const campaign = new Campaign(options);
+process.once('SIGINT', () => (campaign.interrupted = true));
 await Promise.all(Array.from({ length: options.jobs }, () => campaign.work()));
 printTotals(campaign.totals);
 if (!fs.readdirSync(options.failures).length) fs.rmdirSync(options.failures);
-process.exitCode = campaign.failures ? 1 : 0;
+process.exitCode = campaign.failures || campaign.interrupted ? 1 : 0;
