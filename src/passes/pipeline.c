@@ -62,6 +62,8 @@ static const pass passes[] = {
     {"stores", pass_stores, ALWAYS, ONCE},
     {"addresses", pass_addresses, ALWAYS, ONCE},
     {"threading", pass_threading, DEEP, AGAIN},
+    {"rotate", pass_rotate, FASTEST, ONCE},
+    {"unroll", pass_unroll, FASTEST, ONCE},
     {"evaluate", pass_evaluate, DEEP, AGAIN},
     {"stores", pass_stores, DEEP, AGAIN},
     {"addresses", pass_addresses, DEEP, AGAIN},

@@ -5,6 +5,8 @@
 #include "facts/describe.h"
 #include "graph/lift.h"
 #include "graph/print.h"
+#include "job/code.h"
+#include "job/growth.h"
 #include "job/selection.h"
 #include "passes/pipeline.h"
 #include "rules/set.h"
@@ -94,6 +96,8 @@ static int run(invocation *call) {
         arena memory = {.failure = call->memory->failure};
         arena scratch = memory;
         const wasm_function *input = &module->functions.items[index];
+        context.growth_allowance = growth_allowance(
+            growth_budget(&call->settings, code_section_size(module)), input->body.size);
         if (!chosen.dot)
             print_heading(module, index, names[index], shown == 0);
         explain(graph_lift(&memory, &scratch, module, index, input->body, input->offset), context,
