@@ -124,7 +124,7 @@ static term without_lost_bits(term_table *terms, summand part) {
     if (kept == term_mask(node.width) || node.kind < TERM_AND || node.kind > TERM_XOR ||
         !term_has_constant(terms, &node, node.kind, &constant))
         return part.atom;
-    bool fills = node.kind == TERM_AND || (constant & kept) > kept / 2;
+    bool fills = node.kind == TERM_XOR ? (constant & kept) > kept / 2 : (constant & kept) == kept;
     return term_with_constant(terms, node.kind, node.operands[0],
                               fills ? constant | ~kept : constant & kept);
 }

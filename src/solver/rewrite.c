@@ -193,6 +193,14 @@ static term rewrite_division(const operation *at) {
                    ? term_constant(at->terms, at->width, 0)
                    : term_with_constant(at->terms, TERM_DIV_U, at->first.operands[0],
                                         inner * at->second.bits);
+    term narrow = is_signed || at->fixed ? TERM_NONE : below_extensions(at);
+    if (narrow != TERM_NONE) {
+        term result = term_zero_extend(at->terms, narrow, at->width);
+        term by_zero = term_with_constant(at->terms, TERM_EQ, at->right, 0);
+        return divides ? term_ite(at->terms, by_zero, term_constant(at->terms, at->width, at->mask),
+                                  result)
+                       : result;
+    }
     if (is_signed || !at->fixed || !term_is_power_of_two(at->second.bits))
         return TERM_NONE;
     return divides ? term_with_constant(at->terms, TERM_SHR_U, at->left,

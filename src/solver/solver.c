@@ -70,7 +70,8 @@ static solver_answer try_every_input(const term_table *terms, simulation *lanes,
  * where bits are counted or the query is large, as after unrolling a loop. */
 static solver_answer try_diagram(solver *prover, const term_table *terms, const index_vector *order,
                                  uint32_t budget, term_model *leaves) {
-    bool suits = order->count > LARGE_QUERY_TERMS && leaves->count <= FEW_LEAVES;
+    bool suits = (order->count > LARGE_QUERY_TERMS || budget > SOLVER_BUDGET_SMALL) &&
+                 leaves->count <= FEW_LEAVES;
     for (uint32_t place = 0; place < order->count; place++) {
         term_kind kind = term_at(terms, order->items[place])->kind;
         suits |= kind >= TERM_CLZ && kind <= TERM_POPCNT;

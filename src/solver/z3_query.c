@@ -66,16 +66,6 @@ static Z3_ast count_ones(const translation *query, Z3_ast vector, unsigned width
     return Z3_mk_zero_ext(query->z3, width - narrow, count);
 }
 
-/* Spells out the quotients 0, 1 and 2, so that a proof about them need not go through a divider. */
-static Z3_ast remainder_by_cases(Z3_context z3, Z3_ast dividend, Z3_ast divisor) {
-    Z3_ast rests[3] = {dividend, Z3_mk_bvsub(z3, dividend, divisor)};
-    rests[2] = Z3_mk_bvsub(z3, rests[1], divisor);
-    Z3_ast result = Z3_mk_bvurem(z3, dividend, divisor);
-    for (unsigned quotient = 3; quotient-- > 0;)
-        result = Z3_mk_ite(z3, Z3_mk_bvult(z3, rests[quotient], divisor), rests[quotient], result);
-    return result;
-}
-
 static Z3_ast translate_leaf(translation *query, const term_node *node) {
     Z3_context z3 = query->z3;
     Z3_sort domain[3];
@@ -95,12 +85,12 @@ static Z3_ast translate_leaf(translation *query, const term_node *node) {
 }
 
 static Z3_ast (*const binary_makers[])(Z3_context, Z3_ast, Z3_ast) = {
-    [TERM_ADD] = Z3_mk_bvadd,     [TERM_SUB] = Z3_mk_bvsub,    [TERM_MUL] = Z3_mk_bvmul,
-    [TERM_DIV_U] = Z3_mk_bvudiv,  [TERM_DIV_S] = Z3_mk_bvsdiv, [TERM_REM_S] = Z3_mk_bvsrem,
-    [TERM_AND] = Z3_mk_bvand,     [TERM_OR] = Z3_mk_bvor,      [TERM_XOR] = Z3_mk_bvxor,
-    [TERM_SHL] = Z3_mk_bvshl,     [TERM_SHR_U] = Z3_mk_bvlshr, [TERM_SHR_S] = Z3_mk_bvashr,
-    [TERM_EQ] = Z3_mk_eq,         [TERM_LT_U] = Z3_mk_bvult,   [TERM_LT_S] = Z3_mk_bvslt,
-    [TERM_CONCAT] = Z3_mk_concat,
+    [TERM_ADD] = Z3_mk_bvadd,    [TERM_SUB] = Z3_mk_bvsub,     [TERM_MUL] = Z3_mk_bvmul,
+    [TERM_DIV_U] = Z3_mk_bvudiv, [TERM_DIV_S] = Z3_mk_bvsdiv,  [TERM_REM_U] = Z3_mk_bvurem,
+    [TERM_REM_S] = Z3_mk_bvsrem, [TERM_AND] = Z3_mk_bvand,     [TERM_OR] = Z3_mk_bvor,
+    [TERM_XOR] = Z3_mk_bvxor,    [TERM_SHL] = Z3_mk_bvshl,     [TERM_SHR_U] = Z3_mk_bvlshr,
+    [TERM_SHR_S] = Z3_mk_bvashr, [TERM_EQ] = Z3_mk_eq,         [TERM_LT_U] = Z3_mk_bvult,
+    [TERM_LT_S] = Z3_mk_bvslt,   [TERM_CONCAT] = Z3_mk_concat,
 };
 
 /* Gives a Boolean for a comparison and a vector for all else. */
@@ -125,10 +115,6 @@ static Z3_ast translate_on_vectors(translation *query, const term_node *node) {
         return Z3_mk_zero_ext(z3, node->width - first_width, first);
     case TERM_SIGN_EXTEND:
         return Z3_mk_sign_ext(z3, node->width - first_width, first);
-    case TERM_REM_U:
-        if (!term_is_constant(query->terms, node->operands[1]))
-            return remainder_by_cases(z3, first, vector_form(query, node->operands[1]));
-        return Z3_mk_bvurem(z3, first, vector_form(query, node->operands[1]));
     default:
         return binary_makers[node->kind](z3, first, vector_form(query, node->operands[1]));
     }

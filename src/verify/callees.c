@@ -7,6 +7,7 @@
 enum {
     INLINED_BODY_LIMIT = 16384,
     SMALL_BODY_BYTES = 24,
+    WRAPPER_BYTES = 100,
     ROUND_LIMIT = 8,
     CALL_COUNT_LIMIT = 1 << 20
 };
@@ -48,11 +49,12 @@ static void count_calls(surveyor *work, unsigned which, byte_span body, uint64_t
 
 static bool is_candidate(const surveyor *work, const callee_count *entry) {
     if (entry->name == WASM_NO_INDEX || entry->calls[0] <= entry->calls[1] ||
-        (work->lost_only && entry->calls[1] > 0) ||
+
         map_get(&work->found.inlined[0], entry->name) != 0)
         return false;
     size_t size = work->request->functions[0].module->functions.items[entry->name].body.size;
-    return size > 0 && size <= INLINED_BODY_LIMIT;
+    return size > 0 &&
+           size <= (work->lost_only && entry->calls[1] > 0 ? WRAPPER_BYTES : INLINED_BODY_LIMIT);
 }
 
 /* Whether the second function has calls to spare of a function that may be a copy of this one. */

@@ -10,7 +10,8 @@ typedef struct {
     bool has_handlers;    /* either function has, or an inlined one */
 } call_survey;
 
-/* With `lost_only`, inlines only the callees that the second function does not call at all. */
+/* With `lost_only`, inlines only wrappers and the callees that the second function never calls.
+ * Merging equal tails also leaves fewer calls. */
 call_survey survey_calls(arena *memory, const proof_request *request, bool lost_only);
 
 #endif

@@ -12,7 +12,8 @@
 
 enum { LEADER, FOLLOWER };
 
-enum { APART_LIMIT = 16 }; /* states at one pair of positions */
+/* How many states may stay apart at one pair of positions: at first, and when that has failed. */
+enum { APART_LIMIT = 16, WIDE_APART_LIMIT = 300 };
 
 /* A condition under which one side has trapped, that is not yet known to hold of the other too.
  * The side runs on meanwhile; what it computes in such a run is meaningless and harmless. */
@@ -81,6 +82,8 @@ typedef struct {
     index_map unknown_loops; /* for an unknown made at a loop head, that head plus one */
     index_map invariant_places;
     VECTOR(struct invariant *) invariants;
+    uint32_t apart_limit;
+    bool was_crowded; /* states were merged because of that limit */
     bool stuck;
     proof_result *result;
     const fact *suspect_path; /* where it got stuck, and what it needed there */

@@ -78,7 +78,7 @@ bool follower_drain(checker *check, state *at, passage passing, uint32_t splits,
     enqueue(check, &check->moving, at);
     while (check->moving.keys.count > 0 && made <= splits) {
         queue_pop_equal(check, &check->moving, &check->meeting);
-        merge_states(check, &check->meeting, check->unrolls ? 1 : APART_LIMIT);
+        merge_states(check, &check->meeting, check->unrolls ? 1 : check->apart_limit);
         for (uint32_t index = 0; index < check->meeting.count; index++)
             made += drain_step(check, check->meeting.items[index], passing);
     }
@@ -86,7 +86,7 @@ bool follower_drain(checker *check, state *at, passage passing, uint32_t splits,
         free_queued(check, &check->moving);
         free_queued(check, &check->arrived);
     }
-    merge_queued(check, &check->arrived, APART_LIMIT, out);
+    merge_queued(check, &check->arrived, check->apart_limit, out);
     return made <= splits;
 }
 
@@ -142,7 +142,7 @@ void followers_gather(checker *check, state_vector *group, uint32_t most) {
         state_vector *same = &check->meeting;
         bool meets = same->count > 1;
         bool is_behind = moving->keys.count > 0;
-        merge_states(check, same, is_behind ? APART_LIMIT : most);
+        merge_states(check, same, is_behind ? check->apart_limit : most);
         for (uint32_t index = 0; index < same->count; index++) {
             state *at = same->items[index];
             if (meets)

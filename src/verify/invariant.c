@@ -28,7 +28,7 @@ static void align_entry(checker *check, state *at, const invariant *known) {
     for (uint32_t index = 0; index < known->live.count; index++) {
         uint32_t member = known->live.items[index];
         term *value = value_of(check, at, member);
-        if (known->guesses[member].may_change && *value != TERM_NONE)
+        if (known->guesses[member].may_change && *value != TERM_NONE && member > VARIABLE_WORLD)
             *value = path_value(&check->paths, at->path, *value);
     }
     for (uint32_t index = 0; index < known->live.count; index++) {

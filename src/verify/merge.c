@@ -374,6 +374,7 @@ void merge_states(checker *check, state_vector *group, uint32_t most) {
                         check->live[which]);
     if (most > 1)
         merge_relatives(check, group, false);
+    check->was_crowded |= most > 1 && group->count > most;
     if (group->count > most)
         merge_relatives(check, group, true);
 }

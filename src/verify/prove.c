@@ -8,7 +8,7 @@ enum {
     MEMORY_PER_BODY_BYTE = 1024,
     /* One unit of fuel is about one action executed. */
     BASE_FUEL = 3000000,
-    FUEL_PER_ACTION = 600,
+    FUEL_PER_ACTION = 1500,
     BASE_SOLVER_EFFORT = 300000,
     SOLVER_EFFORT_PER_ACTION = 20,
     UNROLLED_BODY_LIMIT = 400,
@@ -17,7 +17,7 @@ enum {
 
 typedef struct {
     bool swapped, unrolls;
-    bool inlines, inlines_lost_only; /* only the callees that the second function never calls */
+    bool inlines, inlines_lost_only;
 } strategy;
 
 static const strategy strategies[] = {{.inlines = true, .inlines_lost_only = true},
@@ -90,6 +90,7 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
                        .terms = term_table_create(memory),
                        .request = work->request,
                        .swapped = how.swapped,
+                       .apart_limit = APART_LIMIT,
 
                        .unrolls = how.unrolls,
                        .result = outcome};

@@ -5,7 +5,7 @@
 #include "solver/witness.h"
 #include "verify/names.h"
 
-enum { Z3_SLICE_LIMIT = 400 };
+enum { Z3_SLICE_LIMIT = 400, DENSE_FACTOR_RUNS = 8 };
 enum { LEFT = 1, RIGHT = 2, BOTH = LEFT | RIGHT };
 enum { FACT_DEPTH = 3, FACT_VISIT_LIMIT = 150, WITNESS_MOVES = 200, QUERY_OVERHEAD = 2000 };
 
@@ -76,8 +76,10 @@ static bool is_light(const term_table *terms, const term_node *node) {
 }
 
 static bool is_costly(const term_table *terms, const term_node *node) {
+    const term_node *right = term_at(terms, node->operands[1]);
+    bool is_dense = __builtin_popcountll(right->bits ^ right->bits >> 1) > DENSE_FACTOR_RUNS;
     return node->kind >= TERM_MUL && node->kind <= TERM_REM_S &&
-           !term_is_constant(terms, node->operands[1]);
+           (right->kind != TERM_CONSTANT || is_dense);
 }
 
 static void include(slice *cut, term value, unsigned depth) {
@@ -131,6 +133,17 @@ static void include_difference(slice *cut, term left, term right) {
             include(cut, queries->members.items[place], cut->level->depth);
 }
 
+/* a - b == 0 is kept as a == b, which hides that it speaks of a term that the slice cuts off. */
+static term cut_difference(slice *cut, const term_node *equality) {
+    for (unsigned first = 0; first < 2 && cut->queries->has_unrolled; first++) {
+        term difference = term_binary(cut->terms, TERM_SUB, equality->operands[first],
+                                      equality->operands[!first]);
+        if (is_member(cut, difference) && !mark_of(cut, difference)->is_open)
+            return difference;
+    }
+    return TERM_NONE;
+}
+
 /* Opens a term down to the members that it mentions, and says whether there were any. */
 static bool connect(slice *cut, term value, unsigned depth) {
     term_node node = *term_at(cut->terms, value);
@@ -143,7 +156,7 @@ static bool connect(slice *cut, term value, unsigned depth) {
     cut->visits--;
     cut->queries->steps++;
     bool is_free = is_light(cut->terms, &node) || (node.width == 1 && node.kind == TERM_ITE);
-    bool touches = false;
+    bool touches = node.kind == TERM_EQ && cut_difference(cut, &node) != TERM_NONE;
     for (unsigned index = 0; index < 3; index++)
         touches |= connect(cut, node.operands[index], depth - !is_free);
     if (!touches)
@@ -164,12 +177,14 @@ static void assume(slice *cut, term literal) {
 }
 
 static bool mentions_only_members(slice *cut, term value, unsigned depth) {
-    const term_node *node = term_at(cut->terms, value);
-    if (node->kind == TERM_CONSTANT || is_named(node, NAME_MEMORY_SIZE) || is_member(cut, value))
+    term_node node = *term_at(cut->terms, value);
+    if (node.kind == TERM_CONSTANT || is_named(&node, NAME_MEMORY_SIZE) || is_member(cut, value))
         return true;
-    bool only = depth > 0 && node->kind > TERM_APPLY;
+    if (node.kind == TERM_EQ && cut_difference(cut, &node) != TERM_NONE)
+        return true;
+    bool only = depth > 0 && node.kind > TERM_APPLY;
     for (unsigned index = 0; only && index < 3; index++)
-        only = mentions_only_members(cut, node->operands[index], depth - 1);
+        only = mentions_only_members(cut, node.operands[index], depth - 1);
     return only;
 }
 
@@ -248,6 +263,21 @@ static term cut_variable(slice *cut, const term_node *node) {
     return node->ones != 0 ? term_with_constant(cut->terms, TERM_OR, value, node->ones) : value;
 }
 
+/* Spells out the quotients 0, 1 and 2 and leaves the rest unknown, which spares the solver a
+ * divider. */
+static term remainder_by_cases(slice *cut, const term_node *remainder) {
+    term_table *terms = cut->terms;
+    term divisor = remainder->operands[1];
+    term rests[3] = {remainder->operands[0]};
+    for (unsigned quotient = 1; quotient < ARRAY_LENGTH(rests); quotient++)
+        rests[quotient] = term_binary(terms, TERM_SUB, rests[quotient - 1], divisor);
+    term result = cut_variable(cut, remainder);
+    for (unsigned quotient = ARRAY_LENGTH(rests); quotient-- > 0;)
+        result = term_ite(terms, term_binary(terms, TERM_LT_U, rests[quotient], divisor),
+                          rests[quotient], result);
+    return result;
+}
+
 /* Recursion is bounded by the size of a slice. */
 static term image_of(slice *cut, term value) {
     if (term_is_constant(cut->terms, value))
@@ -257,10 +287,16 @@ static term image_of(slice *cut, term value) {
         return mark.image;
     term_node node = *term_at(cut->terms, value);
     term image = TERM_NONE;
-    if (mark.is_open && node.kind != TERM_APPLY) {
+    term difference = mark.is_open && node.kind == TERM_EQ ? cut_difference(cut, &node) : TERM_NONE;
+    if (difference != TERM_NONE) {
+        image = term_with_constant(cut->terms, TERM_EQ, image_of(cut, difference), 0);
+    } else if (mark.is_open && node.kind != TERM_APPLY) {
         for (unsigned index = 0; index < 3; index++)
             node.operands[index] = image_of(cut, node.operands[index]);
-        image = term_rebuild(cut->terms, value, node.operands);
+        bool approximates = node.kind == TERM_REM_U && is_costly(cut->terms, &node) &&
+                            cut->level->depth < UINT8_MAX;
+        image = approximates ? remainder_by_cases(cut, &node)
+                             : term_rebuild(cut->terms, value, node.operands);
     } else {
         image = cut_variable(cut, &node);
     }
@@ -393,10 +429,13 @@ bool query_proves(query_context *queries, const fact *path, term claim, term lef
     size_t count =
         level_counts[effort == EFFORT_NEED && !queries->thorough ? EFFORT_GUESS : effort];
     for (size_t level = 0; level < count && !term_is_constant(queries->terms, claim); level++) {
-        slice cut = {
-            .queries = queries, .terms = queries->terms, .level = &levels[level], .path = path};
-        if (is_unsatisfiable(queries, refutation(&cut, claim, left, right), levels[level].budget,
-                             deserves_z3(queries, effort, level)))
+        slice_level chosen = levels[level];
+        if (queries->has_unrolled && chosen.is_closed)
+            chosen = (slice_level){0, chosen.rounds, true, false, false, 3000, 300, 250000};
+        slice cut = {.queries = queries, .terms = queries->terms, .level = &chosen, .path = path};
+        if (is_unsatisfiable(queries, refutation(&cut, claim, left, right), chosen.budget,
+                             deserves_z3(queries, effort, level) &&
+                                 chosen.budget == levels[level].budget))
             return true;
     }
     return claim == TERM_TRUE;

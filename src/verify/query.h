@@ -29,8 +29,9 @@ typedef struct {
     solver *prover;
     storage *model;
     path_index *paths;
-    bool thorough;  /* may use the largest slices */
-    int64_t budget; /* solver effort that is left */
+    bool thorough;     /* may use the largest slices */
+    bool has_unrolled; /* so a difference may be large and still easy */
+    int64_t budget;    /* solver effort that is left */
     index_map answers;
     VECTOR(slice_mark) marks;
     uint32_t stamp;

@@ -158,7 +158,7 @@ static void start_trip(walker *walk, frame *loop, state_vector *arriving) {
     checker *check = walk->check;
     state_vector *ready = &walk->group;
     ready->count = 0;
-    followers_gather(check, arriving, may_match(walk, loop) ? APART_LIMIT : 1);
+    followers_gather(check, arriving, may_match(walk, loop) ? check->apart_limit : 1);
     for (uint32_t index = 0; index < arriving->count; index++) {
         state *at = arriving->items[index];
         state *before = follower_stays_at_loop(check, at) ? state_copy(check, at) : NULL;
@@ -370,7 +370,7 @@ static void advance(walker *walk, frame *loop) {
     bool may_merge = starts_block(check, first) && (walk->depth == 1 || position != loop->head);
     bool is_unrolling = loop->trips > 1 && !is_own_head(loop, first->head);
     if (may_merge)
-        followers_gather(check, &walk->group, is_unrolling ? 1 : APART_LIMIT);
+        followers_gather(check, &walk->group, is_unrolling ? 1 : check->apart_limit);
     for (uint32_t index = 0; index < walk->group.count; index++) {
         state *at = walk->group.items[index];
         /* The follower's loop has been rotated: its head comes some way into the leader's. */
@@ -381,19 +381,42 @@ static void advance(walker *walk, frame *loop) {
     }
 }
 
+/* A loop that ends after a trip or two often does so for reasons that take the solver's all. */
+static void drop_impossible_trips(checker *check, state_vector *returning) {
+    bool was_thorough = check->queries.thorough;
+    check->queries.thorough = true;
+    for (uint32_t index = returning->count; index-- > 0;) {
+        const fact *latest = returning->items[index]->path;
+        while (latest != NULL && latest->origin != FACT_LONE && latest->origin != FACT_BRANCH)
+            latest = latest->parent;
+        if (latest == NULL ||
+            !query_proves(&check->queries, latest->parent, term_not(check->terms, latest->literal),
+                          TERM_NONE, TERM_NONE, EFFORT_NEED))
+            continue;
+        state_free(check, returning->items[index]);
+        returning->items[index] = returning->items[returning->count - 1];
+        returning->count--;
+    }
+    check->queries.thorough = was_thorough;
+}
+
 static void next_trip(walker *walk, frame *loop) {
+    checker *check = walk->check;
     const state *first = loop->returning.items[0];
-    loop->trips += loop->returning.count > 1 || first->path != loop->last_path;
+    bool has_chosen = loop->returning.count > 1 || first->path != loop->last_path;
+    loop->trips += has_chosen;
     loop->last_path = first->path;
     /* The follower may have peeled or rotated a loop, but has dropped one only if it has fewer. */
-    const checker *check = walk->check;
     bool may_unroll = check->unrolls ||
                       check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count;
+    check->queries.has_unrolled |= may_unroll && loop->heads == 0 && loop->trips > PEELED_TRIPS;
+    if (may_unroll && has_chosen && loop->heads == 0 && loop->trips == 2)
+        drop_impossible_trips(check, &loop->returning);
     if (loop->trips <= (may_unroll ? TRIP_LIMIT : PEELED_TRIPS + loop->heads) &&
         loop->heads <= HEAD_LIMIT)
         start_trip(walk, loop, &loop->returning);
-    else
-        state_abandon(walk->check, VECTOR_POP(&loop->returning), TERM_FALSE, unmatched_loop);
+    else if (loop->returning.count > 0)
+        state_abandon(check, VECTOR_POP(&loop->returning), TERM_FALSE, unmatched_loop);
 }
 
 static void unwind(walker *walk, uint32_t depth) {
@@ -455,6 +478,11 @@ static uint32_t find_remedy(walker *walk) {
     bool is_matched = may_match(walk, loop) && loop->heads > 0;
     if (is_matched && enrich(check, loop->head))
         return walk->depth;
+    if (check->was_crowded && !check->queries.has_unrolled &&
+        check->apart_limit < WIDE_APART_LIMIT) {
+        check->apart_limit = WIDE_APART_LIMIT;
+        return 1;
+    }
     if (!check->unrolls && enrich_earlier_loops(check))
         return 1;
     if (!check->queries.thorough) {

@@ -2,6 +2,7 @@
 #include "cli/command.h"
 
 #include "job/pool.h"
+#include "job/selection.h"
 #include "support/attempt.h"
 #include "verify/modules.h"
 #include "verify/storage.h"
@@ -10,7 +11,13 @@
 #include <jansson.h>
 #include <string.h>
 
-enum { EXIT_DIFFERS = 3, EXIT_UNKNOWN = 4, CELLS_SHOWN = 32, CONCURRENT_BODY_BYTES = 4 << 20 };
+enum {
+    EXIT_DIFFERS = 3,
+    EXIT_UNKNOWN = 4,
+    JSON_FORMAT = 1,
+    CELLS_SHOWN = 32,
+    CONCURRENT_BODY_BYTES = 4 << 20
+};
 
 typedef struct {
     option_flag json, all;
@@ -66,23 +73,13 @@ static void check_round(invocation *call, verification *work, thread_tools *tool
 }
 
 typedef struct {
-    arena *memory;
     const verification *work;
-    byte_span *names; /* by the first module's function */
+    const byte_span *names; /* by the first module's function */
     uint32_t counts[3], identical;
 } report;
 
 static report make_report(arena *memory, const verification *work) {
-    const wasm_module *module = work->match.modules[0];
-    report made = {.memory = memory,
-                   .work = work,
-                   .names = ARENA_ARRAY(memory, byte_span, module->functions.count)};
-    for (uint32_t index = module->exports.count; index-- > 0;)
-        if (module->exports.items[index].kind == EXTERNAL_FUNCTION)
-            made.names[module->exports.items[index].index] = module->exports.items[index].name;
-    for (uint32_t index = 0; index < module->functions.count; index++)
-        if (module->functions.items[index].name.size > 0)
-            made.names[index] = module->functions.items[index].name;
+    report made = {.work = work, .names = function_names(memory, work->match.modules[0])};
     for (uint32_t index = 0; index < work->pairs.count; index++) {
         const pair_result *result = &work->pairs.items[index];
         made.counts[result->verdict] += result->is_listed;
@@ -229,11 +226,12 @@ static void print_json(const invocation *call, const report *found) {
     for (uint32_t index = 0; index < work->pairs.count; index++)
         if (work->pairs.items[index].is_listed)
             json_array_append_new(functions, function_json(found, &work->pairs.items[index]));
-    json_t *root = json_pack(
-        "{s:s,s:{s:i,s:i,s:i,s:i},s:o,s:o}", "verdict", verdict_names[work->verdict], "counts",
-        "equal", (int)found->counts[VERDICT_EQUAL], "unchanged", (int)found->identical, "differs",
-        (int)found->counts[VERDICT_DIFFERS], "unknown", (int)found->counts[VERDICT_UNKNOWN],
-        "declarations", declarations, "functions", functions);
+    json_t *root = json_pack("{s:i,s:s,s:{s:i,s:i,s:i,s:i},s:o,s:o}", "format", JSON_FORMAT,
+                             "verdict", verdict_names[work->verdict], "counts", "equal",
+                             (int)found->counts[VERDICT_EQUAL], "unchanged", (int)found->identical,
+                             "differs", (int)found->counts[VERDICT_DIFFERS], "unknown",
+                             (int)found->counts[VERDICT_UNKNOWN], "declarations", declarations,
+                             "functions", functions);
     if (root == NULL || json_dumpf(root, stdout, JSON_INDENT(1) | JSON_ENSURE_ASCII) != 0)
         command_fail(call, EXIT_BAD_INPUT, "could not write the JSON");
     printf("\n");
