@@ -199,11 +199,10 @@ static uint32_t improve(synthesizer *state, node_id original) {
 
 /* Costs are estimates, so the emitter decides whether the rewrites stay. */
 static bool pays(synthesizer *state) {
-    const pass_context *context = state->run.context;
     graph_tidy(state->function);
     size_t before = synthesis_emitted_size(&state->run, state->before);
     size_t after = synthesis_emitted_size(&state->run, state->function);
-    return after <= before + (context->settings->level == LEVEL_3 ? context->growth_allowance : 0);
+    return synthesis_accepts_size(&state->run, before, after);
 }
 
 bool pass_synthesize(graph *function, pass_context *context) {

@@ -78,6 +78,16 @@ void synthesis_note(const synthesis_run *run, const char *what, const slice *cut
               (int)text.count, (const char *)text.items);
 }
 
+bool synthesis_accepts_size(const synthesis_run *run, size_t before, size_t after) {
+    pass_context *context = run->context;
+    if (after <= before)
+        return after < before || !settings_favor_size(context->settings);
+    if (context->settings->level != LEVEL_3 || after - before > context->growth_allowance)
+        return false;
+    context->growth_allowance -= (uint32_t)(after - before);
+    return true;
+}
+
 size_t synthesis_emitted_size(const synthesis_run *run, const graph *function) {
     arena_mark kept = arena_position(function->memory), scratch = arena_position(function->scratch);
     size_t size = emit_function(function, run->context->settings).body.size;

@@ -26,6 +26,10 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
 void synthesis_note(const synthesis_run *run, const char *what, const slice *cutout,
                     const synth_result *result);
 
+/* Whether the level lets the function go from one emitted size to the other. If so, any growth is
+ * taken from its allowance. */
+bool synthesis_accepts_size(const synthesis_run *run, size_t before, size_t after);
+
 /* The size of a tidy graph once emitted. */
 size_t synthesis_emitted_size(const synthesis_run *run, const graph *function);
 

@@ -18,31 +18,24 @@ enum {
 
 typedef struct {
     synthesis_run run;
-    size_t size;    /* of the function as it stands, or 0 before it is needed */
-    size_t largest; /* that it may grow to */
+    size_t size; /* of the function as it stands, or 0 before it is needed */
     uint64_t trial_nodes;
 } region_pass;
 
 static bool pays(region_pass *state, const branch_region *region, const slice *cutout,
                  const synth_result *result) {
     graph *function = state->run.function;
-    const pass_context *context = state->run.context;
-    if (state->size == 0) {
+    if (state->size == 0)
         state->size = synthesis_emitted_size(&state->run, function);
-        state->largest = state->size + context->growth_allowance;
-    }
     state->trial_nodes -= state->run.source.node_count;
     arena_mark mark = arena_position(function->memory);
     graph *trial = graph_clone(function, function->memory);
     region_replace(trial, region, cutout, result);
     graph_tidy(trial);
-    size_t size = synthesis_emitted_size(&state->run, trial), limit = state->size;
+    size_t size = synthesis_emitted_size(&state->run, trial);
     arena_rewind(function->memory, mark);
-    if (settings_favor_size(context->settings))
-        limit--;
-    else if (context->settings->level == LEVEL_3)
-        limit += GROWTH_PER_REGION;
-    if (size > limit || size > state->largest)
+    if (size > state->size + GROWTH_PER_REGION ||
+        !synthesis_accepts_size(&state->run, state->size, size))
         return false;
     state->size = size;
     return true;
