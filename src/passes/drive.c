@@ -69,8 +69,7 @@ static double steps_of_all_blocks(const graph *code) {
 
 static run_limits sample_limits(const attempt *loop) {
     bool may_grow = session_affordable(loop->session, PURE_STEPS) > 0;
-    uint64_t effectful_steps =
-        may_grow ? EFFECTFUL_STEPS : 4 * (uint64_t)loop->area.node_count + 40;
+    uint64_t effectful_steps = may_grow ? EFFECTFUL_STEPS : EFFECTFUL_STEPS / 2;
     return (run_limits){.steps = loop->is_pure ? PURE_STEPS : effectful_steps,
                         .unknowns = UINT32_MAX,
                         .effects = may_grow ? EFFECTS_WITH_GROWTH : EFFECTS_WITHOUT_GROWTH,
@@ -252,17 +251,24 @@ static void drop_guard(drive_session *session, block_id guard) {
     }
 }
 
+static bool leave_loop(const drive_session *session, block_id header, drive_refusal refusal) {
+    pass_note(session->function, session->context, "loop at b%u stays: %s", header,
+              drive_count_refusal(session->context->counters, refusal));
+    return false;
+}
+
+static bool give_up(drive_session *session, block_id header) {
+    session->context->counters->loops_seen++;
+    return leave_loop(session, header, REFUSAL_loops_left_budget);
+}
+
 static bool drive_loop(drive_session *session, block_id header) {
     graph *function = session->function;
-    counters *totals = session->context->counters;
     attempt loop = {.session = session};
-    totals->loops_seen++;
+    session->context->counters->loops_seen++;
     loop.refusal = area_of_loop(function, session->flow, header, &loop.area);
-    if (loop.refusal != REFUSAL_NONE || !try_loop(&loop)) {
-        pass_note(function, session->context, "loop at b%u stays: %s", header,
-                  drive_count_refusal(totals, loop.refusal));
-        return false;
-    }
+    if (loop.refusal != REFUSAL_NONE || !try_loop(&loop))
+        return leave_loop(session, header, loop.refusal);
     block_id guard = area_guard(function, session->flow, loop.accepted.part->area.head);
     session_apply(session, &loop.accepted);
     if (guard != 0 && loop.is_pure)
@@ -271,5 +277,5 @@ static bool drive_loop(drive_session *session, block_id header) {
 }
 
 bool pass_drive(graph *function, pass_context *context) {
-    return session_visit_loops(function, context, drive_loop);
+    return session_visit_loops(function, context, drive_loop, give_up);
 }

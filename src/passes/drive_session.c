@@ -1,5 +1,5 @@
-/* A replacement's bytes are estimated first. Where the estimate is close to what can be afforded,
- * the function is emitted with and without it. */
+/* A replacement's bytes are estimated first. Where the estimate for a loop is close to what can be
+ * afforded, the function is emitted with and without it. */
 #include "passes/drive_session.h"
 
 #include "drive/describe.h"
@@ -9,7 +9,7 @@
 #include "facts/frequency.h"
 #include "graph/tidy.h"
 
-enum { ESTIMATE_ERROR = 16, BYTES_PER_SAVED_STEP = 4, LARGEST_GROWTH = 768, EMISSION_WEIGHT = 4 };
+enum { ESTIMATE_ERROR = 16, BYTES_PER_SAVED_STEP = 4, LARGEST_GROWTH = 768, EMISSION_WEIGHT = 10 };
 
 drive_session session_open(graph *function, pass_context *context) {
     return (drive_session){.function = function,
@@ -76,7 +76,8 @@ static bool visit_loop(drive_session *session, block_id header, loop_visitor *vi
     return false;
 }
 
-bool session_visit_loops(graph *function, pass_context *context, loop_visitor *visit) {
+bool session_visit_loops(graph *function, pass_context *context, loop_visitor *visit,
+                         loop_visitor *give_up) {
     index_vector headers = list_headers(function);
     drive_session session = session_open(function, context);
     bool changed = false;
@@ -84,11 +85,12 @@ bool session_visit_loops(graph *function, pass_context *context, loop_visitor *v
         block_id header = VECTOR_POP(&headers);
         if (block_at(function, header)->removed)
             continue;
-        if (!session_analyse(&session))
-            pass_note(function, context, "loop at b%u stays: %s", header,
-                      drive_count_refusal(context->counters, REFUSAL_loops_left_budget));
-        else if (session.flow->blocks[header].loop_end != 0)
+        if (!session_analyse(&session)) {
+            if (give_up != NULL)
+                give_up(&session, header);
+        } else if (session.flow->blocks[header].loop_end != 0) {
             changed |= visit_loop(&session, header, visit);
+        }
     }
     return changed;
 }
@@ -153,11 +155,11 @@ bool session_accepts(drive_session *session, const proposal *offer) {
     int64_t affordable =
         session_affordable(session, offer->saved_steps * entry_frequency(session, offer->part));
     int64_t growth = estimate_code(offer->code).bytes - replaced_bytes(session, offer);
-    bool may_shrink_loop = offer->part->call == 0 && splice_keeps_loop(offer->part, offer->code);
-    if (growth > (may_shrink_loop ? 2 : 1) * (affordable + ESTIMATE_ERROR))
-        return false;
-    bool is_clear = growth <= -ESTIMATE_ERROR || offer->code->nodes.count <= 4;
-    if (!is_clear && pay_for_pass(session, EMISSION_WEIGHT)) {
+    /* The estimate does not see what a peeled trip makes needless in the loop. */
+    bool may_shrink_loop = splice_keeps_loop(offer->part, offer->code);
+    bool is_close = growth > affordable - ESTIMATE_ERROR &&
+                    growth <= affordable + (may_shrink_loop ? 2 : 1) * ESTIMATE_ERROR;
+    if (is_close && offer->part->call == 0 && pay_for_pass(session, EMISSION_WEIGHT)) {
         if (session->bytes == 0)
             session->bytes = emitted_bytes(session, NULL);
         growth = (int64_t)emitted_bytes(session, offer) - session->bytes;

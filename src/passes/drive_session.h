@@ -37,8 +37,10 @@ void session_restart(drive_session *session);
 
 /* Returns whether it changed the function. If not, all that it allocated is given back. */
 typedef bool loop_visitor(drive_session *session, block_id header);
-/* Visits each loop that the function has now, inner ones first, with fresh analyses. */
-bool session_visit_loops(graph *function, pass_context *context, loop_visitor *visit);
+/* Visits each loop that the function has now, inner ones first, with fresh analyses. Once
+ * there is no budget for those, the rest go to `give_up`, which may be NULL. */
+bool session_visit_loops(graph *function, pass_context *context, loop_visitor *visit,
+                         loop_visitor *give_up);
 
 /* These live in the scratch arena. */
 fragment *session_outline(const drive_session *session, const drive_area *area);

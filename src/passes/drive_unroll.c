@@ -49,5 +49,5 @@ static bool unroll_loop(drive_session *session, block_id header) {
 /* The checker cannot match a loop with two. */
 bool pass_unroll(graph *function, pass_context *context) {
     return !context->settings->prove && context->growth_allowance > 0 &&
-           session_visit_loops(function, context, unroll_loop);
+           session_visit_loops(function, context, unroll_loop, NULL);
 }

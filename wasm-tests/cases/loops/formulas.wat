@@ -61,6 +61,42 @@
       (i32.store (i32.const 8) (local.get $n))
       (call $log (local.get $n))
       (br_if $outer (i32.gt_s (local.tee $rounds (i32.sub (local.get $rounds) (i32.const 1))) (i32.const 0)))))
+  ;; The compiler has given zero a store of its own, which the formula makes needless.
+  ;; in: guarded_store
+  ;; count: 1 i32.store
+  ;; lacks: loop
+  (func (export "guarded_store") (param $x i32) (local $n i32)
+    (if (local.get $x)
+      (then
+        (loop $next
+          (local.set $n (i32.add (local.get $n) (i32.and (local.get $x) (i32.const 1))))
+          (br_if $next (local.tee $x (i32.shr_u (local.get $x) (i32.const 1)))))
+        (i32.store (i32.const 8) (local.get $n))
+        (if (i32.gt_u (local.get $n) (i32.const 5)) (then (call $log (local.get $n)))))
+      (else (i32.store (i32.const 8) (i32.const 0)))))
+  ;; Here zero really is special.
+  ;; in: guard_that_matters
+  ;; lacks: loop
+  (func (export "guard_that_matters") (param $x i32) (local $n i32)
+    (if (local.get $x)
+      (then
+        (loop $next
+          (local.set $n (i32.add (local.get $n) (i32.and (local.get $x) (i32.const 1))))
+          (br_if $next (local.tee $x (i32.shr_u (local.get $x) (i32.const 1)))))
+        (i32.store (i32.const 8) (local.get $n))
+        (if (i32.lt_u (local.get $n) (i32.const 5)) (then (call $log (local.get $n)))))
+      (else (i32.store (i32.const 8) (i32.const 0)))))
+  ;; Only the first trip has an effect, so the subtree after it is a formula.
+  ;; in: effect_on_first_trip
+  ;; lacks: loop
+  ;; has: i32.popcnt
+  (func (export "effect_on_first_trip") (param $x i32) (result i32) (local $n i32) (local $i i32)
+    (loop $next
+      (if (i32.eqz (local.get $i)) (then (call $log (local.get $x))))
+      (local.set $i (i32.add (local.get $i) (i32.const 1)))
+      (local.set $n (i32.add (local.get $n) (i32.and (local.get $x) (i32.const 1))))
+      (br_if $next (local.tee $x (i32.shr_u (local.get $x) (i32.const 1)))))
+    (local.get $n))
   ;; It is popcnt on every input but one, which no sample is likely to hit.
   ;; in: nearly_ones
   ;; run: nearly_ones 305419896 => 14
@@ -76,4 +112,9 @@
   ;; run: bit_length *
   ;; run: lowest_one *
   ;; run: hidden_bound *
+  ;; run: guarded_store *
+  ;; run: guard_that_matters *
+  ;; run: effect_on_first_trip *
+  ;; counter: loop_guards_dropped >= 1
+  ;; counter: loop_subtrees_synthesized >= 1
 )
