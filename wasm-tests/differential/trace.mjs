@@ -9,6 +9,7 @@ const TRAPS = 'traps';
 const EXHAUSTED = 'runs out of stack or heap';
 /** Milliseconds. A run cut short on a busy machine looks endless, so a difference gets more time. */
 const PATIENCE = [60, 1000, 15000];
+const LONGEST_WAIT = 3000;
 
 // Traps are frequent here, and collecting a stack trace costs more than most calls.
 Error.stackTraceLimit = 0;
@@ -66,6 +67,16 @@ function trace(module, { calls, adapter, vectorGlobals }, timeout) {
   return finishesWithin(timeout, run) ? steps : [...steps, [ENDLESS]];
 }
 
+/** A run that was cut short while it waited for a core gets more time. One that sleeps never uses any. */
+function fairTrace(module, plan, timeout) {
+  for (let allowed = timeout; ; allowed *= 4) {
+    const start = process.threadCpuUsage();
+    const steps = trace(module, plan, allowed);
+    const { user, system } = process.threadCpuUsage(start);
+    if (steps.at(-1)[0] !== ENDLESS || (user + system) / 1000 >= timeout / 2 || allowed >= LONGEST_WAIT) return steps;
+  }
+}
+
 function firstDifference(expected, actual) {
   for (const [step, lines] of expected.entries()) {
     const others = actual[step] ?? [];
@@ -81,13 +92,13 @@ function firstDifference(expected, actual) {
 export function compareRuns(original, optimized, plan, patience = PATIENCE) {
   let result;
   for (const timeout of patience) {
-    const expected = trace(original, plan, timeout);
+    const expected = fairTrace(original, plan, timeout);
     const trap = plan.trapsNeverHappen ? expected.findIndex(([first]) => first === TRAPS) : -1;
     // Once the assumption is broken, anything may happen.
     if (trap === 0) return { outcomes: [] };
     if (trap > 0) expected.length = trap;
     const calls = plan.calls.slice(0, expected.length - 1);
-    const difference = firstDifference(expected, trace(optimized, { ...plan, calls }, timeout));
+    const difference = firstDifference(expected, fairTrace(optimized, { ...plan, calls }, timeout));
     result = { outcomes: expected.map(([first]) => first), difference };
     if (difference?.expected !== ENDLESS && difference?.actual !== ENDLESS) break;
   }
