@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { assemble, codeSize, disassemble } from '../runtime-harness/text.mjs';
-import { WASM_OPT_FEATURES, afterWasmOpt, corpusModules } from './corpus.mjs';
+import { WASM_OPT_FEATURES, corpusModules } from './corpus.mjs';
 import { scratchFile, timed } from './measure.mjs';
 
 const USAGE = `usage: node bench/loops.mjs [thesis] [compiled] [corpus] [--only REGEX] [--tool PATH]
@@ -12,7 +12,8 @@ const USAGE = `usage: node bench/loops.mjs [thesis] [compiled] [corpus] [--only 
   compiled  what becomes of the loops in bench/loops; needs clang-19, lld-19 and rustc for wasm32
   corpus    loops seen, tried, bounded and replaced in the corpus, and the time that takes`;
 
-const WITHOUT_DRIVING = ['--skip-pass', 'drive-calls,drive'];
+const DRIVING_PASSES = ['drive-calls', 'drive'];
+const WITHOUT_DRIVING = ['--skip-pass', DRIVING_PASSES.join()];
 const REPLACEMENTS = ['evaluated', 'synthesized', 'closed', 'unrolled', 'peeled'];
 const THESIS_SECONDS = { babbage: 67.2, bubblesort4: 12.5, popcount: 3.1, idgcd: 0.56, popcount64: 45 };
 const RUSTC = process.env.RUSTC ?? '/usr/bin/rustc';
@@ -123,6 +124,14 @@ async function compiled() {
   }
 }
 
+/** With all other passes off, since the difference of two whole jobs would be mostly noise. @param {string} input */
+function drivingSeconds(input) {
+  const pipeline = fs.readFileSync(path.join(import.meta.dirname, '../src/passes/pipeline.c'), 'utf8');
+  const all = [...pipeline.matchAll(/\{"([\w-]+)", pass_/g)].map(([, name]) => name);
+  const others = all.filter((name) => !DRIVING_PASSES.includes(name));
+  return optimize(input, '--skip-pass', others.join()).seconds - optimize(input, '--skip-pass', all.join()).seconds;
+}
+
 async function corpus() {
   printHeadings(
     'module',
@@ -135,8 +144,7 @@ async function corpus() {
     'job, s',
     'wasm-opt, s',
   );
-  for (const { name, shipped } of await corpusModules({ only: only.source })) {
-    const input = afterWasmOpt(shipped, 'O3');
+  for (const { name, shipped: input } of await corpusModules({ only: only.source })) {
     const { counters, seconds } = optimize(input);
     const native = timed('wasm-opt', ['-O3', ...WASM_OPT_FEATURES, input, '-o', scratchFile('native.wasm')]);
     printRow(
@@ -146,9 +154,7 @@ async function corpus() {
       counters.loops_bounded,
       REPLACEMENTS.reduce((sum, kind) => sum + counters[`loops_${kind}`], 0),
       counters.calls_evaluated + counters.calls_specialized,
-      ...[seconds - optimize(input, ...WITHOUT_DRIVING).seconds, seconds, native.cpuSeconds].map((time) =>
-        time.toFixed(2),
-      ),
+      ...[drivingSeconds(input), seconds, native.cpuSeconds].map((time) => time.toFixed(2)),
     );
   }
 }

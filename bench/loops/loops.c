@@ -2,7 +2,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-__attribute__((import_module("env"), import_name("emit"))) void emit(uint32_t value);
+void emit(uint32_t value); /* imported */
 
 static int popcount_shift(uint32_t x) {
     int count = 0;
@@ -162,21 +162,21 @@ static uint32_t sort_four(uint32_t x) {
 }
 
 /* A function that applies a loop to `rounds` numbers, and tells the host of some results. */
-#define PROGRAM(name, expression)                                                          \
-    uint32_t run_##name(uint32_t x, uint32_t rounds) { \
-        uint32_t total = 0;                                                                \
-        for (; rounds > 0; rounds--) {                                                     \
-            total += (uint32_t)(expression);                                               \
-            if (total % 8 == 0)                                                            \
-                emit(total);                                                               \
-            x = (x * 1664525 + 1013904223) >> (rounds & 15);                               \
-        }                                                                                  \
-        return total;                                                                      \
+#define PROGRAM(name, expression)                            \
+    uint32_t run_##name(uint32_t x, uint32_t rounds) {       \
+        uint32_t total = 0;                                  \
+        for (; rounds > 0; rounds--) {                       \
+            total += (uint32_t)(expression);                 \
+            if (total % 8 == 0)                              \
+                emit(total);                                 \
+            x = (x * 1664525 + 1013904223) >> (rounds & 15); \
+        }                                                    \
+        return total;                                        \
     }
 
 PROGRAM(popcount_shift, popcount_shift(x))
 PROGRAM(popcount_clear, popcount_clear(x))
-PROGRAM(popcount_each_bit, popcount_each_bit((uint64_t)x * rounds))
+PROGRAM(popcount_each_bit, popcount_each_bit((uint64_t)x *rounds))
 PROGRAM(parity, parity(x))
 PROGRAM(hamming_distance, hamming_distance(x, total))
 PROGRAM(floor_log2, floor_log2(x))

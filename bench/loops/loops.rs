@@ -6,11 +6,6 @@ extern "C" {
     fn emit(value: u32);
 }
 
-#[panic_handler]
-fn panic(_: &core::panic::PanicInfo) -> ! {
-    core::arch::wasm32::unreachable()
-}
-
 fn ones_by_filter(x: u32) -> u32 {
     (0..32).filter(|bit| x >> bit & 1 == 1).count() as u32
 }
@@ -57,11 +52,16 @@ fn digit_sum(mut x: u16) -> u32 {
 
 fn crc8_step(mut crc: u8) -> u32 {
     for _ in 0..8 {
-        crc = if crc & 0x80 != 0 { (crc << 1) ^ 7 } else { crc << 1 };
+        crc = if crc & 0x80 != 0 {
+            (crc << 1) ^ 7
+        } else {
+            crc << 1
+        };
     }
     crc.into()
 }
 
+#[clippy::msrv = "1.63"]
 fn hundredth_prime() -> u32 {
     let is_prime = |n: &u32| (2..*n).take_while(|d| d * d <= *n).all(|d| n % d != 0);
     (2..).filter(is_prime).nth(99).unwrap_or(0)
@@ -88,7 +88,10 @@ fn bubble_sort(x: u32) -> u32 {
 
 fn find_byte(x: u32) -> u32 {
     let bytes = (u64::from(x) * 0x0101_0101).to_le_bytes();
-    bytes.iter().position(|&byte| byte < 32).map_or(8, |at| at as u32)
+    bytes
+        .iter()
+        .position(|&byte| byte < 32)
+        .map_or(8, |at| at as u32)
 }
 
 /// Functions that apply a loop to `rounds` numbers, and tell the host of some results.

@@ -10,7 +10,8 @@
 #include "graph/tidy.h"
 #include "solver/operation.h"
 
-enum { LARGEST_STEP = 4096, BATCH_STEPS = 1000, DISTANCE_TEST_STEPS = 6 };
+enum { LARGEST_STEP = 4096, BATCH_STEPS = 1000 };
+static const double distance_test_steps = 6;
 
 /* How much `value` is above the phi, if it is the phi plus a constant; otherwise 0. */
 static int64_t step_from(const graph *function, node_id phi, node_id value) {
@@ -172,7 +173,7 @@ static block_id build_head(const builder *state, node_id *inputs, index_vector *
     for (uint32_t position = 0; position < old_phis->count; position++)
         VECTOR_PUSH(code->scratch, &initial,
                     inputs[fragment_input_of(state->trip, old_phis->items[position])]);
-    node_id count = initial.items[state->position];
+    node_id count = inputs[fragment_input_of(state->trip, state->counter->phi)];
     block_id second_test = fragment_new_block(code);
     block_id head = fragment_new_block(code);
     node_id in_order =
@@ -248,7 +249,7 @@ batch_loop batch_build(const graph *function, const fragment *trip, configuratio
             EFFORT_BOUND))
         return (batch_loop){0};
     graph *batch = process_compress(tree);
-    double tests = DISTANCE_TEST_STEPS * tree->states.items[again->block].frequency;
+    double tests = distance_test_steps * tree->states.items[again->block].frequency;
     double steps_after = (process_residue_steps(tree, batch) + tests) / trips;
     build_loop(&state, batch);
     return (batch_loop){state.code, tree->steps / trips, steps_after};

@@ -17,11 +17,11 @@ enum {
     EFFECTFUL_STEPS = 1500,
     EFFECTS_WITH_GROWTH = 96,
     EFFECTS_WITHOUT_GROWTH = 10,
-    ASSUMED_TRIPS = 16,
     GUARDS = 2,
     GUARD_BYTES = 6,
     FORMULA_GROWTH = 24,
 };
+static const double assumed_trips = 16;
 
 typedef struct {
     drive_session *session;
@@ -76,10 +76,14 @@ static run_limits sample_limits(const attempt *loop) {
                         .guesses = true};
 }
 
-static formula_request request_for(drive_session *session, const fragment *part) {
+/* Within another loop a result may come round as an input. What is known of that input rests on
+ * all the result's bits, so none of them is free to change. */
+static formula_request request_for(const attempt *loop, const fragment *part) {
+    drive_session *session = loop->session;
     uint32_t growth = session_affordable(session, FORMULA_GROWTH);
     formula_request request = {part, NULL, estimate_code(part->body).bytes + growth};
-    if (drive_take(&session->tools.budget.graph_steps, session->function->nodes.count) != 0)
+    if (session->flow->blocks[loop->area.head].outer_loop == 0 &&
+        drive_take(&session->tools.budget.graph_steps, session->function->nodes.count) != 0)
         request.demands = facts_compute_demands(session->function);
     return request;
 }
@@ -121,7 +125,7 @@ static proposal include_guards(attempt *loop, proposal best, formula_request req
 static bool try_formula(attempt *loop, process *tree, const fragment *part) {
     if (tree->has_effects)
         return false;
-    formula_request request = request_for(loop->session, part);
+    formula_request request = request_for(loop, part);
     proposal found = propose_formula(loop->session, tree, &request);
     return found.code != NULL && offer(loop, include_guards(loop, found, request));
 }
@@ -156,7 +160,7 @@ static bool try_closed_form(attempt *loop) {
     if (code == NULL)
         return false;
     graph_tidy(code);
-    double saved = ASSUMED_TRIPS * steps_of_all_blocks(trip->body) - steps_of_all_blocks(code);
+    double saved = assumed_trips * steps_of_all_blocks(trip->body) - steps_of_all_blocks(code);
     return offer(loop, (proposal){trip, code, saved, "closed form", "trip count proved",
                                   &session->context->counters->loops_closed});
 }
@@ -178,7 +182,6 @@ static bool is_first_trip_flag(const attempt *loop, node_id phi) {
 
 /* Peeling makes such flags constants in the loop, which saves setting and testing them. */
 static bool try_peeling(attempt *loop) {
-    enum { STEPS_PER_FLAG = 4 };
     drive_session *session = loop->session;
     uint32_t flags = 0;
     FOR_EACH_PHI (session->function, loop->area.head, phi)
@@ -190,7 +193,7 @@ static bool try_peeling(attempt *loop) {
     if (tree == NULL)
         return false;
     loop->accepted = (proposal){
-        trip,          process_compress(tree), flags * STEPS_PER_FLAG * ASSUMED_TRIPS / 4.0,
+        trip,          process_compress(tree), flags * assumed_trips,
         "peeled loop", "first trip driven",    &session->context->counters->loops_peeled};
     return session_accepts(session, &loop->accepted);
 }
@@ -203,7 +206,7 @@ static bool try_loop(attempt *loop) {
     fragment *part = outline_loop(loop);
     configuration *known = session_configure(session, part);
     graph *constants = sample_evaluate(part, known, session->tools.budget.run_steps / 2);
-    if (offer(loop, (proposal){part, constants, ASSUMED_TRIPS * steps_of_all_blocks(part->body),
+    if (offer(loop, (proposal){part, constants, assumed_trips * steps_of_all_blocks(part->body),
                                "evaluated loop", "run to its end", &totals->loops_evaluated})) {
         totals->loops_tried++;
         totals->loops_bounded++;

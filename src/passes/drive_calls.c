@@ -6,7 +6,8 @@
 #include "drive/sample.h"
 #include "passes/drive_session.h"
 
-enum { SMALL_CALLEE_BYTES = 160, RESIDUE_STEPS = 600, RESIDUE_EFFECTS = 12, CALL_OVERHEAD = 4 };
+enum { SMALL_CALLEE_BYTES = 160, RESIDUE_STEPS = 600, RESIDUE_EFFECTS = 12 };
+static const double call_overhead = 4;
 
 static uint32_t count_constant_arguments(const graph *function, node_id call) {
     uint32_t count = 0;
@@ -39,7 +40,7 @@ static proposal propose_constants(drive_session *session, node_id call, const gr
     *part = fragment_of_call(session->function, call);
     return (proposal){part,
                       sample_constants(callee, &outcome),
-                      (double)outcome.steps + CALL_OVERHEAD,
+                      (double)outcome.steps + call_overhead,
                       "evaluated call",
                       "run to its end",
                       &session->context->counters->calls_evaluated};
@@ -69,7 +70,7 @@ static proposal propose_residue(drive_session *session, node_id call, const grap
         return (proposal){0};
     return (proposal){part,
                       code,
-                      tree->steps + CALL_OVERHEAD - process_residue_steps(tree, code),
+                      tree->steps + call_overhead - process_residue_steps(tree, code),
                       "specialized call",
                       "callee driven",
                       &session->context->counters->calls_specialized};

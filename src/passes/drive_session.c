@@ -9,7 +9,8 @@
 #include "facts/frequency.h"
 #include "graph/tidy.h"
 
-enum { ESTIMATE_ERROR = 16, BYTES_PER_SAVED_STEP = 4, LARGEST_GROWTH = 768, EMISSION_WEIGHT = 10 };
+enum { ESTIMATE_ERROR = 16, LARGEST_GROWTH = 768, EMISSION_WEIGHT = 10 };
+static const double bytes_per_saved_step = 4;
 
 drive_session session_open(graph *function, pass_context *context) {
     return (drive_session){.function = function,
@@ -111,7 +112,7 @@ uint32_t session_affordable(const drive_session *session, double saved_steps) {
         return 0;
     uint32_t limit = session->context->growth_allowance;
     limit = limit < LARGEST_GROWTH ? limit : LARGEST_GROWTH;
-    double worth = saved_steps * BYTES_PER_SAVED_STEP;
+    double worth = saved_steps * bytes_per_saved_step;
     return worth < limit ? (uint32_t)worth : limit;
 }
 

@@ -4,7 +4,9 @@
 #include "drive/batch.h"
 #include "passes/drive_session.h"
 
-enum { LARGEST_LOOP = 48, TINY_LOOP = 6, ASSUMED_TRIPS = 16, LEAST_SAVING_PERCENT = 15 };
+enum { LARGEST_LOOP = 48, TINY_LOOP = 6 };
+static const double least_saving_percent = 15;
+static const double assumed_trips = 16;
 
 /* Next to a call or an inner loop, counting costs nothing worth a copy. */
 static bool is_tight(const drive_session *session, const drive_area *area) {
@@ -35,11 +37,11 @@ static bool unroll_loop(drive_session *session, block_id header) {
     double saved = found.steps_before - found.steps_after;
     proposal offer = {trip,
                       found.code,
-                      saved * ASSUMED_TRIPS,
+                      saved * assumed_trips,
                       "batched loop",
                       "several trips driven",
                       &session->context->counters->loops_batched};
-    if (100 * saved < LEAST_SAVING_PERCENT * found.steps_before ||
+    if (100 * saved < least_saving_percent * found.steps_before ||
         !session_accepts(session, &offer))
         return false;
     session_apply(session, &offer);

@@ -97,6 +97,20 @@
       (local.set $n (i32.add (local.get $n) (i32.and (local.get $x) (i32.const 1))))
       (br_if $next (local.tee $x (i32.shr_u (local.get $x) (i32.const 1)))))
     (local.get $n))
+  ;; Only a byte of the result is used, but the next round counts on the rest being zero.
+  ;; in: result_comes_round
+  ;; run: result_comes_round * 1..3
+  (func (export "result_comes_round") (param $seed i32) (param $rounds i32) (result i32)
+    (local $x i32) (local $n i32) (local $byte i32)
+    (loop $outer
+      (local.set $n (i32.const 0))
+      (local.set $x (i32.and (local.get $byte) (i32.const 255)))
+      (loop $inner
+        (local.set $n (i32.add (local.get $n) (i32.and (local.get $x) (i32.const 1))))
+        (local.set $byte (i32.and (i32.add (local.get $n) (local.get $seed)) (i32.const 255)))
+        (br_if $inner (local.tee $x (i32.shr_u (local.get $x) (i32.const 1)))))
+      (br_if $outer (local.tee $rounds (i32.sub (local.get $rounds) (i32.const 1)))))
+    (i32.and (local.get $byte) (i32.const 255)))
   ;; It is popcnt on every input but one, which no sample is likely to hit.
   ;; in: nearly_ones
   ;; run: nearly_ones 305419896 => 14
