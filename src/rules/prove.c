@@ -57,7 +57,7 @@ static rule_proof prove_instance(arena *memory, solver *prover, const rule *clai
 }
 
 rule_proof rule_prove(arena *memory, solver *prover, const rule *claim, uint32_t budget) {
-    rule_proof proof = {PROOF_VALID};
+    rule_proof proof = {.verdict = PROOF_VALID};
     for (uint32_t i = 0; i < rule_instance_count(claim) && proof.verdict == PROOF_VALID; i++) {
         uint64_t effort = proof.effort;
         proof = prove_instance(memory, prover, claim, rule_instance(i, 32), budget);

@@ -34,7 +34,8 @@ static void write_variable(writer *to, expression_id variable, uint32_t width) {
         if (item->operands[0] == variable && (item->kind == RULE_ZEROS || item->kind == RULE_MAX_U))
             mask &= item->kind == RULE_ZEROS ? ~to->chosen.inputs[fact] : to->chosen.inputs[fact];
     }
-    rule_print_text(to->memory, &to->text, mask != UINT64_MAX ? "(i%u.and " : "", width);
+    if (mask != UINT64_MAX)
+        rule_print_text(to->memory, &to->text, "(i%u.and ", width);
     rule_print_text(to->memory, &to->text, "(local.get %u)",
                     variable % PARAMETERS_OF_A_TYPE + (width == 64 ? PARAMETERS_OF_A_TYPE : 0));
     if (mask != UINT64_MAX) {
