@@ -2,6 +2,7 @@
 #include "verify/cases.h"
 
 #include "verify/names.h"
+#include "verify/program.h"
 
 enum {
     CONGRUENCE_VISIT_LIMIT = 200,
@@ -12,8 +13,24 @@ enum {
 enum { GUESSED_SPLITS = 12, NEEDED_SPLITS = 100 };
 
 static bool is_commutative(const term_node *node) {
+    if (is_named(node, NAME_RESULT))
+        return commutes_but_for_nans((wasm_opcode)name_detail(node));
     return node->kind == TERM_ADD || node->kind == TERM_MUL || node->kind == TERM_EQ ||
            (node->kind >= TERM_AND && node->kind <= TERM_XOR);
+}
+
+static bool look_alike(const term_table *terms, term first, term second) {
+    return first == second || terms_are_alike(terms, term_at(terms, first), term_at(terms, second));
+}
+
+/* Operands are ordered by their numbers, so two versions of one may stand on different sides. */
+static bool is_crossed(const term_table *terms, const term_node *first, const term_node *second) {
+    const term *own = first->operands;
+    const term *other = second->operands;
+    if (own[0] == other[1] || own[1] == other[0])
+        return true;
+    return own[0] != other[0] && own[1] != other[1] && !look_alike(terms, own[0], other[0]) &&
+           look_alike(terms, own[0], other[1]);
 }
 
 /* A signed and an unsigned division agree where neither operand is negative. */
@@ -47,8 +64,7 @@ static bool congruent(query_context *queries, const fact *path, term *left, term
     }
     if (!terms_are_alike(terms, &first, &second))
         return false;
-    if (is_commutative(&first) &&
-        (first.operands[0] == second.operands[1] || first.operands[1] == second.operands[0])) {
+    if (is_commutative(&first) && is_crossed(terms, &first, &second)) {
         term swapped = second.operands[0];
         second.operands[0] = second.operands[1];
         second.operands[1] = swapped;

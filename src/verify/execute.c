@@ -212,12 +212,6 @@ static bool is_float_comparison(wasm_opcode opcode) {
     return opcode >= OP_F32_EQ && opcode <= OP_F64_GE;
 }
 
-/* Which NaN results from two is left open, so these commute although the table does not say so. */
-static bool commutes_but_for_nans(wasm_opcode opcode) {
-    return opcode == OP_F32_ADD || opcode == OP_F64_ADD || opcode == OP_F32_MUL ||
-           opcode == OP_F64_MUL;
-}
-
 static term compute_opaque(execution *run) {
     term folded = run->info->fixed && run->info->result != TYPE_V128 ? evaluate(run) : TERM_NONE;
     if (folded != TERM_NONE)

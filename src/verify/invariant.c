@@ -6,7 +6,7 @@
  * others in its class: those that entered with the same value and have not been seen to part. */
 #include "verify/invariant.h"
 
-enum { CANDIDATE_LIMIT = 8 };
+enum { CANDIDATE_LIMIT = 8, SMALL_LOOP_ACTIONS = 250 };
 
 static bool is_held(const checker *check, const state *at, const invariant *known, unsigned which,
                     term value) {
@@ -98,6 +98,9 @@ static bool has_shared_memory(const wasm_module *module) {
 /* It saves a walk to start by assuming that what both sides assign does change. */
 static void make_first_guesses(checker *check, const state *at, invariant *known) {
     bool shared = has_shared_memory(check->model.module);
+    uint32_t head = known->loops[LEADER];
+    bool is_small =
+        check->programs[LEADER]->actions.items[head].loop_end - head <= SMALL_LOOP_ACTIONS;
     for (uint32_t index = 0; index < known->live.count; index++) {
         uint32_t member = known->live.items[index];
         guess *about = &known->guesses[member];
@@ -114,7 +117,8 @@ static void make_first_guesses(checker *check, const state *at, invariant *known
         else if (about->may_change && !known->is_rich &&
                  is_held(check, at, known, !side_of(check, member), value))
             about->change = CHANGE_ANY;
-        about->unsteady = known->is_rich && variable > VARIABLE_WORLD ? 0 : UINT64_MAX;
+        about->unsteady =
+            (known->is_rich || is_small) && variable > VARIABLE_WORLD ? 0 : UINT64_MAX;
     }
 }
 

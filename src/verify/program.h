@@ -104,6 +104,12 @@ static inline bool load_is_signed(wasm_opcode opcode) {
            opcode == OP_I64_LOAD16_S || opcode == OP_I64_LOAD32_S;
 }
 
+/* Which NaN results from two is left open, so these commute although the table does not say so. */
+static inline bool commutes_but_for_nans(wasm_opcode opcode) {
+    return opcode == OP_F32_ADD || opcode == OP_F64_ADD || opcode == OP_F32_MUL ||
+           opcode == OP_F64_MUL;
+}
+
 /* Which versions of the state an instruction may replace, as a mask over the first three variables.
  */
 unsigned opcode_changes(uint32_t opcode);

@@ -7,9 +7,9 @@ enum {
     BASE_MEMORY_BYTES = 192 << 20,
     MEMORY_PER_BODY_BYTE = 1024,
     /* One unit of fuel is about one action executed. */
-    BASE_FUEL = 3000000,
-    FUEL_PER_ACTION = 1500,
-    BASE_SOLVER_EFFORT = 300000,
+    BASE_FUEL = 2000000,
+    FUEL_PER_ACTION = 700,
+    BASE_SOLVER_EFFORT = 150000,
     SOLVER_EFFORT_PER_ACTION = 20,
     UNROLLED_BODY_LIMIT = 400,
     SUSPECT_FACT_LIMIT = 200,
@@ -34,6 +34,7 @@ typedef struct {
     failure failure;
     call_survey calls[2]; /* by `inlines_lost_only` */
     int64_t solver_spent; /* by the earlier attempts */
+    bool is_exhausted;    /* an attempt without inlining used up its fuel */
     uint32_t loop_counts[2];
     proof_result result;
 } proof;
@@ -113,7 +114,7 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
         .model = &check->model,
         .paths = &check->paths,
         .budget = scaled(work, BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION, check) -
-                  work->solver_spent / 2};
+                  work->solver_spent * 3 / 4};
     return check;
 }
 
@@ -138,6 +139,8 @@ static void attempt(proof *work, strategy how) {
 }
 
 static bool applies(const proof *work, strategy how) {
+    if (work->is_exhausted)
+        return false;
     if (how.inlines)
         return work->calls[how.inlines_lost_only].inlined[0].count >
                (how.inlines_lost_only ? 0 : work->calls[true].inlined[0].count);
@@ -161,6 +164,8 @@ static bool attempt_guarded(proof *work, const strategy *how) {
     if (setjmp(work->failure.jump) != 0) {
         if (work->result.reason == NULL)
             work->result.reason = failure_reason(work->failure.kind);
+        work->is_exhausted |= how != NULL && !how->inlines && !how->swapped &&
+                              work->loop_counts[0] == work->loop_counts[1];
         return how != NULL && work->failure.kind != FAILURE_MEMORY;
     }
     if (how != NULL) {

@@ -379,7 +379,7 @@ static term refutation(slice *cut, term claim, term left, term right) {
 }
 
 static solver_answer ask(query_context *queries, term condition, uint32_t budget, bool uses_z3) {
-    queries->steps += 200;
+    queries->budget -= 2 * (int64_t)queries->members.count;
     if (witness_exists(queries->terms, queries->terms->memory, condition, WITNESS_MOVES))
         return SOLVER_SATISFIABLE;
     solver_statistics before = queries->prover->statistics;

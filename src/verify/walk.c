@@ -6,7 +6,7 @@
 #include "verify/names.h"
 
 enum {
-    TRIP_LIMIT = 140, /* unrolled, not counting those that made no choice */
+    TRIP_LIMIT = 140, /* unrolled, not counting those that only compute */
     PEELED_TRIPS = 3,
     HEAD_LIMIT = 24,    /* in one frame */
     NEAR_SPLITS = 8,    /* when the follower looks for a loop or a store */
@@ -26,6 +26,7 @@ typedef struct {
     state_vector exits;
     uint32_t trips, heads;
     const fact *last_path;
+    uint64_t last_values; /* a hash, to tell a loop that stands still */
     bool weakened;
 } frame;
 
@@ -404,7 +405,11 @@ static void next_trip(walker *walk, frame *loop) {
     checker *check = walk->check;
     const state *first = loop->returning.items[0];
     bool has_chosen = loop->returning.count > 1 || first->path != loop->last_path;
-    loop->trips += has_chosen;
+    uint64_t values = 0;
+    for (uint32_t variable = 0; variable < check->programs[LEADER]->variable_count; variable++)
+        values = hash_mix(values, first->sides[LEADER].values[variable]);
+    loop->trips += has_chosen || values == loop->last_values;
+    loop->last_values = values;
     loop->last_path = first->path;
     /* The follower may have peeled or rotated a loop, but has dropped one only if it has fewer. */
     bool may_unroll = check->unrolls ||
