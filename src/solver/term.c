@@ -264,10 +264,23 @@ term term_concat(term_table *terms, term high, term low) {
     return make(terms, TERM_CONCAT, width, 0, high, low, TERM_NONE);
 }
 
+static bool cannot_carry(const term_table *terms, const term_node *sum) {
+    return term_maximum(term_at(terms, sum->operands[0])) <=
+           term_mask(sum->width) - term_maximum(term_at(terms, sum->operands[1]));
+}
+
 term term_zero_extend(term_table *terms, term operand, unsigned width) {
     term_node node = *term_at(terms, operand);
     if (width == node.width)
         return operand;
+    if (node.kind == TERM_ADD && terms->nesting < TERM_NESTING_LIMIT &&
+        cannot_carry(terms, &node)) {
+        terms->nesting++;
+        term left = term_zero_extend(terms, node.operands[0], width);
+        term right = term_zero_extend(terms, node.operands[1], width);
+        terms->nesting--;
+        return term_binary(terms, TERM_ADD, left, right);
+    }
     if (node.kind == TERM_ZERO_EXTEND)
         operand = node.operands[0];
     if (node.kind == TERM_EXTRACT && node.width > 1 &&

@@ -9,7 +9,7 @@ enum {
     /* One unit of fuel is about one action executed. */
     BASE_FUEL = 2000000,
     FUEL_PER_ACTION = 700,
-    BASE_SOLVER_EFFORT = 150000,
+    BASE_SOLVER_EFFORT = 200000,
     SOLVER_EFFORT_PER_ACTION = 20,
     UNROLLED_BODY_LIMIT = 400,
     SUSPECT_FACT_LIMIT = 200,

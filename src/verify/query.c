@@ -5,7 +5,7 @@
 #include "solver/witness.h"
 #include "verify/names.h"
 
-enum { Z3_SLICE_LIMIT = 400, DENSE_FACTOR_RUNS = 8 };
+enum { Z3_SLICE_LIMIT = 130, Z3_COSTLY_BITS = 128, DENSE_FACTOR_RUNS = 8 };
 enum { LEFT = 1, RIGHT = 2, BOTH = LEFT | RIGHT };
 enum { FACT_DEPTH = 3, FACT_VISIT_LIMIT = 150, WITNESS_MOVES = 200, QUERY_OVERHEAD = 2000 };
 
@@ -21,6 +21,7 @@ typedef struct {
 
 static const slice_level levels[] = {
     {0, 0, true, false, false, 60, 0, 20000},
+    {0, 1, true, false, false, 80, 80, 21000},
     {1, 1, true, false, false, 80, 80, 22000},
     {1, 1, false, false, false, 80, 40, 25000},
     {3, 2, false, true, false, 160, 150, 30000},
@@ -354,6 +355,13 @@ static term add_congruences(slice *cut, term condition) {
     return condition;
 }
 
+/* Facts are often about the very operands of a claim, and then what is below them only hinders. */
+static unsigned claim_depth(const slice_level *level) {
+    if (level->depth == UINT8_MAX)
+        return UINT8_MAX;
+    return level->depth == 0 && level->rounds > 0 ? 1 : level->depth + 2U;
+}
+
 /* A condition that can hold if the claim can fail. */
 static term refutation(slice *cut, term claim, term left, term right) {
     query_context *queries = cut->queries;
@@ -365,7 +373,7 @@ static term refutation(slice *cut, term claim, term left, term right) {
         cut->visits = cut->level->size;
     }
     if (!compares || !connect(cut, claim, UINT8_MAX))
-        include(cut, claim, cut->level->depth == UINT8_MAX ? UINT8_MAX : cut->level->depth + 2U);
+        include(cut, claim, claim_depth(cut->level));
     for (uint32_t place = 0; place < queries->members.count; place++)
         cut->is_about_bounds |=
             is_named(term_at(cut->terms, queries->members.items[place]), NAME_MEMORY_SIZE);
@@ -379,7 +387,7 @@ static term refutation(slice *cut, term claim, term left, term right) {
 }
 
 static solver_answer ask(query_context *queries, term condition, uint32_t budget, bool uses_z3) {
-    queries->budget -= 2 * (int64_t)queries->members.count;
+    queries->budget -= queries->members.count;
     if (witness_exists(queries->terms, queries->terms->memory, condition, WITNESS_MOVES))
         return SOLVER_SATISFIABLE;
     solver_statistics before = queries->prover->statistics;
@@ -387,9 +395,21 @@ static solver_answer ask(query_context *queries, term condition, uint32_t budget
         uses_z3 ? solver_check(queries->prover, queries->terms, condition, budget, NULL)
                 : solver_check_quickly(queries->prover, queries->terms, condition, budget);
     const solver_statistics *after = &queries->prover->statistics;
-    queries->budget -= (int64_t)(after->effort - before.effort +
-                                 QUERY_OVERHEAD * (after->queries - before.queries));
+    int64_t effort = (int64_t)(after->effort - before.effort);
+    queries->budget -= after->queries != before.queries ? effort + QUERY_OVERHEAD : effort / 4;
     return answer;
+}
+
+/* Z3 seldom finishes on a large slice, and builds multipliers without counting the effort. */
+static bool suits_z3(const query_context *queries) {
+    unsigned costly_bits = 0;
+    for (uint32_t place = 0; place < queries->members.count; place++) {
+        term member = queries->members.items[place];
+        const term_node *node = term_at(queries->terms, member);
+        if (queries->marks.items[member].is_open && is_costly(queries->terms, node))
+            costly_bits += node->width;
+    }
+    return queries->members.count < Z3_SLICE_LIMIT && costly_bits <= Z3_COSTLY_BITS;
 }
 
 static bool is_unsatisfiable(query_context *queries, term condition, uint32_t budget,
@@ -401,9 +421,7 @@ static bool is_unsatisfiable(query_context *queries, term condition, uint32_t bu
     uint32_t strength = uses_z3 ? budget : NEEDS_Z3;
     if (known == PROVED || known == REFUTED || known >= strength || queries->budget <= 0)
         return known == PROVED;
-    /* A slice of thousands of terms is an unrolled loop, for diagrams, or hopeless for Z3. */
-    solver_answer answer =
-        ask(queries, condition, budget, uses_z3 && queries->members.count < Z3_SLICE_LIMIT);
+    solver_answer answer = ask(queries, condition, budget, uses_z3 && suits_z3(queries));
     if (answer != SOLVER_UNKNOWN)
         strength = answer == SOLVER_UNSATISFIABLE ? PROVED : REFUTED;
     map_put(queries->terms->memory, &queries->answers, condition, strength);
@@ -412,15 +430,14 @@ static bool is_unsatisfiable(query_context *queries, term condition, uint32_t bu
 
 /* Z3 takes a hundred times as long as the other ways, so it is kept for the claims that are likely
  * to be true: those that are needed, and those that no search refutes even without facts. */
-static bool deserves_z3(const query_context *queries, query_effort effort, size_t level) {
-    return effort == EFFORT_NEED ||
-           (effort == EFFORT_GUESS && level <= 1 + (size_t)queries->thorough);
+static bool deserves_z3(query_effort effort, size_t level) {
+    return effort == EFFORT_NEED || (effort == EFFORT_GUESS && level <= 2);
 }
 
 bool query_proves(query_context *queries, const fact *path, term claim, term left, term right,
                   query_effort effort) {
     static const uint8_t level_counts[] = {
-        [EFFORT_HOPE] = 3, [EFFORT_GUESS] = 4, [EFFORT_NEED] = ARRAY_LENGTH(levels)};
+        [EFFORT_HOPE] = 4, [EFFORT_GUESS] = 5, [EFFORT_NEED] = ARRAY_LENGTH(levels)};
     if (path_is_impossible(path))
         return true;
     claim = path_reduce(queries->paths, path, claim);
@@ -431,11 +448,11 @@ bool query_proves(query_context *queries, const fact *path, term claim, term lef
     for (size_t level = 0; level < count && !term_is_constant(queries->terms, claim); level++) {
         slice_level chosen = levels[level];
         if (queries->has_unrolled && chosen.is_closed)
-            chosen = (slice_level){0, chosen.rounds, true, false, false, 3000, 300, 250000};
+            chosen =
+                (slice_level){chosen.depth, chosen.rounds, true, false, false, 3000, 300, 250000};
         slice cut = {.queries = queries, .terms = queries->terms, .level = &chosen, .path = path};
         if (is_unsatisfiable(queries, refutation(&cut, claim, left, right), chosen.budget,
-                             deserves_z3(queries, effort, level) &&
-                                 chosen.budget == levels[level].budget))
+                             deserves_z3(effort, level) && chosen.budget == levels[level].budget))
             return true;
     }
     return claim == TERM_TRUE;
