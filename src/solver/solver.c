@@ -76,9 +76,9 @@ static solver_answer try_diagram(solver *prover, const term_table *terms, const 
         term_kind kind = term_at(terms, order->items[place])->kind;
         suits |= kind >= TERM_CLZ && kind <= TERM_POPCNT;
     }
-    uint64_t allowed = suits                              ? (uint64_t)budget * 4
-                       : budget / 4 < SHORT_DIAGRAM_STEPS ? budget / 4
-                                                          : SHORT_DIAGRAM_STEPS;
+    uint64_t allowed = suits && budget >= SOLVER_BUDGET_SMALL ? (uint64_t)budget * 4
+                       : budget / 4 < SHORT_DIAGRAM_STEPS     ? budget / 4
+                                                              : SHORT_DIAGRAM_STEPS;
     uint64_t steps = allowed;
     term_model found = {0};
     solver_answer answer =

@@ -7,7 +7,7 @@ enum {
     BASE_MEMORY_BYTES = 192 << 20,
     MEMORY_PER_BODY_BYTE = 1024,
     /* One unit of fuel is about one action executed. */
-    BASE_FUEL = 2000000,
+    BASE_FUEL = 500000,
     FUEL_PER_ACTION = 700,
     BASE_SOLVER_EFFORT = 200000,
     SOLVER_EFFORT_PER_ACTION = 20,

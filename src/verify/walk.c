@@ -14,6 +14,8 @@ enum {
 };
 
 enum { SOURCE_DEPTH = 10, SOURCE_VISITS = 300, SOURCE_FACTS = 3 };
+/* Trips that only compute are quick, and a loop on constants may take very many. */
+enum { FREE_TRIP_LIMIT = 1100000, FREE_TRIP_FUEL = 60 };
 enum { UNROLL_NOW = 1, UNROLL_FAILED };
 
 static const char unmatched_loop[] = "a loop has no counterpart and no known bound";
@@ -35,6 +37,7 @@ typedef struct {
     VECTOR(frame *) frames; /* those from `depth` on are spare */
     uint32_t depth;
     index_map unrolled; /* by the head of a loop */
+    uint32_t free_trips;
     state_vector group, ways, candidates;
 } walker;
 
@@ -409,6 +412,8 @@ static void next_trip(walker *walk, frame *loop) {
     for (uint32_t variable = 0; variable < check->programs[LEADER]->variable_count; variable++)
         values = hash_mix(values, first->sides[LEADER].values[variable]);
     loop->trips += has_chosen || values == loop->last_values;
+    if (!has_chosen && values != loop->last_values && walk->free_trips++ < FREE_TRIP_LIMIT)
+        check->fuel += FREE_TRIP_FUEL;
     loop->last_values = values;
     loop->last_path = first->path;
     /* The follower may have peeled or rotated a loop, but has dropped one only if it has fewer. */
