@@ -8,6 +8,7 @@ enum {
     MEMORY_PER_BODY_BYTE = 1024,
     /* One unit of fuel is about one action executed. */
     BASE_FUEL = 500000,
+    UNROLLING_FUEL = 2500000,
     FUEL_PER_ACTION = 700,
     BASE_SOLVER_EFFORT = 200000,
     SOLVER_EFFORT_PER_ACTION = 20,
@@ -105,7 +106,8 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
         check->live[which] = ARENA_ARRAY(memory, uint64_t, program_set_words(code));
         work->loop_counts[source] = code->loop_count;
     }
-    check->fuel = scaled(work, BASE_FUEL, FUEL_PER_ACTION, check);
+    bool may_unroll = how.unrolls || work->loop_counts[0] != work->loop_counts[1];
+    check->fuel = scaled(work, may_unroll ? UNROLLING_FUEL : BASE_FUEL, FUEL_PER_ACTION, check);
     check->paths.terms = check->terms;
     check->model = (storage){.terms = check->terms, .module = work->request->functions[0].module};
     check->queries = (query_context){
