@@ -31,7 +31,8 @@ const optimizer = new Optimizer(server);
 
 async function testSeed(seed) {
   const random = new Random(~seed);
-  const mixed = random.weighted(FLAG_MIX, ([share]) => share)[1];
+  const ownFlags = SOURCES[source].flags;
+  const mixed = ownFlags ? random.pick(ownFlags) : random.weighted(FLAG_MIX, ([share]) => share)[1];
   const extras = [...EXTRA_FLAGS, ...(SOURCES[source].permits ?? [])].filter(() => random.percent(10));
   const bytes = await SOURCES[source].make(seed);
   const inspection = await inspect(bytes);

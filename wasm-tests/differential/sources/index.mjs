@@ -1,12 +1,14 @@
 // The sources of test modules. `rounds` is how often each export is called; `prepare` runs once;
-// `permits` lists flags whose assumptions the modules meet.
+// `permits` lists flags whose assumptions the modules meet; `flags` replaces the usual mix.
 import { assemble } from '../../../runtime-harness/text.mjs';
 import { csmithModule } from './csmith.mjs';
 import { denseModule } from './dense/module.mjs';
+import { loopModule } from './loops.mjs';
 import { buildSmith, smithModule } from './smith.mjs';
 
 export const SOURCES = {
   dense: { rounds: 10, make: (seed) => assemble(denseModule(seed)) },
+  loops: { rounds: 25, make: (seed) => assemble(loopModule(seed)), flags: ['-O2', '-O3', '-O3', '-Oz', '-O3 --prove'] },
   smith: { rounds: 4, make: smithModule, prepare: buildSmith },
   csmith: { rounds: 1, make: csmithModule, permits: ['--low-memory-unused'] },
 };
