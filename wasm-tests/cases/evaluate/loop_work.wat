@@ -1,5 +1,6 @@
 ;; At -O3, invariant work leaves a loop and counters in lockstep become one.
-;; flags: -O3
+;; Unrolling would take these loops first.
+;; flags: -O3 --skip-pass rotate,unroll
 ;; run: invariant * 1..5
 ;; run: may_trap * 0..3
 ;; run: copy 0..9 0..9 1..5
