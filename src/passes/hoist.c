@@ -60,6 +60,8 @@ static void move_out(hoister *state, node_id node, block_id loop) {
         move_out(state, graph_operand(state->function, node, position), loop);
     graph_place_before(state->function, node,
                        block_at(state->function, state->flow.blocks[loop].dominator)->last);
+    /* It may now stand in another loop, in which it varies. */
+    state->steps[node] = 0;
     state->moved++;
 }
 
