@@ -75,7 +75,8 @@ static bool can_widen(const memory_access *first, const memory_access *second) {
     bool is_constant = first->address.root == 0;
     if (are_neighbours(first, second))
         return is_constant ? access_position(second) > access_position(first)
-                           : first->address.addend == second->address.addend;
+                           : first->address.addend == second->address.addend &&
+                                 second->offset > first->offset;
     return are_neighbours(second, first) &&
            (first->offset >= first->size || (is_constant && first->address.addend >= first->size));
 }
