@@ -14,8 +14,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-/* A few seconds. */
-#define TICKS UINT64_C(50000000)
+/* Enough for nearly every search to end without pruning. */
+#define TICKS UINT64_C(4000000)
 
 static const struct {
     const char *name;

@@ -32,7 +32,7 @@ synthesis_run synthesis_start(graph *function, pass_context *context) {
 
 static uint64_t ticks_for(const synthesis_run *run, const synth_problem *problem, node_id root) {
     uint64_t ticks = run->ticks;
-    if (node_is_terminator(node_at(run->function, root)))
+    if (run->deep && node_is_terminator(node_at(run->function, root)))
         ticks *= problem->bound.bytes >= 24 && run->census->boost == 1 ? 16 : 4;
     else if (problem->bound.bytes >= 16)
         ticks *= 2;
