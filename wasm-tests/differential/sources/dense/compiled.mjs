@@ -85,10 +85,30 @@ function walk(scope) {
     end end`;
 }
 
+/** A value that is invariant in an inner loop, but comes from a load that the outer loop overwrites. */
+function nest(scope) {
+  const { random } = scope;
+  const [outer, inner, loaded, derived] = random.list(4, 4, () => scope.addLocal('i32', true));
+  const [cell, sum] = [random.percent(50) ? 'i32.const 8' : base(scope), scope.writable('i32')];
+  const operation = () => `i32.${random.pick(['add', 'mul', 'xor', 'rotl'])}`;
+  const start = (counter) => `${scope.get('i32')} i32.const 3 i32.and i32.const 1 i32.add local.set ${counter}`;
+  const repeat = (counter) => `local.get ${counter} i32.const 1 i32.sub local.tee ${counter} br_if 0`;
+  return `${start(outer)} loop ${field(scope, cell, 0, '', 'i32.load')} local.set ${loaded}
+      ${start(inner)} loop
+        local.get ${loaded} ${scope.leaf('i32')} ${operation()} ${scope.constant('i32')} ${operation()} local.set ${derived}
+        ${field(scope, `local.get ${inner}`, random.pick([4, 64]), `local.get ${derived}`, 'i32.store')}
+        ${random.percent(30) ? scope.statements(1) : ''} ${repeat(inner)}
+      end
+      ${field(scope, cell, 0, `local.get ${derived}`, 'i32.store')}
+      local.get ${sum} local.get ${derived} i32.add local.set ${sum} ${repeat(outer)}
+    end`;
+}
+
 const withMemory = (write) => (scope) => narrowMemory(scope) && write(scope);
 
 export const statements = [
   { weight: 3, feature: 'memory', write: withMemory((scope) => fields(scope, base(scope), base(scope))) },
   { weight: 2, feature: 'memory', write: withMemory(walk) },
+  { weight: 1, feature: 'memory', write: withMemory(nest) },
   { weight: 4, feature: 'frames', write: withMemory(frame) },
 ];
