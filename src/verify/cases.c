@@ -73,11 +73,13 @@ static bool congruent(query_context *queries, const fact *path, term *left, term
     unsigned last = 0;
     for (unsigned index = 0; index < 3; index++) {
         if (!congruent(queries, path, &first.operands[index], &second.operands[index], visits)) {
-            differing++;
+            /* Two operands may differ only in one and the same part. */
+            differing += differing == 0 || first.operands[index] != first.operands[last] ||
+                         second.operands[index] != second.operands[last];
             last = index;
         }
     }
-    if (differing == 1 && !(last == 0 && is_named(&first, NAME_LOAD)) &&
+    if (differing == 1 && !(is_named(&first, NAME_LOAD) && last == 0) &&
         !(term_is_constant(terms, first.operands[last]) &&
           term_is_constant(terms, second.operands[last]))) {
         *left = first.operands[last];

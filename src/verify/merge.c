@@ -198,6 +198,16 @@ static bool align(const merger *join, uint32_t leading, uint32_t following, quer
     return true;
 }
 
+/* Whether a side has a value that is no constant in one live variable in both arms. */
+static bool is_kept(const merger *join, unsigned which, term value) {
+    const checker *check = join->check;
+    for (uint32_t variable = 0; variable < check->programs[which]->variable_count; variable++)
+        if (value_in(join, 0, which, variable) == value &&
+            value_in(join, 1, which, variable) == value && set_has(check->live[which], variable))
+            return !term_is_constant(check->terms, value);
+    return false;
+}
+
 /* One side may assign a value that the variable is known to have already. */
 static void undo_idle_changes(const merger *join, unsigned which) {
     index_vector *changed = &join->check->changed[which];
@@ -211,7 +221,11 @@ static void undo_idle_changes(const merger *join, unsigned which) {
             continue;
         term same = term_equal(join->check->terms, values[0], values[1]);
         for (unsigned arm = 0; arm < 2; arm++) {
-            if (path_reduce(&join->check->paths, join->arms[arm]->path, same) != TERM_TRUE)
+            const fact *path = join->arms[arm]->path;
+            if (path_reduce(&join->check->paths, path, same) != TERM_TRUE &&
+                !(is_kept(join, !which, values[!arm]) &&
+                  cases_prove_equal(&join->check->queries, path, values[arm], values[!arm],
+                                    EFFORT_HOPE)))
                 continue;
             join->arms[arm]->sides[which].values[variable] = values[!arm];
             changed->items[index] = changed->items[changed->count - 1];
