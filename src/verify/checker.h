@@ -206,11 +206,12 @@ struct loop_head {
     uint32_t loop; /* the head of the leader's loop that it belongs to */
     uint32_t positions[2];
     struct invariant *invariant;
-    term *entry, *widened;    /* the leader's variables, then the follower's */
-    uint8_t *changes;         /* for each, what was claimed of it */
-    uint32_t *leaders;        /* for each, the first variable that is claimed equal to it */
-    uint64_t *steady;         /* for each, the bits that are claimed to stay as they entered */
-    uint32_t place_counts[2]; /* how many of its footprints' places were assumed */
+    term *entry, *widened;     /* the leader's variables, then the follower's */
+    uint8_t *changes;          /* for each, what was claimed of it */
+    uint32_t *leaders;         /* for each, the first variable that is claimed equal to it */
+    uint64_t *steady;          /* for each, the bits that are claimed to stay as they entered */
+    const location *places[2]; /* the footprints, as they were assumed */
+    uint32_t place_counts[2];
     uint32_t bound_count;
     bool *bounded;    /* for each of the invariant's bounds, whether it was assumed */
     term counters[2]; /* the number of trips so far, in 32 and in 64 bits */

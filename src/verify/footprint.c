@@ -13,6 +13,7 @@ term footprint_widen(checker *check, loop_head *head, uint32_t variable) {
         *written = (footprint){.entry = version};
     written->rounds += written->has_grown;
     written->has_grown = false;
+    head->places[variable] = written->places.items;
     head->place_counts[variable] = written->places.count;
     for (uint32_t index = 0; index < written->places.count; index++) {
         location place = written->places.items[index];
@@ -22,9 +23,9 @@ term footprint_widen(checker *check, loop_head *head, uint32_t variable) {
     return version;
 }
 
-static bool lists(const checker *check, const footprint *written, uint32_t count, location place) {
+static bool lists(const checker *check, const location *places, uint32_t count, location place) {
     for (uint32_t index = 0; index < count; index++)
-        if (storage_overlap(&check->model, written->places.items[index], place) == place.size)
+        if (storage_overlap(&check->model, places[index], place) == place.size)
             return true;
     return false;
 }
@@ -60,12 +61,12 @@ bool footprint_check(checker *check, const loop_head *head, term version, uint32
         if (!is_bounded || node.kind == TERM_ITE)
             continue;
         location place = stored_location(check->terms, &node);
-        if (lists(check, written, head->place_counts[variable], place))
+        if (lists(check, head->places[variable], head->place_counts[variable], place))
             continue;
         holds = false;
         written->has_grown = true;
         is_bounded = written->places.count < PLACE_LIMIT && is_fixed(check, head, place.address, 4);
-        if (!lists(check, written, written->places.count, place))
+        if (!lists(check, written->places.items, written->places.count, place))
             VECTOR_PUSH(check->memory, &written->places, place);
     }
     if (!is_bounded)

@@ -7,7 +7,7 @@
 
 enum { Z3_SLICE_LIMIT = 130, Z3_COSTLY_BITS = 128, DENSE_FACTOR_RUNS = 8 };
 enum { LEFT = 1, RIGHT = 2, BOTH = LEFT | RIGHT };
-enum { FACT_DEPTH = 3, FACT_VISIT_LIMIT = 150, WITNESS_MOVES = 200, QUERY_OVERHEAD = 2000 };
+enum { FACT_DEPTH = 3, FACT_VISIT_LIMIT = 150, WITNESS_MOVES = 100, QUERY_OVERHEAD = 2000 };
 
 typedef struct {
     uint8_t depth;         /* into the parts that both sides share */
