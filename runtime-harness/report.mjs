@@ -45,7 +45,7 @@ export function table(rows) {
   return cells.map((line) => `| ${line.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |\n`).join('');
 }
 
-const LAYOUT = { labels: 190, plot: 480, values: 190, row: 22, top: 56 };
+const LAYOUT = { labels: 190, plot: 480, values: 240, row: 22, top: 56 };
 const COLOURS = new Map([
   ['wasmer', '#7b5cd6'],
   ['chromium', '#2f80d0'],
