@@ -3,6 +3,7 @@
 #include "rules/decide.h"
 
 #include "solver/diagram.h"
+#include "solver/direct.h"
 #include "support/map.h"
 
 enum { GLANCE_STEPS = 3000, CASE_STEPS = 20000, DIAGRAM_STEPS = 100000 };
@@ -98,9 +99,11 @@ static solver_answer ask_diagram(decision *work, term condition, uint64_t allowe
 }
 
 static solver_answer ask_solver(decision *work, term condition, int64_t budget) {
+    if (budget <= 0)
+        return SOLVER_UNKNOWN;
     uint64_t before = work->prover->statistics.effort;
     solver_answer answer =
-        solver_check(work->prover, work->terms, condition, (uint32_t)budget, work->model);
+        solver_check_directly(work->prover, work->terms, condition, (uint32_t)budget, work->model);
     work->budget -= (int64_t)(work->prover->statistics.effort - before);
     return answer;
 }
@@ -135,8 +138,7 @@ static solver_answer split_factor(decision *work, term condition, term factor) {
             return answer;
         other = term_and(terms, other, term_differs(terms, factor, value));
     }
-    return work->budget > 0 ? ask_solver(work, term_and(terms, other, condition), work->budget)
-                            : SOLVER_UNKNOWN;
+    return ask_solver(work, term_and(terms, other, condition), work->budget);
 }
 
 /* A symbolic constant that the pattern multiplies or divides by, or 0. */
