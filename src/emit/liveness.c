@@ -48,26 +48,6 @@ static void add_use(liveness *walk, node_id value, block_id block, uint32_t time
     walk->state->variables[value].weight++;
 }
 
-/* A copy on an edge out of a try body is written inside it. It comes after anything that throws,
- * but a local that the body sets must not be one that a handler reads, or the output could not be
- * lifted. The body's last moment stands for all of it. */
-static void avoid_handlers(emitter *state, const phi_input *input) {
-    const graph *function = state->function;
-    region_id outer = block_at(function, node_at(function, input->phi)->block)->region;
-    for (region_id region = block_at(function, input->source)->region;
-         region != outer && region != 0; region = function->regions.items[region].parent) {
-        const graph_region *left = &function->regions.items[region];
-        const index_vector *arms =
-            &block_at(function, node_at(function, left->try_node)->block)->successors;
-        emit_spend(state, 1);
-        if (!left->is_body || arms->count < 2)
-            continue;
-        uint32_t end = 2 * state->plans[arms->items[1]].begin_item;
-        range_add(state->memory, &state->variables[input->phi].range,
-                  (live_segment){end - 1, end, input->phi});
-    }
-}
-
 static void collect_uses(liveness *walk) {
     emitter *state = walk->state;
     const graph *function = state->function;
@@ -86,7 +66,6 @@ static void collect_uses(liveness *walk) {
                 phi_input input = {phi, graph_operand(function, phi, slot),
                                    graph_predecessor(function, block, slot)};
                 add_use(walk, input.value, input.source, emit_input_time(state, &input));
-                avoid_handlers(state, &input);
             }
         }
 }

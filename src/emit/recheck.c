@@ -52,6 +52,7 @@ typedef struct {
     VECTOR(claim) claims;
     VECTOR(cursor) forks;
     index_map claimed;
+    index_map local_partners;
     int64_t loose_negations; /* negated comparisons that no branch has accounted for */
     uint64_t steps_left;
 } comparison;
@@ -268,12 +269,28 @@ static void pair_handlers(comparison *state, const block_id blocks[SIDES]) {
     }
 }
 
+/* The locals that stayed locals must match one to one, and a parameter must be itself. */
+static void pair_locals(comparison *state, uint32_t source, uint32_t echo) {
+    const uint32_t locals[SIDES] = {source, echo};
+    uint32_t parameters = state->graphs[SOURCE]->signature.parameters.count;
+    require(state, source == echo || (source >= parameters && echo >= parameters),
+            "uses another local");
+    for (uint32_t side = SOURCE; side < SIDES; side++) {
+        uint64_t key = (uint64_t)side << 32 | locals[side];
+        uint32_t known = map_get(&state->local_partners, key);
+        require(state, known == 0 || known == locals[!side] + 1, "uses another local");
+        map_put(state->memory, &state->local_partners, key, locals[!side] + 1);
+    }
+}
+
 static void compare_stop(comparison *state, node_id echo, const uint32_t *uses) {
     node_id source = state->partners[ECHO][echo];
     const graph_node *wanted = node_on(state, SOURCE, source);
     const graph_node *found = node_on(state, ECHO, echo);
     const block_id blocks[SIDES] = {wanted->block, found->block};
     int verdict = compare_operations(state, source, echo);
+    if (wanted->opcode == OP_LOCAL_GET || wanted->opcode == OP_LOCAL_SET)
+        pair_locals(state, wanted->immediate.index, found->immediate.index);
     require(state, verdict == 0 || (verdict == 1 && uses[source] == 1), "has another operation");
     state->loose_negations += verdict;
     require(state,

@@ -11,16 +11,16 @@ enum { STEPS_PER_ITEM = 200, STEPS_ALLOWED = 4000000 };
 node_id variable_read(graph *function, variable *source, block_id block) {
     if (source->current.block != block) {
         node_id placeholder = graph_new_node(function, NODE_REMOVED, source->type, 0, NULL);
-        source->current = (variable_access){block, placeholder};
+        source->current = (variable_access){.block = block, .value = placeholder};
         VECTOR_PUSH(function->scratch, &source->reads, source->current);
     }
     return source->current.value;
 }
 
 void variable_write(graph *function, variable *target, block_id block, node_id value) {
-    target->current = (variable_access){block, value};
+    target->current = (variable_access){block, value, block_at(function, block)->last};
     if (target->writes.count != 0 && VECTOR_LAST(&target->writes).block == block)
-        target->writes.count--;
+        target->current.preceding = VECTOR_POP(&target->writes).preceding;
     VECTOR_PUSH(function->scratch, &target->writes, target->current);
 }
 
@@ -47,18 +47,30 @@ static bool is_written_in(const resolver *state, block_id block) {
     return state->blocks[block].writer == state->number + 1;
 }
 
-/* Whether a block at a position from `start` up to `end` writes the variable. */
-static bool is_written_between(const resolver *state, uint32_t start, uint32_t end) {
+static uint32_t position_of_write(const resolver *state, uint32_t index) {
     const access_vector *writes = &state->subject->writes;
+    return index < writes->count ? state->flow.blocks[writes->items[index].block].position
+                                 : UINT32_MAX;
+}
+
+/* The index of the first write in a block at position `start` or later. */
+static uint32_t first_write_from(const resolver *state, uint32_t start) {
     uint32_t low = 0;
-    for (uint32_t high = writes->count; low < high;) {
+    for (uint32_t high = state->subject->writes.count; low < high;) {
         uint32_t middle = low + (high - low) / 2;
-        if (state->flow.blocks[writes->items[middle].block].position < start)
+        if (position_of_write(state, middle) < start)
             low = middle + 1;
         else
             high = middle;
     }
-    return low < writes->count && state->flow.blocks[writes->items[low].block].position < end;
+    return low;
+}
+
+static void spend(resolver *state, uint64_t steps) {
+    if (state->steps_left <= steps)
+        arena_fail(state->function->memory, FAILURE_BUDGET, FAILURE_NO_OFFSET,
+                   "too many locals are live across too many blocks");
+    state->steps_left -= steps;
 }
 
 static bool mark_live(resolver *state, block_id block) {
@@ -82,10 +94,7 @@ static void find_live_blocks(resolver *state) {
     while (count > 0) {
         const index_vector *sources =
             &block_at(state->function, state->pending[--count])->predecessors;
-        if (state->steps_left <= sources->count)
-            arena_fail(state->function->memory, FAILURE_BUDGET, FAILURE_NO_OFFSET,
-                       "too many locals are live across too many blocks");
-        state->steps_left -= sources->count;
+        spend(state, sources->count);
         for (uint32_t index = 0; index < sources->count; index++)
             if (!is_written_in(state, sources->items[index]) &&
                 mark_live(state, sources->items[index]))
@@ -121,7 +130,8 @@ static node_id value_entering(resolver *state, block_id block) {
     const block_flow *place = &state->flow.blocks[block];
     if (place->position == 0)
         return initial_value(state->function, state->subject->type);
-    if (place->loop_end != 0 && is_written_between(state, place->position, place->loop_end))
+    if (place->loop_end != 0 &&
+        position_of_write(state, first_write_from(state, place->position)) < place->loop_end)
         return add_phi(state, block);
     const index_vector *sources = &block_at(state->function, block)->predecessors;
     node_id common = 0;
@@ -136,13 +146,45 @@ static node_id value_entering(resolver *state, block_id block) {
     return common;
 }
 
-static bool is_handler_of_writing_body(const resolver *state, block_id block) {
+/* Whether control goes from a write straight out of the positions from `start` up to `end`, past
+ * nothing that throws. The emitter's copies on the way out of a try body are such writes. */
+static bool leaves_at_once(resolver *state, variable_access write, uint32_t start, uint32_t end) {
+    const graph *function = state->function;
+    node_id node = write.preceding != 0 ? node_at(function, write.preceding)->next
+                                        : block_at(function, write.block)->first;
+    for (;; spend(state, 1)) {
+        const graph_node *item = node_at(function, node);
+        if (item->opcode == OP_RETURN)
+            return true;
+        if ((node_effects(function, node) & EFFECT_THROWS) != 0 ||
+            (item->next == 0 && item->opcode != OP_BR))
+            return false;
+        node = item->next;
+        if (node != 0)
+            continue;
+        block_id target = graph_successor(function, item->block, 0);
+        uint32_t position = state->flow.blocks[target].position;
+        if (position < start || position >= end)
+            return true;
+        if (position <= state->flow.blocks[item->block].position)
+            return false;
+        node = block_at(function, target)->first;
+    }
+}
+
+static bool is_handler_of_writing_body(resolver *state, block_id block) {
     if (node_at(state->function, block_at(state->function, block)->first)->opcode != NODE_CAUGHT)
         return false;
     block_id opener = graph_predecessor(state->function, block, 0);
-    block_id first_handler = graph_successor(state->function, opener, 1);
-    return is_written_between(state, state->flow.blocks[opener].position + 1,
-                              state->flow.blocks[first_handler].position);
+    uint32_t start = state->flow.blocks[opener].position + 1;
+    uint32_t end = state->flow.blocks[graph_successor(state->function, opener, 1)].position;
+    for (uint32_t index = first_write_from(state, start); position_of_write(state, index) < end;
+         index++) {
+        spend(state, 1);
+        if (!leaves_at_once(state, state->subject->writes.items[index], start, end))
+            return true;
+    }
+    return false;
 }
 
 static void tie_reads(resolver *state) {

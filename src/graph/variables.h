@@ -8,6 +8,7 @@
 typedef struct {
     block_id block;
     node_id value;
+    node_id preceding; /* of a write: the node after which the block first wrote it, or 0 */
 } variable_access;
 
 typedef VECTOR(variable_access) access_vector;
@@ -27,7 +28,7 @@ node_id variable_read(graph *function, variable *source, block_id block);
 void variable_write(graph *function, variable *target, block_id block, node_id value);
 
 /* Replaces every placeholder, adding phis. That is impossible for a local that a try body writes
- * and its handler reads, because a throw can come at any point of the body: such locals are marked
+ * before something that may throw and that its handler reads: such locals are marked
  * in `pinned`, the result is false, and the function must be lifted again with them kept as locals.
  */
 bool variables_resolve(graph *function, const variable_vector *variables, bool *pinned);
