@@ -109,14 +109,14 @@ static void make_first_guesses(checker *check, const state *at, invariant *known
         /* Another thread may write to a shared memory, or grow it, between any two trips. */
         bool is_racy = shared && (variable == VARIABLE_MEMORY || variable == VARIABLE_WORLD);
         bool only_stores = !known->guesses[VARIABLE_WORLD].may_change || known->is_rich;
-        if (is_racy)
-            about->change = CHANGE_ANY;
-        else if (about->may_change && variable <= VARIABLE_WORLD)
-            about->change =
-                variable != VARIABLE_WORLD && only_stores ? CHANGE_AT_PLACES : CHANGE_ANY;
-        else if (about->may_change && !known->is_rich &&
-                 is_held(check, at, known, !side_of(check, member), value))
-            about->change = CHANGE_ANY;
+        bool is_version = variable <= VARIABLE_WORLD;
+        if (is_racy ||
+            (about->may_change &&
+             (is_version ||
+              (!known->is_rich && is_held(check, at, known, !side_of(check, member), value)))))
+            about->change = is_version && variable != VARIABLE_WORLD && only_stores && !is_racy
+                                ? CHANGE_AT_PLACES
+                                : CHANGE_ANY;
         about->unsteady =
             (known->is_rich || is_small) && variable > VARIABLE_WORLD ? 0 : UINT64_MAX;
     }
