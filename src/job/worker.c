@@ -53,6 +53,7 @@ static const char *try_to_prove(worker *tools, const function_task *task, byte_s
     proof_request request = {
         .functions = {{module, index, module->functions.items[index].body}, {module, index, body}},
         .changes = {task->changes, task->changes},
+        .is_hasty = task->context.passes < PLAIN_PASSES,
         .settings = task->context.settings};
     proof_result proof = prove_equal(&tools->scratch, &tools->solver, &request);
     return proof.proved ? NULL : proof.reason != NULL ? proof.reason : "no proof was found";
@@ -147,7 +148,17 @@ function_outcome worker_examine(worker *tools, const function_task *task,
 }
 
 function_outcome worker_optimize(worker *tools, const function_task *task) {
-    return worker_run(tools, task, pipeline_optimize);
+    function_outcome outcome = worker_run(tools, task, pipeline_optimize);
+    function_task plainer = *task;
+    while (outcome.kind == OUTCOME_UNPROVED && plainer.context.passes != NO_PASSES &&
+           !task->context.settings->roundtrip) {
+        plainer.context.passes++;
+        function_outcome second = worker_run(tools, &plainer, pipeline_optimize);
+        tools->counters.proved_plain += second.code.body.size != 0;
+        if (second.code.body.size != 0 || second.kind == OUTCOME_FAULT)
+            return second;
+    }
+    return outcome;
 }
 
 void worker_release(worker *tools, counters *sum) {

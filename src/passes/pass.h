@@ -7,6 +7,10 @@
 #include "support/counters.h"
 #include "support/settings.h"
 
+/* What the checker fails to prove is optimized again with less: without the passes that reason
+ * across the whole function, then with only those that move code, then with none. */
+typedef enum { ALL_PASSES, LOCAL_PASSES, PLAIN_PASSES, NO_PASSES } pass_choice;
+
 typedef struct {
     const settings *settings;
     counters *counters;                  /* this thread's */
@@ -16,6 +20,7 @@ typedef struct {
     struct synthesis_session *synthesis; /* shared by all threads; NULL for none */
     const struct profile *profile;       /* NULL for none */
     bool keeps_lines; /* debug data follows the code, so no two places that trap may become one */
+    pass_choice passes;
     uint32_t growth_allowance; /* bytes by which this function may grow */
     double deadline;           /* on the monotonic clock; 0 for none */
     byte_vector *notes;        /* for `explain`: lines about what was done and left, or NULL */

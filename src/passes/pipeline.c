@@ -45,38 +45,39 @@ typedef struct {
     pass_function *run;
     uint32_t levels;
     pass_manner manner;
+    pass_choice last_choice; /* the smallest that includes it */
 } pass;
 
 static const pass passes[] = {
-    {"evaluate", pass_evaluate, ALWAYS, ONCE},
-    {"rewrite", pass_rewrite, ALWAYS, ONCE},
-    {"rewrite-known", pass_rewrite_known, ALWAYS, ONCE},
-    {"threading", pass_threading, ALWAYS, ONCE},
-    {"drive-calls", pass_drive_calls, WITH_SOLVER, ONCE},
-    {"drive", pass_drive, WITH_SOLVER, ONCE},
-    {"evaluate", pass_evaluate, WITH_SOLVER, AGAIN},
-    {"rewrite", pass_rewrite, WITH_SOLVER, AGAIN},
-    {"sweep", pass_sweep, WITH_SOLVER, ONCE},
-    {"tables", pass_tables, ALWAYS, ONCE},
-    {"selects", pass_selects, ALWAYS, REPEATED},
-    {"stores", pass_stores, ALWAYS, ONCE},
-    {"addresses", pass_addresses, ALWAYS, ONCE},
-    {"threading", pass_threading, DEEP, AGAIN},
-    {"rotate", pass_rotate, FASTEST, ONCE},
-    {"unroll", pass_unroll, FASTEST, ONCE},
-    {"evaluate", pass_evaluate, DEEP, AGAIN},
-    {"stores", pass_stores, DEEP, AGAIN},
-    {"addresses", pass_addresses, DEEP, AGAIN},
-    {"synthesize-regions", pass_synthesize_regions, WITH_SOLVER, ONCE},
-    {"heads", pass_heads, ALWAYS, ONCE},
-    {"rewrite-demanded", pass_rewrite_demanded, ALWAYS, ONCE},
-    {"rewrite", pass_rewrite, ALWAYS, AGAIN},
-    {"synthesize", pass_synthesize, WITH_SOLVER, ONCE},
-    {"tails", pass_tails, ALWAYS, REPEATED},
-    {"sink", pass_sink, ALWAYS, ONCE},
-    {"lockstep", pass_lockstep, FASTEST, ONCE},
-    {"hoist", pass_hoist, FASTEST, ONCE},
-    {"layout", pass_layout, ALWAYS, ONCE},
+    {"evaluate", pass_evaluate, ALWAYS, ONCE, ALL_PASSES},
+    {"rewrite", pass_rewrite, ALWAYS, ONCE, LOCAL_PASSES},
+    {"rewrite-known", pass_rewrite_known, ALWAYS, ONCE, LOCAL_PASSES},
+    {"threading", pass_threading, ALWAYS, ONCE, PLAIN_PASSES},
+    {"drive-calls", pass_drive_calls, WITH_SOLVER, ONCE, ALL_PASSES},
+    {"drive", pass_drive, WITH_SOLVER, ONCE, ALL_PASSES},
+    {"evaluate", pass_evaluate, WITH_SOLVER, AGAIN, ALL_PASSES},
+    {"rewrite", pass_rewrite, WITH_SOLVER, AGAIN, ALL_PASSES},
+    {"sweep", pass_sweep, WITH_SOLVER, ONCE, ALL_PASSES},
+    {"tables", pass_tables, ALWAYS, ONCE, LOCAL_PASSES},
+    {"selects", pass_selects, ALWAYS, REPEATED, PLAIN_PASSES},
+    {"stores", pass_stores, ALWAYS, ONCE, LOCAL_PASSES},
+    {"addresses", pass_addresses, ALWAYS, ONCE, LOCAL_PASSES},
+    {"threading", pass_threading, DEEP, AGAIN, ALL_PASSES},
+    {"rotate", pass_rotate, FASTEST, ONCE, ALL_PASSES},
+    {"unroll", pass_unroll, FASTEST, ONCE, ALL_PASSES},
+    {"evaluate", pass_evaluate, DEEP, AGAIN, ALL_PASSES},
+    {"stores", pass_stores, DEEP, AGAIN, ALL_PASSES},
+    {"addresses", pass_addresses, DEEP, AGAIN, ALL_PASSES},
+    {"synthesize-regions", pass_synthesize_regions, WITH_SOLVER, ONCE, ALL_PASSES},
+    {"heads", pass_heads, ALWAYS, ONCE, PLAIN_PASSES},
+    {"rewrite-demanded", pass_rewrite_demanded, ALWAYS, ONCE, LOCAL_PASSES},
+    {"rewrite", pass_rewrite, ALWAYS, AGAIN, LOCAL_PASSES},
+    {"synthesize", pass_synthesize, WITH_SOLVER, ONCE, ALL_PASSES},
+    {"tails", pass_tails, ALWAYS, REPEATED, PLAIN_PASSES},
+    {"sink", pass_sink, ALWAYS, ONCE, PLAIN_PASSES},
+    {"lockstep", pass_lockstep, FASTEST, ONCE, ALL_PASSES},
+    {"hoist", pass_hoist, FASTEST, ONCE, ALL_PASSES},
+    {"layout", pass_layout, ALWAYS, ONCE, PLAIN_PASSES},
 };
 
 enum { PASS_COUNT = ARRAY_LENGTH(passes) };
@@ -115,8 +116,8 @@ static bool has_new_work(const bool *changed, uint32_t index) {
 
 static bool run_row(graph *function, pass_context *context, const pass *step) {
     const settings *chosen = context->settings;
-    if ((step->levels & 1U << chosen->level) == 0 || is_listed(chosen->skip_pass, step->name) ||
-        !run_once(function, context, step))
+    if (context->passes > step->last_choice || (step->levels & 1U << chosen->level) == 0 ||
+        is_listed(chosen->skip_pass, step->name) || !run_once(function, context, step))
         return false;
     for (uint32_t repeat = 1; step->manner == REPEATED && repeat < MOST_REPEATS; repeat++)
         if (!run_once(function, context, step))

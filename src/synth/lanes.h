@@ -63,24 +63,15 @@ static inline uint32_t lanes_size(uint32_t width) {
 }
 
 /* Expands CASE(kind) for each kind of operation that the kernels do without a division. */
-#define LANES_FOR_EACH_KIND(CASE)                                                              \
-    CASE(INTEGER_CLZ)                                                                          \
-    CASE(INTEGER_CTZ)                                                                          \
-    CASE(INTEGER_POPCNT)                                                                       \
-    CASE(INTEGER_EXTEND_S)                                                                     \
-    CASE(INTEGER_EXTEND_U)                                                                     \
-    CASE(INTEGER_EQZ)                                                                          \
-    CASE(INTEGER_EQ)                                                                           \
-    CASE(INTEGER_NE)                                                                           \
-    CASE(INTEGER_LT_S)                                                                         \
-    CASE(INTEGER_LT_U)                                                                         \
-    CASE(INTEGER_GT_S)                                                                         \
-    CASE(INTEGER_GT_U)                                                                         \
-    CASE(INTEGER_LE_S)                                                                         \
-    CASE(INTEGER_LE_U)                                                                         \
-    CASE(INTEGER_GE_S)                                                                         \
-    CASE(INTEGER_GE_U) CASE(INTEGER_ADD) CASE(INTEGER_SUB) CASE(INTEGER_MUL) CASE(INTEGER_AND) \
-        CASE(INTEGER_OR) CASE(INTEGER_XOR) CASE(INTEGER_SHL) CASE(INTEGER_SHR_S)               \
-            CASE(INTEGER_SHR_U) CASE(INTEGER_ROTL) CASE(INTEGER_ROTR)
+/* clang-format off */
+#define LANES_FOR_EACH_KIND(CASE) \
+    CASE(INTEGER_CLZ) CASE(INTEGER_CTZ) CASE(INTEGER_POPCNT) CASE(INTEGER_EXTEND_S) \
+    CASE(INTEGER_EXTEND_U) CASE(INTEGER_EQZ) CASE(INTEGER_EQ) CASE(INTEGER_NE) \
+    CASE(INTEGER_LT_S) CASE(INTEGER_LT_U) CASE(INTEGER_GT_S) CASE(INTEGER_GT_U) \
+    CASE(INTEGER_LE_S) CASE(INTEGER_LE_U) CASE(INTEGER_GE_S) CASE(INTEGER_GE_U) \
+    CASE(INTEGER_ADD) CASE(INTEGER_SUB) CASE(INTEGER_MUL) CASE(INTEGER_AND) \
+    CASE(INTEGER_OR) CASE(INTEGER_XOR) CASE(INTEGER_SHL) CASE(INTEGER_SHR_S) \
+    CASE(INTEGER_SHR_U) CASE(INTEGER_ROTL) CASE(INTEGER_ROTR)
+/* clang-format on */
 
 #endif

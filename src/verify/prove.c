@@ -12,6 +12,8 @@ enum {
     FUEL_PER_ACTION = 700,
     BASE_SOLVER_EFFORT = 200000,
     SOLVER_EFFORT_PER_ACTION = 20,
+    SMALL_FUNCTION_ACTIONS = 400,
+    HASTE = 8,
     UNROLLED_BODY_LIMIT = 400,
     SUSPECT_FACT_LIMIT = 200,
 };
@@ -81,7 +83,10 @@ static void find_suspect(proof *work, checker *check) {
 static int64_t scaled(const proof *work, int64_t base, int64_t per_action, const checker *check) {
     int64_t actions =
         (int64_t)check->programs[0]->actions.count + check->programs[1]->actions.count;
-    return (base + per_action * actions) / 100 * work->request->settings->effort;
+    int64_t allowed = base + per_action * actions;
+    if (work->request->is_hasty && actions > SMALL_FUNCTION_ACTIONS)
+        allowed /= HASTE;
+    return allowed / 100 * work->request->settings->effort;
 }
 
 static checker *create_checker(proof *work, strategy how, proof_result *outcome) {

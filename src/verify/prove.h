@@ -26,6 +26,7 @@ typedef struct {
      */
     const uint8_t *changes[2];
     bool wants_suspect;
+    bool is_hasty; /* the caller has plainer code to fall back on, so a large function gets less */
     const settings *settings; /* the effort, and what may be assumed of the original */
 } proof_request;
 
