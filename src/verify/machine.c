@@ -39,7 +39,7 @@ static uint8_t invent_byte(const machine *runner, const machine_input *input, ui
         if (initial->opcode >= OP_I32_CONST && initial->opcode <= OP_F64_CONST)
             return (uint8_t)(initial->immediate.bits >> 8 * (key & 7));
     }
-    return input->seed == 0 ? 0 : (uint8_t)(machine_sample(input, key >> 2) >> 8 * (key & 3));
+    return (uint8_t)(input->seed == 0 ? 0 : machine_sample(input, key >> 2) >> 8 * (key & 3));
 }
 
 uint8_t machine_input_byte(arena *scratch, const machine *runner, machine_input *input,
