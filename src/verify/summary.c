@@ -15,6 +15,7 @@ const uint8_t *summarize_functions(arena *memory, const wasm_module *module) {
     uint32_t *last_call = ARENA_ARRAY(memory, uint32_t, module->functions.count);
     VECTOR(call_site) calls = {0};
     index_vector pending = {0};
+    VECTOR_RESERVE(memory, &calls, 1);
     for (uint32_t function = 0; function < module->functions.count; function++) {
         VECTOR_PUSH(memory, &pending, function);
         if (module->functions.items[function].imported) {

@@ -23,5 +23,10 @@ has stdout 'label=true'
 dot -Tsvg stdout >graph.svg
 has graph.svg 'i32.gt_u'
 
+echo '(module (func (param i32 i32) (result i32)
+  (i32.sub (i32.add (local.get 0) (local.get 1)) (i32.and (local.get 0) (local.get 1)))))' >search.wat
+expect 0 explain search.wat -Oz --skip-pass rewrite,rewrite-known,rewrite-demanded
+has stdout '^pass synthesize saved'
+
 expect 1 explain in.wat --only absent
 has stderr 'matches --only'

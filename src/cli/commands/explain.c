@@ -11,6 +11,7 @@
 #include "passes/pipeline.h"
 #include "rules/set.h"
 #include "solver/solver.h"
+#include "synth/session.h"
 
 #include <string.h>
 
@@ -87,6 +88,7 @@ static int run(invocation *call) {
         .counters = &counted,
         .features = module->features,
         .solver = call->settings.level > LEVEL_1 ? &prover : NULL,
+        .synthesis = call->settings.level > LEVEL_1 ? synth_session_create() : NULL,
         .rules = rule_set_load(call->memory, NULL, (byte_span){0}, call->settings.effort),
     };
     uint32_t shown = 0;
@@ -107,6 +109,7 @@ static int run(invocation *call) {
         arena_release(&scratch);
         shown++;
     }
+    synth_session_destroy(context.synthesis);
     if (shown == 0)
         command_fail(call, EXIT_BAD_INPUT, "%s: no function with a body%s", call->file,
                      call->settings.only != NULL ? " matches --only" : "");
