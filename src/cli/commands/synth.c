@@ -93,7 +93,9 @@ static int run(invocation *call) {
     wasm_validate_module(call->memory, module);
     uint32_t index = find_function(call, module, chosen.function);
     const wasm_function *input = &module->functions.items[index];
-    arena scratch = {.failure = call->memory->failure};
+    /* A refused specification leaves by a jump, past any release; this lasts until the exit. */
+    static arena scratch;
+    scratch.failure = call->memory->failure;
     graph *function = graph_lift(call->memory, &scratch, module, index, input->body, input->offset);
     specification whole = specification_of(function, given->traps_never_happen);
 
