@@ -3,10 +3,10 @@
 
 #include "cache/backend.h"
 #include "cache/link.h"
+#include "support/clock.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 enum { LIFETIME_SECONDS = 30 * 24 * 3600, DISTANT_NANOSECONDS = 500000, PROBES = 5 };
 
@@ -52,13 +52,9 @@ static void close_server(cache_backend *backend) {
 
 static bool answers_quickly(server_link *link) {
     for (uint32_t probe = 0; probe < PROBES; probe++) {
-        struct timespec start;
-        struct timespec end;
-        clock_gettime(CLOCK_MONOTONIC, &start);
+        double start = clock_seconds();
         freeReplyObject(link_ask(link, NULL, "PING"));
-        clock_gettime(CLOCK_MONOTONIC, &end);
-        if ((end.tv_sec - start.tv_sec) * 1000000000 + end.tv_nsec - start.tv_nsec <
-            DISTANT_NANOSECONDS)
+        if ((clock_seconds() - start) * 1e9 < (double)DISTANT_NANOSECONDS)
             return true;
     }
     return false;

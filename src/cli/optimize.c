@@ -5,7 +5,7 @@
 #include "cli/report.h"
 #include "cli/summary.h"
 #include "cli/system/wabt.h"
-#include "job/pool.h"
+#include "support/clock.h"
 
 #include <string.h>
 #include <unistd.h>

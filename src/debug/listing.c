@@ -5,11 +5,6 @@
 
 #include <stdlib.h>
 
-bool opcode_opens_label(wasm_opcode opcode) {
-    wasm_immediate_kind kind = wasm_opcode_describe(opcode)->immediate;
-    return kind == IMMEDIATE_BLOCK || kind == IMMEDIATE_CATCHES;
-}
-
 static code_listing list_body(arena *memory, byte_span body) {
     code_listing listing = {0};
     index_vector open = {0};

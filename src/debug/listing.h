@@ -20,6 +20,4 @@ typedef VECTOR(listed_instruction) code_listing;
  * unless it is the final end. */
 code_listing list_rewritten(arena *memory, const wasm_function *old, const emitted_function *new);
 
-bool opcode_opens_label(wasm_opcode opcode);
-
 #endif

@@ -31,8 +31,7 @@ void settings_encode(arena *memory, byte_vector *out, const settings *chosen) {
         } else if (row->kind == OPTION_KIND_text) {
             option_text text = *(const option_text *)field;
             size_t size = text == NULL ? 0 : strlen(text) + 1;
-            wasm_write_unsigned(memory, out, size);
-            bytes_append(memory, out, text, size);
+            wasm_write_sized(memory, out, (byte_span){(const uint8_t *)text, size});
         }
     }
 }

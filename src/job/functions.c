@@ -9,8 +9,6 @@
 #include "job/service.h"
 #include "verify/summary.h"
 
-#include <stdlib.h>
-
 enum {
     BODY_BYTES_AT_ONCE = 2 << 20, /* bounds the memory in use, whatever the number of threads */
     HOT_EFFORT_FACTOR = 4,
@@ -113,13 +111,6 @@ static void run_batch(batch *all, index_vector functions) {
     pool_run(work->memory, &plan);
 }
 
-static int compare_jobs(const void *first, const void *second) {
-    const pool_task *left = first;
-    const pool_task *right = second;
-    return left->weight != right->weight ? (left->weight > right->weight ? -1 : 1)
-                                         : (left->item > right->item) - (left->item < right->item);
-}
-
 /* Offers the functions that the cache lacks, the largest first. */
 static void offer_to_workers(batch *all, index_vector functions) {
     job *work = all->work;
@@ -133,7 +124,7 @@ static void offer_to_workers(batch *all, index_vector functions) {
             missing[count++] =
                 (pool_task){task.function_index, (uint32_t)old_body(all, task.function_index).size};
     }
-    qsort(missing, count, sizeof *missing, compare_jobs);
+    pool_sort_tasks(missing, count);
     queue_job *jobs = ARENA_ARRAY(work->memory, queue_job, count);
     for (uint32_t i = 0; i < count; i++)
         jobs[i] = (queue_job){.function_index = missing[i].item,

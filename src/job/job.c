@@ -5,6 +5,7 @@
 #include "job/pool.h"
 #include "rules/set.h"
 #include "support/attempt.h"
+#include "support/clock.h"
 #include "wasm/component.h"
 #include "wasm/identify.h"
 #include "wasm/validate.h"

@@ -31,12 +31,6 @@ typedef struct {
     pthread_t handle;
 } pool_thread;
 
-double clock_seconds(void) {
-    struct timespec now = {0};
-    (void)clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
 static uint32_t core_count(void) {
 #ifdef CPU_COUNT
     cpu_set_t allowed;
@@ -59,6 +53,10 @@ static int heavier_first(const void *left, const void *right) {
     if (a->weight != b->weight)
         return a->weight > b->weight ? -1 : 1;
     return (a->item > b->item) - (a->item < b->item);
+}
+
+void pool_sort_tasks(pool_task *tasks, uint32_t count) {
+    qsort(tasks, count, sizeof *tasks, heavier_first);
 }
 
 static bool has_room(const queue *shared, uint32_t position) {
@@ -131,7 +129,7 @@ static uint32_t start_threads(queue *shared, pool_thread *threads) {
 void pool_run(arena *memory, const pool_plan *plan) {
     if (plan->task_count == 0)
         return;
-    qsort(plan->tasks, plan->task_count, sizeof *plan->tasks, heavier_first);
+    pool_sort_tasks(plan->tasks, plan->task_count);
     queue shared = {.plan = plan,
                     .lock = PTHREAD_MUTEX_INITIALIZER,
                     .room = PTHREAD_COND_INITIALIZER,

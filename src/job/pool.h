@@ -26,10 +26,10 @@ typedef struct {
 /* How many threads `-j jobs` means for so many tasks: at least one. */
 uint32_t pool_thread_count(uint32_t jobs, uint32_t task_count);
 
+/* The heaviest first; equal ones by item. */
+void pool_sort_tasks(pool_task *tasks, uint32_t count);
+
 /* Sorts the tasks and runs them, the heaviest first, so that no long one is left for the end. */
 void pool_run(arena *memory, const pool_plan *plan);
-
-/* Seconds on the monotonic clock. */
-double clock_seconds(void);
 
 #endif

@@ -66,8 +66,7 @@ static void encode_and_save(void *data) {
     const wasm_function *old = old_function(state->task);
     byte_vector value = {0};
     wasm_write_unsigned(&state->memory, &value, state->outcome.kind);
-    wasm_write_unsigned(&state->memory, &value, code->body.size);
-    bytes_append(&state->memory, &value, code->body.data, code->body.size);
+    wasm_write_sized(&state->memory, &value, code->body);
     wasm_write_unsigned(&state->memory, &value, code->origin_count);
     for (uint32_t index = 0; index < code->origin_count; index++) {
         code_origin origin = code->origins[index];

@@ -28,19 +28,14 @@ struct service {
     const queue_job *job;
 };
 
-static void append_sized(arena *memory, byte_vector *out, byte_span bytes) {
-    wasm_write_unsigned(memory, out, bytes.size);
-    bytes_append(memory, out, bytes.data, bytes.size);
-}
-
 byte_span service_pack(arena *memory, const wasm_module *module, const job_request *request,
                        const pass_context *context) {
     byte_vector parcel = {0};
     settings_encode(memory, &parcel, context->settings);
     wasm_write_unsigned(memory, &parcel, context->features);
     wasm_write_unsigned(memory, &parcel, context->keeps_lines);
-    append_sized(memory, &parcel, request->rules);
-    append_sized(memory, &parcel, module->bytes);
+    wasm_write_sized(memory, &parcel, request->rules);
+    wasm_write_sized(memory, &parcel, module->bytes);
     return (byte_span){parcel.items, parcel.count};
 }
 

@@ -26,7 +26,7 @@ static void read_function(arena *memory, const wasm_module *module, uint32_t ind
         found->effects |= own_effects(module, &next);
         found->has_tail_call |= opcode == OP_RETURN_CALL || opcode == OP_RETURN_CALL_INDIRECT ||
                                 opcode == OP_RETURN_CALL_REF;
-        if (opens_scope(opcode))
+        if (opcode_opens_label(opcode))
             VECTOR_PUSH(memory, loops, VECTOR_LAST(loops) + (opcode == OP_LOOP));
         else if (opcode == OP_END || opcode == OP_DELEGATE)
             loops->count--;

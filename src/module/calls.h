@@ -24,9 +24,4 @@ typedef struct {
 /* By function index. Imports are live. */
 function_calls *module_list_calls(arena *memory, const wasm_module *module);
 
-static inline uint32_t opens_scope(wasm_opcode opcode) {
-    uint32_t kind = wasm_opcode_describe(opcode)->immediate;
-    return kind == IMMEDIATE_BLOCK || kind == IMMEDIATE_CATCHES;
-}
-
 #endif

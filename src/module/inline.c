@@ -147,8 +147,8 @@ static void put_callee(const inliner *state, splice *out, uint32_t index) {
     wasm_reader reader = reader_over(out->memory, callee->code, 0);
     uint32_t depth = 0;
     for (wasm_instruction next; wasm_decode_next(&reader, &next);) {
-        depth = depth + opens_scope(next.opcode) -
-                (next.opcode == OP_END || next.opcode == OP_DELEGATE);
+        depth += opcode_opens_label(next.opcode);
+        depth -= next.opcode == OP_END || next.opcode == OP_DELEGATE;
         if (next.opcode == OP_LOCAL_GET || next.opcode == OP_LOCAL_SET ||
             next.opcode == OP_LOCAL_TEE)
             next.immediate.index += base;

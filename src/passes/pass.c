@@ -1,16 +1,14 @@
 /* Services for passes. */
 #include "passes/pass.h"
 
+#include "support/clock.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
 bool pass_out_of_time(const pass_context *context) {
-    struct timespec now;
-    if (context->deadline <= 0 || clock_gettime(CLOCK_MONOTONIC, &now) != 0)
-        return false;
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9 >= context->deadline;
+    return context->deadline > 0 && clock_seconds() >= context->deadline;
 }
 
 void pass_note(const graph *function, pass_context *context, const char *format, ...) {

@@ -78,4 +78,9 @@ static inline const wasm_opcode_info *wasm_opcode_describe(uint32_t opcode) {
 /* Returns WASM_OPCODE_COUNT if there is no such instruction. */
 wasm_opcode wasm_opcode_from_name(const char *name, size_t length);
 
+static inline bool opcode_opens_label(wasm_opcode opcode) {
+    wasm_immediate_kind kind = wasm_opcode_describe(opcode)->immediate;
+    return kind == IMMEDIATE_BLOCK || kind == IMMEDIATE_CATCHES;
+}
+
 #endif

@@ -1,13 +1,13 @@
 /* `wasm-superopt rules`: proves rewrite rules, infers their preconditions, and mines new ones. */
 #include "cli/command.h"
 #include "job/job.h"
-#include "job/pool.h"
 #include "rules/infer/infer.h"
 #include "rules/mine/mine.h"
 #include "rules/parse.h"
 #include "rules/print.h"
 #include "rules/prove.h"
 #include "rules/set.h"
+#include "support/clock.h"
 
 #include <stdio.h>
 #include <string.h>

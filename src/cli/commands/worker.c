@@ -1,8 +1,8 @@
 /* wasm-superopt worker: optimizes functions for the builds that share a Redis server. */
 #include "cli/cache_place.h"
 
-#include "job/pool.h"
 #include "job/service.h"
+#include "support/clock.h"
 
 #include <unistd.h>
 
