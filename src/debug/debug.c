@@ -95,6 +95,7 @@ typedef struct {
     uint32_t old_offset, new_offset;
     code_map map;
     byte_vector out;
+    bool functions_moved;
     bool keeps_dwarf, wrote_dwarf;
     const wasm_section *section; /* the one in hand, and its new payload */
     byte_span payload;
@@ -244,6 +245,7 @@ static void write_section(module_writer *writer, const wasm_section *section) {
     const debug_session *session = writer->session;
     section_role role = role_of(section);
     bool changed = writer->code_section.size != 0;
+    bool is_stale = changed || (writer->functions_moved && role != ROLE_NAMES);
     if (roles[role].is_stripped && session->settings->strip_debug)
         return;
     if (section->id == SECTION_CODE) {
@@ -256,7 +258,7 @@ static void write_section(module_writer *writer, const wasm_section *section) {
             append(writer, section->raw);
         else
             write_map_link(writer, renamed_url(writer, section));
-    } else if (role == ROLE_UNRELATED || !changed) {
+    } else if (role == ROLE_UNRELATED || !is_stale) {
         append(writer, section->raw);
     } else if (role == ROLE_DWARF && writer->keeps_dwarf) {
         if (!writer->wrote_dwarf)
@@ -288,15 +290,16 @@ static void write_code(module_writer *writer) {
     writer->code = read_sized(&reader);
 }
 
-byte_span debug_write_module(arena *memory, debug_session *session, const wasm_module *module,
-                             const emitted_function *functions) {
-    module_writer writer = {.change = {memory, module, functions},
+static byte_span write_module(code_change change, debug_session *session, bool functions_moved) {
+    const wasm_module *module = change.module;
+    module_writer writer = {.change = change,
                             .session = session,
+                            .functions_moved = functions_moved,
                             .keeps_dwarf = keeps_dwarf(session, module)};
     write_code(&writer);
     if (debug_keeps_lines(session, module))
-        writer.map = code_map_build(memory, module, functions, writer.code);
-    VECTOR_RESERVE(memory, &writer.out, module->bytes.size + module->bytes.size / 16);
+        writer.map = code_map_build(change.memory, module, change.functions, writer.code);
+    VECTOR_RESERVE(change.memory, &writer.out, module->bytes.size + module->bytes.size / 16);
     append(&writer, (byte_span){module->bytes.data, WASM_HEADER_SIZE});
     for (uint32_t i = 0; i < module->sections.count; i++)
         write_section(&writer, &module->sections.items[i]);
@@ -307,4 +310,13 @@ byte_span debug_write_module(arena *memory, debug_session *session, const wasm_m
         session->source_map = rewrite_source_map(&writer.map, session->source_map,
                                                  writer.old_offset, writer.new_offset);
     return span_of(writer.out);
+}
+
+byte_span debug_write_module(arena *memory, debug_session *session, const wasm_module *module,
+                             const emitted_function *functions) {
+    return write_module((code_change){memory, module, functions}, session, false);
+}
+
+byte_span debug_write_moved(arena *memory, debug_session *session, const wasm_module *module) {
+    return write_module((code_change){memory, module, NULL}, session, true);
 }

@@ -36,4 +36,8 @@ bool debug_needs_origins(const debug_session *session, const wasm_module *module
 byte_span debug_write_module(arena *memory, debug_session *session, const wasm_module *module,
                              const emitted_function *functions);
 
+/* For a module whose functions have just been renumbered, and its names with them: the same bytes,
+ * but for what still describes the old code. Not where debug_follows_code holds. */
+byte_span debug_write_moved(arena *memory, debug_session *session, const wasm_module *module);
+
 #endif

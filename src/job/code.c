@@ -70,18 +70,13 @@ static byte_span write_bodies(job *work, const wasm_module *module, const byte_s
     return debug_write_module(work->memory, &work->debug, module, functions);
 }
 
-/* Debug data that is dropped when code changes must go when functions do, so a module in which no
- * body has changed yet is first written as if one had. */
+/* `is_rewritten` says that a body has changed, and so the debug data of the old code is gone. */
 static const wasm_module *prune(job *work, const wasm_module *module, bool is_rewritten) {
-    counters *counted = &work->result->counters;
-    if (!is_rewritten) {
-        if (module_prune(work->memory, module, &(counters){0}).data == module->bytes.data)
-            return module;
-        byte_span *bodies = ARENA_ARRAY(work->memory, byte_span, module->functions.count);
-        bodies[module->functions.count - 1] = VECTOR_LAST(&module->functions).body;
-        module = checked(work, module, write_bodies(work, module, bodies), "pruning");
-    }
-    return checked(work, module, module_prune(work->memory, module, counted), "pruning");
+    const wasm_module *pruned = checked(
+        work, module, module_prune(work->memory, module, &work->result->counters), "pruning");
+    if (pruned == module || is_rewritten)
+        return pruned;
+    return checked(work, module, debug_write_moved(work->memory, &work->debug, pruned), "pruning");
 }
 
 static const wasm_module *inline_calls(job *work, const wasm_module *module, uint32_t growth) {

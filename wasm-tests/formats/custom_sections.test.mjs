@@ -116,3 +116,25 @@ test('a link to separate DWARF is dropped, and -g refuses', async () => {
   assert.match(messages, /dropped external_debug_info/);
   assert.match(optimize(input, ['-O1', '-g'], 1).messages, /external_debug_info/);
 });
+
+test('removing a function alone keeps the names in the others, and nothing stale', async () => {
+  const id = sized(Buffer.alloc(20, 7));
+  const input = concat(
+    await parse(`(module
+      (import "env" "next" (func $next (result i32)))
+      (func $unreached)
+      (func $last (export "f") (result i32) (local $value i32)
+        (loop $again (br_if $again (call $next)))
+        (i32.mul (local.tee $value (call $next)) (local.get $value))))`),
+    custom('.debug_line', [0]),
+    custom('build_id', id),
+  );
+  const { output, messages } = optimize(input, ['-O1']);
+  const text = (await print(output)).replace(/\s+/g, ' ');
+  assert.doesNotMatch(text, /\$unreached/);
+  assert.match(text, /\(func \$last .*\(local \$value i32\) loop \$again/);
+  assert.equal(customPayload(output, '.debug_line'), undefined);
+  assert.match(messages, /dropped the DWARF/);
+  assert.equal(customPayload(output, 'build_id').length, id.length);
+  assert.notDeepEqual(customPayload(output, 'build_id'), id);
+});
