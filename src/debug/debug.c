@@ -45,11 +45,11 @@ static const struct {
 
 static section_role role_of(const wasm_section *section) {
     for (section_role role = ROLE_NAMES; role <= ROLE_BUILD_ID; role++)
-        if (roles[role].is_prefix ? name_starts_with(section->name, roles[role].name)
+        if (roles[role].is_prefix ? span_starts_with(section->name, roles[role].name)
                                   : wasm_name_is(section->name, roles[role].name))
             return role;
     /* Binaryen's own annotations have the same format under another prefix. */
-    return name_starts_with(section->name, "binaryen.") ? ROLE_ANNOTATIONS : ROLE_UNRELATED;
+    return span_starts_with(section->name, "binaryen.") ? ROLE_ANNOTATIONS : ROLE_UNRELATED;
 }
 
 static const wasm_section *find_role(const wasm_module *module, section_role role) {
@@ -207,7 +207,7 @@ static void write_updated(module_writer *writer, const wasm_section *section, se
         write_custom(writer, section->name, writer->payload);
         if (role == ROLE_BUILD_ID && !writer->keeps_dwarf)
             warn(writer, role);
-    } else if (name_starts_with(section->name, "binaryen.")) {
+    } else if (span_starts_with(section->name, "binaryen.")) {
         append(writer, section->raw); /* not an annotation after all */
     } else {
         report_malformed(writer, role, &caught);
@@ -229,7 +229,7 @@ static byte_span renamed_url(const module_writer *writer, const wasm_section *se
     while (old.size > 0 && old.data[old.size - 1] != '/')
         old.size--;
     byte_vector url = {0};
-    if (!name_starts_with(old, "data:"))
+    if (!span_starts_with(old, "data:"))
         bytes_append(memory, &url, old.data, old.size);
     for (const char *next = writer->session->new_map_name; *next != '\0'; next++) {
         uint8_t byte = (uint8_t)*next;

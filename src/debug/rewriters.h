@@ -25,15 +25,6 @@ byte_span rewrite_source_map(code_map *map, byte_span json, uint32_t old_offset,
 /* Returns all the new .debug_ sections, with their headers. */
 byte_span rewrite_dwarf(code_map *map, const wasm_module *module);
 
-static inline bool name_starts_with(byte_span name, const char *prefix) {
-    size_t length = __builtin_strlen(prefix);
-    return name.size >= length && __builtin_memcmp(name.data, prefix, length) == 0;
-}
-
-static inline byte_span span_of(byte_vector bytes) {
-    return (byte_span){bytes.items, bytes.count};
-}
-
 /* Appends a list whose length was not known until its items had been written. */
 static inline void write_counted(arena *memory, byte_vector *out, uint32_t count,
                                  byte_vector items) {

@@ -128,7 +128,7 @@ byte_span rewrite_source_map(code_map *map, byte_span json, uint32_t old_offset,
                              uint32_t new_offset) {
     mapper state = {.map = map, .old_offset = old_offset, .new_offset = new_offset};
     failure caught;
-    if (name_starts_with(json, "\xef\xbb\xbf"))
+    if (span_starts_with(json, "\xef\xbb\xbf"))
         json = (byte_span){json.data + 3, json.size - 3};
     json_error_t error;
     state.root = json_loadb((const char *)json.data, json.size, JSON_ALLOW_NUL, &error);

@@ -2,62 +2,72 @@
  * fixed depth, which also bounds the recursion. */
 #include "drive/describe.h"
 
+#include "support/text.h"
+
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
 
 enum { EXPRESSION_DEPTH = 4, MAXIMUM_LINES = 40, MAXIMUM_INDENT = 12, LINE_BYTES = 200 };
 
+/* A line in the making, about `code`, in that graph's scratch arena. */
 typedef struct {
-    char text[LINE_BYTES];
+    const graph *code;
+    const fragment *part;
+    byte_vector text;
 } line;
 
 __attribute__((format(printf, 2, 3))) static void append(line *out, const char *format, ...) {
-    size_t used = strlen(out->text);
     va_list arguments;
     va_start(arguments, format);
-    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): started on the line above */
-    (void)vsnprintf(out->text + used, sizeof out->text - used, format, arguments);
+    text_append_list(out->code->scratch, &out->text, format, arguments);
     va_end(arguments);
 }
 
-static void append_value(line *out, const graph *code, const fragment *part, node_id node,
-                         unsigned depth) {
+static const char *finish(line *out) {
+    if (out->text.count > LINE_BYTES) {
+        out->text.count = LINE_BYTES;
+        append(out, "...");
+    }
+    return text_string(out->code->scratch, &out->text);
+}
+
+static void append_value(line *out, node_id node, unsigned depth) {
+    const graph *code = out->code;
     const graph_node *item = node_at(code, node);
     if (item->opcode == NODE_PARAMETER) {
-        append(out, "v%u", part->inputs.items[item->immediate.index]);
+        append(out, "v%u", out->part->inputs.items[item->immediate.index]);
     } else if (node_is_constant(item) && type_is_integer(item->type)) {
         append(out, "%" PRId64, integer_signed(item->immediate.bits, facts_width(item->type)));
     } else if (item->opcode == NODE_PHI) {
         append(out, "(one of %u)", item->operand_count);
-    } else if (depth == 0 || item->opcode >= WASM_OPCODE_COUNT) {
+    } else if (depth == 0 || item->opcode >= WASM_OPCODE_COUNT || out->text.count > LINE_BYTES) {
         append(out, "...");
     } else {
         append(out, "(%s", wasm_opcode_describe(item->opcode)->name);
         for (uint32_t position = 0; position < item->operand_count; position++) {
             append(out, " ");
-            append_value(out, code, part, graph_operand(code, node, position), depth - 1);
+            append_value(out, graph_operand(code, node, position), depth - 1);
         }
         append(out, ")");
     }
 }
 
-static void append_operands(line *out, const graph *code, const fragment *part, node_id node) {
+static void append_operands(line *out, node_id node) {
+    const graph *code = out->code;
     for (uint32_t position = 0; position < node_at(code, node)->operand_count; position++) {
         append(out, position == 0 ? "" : ", ");
-        append_value(out, code, part, graph_operand(code, node, position), EXPRESSION_DEPTH);
+        append_value(out, graph_operand(code, node, position), EXPRESSION_DEPTH);
     }
 }
 
-static void append_ending(line *out, const graph *residue, const fragment *part, block_id block) {
+static void append_ending(line *out, block_id block) {
+    const graph *residue = out->code;
     const graph_block *source = block_at(residue, block);
     const graph_node *last = node_at(residue, source->last);
     if (last->opcode == OP_RETURN)
         append(out, "exit %u%s", last->immediate.index, last->operand_count > 0 ? " with " : "");
     else if (last->opcode != OP_BR)
         append(out, "%s ", wasm_opcode_describe(last->opcode)->name);
-    append_operands(out, residue, part, source->last);
+    append_operands(out, source->last);
     for (uint32_t index = 0; index < source->successors.count; index++)
         append(out, "%s s%u",
                index > 0               ? ","
@@ -66,10 +76,10 @@ static void append_ending(line *out, const graph *residue, const fragment *part,
                source->successors.items[index]);
 }
 
-static line describe_state(const process *tree, const fragment *part, block_id block) {
+static const char *describe_state(const process *tree, const fragment *part, block_id block) {
     const graph *residue = tree->residue;
     const process_state *state = &tree->states.items[block];
-    line out = {0};
+    line out = {residue, part, {0}};
     uint32_t depth = state->way->depth;
     append(&out, "  %*ss%u, trip %u: ", 2 * (int)(depth < MAXIMUM_INDENT ? depth : MAXIMUM_INDENT),
            "", block, state->trip);
@@ -82,27 +92,24 @@ static line describe_state(const process *tree, const fragment *part, block_id b
         append(&out, "%u left to run; ", operations - 1);
     if (state->cuts > 0)
         append(&out, "%u proved impossible; ", state->cuts);
-    append_ending(&out, residue, part, block);
-    return out;
+    append_ending(&out, block);
+    return finish(&out);
 }
 
 line_list describe_process(const process *tree, const fragment *part) {
     const graph *residue = tree->residue;
     line_list lines = {0};
     uint32_t count = residue->blocks.count - 1;
-    line out = {0};
+    line out = {residue, part, {0}};
     append(&out, "process tree: %u states, at most %u trips", count, tree->trips);
-    VECTOR_PUSH(residue->scratch, &lines,
-                (const char *)arena_copy(residue->scratch, &out, sizeof out));
+    VECTOR_PUSH(residue->scratch, &lines, finish(&out));
     uint32_t position = 0;
     FOR_EACH_BLOCK (residue, block) {
         position++;
         if (position > MAXIMUM_LINES / 2 + 1 && position + MAXIMUM_LINES / 2 <= count)
             continue;
         bool is_gap = position == MAXIMUM_LINES / 2 + 1 && count > MAXIMUM_LINES;
-        out = is_gap ? (line){"  ..."} : describe_state(tree, part, block);
-        VECTOR_PUSH(residue->scratch, &lines,
-                    (const char *)arena_copy(residue->scratch, &out, sizeof out));
+        VECTOR_PUSH(residue->scratch, &lines, is_gap ? "  ..." : describe_state(tree, part, block));
     }
     return lines;
 }
@@ -119,11 +126,11 @@ const char *describe_replacement(const graph *code, const fragment *part) {
             has_effects |= area_node_has_effect(code, node);
         }
     }
-    line out = {0};
+    line out = {code, part, {0}};
     node_id last = block_at(code, code->entry)->last;
     if (blocks == 1 && !has_effects && node_at(code, last)->operand_count > 0)
-        append_operands(&out, code, part, last);
+        append_operands(&out, last);
     else
         append(&out, "%u operations in %u blocks", operations, blocks);
-    return arena_copy(code->scratch, &out, sizeof out);
+    return finish(&out);
 }

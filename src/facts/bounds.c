@@ -55,7 +55,9 @@ static uint64_t proved_past(memory_bounds *bounds, block_id block, uint32_t memo
     return most;
 }
 
-uint64_t bounds_extent(memory_bounds *bounds, block_id block, uint32_t memory, node_id address) {
+/* How many bytes from `address` on are known to be in bounds, in `block`. */
+static uint64_t bounds_extent(memory_bounds *bounds, block_id block, uint32_t memory,
+                              node_id address) {
     uint64_t pages = bounds->function->module->memories.items[memory].min;
     uint64_t least = (pages < UINT32_MAX ? pages : UINT32_MAX) << PAGE_BITS;
     uint64_t highest = facts_at(bounds->facts, address, block).range.max;

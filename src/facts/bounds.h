@@ -11,8 +11,6 @@ typedef struct memory_bounds memory_bounds;
 memory_bounds *bounds_create(const graph *function, const graph_facts *facts);
 /* Records that `node`, which need not be an access, did not trap. */
 void bounds_note(memory_bounds *bounds, node_id node);
-/* How many bytes from `address` on are known to be in bounds, in `block`. */
-uint64_t bounds_extent(memory_bounds *bounds, block_id block, uint32_t memory, node_id address);
 /* How much can be added to `address` without wrapping, in `block`. */
 uint64_t bounds_headroom(memory_bounds *bounds, block_id block, uint32_t memory, node_id address);
 

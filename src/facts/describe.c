@@ -1,25 +1,24 @@
 /* A node's facts as text. Only what the other parts do not already say is printed. */
 #include "facts/describe.h"
 
+#include "support/text.h"
+
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 typedef struct {
-    char *text;
-    size_t capacity;
+    arena *memory;
+    byte_vector *text;
+    uint32_t start;
 } line;
 
 __attribute__((format(printf, 2, 3))) static void add_part(line out, const char *format, ...) {
-    char part[96];
+    if (out.text->count > out.start)
+        text_append(out.memory, out.text, ", ");
     va_list arguments;
     va_start(arguments, format);
-    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): started on the line above */
-    (void)vsnprintf(part, sizeof part, format, arguments);
+    text_append_list(out.memory, out.text, format, arguments);
     va_end(arguments);
-    size_t length = strlen(out.text);
-    (void)snprintf(out.text + length, out.capacity - length, "%s%s", length > 0 ? ", " : "", part);
 }
 
 static void describe_value(line out, const value_facts *value, uint32_t width) {
@@ -47,9 +46,8 @@ static void describe_value(line out, const value_facts *value, uint32_t width) {
 }
 
 void facts_describe(const graph *function, const graph_facts *facts, const value_demand *demands,
-                    node_id node, char *text, size_t capacity) {
-    line out = {text, capacity};
-    text[0] = '\0';
+                    node_id node, arena *memory, byte_vector *text) {
+    line out = {memory, text, text->count};
     const graph_node *subject = node_at(function, node);
     node_id leader = facts_leader(facts, node);
     if (leader != node && !node_is_constant(node_at(function, leader)))

@@ -5,9 +5,9 @@
 #include "facts/demand.h"
 #include "facts/facts.h"
 
-/* Writes a terminated line such as "4..252, zeros 0xffffff03, demanded 0xff" into `text`. It is
- * empty if nothing is known. */
+/* Appends a remark such as "4..252, zeros 0xffffff03, demanded 0xff", or nothing if nothing is
+ * known. */
 void facts_describe(const graph *function, const graph_facts *facts, const value_demand *demands,
-                    node_id node, char *text, size_t capacity);
+                    node_id node, arena *memory, byte_vector *text);
 
 #endif

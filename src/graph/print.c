@@ -1,10 +1,9 @@
 /* Prints one line for each node, the same in both formats; constants are written in place. */
 #include "graph/print.h"
 
+#include "support/text.h"
+
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
 
 typedef struct {
     const graph *function;
@@ -15,13 +14,10 @@ typedef struct {
 
 __attribute__((format(printf, 2, 3))) static void put(const printer *state, const char *format,
                                                       ...) {
-    char text[128];
     va_list arguments;
     va_start(arguments, format);
-    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): started on the line above */
-    (void)vsnprintf(text, sizeof text, format, arguments);
+    text_append_list(state->memory, state->out, format, arguments);
     va_end(arguments);
-    bytes_append(state->memory, state->out, text, strlen(text));
 }
 
 static void put_value(const printer *state, node_id value) {

@@ -90,7 +90,9 @@ static node_id request(ssa_repair *repair, block_id block) {
     return value;
 }
 
-node_id ssa_value_after(ssa_repair *repair, block_id block) {
+/* The value at the end of a block, with new phis where definitions meet. In a block that nothing
+ * reaches it is the original. */
+static node_id ssa_value_after(ssa_repair *repair, block_id block) {
     graph *function = repair->function;
     node_id value = request(repair, block);
     while (repair->stack.count > 0) {

@@ -18,11 +18,8 @@ typedef struct ssa_repair ssa_repair;
 ssa_repair *ssa_create(graph *function);
 /* Forgets the last value. New phis take their type and home from `original`. */
 void ssa_begin(ssa_repair *repair, node_id original);
-/* Says what the value is at the end of a block. All definitions come before the first question. */
+/* Says what the value is at the end of a block. All definitions come before the first rewrite. */
 void ssa_define(ssa_repair *repair, block_id block, node_id value);
-/* The value at the end of a block, with new phis where definitions meet. In a block that nothing
- * reaches it is the original. */
-node_id ssa_value_after(ssa_repair *repair, block_id block);
 /* Updates the operands of `user` that are the original. A user that is no phi and stands in a block
  * with a definition is taken to come after that definition. */
 void ssa_rewrite(ssa_repair *repair, node_id user);

@@ -2,10 +2,7 @@
 #include "passes/pass.h"
 
 #include "support/clock.h"
-
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
+#include "support/text.h"
 
 bool pass_out_of_time(const pass_context *context) {
     return context->deadline > 0 && clock_seconds() >= context->deadline;
@@ -14,12 +11,9 @@ bool pass_out_of_time(const pass_context *context) {
 void pass_note(const graph *function, pass_context *context, const char *format, ...) {
     if (context->notes == NULL)
         return;
-    char line[512];
     va_list arguments;
     va_start(arguments, format);
-    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): started on the line above */
-    (void)vsnprintf(line, sizeof line, format, arguments);
+    text_append_list(function->memory, context->notes, format, arguments);
     va_end(arguments);
-    bytes_append(function->memory, context->notes, line, strlen(line));
     bytes_append(function->memory, context->notes, "\n", 1);
 }

@@ -5,12 +5,13 @@
 #include "profile/runtime.h"
 #include "profile/sites.h"
 #include "wasm/decode.h"
+#include "wasm/identify.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { HEADER_LIMIT = 160, SECTION_ID_COUNT = SECTION_TAG + 1, PREAMBLE_BYTES = 8 };
+enum { HEADER_LIMIT = 160, SECTION_ID_COUNT = SECTION_TAG + 1 };
 
 typedef struct {
     runtime added;
@@ -22,14 +23,10 @@ typedef struct {
     byte_vector payloads[SECTION_ID_COUNT]; /* of the sections that change */
 } instrumenter;
 
-static bool starts_with(byte_span name, const char *prefix) {
-    return name.size >= strlen(prefix) && memcmp(name.data, prefix, strlen(prefix)) == 0;
-}
-
 static uint32_t find_wasi_import(const wasm_module *module, const char *name) {
     for (uint32_t i = 0; i < module->imports.count; i++) {
         const wasm_import *import = &module->imports.items[i];
-        if (import->kind == EXTERNAL_FUNCTION && starts_with(import->module, "wasi_") &&
+        if (import->kind == EXTERNAL_FUNCTION && span_starts_with(import->module, "wasi_") &&
             wasm_name_is(import->name, name))
             return import->index;
     }
@@ -92,8 +89,7 @@ static void write_code(instrumenter *state) {
 }
 
 static void write_export(arena *memory, byte_vector *payload, wasm_export export) {
-    wasm_write_unsigned(memory, payload, export.name.size);
-    bytes_append(memory, payload, export.name.data, export.name.size);
+    wasm_write_sized(memory, payload, export.name);
     wasm_write_unsigned(memory, payload, export.kind);
     wasm_write_unsigned(memory, payload, export.index);
 }
@@ -105,7 +101,7 @@ static void write_exports(instrumenter *state) {
     wasm_write_unsigned(memory, payload, (uint64_t)module->exports.count + 1);
     for (uint32_t i = 0; i < module->exports.count; i++) {
         wasm_export export = module->exports.items[i];
-        if (starts_with(export.name, PROFILE_MAGIC))
+        if (span_starts_with(export.name, PROFILE_MAGIC))
             arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "it has counters already");
         if (is_start(&export) && state->new_start != WASM_NO_INDEX)
             export.index = state->new_start;
@@ -143,7 +139,7 @@ static bool points_into_code(const wasm_section *section) {
     static const char *const prefixes[] = {".debug_", "metadata.code.", "sourceMappingURL",
                                            "external_debug_info", "build_id"};
     for (size_t i = 0; i < ARRAY_LENGTH(prefixes); i++)
-        if (starts_with(section->name, prefixes[i]))
+        if (span_starts_with(section->name, prefixes[i]))
             return true;
     return false;
 }
@@ -157,11 +153,8 @@ static bool write_sections_through(instrumenter *state, byte_vector *out, wasm_s
     for (size_t i = 0; i < ARRAY_LENGTH(order); i++) {
         byte_vector payload = state->payloads[order[i]];
         state->payloads[order[i]].count = 0;
-        if (payload.count != 0) {
-            wasm_write_unsigned(state->added.memory, out, order[i]);
-            wasm_write_unsigned(state->added.memory, out, payload.count);
-            bytes_append(state->added.memory, out, payload.items, payload.count);
-        }
+        if (payload.count != 0)
+            wasm_write_section(state->added.memory, out, order[i], NULL, span_of(payload));
         if (order[i] == id)
             return payload.count != 0;
     }
@@ -171,14 +164,14 @@ static bool write_sections_through(instrumenter *state, byte_vector *out, wasm_s
 static byte_span assemble(instrumenter *state) {
     const wasm_module *module = state->added.module;
     byte_vector out = {0};
-    bytes_append(state->added.memory, &out, module->bytes.data, PREAMBLE_BYTES);
+    bytes_append(state->added.memory, &out, module->bytes.data, WASM_HEADER_SIZE);
     for (uint32_t i = 0; i < module->sections.count; i++) {
         const wasm_section *section = &module->sections.items[i];
         if (section->id == SECTION_CUSTOM ? !points_into_code(section)
                                           : !write_sections_through(state, &out, section->id))
             bytes_append(state->added.memory, &out, section->raw.data, section->raw.size);
     }
-    return (byte_span){out.items, out.count};
+    return span_of(out);
 }
 
 static void write_header(instrumenter *state, const char *module_name) {

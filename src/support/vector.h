@@ -47,4 +47,13 @@ __attribute__((returns_nonnull)) void *vector_grow(arena *memory, void *items, u
 
 void bytes_append(arena *memory, byte_vector *bytes, const void *data, size_t size);
 
+static inline byte_span span_of(byte_vector bytes) {
+    return (byte_span){bytes.items, bytes.count};
+}
+
+static inline bool span_starts_with(byte_span bytes, const char *prefix) {
+    size_t length = __builtin_strlen(prefix);
+    return bytes.size >= length && __builtin_memcmp(bytes.data, prefix, length) == 0;
+}
+
 #endif

@@ -1,4 +1,4 @@
-/* Problems and results as bytes, for keys, stores and workers. */
+/* Problems and results as bytes, for keys and stores. */
 #ifndef SYNTH_ENCODING_H
 #define SYNTH_ENCODING_H
 

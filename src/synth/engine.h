@@ -130,7 +130,5 @@ typedef enum { MATCH_ACCEPTED, MATCH_TOO_DEAR, MATCH_LEARNED, MATCH_UNDECIDED } 
 void match_set_bound(engine *search, synth_cost bound);
 match_outcome match_entry(engine *search, entry_id entry);
 match_outcome match_sketch(engine *search, const sketch *tree);
-/* Makes the source's current sample one of the working ones. */
-void match_learn(engine *search);
 
 #endif

@@ -31,7 +31,8 @@ void match_set_bound(engine *search, synth_cost bound) {
     }
 }
 
-void match_learn(engine *search) {
+/* Makes the source's current sample one of the working ones. */
+static void match_learn(engine *search) {
     uint32_t lane = LANE_COUNT - 1 - search->epoch++ % (LANE_COUNT - KEPT_LANES);
     samples_set_lane(&search->samples, search->samples.working, lane);
     prune_note_samples(search);

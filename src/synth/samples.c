@@ -50,7 +50,8 @@ void samples_set_lane(const sample_set *samples, sample_batch *batch, uint32_t l
     batch->traps = (batch->traps & ~((lane_mask)1 << lane)) | (lane_mask)traps << lane;
 }
 
-void samples_recall(sample_set *samples, const sample_batch *batch, uint32_t lane) {
+/* Makes a lane the source's current sample. */
+static void samples_recall(sample_set *samples, const sample_batch *batch, uint32_t lane) {
     sampler *source = &samples->source;
     for (uint32_t index = 0; index < source->inputs.count; index++) {
         synth_id id = source->inputs.items[index];

@@ -36,8 +36,6 @@ bool samples_draw(sample_set *samples);
 /* These take the source's current sample, which must be valid. */
 void samples_set_lane(const sample_set *samples, sample_batch *batch, uint32_t lane);
 void samples_remember(sample_set *samples);
-/* Makes a lane the source's current sample. */
-void samples_recall(sample_set *samples, const sample_batch *batch, uint32_t lane);
 
 /* Whether a sample of the reserve shows the result to be wrong. It is then the current one. */
 bool samples_refute(sample_set *samples, const synth_result *result);

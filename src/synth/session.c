@@ -99,16 +99,12 @@ static void remember(synthesis_session *session, const solved_problem *solved, u
     pthread_mutex_unlock(&session->lock);
 }
 
-static byte_span span_of(const byte_vector *bytes) {
-    return (byte_span){bytes->items, bytes->count};
-}
-
 static bool load(const synth_store *store, const synth_tools *tools, const synth_problem *problem,
                  synth_budget budget, byte_span key, synth_result *result) {
     byte_vector value = {0};
     if (store->load == NULL || !store->load(store->state, tools->memory, key, &value))
         return false;
-    bool trusted = synth_decode_result(tools->memory, span_of(&value), problem, result) &&
+    bool trusted = synth_decode_result(tools->memory, span_of(value), problem, result) &&
                    (!result->found || synth_prove(tools, problem, result, budget));
     tools->counters->synth_store_rejects += !trusted;
     return trusted;
@@ -120,7 +116,7 @@ synth_result synth_session_solve(synthesis_session *session, const synth_tools *
         return synth_search(tools, problem, budget);
     byte_vector key_bytes = {0};
     synth_encode_problem(tools->memory, &key_bytes, problem, budget);
-    byte_span key = span_of(&key_bytes);
+    byte_span key = span_of(key_bytes);
     uint64_t hash = XXH3_64bits(key.data, key.size);
     byte_span known = recall(session, key, hash);
     synth_result result = {0};
@@ -130,9 +126,9 @@ synth_result synth_session_solve(synthesis_session *session, const synth_tools *
             result = synth_search(tools, problem, budget);
         byte_vector value = {0};
         synth_encode_result(tools->memory, &value, problem, &result);
-        remember(session, &(solved_problem){key, span_of(&value)}, hash);
+        remember(session, &(solved_problem){key, span_of(value)}, hash);
         if (!stored && session->store.save != NULL)
-            session->store.save(session->store.state, key, span_of(&value));
+            session->store.save(session->store.state, key, span_of(value));
     }
     if (session->observer.observe != NULL)
         session->observer.observe(session->observer.state, key, problem, &result);

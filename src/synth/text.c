@@ -2,28 +2,16 @@
 #include "synth/text.h"
 
 #include "facts/integer.h"
+#include "support/text.h"
 
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 
 enum { DESCRIBED_NODES = 7 };
 
-__attribute__((format(printf, 3, 4))) static void print(arena *memory, byte_vector *out,
-                                                        const char *format, ...) {
-    char text[96];
-    va_list arguments;
-    va_start(arguments, format);
-    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): started on the line above */
-    int length = vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    bytes_append(memory, out, text, (size_t)length);
-}
-
 static void print_instruction(arena *memory, byte_vector *out, const synth_node *node) {
-    print(memory, out, "%s", wasm_opcode_describe(node->opcode)->name);
+    text_append(memory, out, "%s", wasm_opcode_describe(node->opcode)->name);
     if (synth_is_constant(node))
-        print(memory, out, " %" PRId64, integer_signed(node->bits, node->width));
+        text_append(memory, out, " %" PRId64, integer_signed(node->bits, node->width));
 }
 
 typedef struct {
@@ -48,18 +36,18 @@ void synth_write_program(arena *memory, byte_vector *out, const synth_problem *p
         visit next = VECTOR_POP(&pending);
         const synth_node *node = synth_node_at(problem, result, next.id);
         if (next.id < first || kept[next.id] != 0) {
-            print(memory, &code, "    local.get %u\n",
-                  next.id < first ? locals[next.id] : kept[next.id] - 1);
+            text_append(memory, &code, "    local.get %u\n",
+                        next.id < first ? locals[next.id] : kept[next.id] - 1);
         } else if (next.operands_done < synth_operand_count(node->opcode)) {
             VECTOR_PUSH(memory, &pending, (visit){next.id, next.operands_done + 1});
             VECTOR_PUSH(memory, &pending, (visit){node->operands[next.operands_done], 0});
         } else {
-            print(memory, &code, "    ");
+            text_append(memory, &code, "    ");
             print_instruction(memory, &code, node);
-            print(memory, &code, "\n");
+            text_append(memory, &code, "\n");
             if (uses[next.id] > 1 && !synth_is_constant(node)) {
-                print(memory, out, "    (local i%u)\n", node->width);
-                print(memory, &code, "    local.tee %u\n", first_free);
+                text_append(memory, out, "    (local i%u)\n", node->width);
+                text_append(memory, &code, "    local.tee %u\n", first_free);
                 kept[next.id] = ++first_free;
             }
         }
@@ -79,19 +67,19 @@ typedef struct {
 static void describe_value(describer *state, synth_id id) {
     const synth_node *node = synth_node_at(state->problem, state->result, id);
     if (synth_is_constant(node)) {
-        print(state->memory, state->out, "%" PRId64, integer_signed(node->bits, node->width));
+        text_append(state->memory, state->out, "%" PRId64, integer_signed(node->bits, node->width));
     } else if (node->access != SYNTH_HIDDEN) {
-        print(state->memory, state->out, "v%u", state->names[id]);
+        text_append(state->memory, state->out, "v%u", state->names[id]);
     } else if (node->opcode == SYNTH_INPUT || state->nodes_left == 0) {
-        print(state->memory, state->out, "...");
+        text_append(state->memory, state->out, "...");
     } else {
         state->nodes_left--;
-        print(state->memory, state->out, "(%s", wasm_opcode_describe(node->opcode)->name);
+        text_append(state->memory, state->out, "(%s", wasm_opcode_describe(node->opcode)->name);
         for (uint32_t position = 0; position < synth_operand_count(node->opcode); position++) {
-            print(state->memory, state->out, " ");
+            text_append(state->memory, state->out, " ");
             describe_value(state, node->operands[position]);
         }
-        print(state->memory, state->out, ")");
+        text_append(state->memory, state->out, ")");
     }
 }
 
@@ -100,16 +88,16 @@ void synth_describe(arena *memory, byte_vector *out, const synth_problem *proble
     describer state = {memory, out, problem, result, names, DESCRIBED_NODES};
     for (uint32_t index = 0; index < problem->goal_count; index++) {
         const synth_goal *goal = &problem->goals[index];
-        print(memory, out, "%s", goal->truth_only ? "the truth of " : "");
+        text_append(memory, out, "%s", goal->truth_only ? "the truth of " : "");
         if (goal->demanded != integer_mask(problem->nodes.items[goal->node].width))
-            print(memory, out, "bits 0x%" PRIx64 " of ", goal->demanded);
+            text_append(memory, out, "bits 0x%" PRIx64 " of ", goal->demanded);
         describe_value(&state, goal->node);
-        print(memory, out, " ");
+        text_append(memory, out, " ");
     }
-    print(memory, out, "%s=>", problem->conditions.count > 0 ? "on this path " : "");
+    text_append(memory, out, "%s=>", problem->conditions.count > 0 ? "on this path " : "");
     state.nodes_left = DESCRIBED_NODES;
     for (uint32_t index = 0; index < problem->goal_count; index++) {
-        print(memory, out, " ");
+        text_append(memory, out, " ");
         describe_value(&state, result->outputs[index]);
     }
 }

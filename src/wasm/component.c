@@ -63,7 +63,7 @@ static byte_span rewrite_component(rewriting *state, byte_span component, size_t
         else
             wasm_write_section(memory, &out, id, NULL, after);
     }
-    return (byte_span){out.items, out.count};
+    return span_of(out);
 }
 
 byte_span wasm_rewrite_component(arena *memory, byte_span component, wasm_module_rewriter *rewrite,

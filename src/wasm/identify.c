@@ -57,7 +57,8 @@ bool wasm_is_component(byte_span bytes) {
     return starts_with(bytes, component_header);
 }
 
-bool wasm_is_text(byte_span bytes) {
+/* Whether the bytes begin as the text format does. */
+static bool wasm_is_text(byte_span bytes) {
     byte_span text = skip_blanks(bytes);
     return starts_with(text, (byte_span)BYTES("(")) || starts_with(text, (byte_span)BYTES(";;"));
 }

@@ -7,8 +7,6 @@
 enum { WASM_HEADER_SIZE = 8 };
 
 bool wasm_is_component(byte_span bytes);
-/* Whether the bytes begin as the text format does. */
-bool wasm_is_text(byte_span bytes);
 
 /* Fails unless the bytes begin as a module does, and then says what they seem to be instead. */
 void wasm_check_header(arena *memory, byte_span bytes);

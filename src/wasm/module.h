@@ -186,7 +186,6 @@ void wasm_write_section(arena *memory, byte_vector *out, uint32_t id, const char
 
 /* The first such section, or NULL. */
 const wasm_section *wasm_find_section(const wasm_module *module, wasm_section_id id);
-const wasm_section *wasm_find_custom_section(const wasm_module *module, const char *name);
 
 bool wasm_is_subtype(const wasm_module *module, value_type below, value_type above);
 /* Finds a block type with no parameters and exactly these results, if the module can express one.

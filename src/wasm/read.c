@@ -298,10 +298,19 @@ static void read_target_features(void *context) {
     }
 }
 
+static const wasm_section *find_custom_section(const wasm_module *module, const char *name) {
+    for (uint32_t i = 0; i < module->sections.count; i++) {
+        const wasm_section *section = &module->sections.items[i];
+        if (section->id == SECTION_CUSTOM && wasm_name_is(section->name, name))
+            return section;
+    }
+    return NULL;
+}
+
 /* A malformed custom section does not make a module invalid. */
 static void read_custom(wasm_module *module, arena *memory, const char *name,
                         void (*read)(void *)) {
-    const wasm_section *section = wasm_find_custom_section(module, name);
+    const wasm_section *section = find_custom_section(module, name);
     if (section == NULL)
         return;
     custom_reading state = {module, wasm_read_section(memory, module, section)};
@@ -351,14 +360,5 @@ const wasm_section *wasm_find_section(const wasm_module *module, wasm_section_id
     for (uint32_t i = 0; i < module->sections.count; i++)
         if (module->sections.items[i].id == id)
             return &module->sections.items[i];
-    return NULL;
-}
-
-const wasm_section *wasm_find_custom_section(const wasm_module *module, const char *name) {
-    for (uint32_t i = 0; i < module->sections.count; i++) {
-        const wasm_section *section = &module->sections.items[i];
-        if (section->id == SECTION_CUSTOM && wasm_name_is(section->name, name))
-            return section;
-    }
     return NULL;
 }

@@ -41,7 +41,7 @@ byte_span wasm_write_code_section(arena *memory, const wasm_module *module,
     wasm_write_unsigned(memory, &out, count);
     for (uint32_t i = first; i < module->functions.count; i++)
         wasm_write_sized(memory, &out, chosen_body(module, bodies, i));
-    return (byte_span){out.items, out.count};
+    return span_of(out);
 }
 
 byte_span wasm_write_module(arena *memory, const wasm_module *module, const byte_span *bodies) {
@@ -56,5 +56,5 @@ byte_span wasm_write_module(arena *memory, const wasm_module *module, const byte
     bytes_append(memory, &out, module->bytes.data, before);
     bytes_append(memory, &out, code.data, code.size);
     bytes_append(memory, &out, old.data + old.size, after);
-    return (byte_span){out.items, out.count};
+    return span_of(out);
 }

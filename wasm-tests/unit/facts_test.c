@@ -2,12 +2,13 @@
 #include "facts/configuration.h"
 #include "facts/describe.h"
 #include "modules.h"
+#include "support/text.h"
 
 #include <stdio.h>
 
 /* Describes the last node with this opcode in a function of two parameters. */
 static const char *describe(const char *body, uint32_t opcode) {
-    static char text[1024];
+    char text[1024];
     (void)snprintf(
         text, sizeof text,
         "(module (memory 1) (func (param $x i32) (param $y i32) (result i32) (local $i i32) %s))",
@@ -19,9 +20,10 @@ static const char *describe(const char *body, uint32_t opcode) {
             if (node_at(function, node)->opcode == opcode)
                 last = node;
     ck_assert_uint_ne(last, 0);
-    facts_describe(function, facts_compute(function), facts_compute_demands(function), last, text,
-                   sizeof text);
-    return text;
+    byte_vector remark = {0};
+    facts_describe(function, facts_compute(function), facts_compute_demands(function), last,
+                   function->memory, &remark);
+    return text_string(function->memory, &remark);
 }
 
 START_TEST(conditions_refine_values) {

@@ -13,8 +13,6 @@
 #include "solver/solver.h"
 #include "synth/session.h"
 
-#include <string.h>
-
 typedef struct {
     option_flag dot;
     option_flag lifted;
@@ -34,9 +32,7 @@ typedef struct {
 
 static void write_facts(void *data, node_id node, arena *memory, byte_vector *out) {
     const fact_source *source = data;
-    char text[160];
-    facts_describe(source->function, source->facts, source->demands, node, text, sizeof text);
-    bytes_append(memory, out, text, strlen(text));
+    facts_describe(source->function, source->facts, source->demands, node, memory, out);
 }
 
 static void print_graph(const graph *function, bool as_dot) {

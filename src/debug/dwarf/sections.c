@@ -48,7 +48,7 @@ byte_span rewrite_dwarf(code_map *map, const wasm_module *module) {
             state.old[known] = wasm_read_section(state.memory, module, section);
         else if (IS_IN(copied, section->name))
             bytes_append(state.memory, &out, section->raw.data, section->raw.size);
-        else if (name_starts_with(section->name, ".debug_") && !IS_IN(dropped, section->name))
+        else if (span_starts_with(section->name, ".debug_") && !IS_IN(dropped, section->name))
             arena_fail(state.memory, FAILURE_INPUT, wasm_offset_of(module, section->raw),
                        "this kind of section is not supported (type units, macros or frames?)");
     }
