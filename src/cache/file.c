@@ -99,17 +99,44 @@ static bool identify(file_cache *file, bool *is_new) {
     return format == CACHE_FORMAT || complain(file, "it was written by a later release");
 }
 
-static bool connect_to(file_cache *file, const char *path, int flags, bool *is_new) {
-    /* SQLite gives some relative names, such as ":memory:", meanings of its own. */
-    char *name = sqlite3_mprintf("%s%s", path[0] == '/' ? "" : "./", path);
-    int status = name == NULL
-                     ? SQLITE_NOMEM
-                     : sqlite3_open_v2(name, &file->database,
-                                       flags | SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL);
-    sqlite3_free(name);
+/* Always a URI, since SQLite gives some plain names, such as ":memory:", meanings of its own. */
+static char *uri_of(const char *path, const char *query) {
+    sqlite3_str *uri = sqlite3_str_new(NULL);
+    sqlite3_str_appendall(uri, path[0] == '/' ? "file://" : "file:./");
+    for (; *path != '\0'; path++)
+        sqlite3_str_appendf(uri, strchr("%?#", *path) != NULL ? "%%%02x" : "%c", *path);
+    sqlite3_str_appendall(uri, query);
+    return sqlite3_str_finish(uri);
+}
+
+static bool open_database(file_cache *file, const char *path, const char *query, int flags) {
+    char *uri = uri_of(path, query);
+    flags |= SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_URI;
+    int status = uri == NULL ? SQLITE_NOMEM : sqlite3_open_v2(uri, &file->database, flags, NULL);
+    sqlite3_free(uri);
     return check(file, status) &&
-           check(file, sqlite3_busy_timeout(file->database, PATIENCE_MILLISECONDS)) &&
-           identify(file, is_new);
+           check(file, sqlite3_busy_timeout(file->database, PATIENCE_MILLISECONDS));
+}
+
+static bool cannot_make_log(const file_cache *file) {
+    int status = sqlite3_errcode(file->database);
+    return status == SQLITE_READONLY || status == SQLITE_CANTOPEN;
+}
+
+/* Even a reader needs the log's files, and cannot make them in a read-only folder. There the file
+ * is read without them or any lock: if it changes meanwhile, the entries' own hashes show that. */
+static bool connect_to(file_cache *file, const char *path, int flags, bool *is_new) {
+    if (!open_database(file, path, "", flags))
+        return false;
+    if (sqlite3_exec(file->database, "PRAGMA schema_version", NULL, NULL, NULL) == SQLITE_BUSY)
+        return check(file, SQLITE_BUSY);
+    if (cannot_make_log(file)) {
+        sqlite3_close(file->database);
+        file->database = NULL;
+        if (!open_database(file, path, "?immutable=1", 0))
+            return false;
+    }
+    return identify(file, is_new);
 }
 
 static void make_parents(const char *path) {

@@ -65,6 +65,17 @@ printf '\x03' | dd of=readonly bs=1 seek=18 conv=notrunc status=none
 builds readonly && warned_once 'readonly'
 [ "$(counter functions_cached)" -gt 0 ] || fail "a read-only cache was not read"
 
+# In a read-only folder SQLite cannot make its log. Root has to give up a privilege to notice.
+folder='odd?name #100%'
+mkdir "$folder" && cp good "$folder/cache" && chmod a-w "$folder/cache" "$folder"
+unprivileged=()
+[ "$(id -u)" != 0 ] || unprivileged=(setpriv --bounding-set=-dac_override --inh-caps=-dac_override)
+"${unprivileged[@]}" "$tool" in.wasm -o out.wasm --effort 1 --stats=json --cache "$folder/cache" >stdout
+chmod u+w "$folder"
+same out.wasm plain.wasm
+[ "$(counter functions_cached)" -gt 0 ] || fail "a cache in a read-only folder was not read"
+[ "$(ls "$folder")" = cache ] || fail "the folder was writable"
+
 cp good locked && sql locked 'DELETE FROM entries'
 coproc node --no-warnings -e 'new (require("node:sqlite").DatabaseSync)("locked").exec("BEGIN IMMEDIATE");
     console.log("held"); process.stdin.resume()'
