@@ -113,6 +113,16 @@ void link_close(server_link *link) {
     link->context = NULL;
 }
 
+static bool is_among(const char *codes, const char *error) {
+    size_t length = strcspn(error, " ");
+    for (const char *code = codes; code != NULL && *code != '\0'; code += strspn(code, " ")) {
+        if (strcspn(code, " ") == length && strncmp(code, error, length) == 0)
+            return true;
+        code += strcspn(code, " ");
+    }
+    return false;
+}
+
 /* Writing to a closed socket raises SIGPIPE, whose handling is the program's and not a library's.
  * So the signal is blocked on this thread, and taken back if the write raised it. */
 static redisReply *read_reply(server_link *link, const char *tolerated) {
@@ -128,8 +138,7 @@ static redisReply *read_reply(server_link *link, const char *tolerated) {
     }
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     redisReply *reply = received;
-    if (reply == NULL || reply->type != REDIS_REPLY_ERROR ||
-        (tolerated != NULL && strncmp(reply->str, tolerated, strlen(tolerated)) == 0))
+    if (reply == NULL || reply->type != REDIS_REPLY_ERROR || is_among(tolerated, reply->str))
         return reply;
     complain(link, reply->str);
     freeReplyObject(reply);

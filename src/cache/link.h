@@ -22,7 +22,8 @@ bool link_open(server_link *link, const char *url);
 void link_close(server_link *link);
 
 /* These take hiredis's formats. A reply is freed with freeReplyObject. An error from the server is
- * a failure, and gives NULL, unless it begins with `tolerated`, which may be NULL. */
+ * a failure, and gives NULL, unless its code is one of the words of `tolerated`, which may be NULL.
+ */
 redisReply *link_ask(server_link *link, const char *tolerated, const char *format, ...);
 /* Commands whose replies do not matter go out together, and are settled before the next question.
  */

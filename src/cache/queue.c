@@ -68,6 +68,13 @@ static cache_key_text name_of_parcel(const void *data, size_t size) {
     return key_text(key_add_bytes((cache_key){0, 0}, (byte_span){data, size}));
 }
 
+/* Each build has a stream of its own, which would outlive it. Its jobs are useless without their
+ * parcels, and a worker makes the stream again. */
+static void renew_stream(queue *jobs, uint32_t *unread) {
+    link_tell(&jobs->link, unread, "EXPIRE " LINK_PREFIX "jobs:%s %d", jobs->build.text,
+              PARCEL_SECONDS);
+}
+
 void queue_offer(queue *jobs, byte_span parcel, const queue_job *offered, uint32_t count) {
     cache_key_text name = name_of_parcel(parcel.data, parcel.size);
     uint32_t unread = 0;
@@ -78,6 +85,7 @@ void queue_offer(queue *jobs, byte_span parcel, const queue_job *offered, uint32
                   "XADD " LINK_PREFIX "jobs:%s MAXLEN ~ %d * parcel %s function %u growth %u",
                   jobs->build.text, MOST_JOBS, name.text, offered[index].function_index,
                   offered[index].growth_allowance);
+    renew_stream(jobs, &unread);
     link_settle(&jobs->link, &unread);
 }
 
@@ -102,7 +110,16 @@ static bool read_job(const redisReply *entries, queue_job *job) {
     return job->id[0] != '\0';
 }
 
-/* The group is gone after `cache clear`, and is then made again. */
+static void join_group(queue *jobs) {
+    freeReplyObject(link_ask(&jobs->link, "BUSYGROUP",
+                             "XGROUP CREATE " LINK_PREFIX "jobs:%s workers 0 MKSTREAM",
+                             jobs->build.text));
+    uint32_t unread = 0;
+    renew_stream(jobs, &unread);
+    link_settle(&jobs->link, &unread);
+}
+
+/* The group is gone after `cache clear` or a quiet hour, and is then made again. */
 static bool note_group(queue *jobs, redisReply *reply) {
     jobs->has_joined = reply == NULL || reply->type != REDIS_REPLY_ERROR;
     freeReplyObject(reply);
@@ -113,8 +130,7 @@ bool queue_take(queue *jobs, const char *worker_name, double orphan_seconds, que
     server_link *link = &jobs->link;
     const char *build = jobs->build.text;
     if (!jobs->has_joined)
-        freeReplyObject(link_ask(link, "BUSYGROUP",
-                                 "XGROUP CREATE " LINK_PREFIX "jobs:%s workers 0 MKSTREAM", build));
+        join_group(jobs);
     freeReplyObject(
         link_ask(link, NULL, "SET " LINK_PREFIX "workers:%s 1 EX %d", build, PRESENCE_SECONDS));
     redisReply *reply =
@@ -123,9 +139,10 @@ bool queue_take(queue *jobs, const char *worker_name, double orphan_seconds, que
     job->is_orphan = read_job(element(reply, 1), job);
     if (!note_group(jobs, reply) || job->is_orphan)
         return job->is_orphan;
-    reply = link_ask(
-        link, "", "XREADGROUP GROUP workers %s COUNT 1 BLOCK %d STREAMS " LINK_PREFIX "jobs:%s >",
-        worker_name, WAIT_MILLISECONDS, build);
+    reply =
+        link_ask(link, "NOGROUP UNBLOCKED",
+                 "XREADGROUP GROUP workers %s COUNT 1 BLOCK %d STREAMS " LINK_PREFIX "jobs:%s >",
+                 worker_name, WAIT_MILLISECONDS, build);
     bool found = read_job(element(element(reply, 0), 1), job);
     note_group(jobs, reply);
     return found;

@@ -54,6 +54,11 @@ expect 0 cache stats --cache "$url"
 has stdout '^functions +22'
 lacks stdout p%40ss
 
+# A worker that may not read the queue says so.
+redis acl setuser limited on '>word' '~*' +@all -xreadgroup >/dev/null
+expect 1 worker --cache "redis://limited:word@127.0.0.1:$port/2" --idle-exit 1
+has stderr NOPERM
+
 # Well-formed entries with the wrong code, and then with none at all.
 redis keys 'wasm-superopt:1:function:*' | sed 's/.*://' | "$(dirname "$tool")/plant-entries" "$url"
 builds "$url" && quietly
@@ -71,6 +76,7 @@ expect 0 cache clear --cache "$url"
 expect 0 worker --cache "$url" --idle-exit 0.1
 builds "$url" && quietly
 counter_is functions_queued 302
+[ "$(redis ttl "$(stream)")" -gt 0 ] || fail "the stream of jobs never expires"
 
 # With the client's results gone, the jobs are to do. The first worker dies with one in hand.
 forget_results
