@@ -7,6 +7,10 @@ expect 2 rules
 expect 2 rules prove
 expect 2 rules infer
 expect 1 rules check missing.rules
+expect 2 rules check --rules missing.rules
+has stderr 'rules check does not take --rules'
+expect 2 rules check -o out.rules
+expect 2 rules infer missing.rules --top 3
 
 cat >wrong.rules <<'END'
 (version 1)
@@ -102,8 +106,40 @@ has stdout 'i32.const -22'
 if ! cmp -s mined.rules <("$tool" rules mine -Oz -j 1 seen.wat -o -); then
     fail "mining depends on the threads or the cache"
 fi
+expect 0 cache stats
+has stdout '^fragments +[1-9]'
+echo 'not a cache' >notes.txt
+expect 0 rules mine -Oz seen.wat --cache notes.txt
+has stderr 'went on without the cache'
+expect 2 rules mine --rank profile seen.wat
 expect 2 rules mine -O1 seen.wat
 expect 2 rules mine --rank age seen.wat
+
+# mines BODY...: mines a function of two arguments for each body, and proves the rules.
+mines() {
+    local body count=0
+    for body in "$@"; do
+        echo "(func (export \"f$((count++))\") (param i32 i32) (result i32) $body)"
+    done >some.wat
+    expect 0 rules mine -Oz some.wat -o some.rules
+    "$tool" rules check some.rules >checked || fail "$(cat checked)"
+}
+
+# Constants that are equal by chance, and the two spellings of a sum, make one group.
+mines '(i32.sub (i32.or (local.get 0) (i32.const 12)) (i32.const 12))' \
+    '(i32.add (i32.or (local.get 0) (i32.const 49)) (i32.const -49))'
+has stdout '^1\. found 2 times'
+
+# Both constants of this result must follow the mask before any other mask is valid.
+mines '(i32.sub (i32.add (local.get 0) (i32.const 7))
+    (i32.and (i32.add (local.get 0) (i32.const -1)) (i32.const 7)))'
+has stdout '1 of those reach beyond their example'
+lacks some.rules '=> .* -?[2-9]'
+
+# A count of 63 is no other constant than one of 31.
+mines '(i32.add (local.get 0) (i32.shr_s (local.get 1) (i32.const 31)))'
+has stdout '^Its weakest precondition admits nothing else \(proved\)'
+has stdout '1 got a precondition, and 0 of those reach beyond'
 
 # A profile puts the rewrite that runs most before the one that occurs most.
 {

@@ -1,5 +1,5 @@
 /* `wasm-superopt rules`: proves rewrite rules, infers their preconditions, and mines new ones. */
-#include "cli/command.h"
+#include "cli/cache_place.h"
 #include "job/job.h"
 #include "rules/infer/infer.h"
 #include "rules/mine/mine.h"
@@ -187,7 +187,10 @@ static void collect(invocation *call, const choices *chosen, synth_observer obse
         }
         request.profiles = &counts;
         request.profile_count = counts.name != NULL;
-        job_run(call->memory, &request, command_read_binary(call, call->operands.items[i]));
+        const job_result *result =
+            job_run(call->memory, &request, command_read_binary(call, call->operands.items[i]));
+        for (uint32_t k = 0; k < result->warnings.count; k++)
+            command_warn("%s", result->warnings.items[k]);
         arena_rewind(call->memory, mark);
     }
     call->file = NULL;
@@ -209,6 +212,9 @@ static int mine(invocation *call, const choices *chosen) {
                      settings_level_name(&call->settings));
     if (chosen->profiles.count != 0 && chosen->profiles.count != call->operands.count)
         command_fail(call, EXIT_BAD_USAGE, "give one --profile for each module, or none");
+    if (chosen->profiles.count == 0 && request.rank == RANK_BY_PROFILE)
+        command_fail(call, EXIT_BAD_USAGE, "--rank profile needs a --profile for each module");
+    choose_cache_place(call);
     find_collector collector;
     collect(call, chosen, collector_open(&collector));
     byte_vector file = rules_mine(call->memory, &collector, &request);
@@ -228,6 +234,26 @@ static const struct {
     {"mine", "a module", mine},
 };
 
+/* Ignoring one could mislead: `check --rules FILE` would report on the built-in rules. */
+static void refuse_foreign_options(const invocation *call, const char *action,
+                                   const choices *chosen) {
+    bool mines = strcmp(action, "mine") == 0;
+    const struct {
+        const char *name;
+        bool is_foreign;
+    } given[] = {
+        {"output", chosen->output != NULL && strcmp(action, "check") == 0},
+        {"top", chosen->top != DEFAULT_TOP && !mines},
+        {"rank", chosen->rank != NULL && !mines},
+        {"profile", chosen->profiles.count != 0 && !mines},
+        {"rules", chosen->rules != NULL && !mines},
+    };
+    for (size_t i = 0; i < ARRAY_LENGTH(given); i++)
+        if (given[i].is_foreign)
+            command_fail(call, EXIT_BAD_USAGE, "rules %s does not take --%s", action,
+                         given[i].name);
+}
+
 static int run(invocation *call) {
     choices chosen = {.top = DEFAULT_TOP};
     command_parse(call, &chosen, 1, UINT32_MAX);
@@ -239,6 +265,7 @@ static int run(invocation *call) {
             continue;
         if (actions[i].needs != NULL && call->operands.count == 0)
             command_fail(call, EXIT_BAD_USAGE, "rules %s needs %s", name, actions[i].needs);
+        refuse_foreign_options(call, name, &chosen);
         return actions[i].run(call, &chosen);
     }
     command_fail(call, EXIT_BAD_USAGE, "rules takes check, infer or mine, not '%s'", name);

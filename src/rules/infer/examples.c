@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { SMALL_WORD = 4, GUESS_TRIALS = 24, INVENTIONS = 12000 };
+enum { SMALL_WORD = 4, GUESS_TRIALS = 24, VARIATION_TRIALS = 100, INVENTIONS = 12000 };
 enum { POSITIVE_QUOTA = 250, NEGATIVE_QUOTA = 400 }; /* for the small and the real machine each */
 
 static uint64_t random_bits(inference_tools *tools) {
@@ -187,6 +187,60 @@ bool example_refutes(const rule *subject, const example *tried) {
     return run(subject, tried) == EXAMPLE_NEGATIVE;
 }
 
+static void choose_variables(example_set *set, example *tried) {
+    for (expression_id input = 1; input <= set->subject->pattern; input++)
+        if (rule_at(set->subject, input)->kind == RULE_VARIABLE)
+            choose_input(set, tried, input);
+    check_facts(set->subject, tried, true);
+}
+
+static bool seems_constant(example_set *set, example *tried, expression_id part) {
+    const rule *subject = set->subject;
+    uint64_t first = 0;
+    for (uint32_t trial = 0; trial < VARIATION_TRIALS; trial++) {
+        uint64_t value = 0;
+        choose_variables(set, tried);
+        rule_evaluate(subject, &tried->widths, tried->inputs, part, &value);
+        value = part == subject->pattern ? visible_part(subject, tried, value) : value;
+        if (trial != 0 && value != first)
+            return false;
+        first = value;
+    }
+    set->tools->work += VARIATION_TRIALS / 4;
+    return true;
+}
+
+/* Tests for equality are left out, since trials seldom make them true. */
+static bool has_idle_part(example_set *set, example *tried) {
+    const rule *subject = set->subject;
+    for (expression_id part = 1; part < subject->pattern; part++) {
+        const rule_expression *item = rule_at(subject, part);
+        if (!item->constant && item->kind >= INTEGER_LT_S && item->kind <= INTEGER_GE_U &&
+            seems_constant(set, tried, part))
+            return true;
+    }
+    return seems_constant(set, tried, subject->pattern);
+}
+
+static bool is_extreme(uint64_t value, uint32_t width) {
+    return value == 0 || value == integer_mask(width);
+}
+
+bool example_is_degenerate(example_set *set, example *tried, const example *typical) {
+    const rule *subject = set->subject;
+    bool differs = false;
+    for (expression_id input = 1; input < subject->expressions.count; input++) {
+        uint32_t type = rule_at(subject, input)->type;
+        if (!rule_is_parameter(rule_at(subject, input)->kind))
+            continue;
+        if (is_extreme(tried->inputs[input], tried->widths.of[type]) &&
+            !is_extreme(typical->inputs[input], typical->widths.of[type]))
+            return true;
+        differs |= tried->inputs[input] != typical->inputs[input];
+    }
+    return differs && !rule_at(subject, subject->result)->constant && has_idle_part(set, tried);
+}
+
 static example_label guess(example_set *set, example *tried) {
     const rule *subject = set->subject;
     if (!rule_holds(subject, &tried->widths, tried->inputs, subject->assumption) ||
@@ -202,12 +256,17 @@ static example_label guess(example_set *set, example *tried) {
             return outcome;
         if (outcome == EXAMPLE_POSITIVE)
             label = outcome;
-        for (expression_id input = 1; input <= subject->pattern; input++)
-            if (rule_at(subject, input)->kind == RULE_VARIABLE)
-                choose_input(set, tried, input);
-        check_facts(subject, tried, true);
+        choose_variables(set, tried);
     }
     return label;
+}
+
+/* A degenerate example may still be negative, and then it counts. */
+static example_label focus(example_set *set, example *tried) {
+    if (tried->label == EXAMPLE_POSITIVE && set->typical != NULL &&
+        example_is_degenerate(set, tried, set->typical))
+        tried->label = EXAMPLE_USELESS;
+    return tried->label;
 }
 
 example_label example_guess(example_set *set, example *tried) {
@@ -245,7 +304,7 @@ example_label example_classify(example_set *set, example *tried) {
     solver_answer answer = find_refutation(set, tried);
     if (answer != SOLVER_UNSATISFIABLE)
         tried->label = answer == SOLVER_SATISFIABLE ? EXAMPLE_NEGATIVE : EXAMPLE_USELESS;
-    return tried->label;
+    return focus(set, tried);
 }
 
 static uint64_t key_of(const rule *subject, const example *keyed) {

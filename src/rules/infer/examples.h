@@ -33,7 +33,8 @@ typedef struct {
 typedef struct {
     inference_tools *tools;
     const rule *subject;
-    bool small_widths; /* whether examples may come from a machine whose i32 has 4 bits */
+    bool small_widths;      /* whether examples may come from a machine whose i32 has 4 bits */
+    const example *typical; /* if not NULL, what is degenerate beside it is no positive example */
     VECTOR(example) all;
     uint32_t counts[2]; /* by label */
     index_map seen;
@@ -51,6 +52,10 @@ example example_allocate(arena *memory, const rule *subject);
 
 /* Whether the rule fails on exactly these inputs, variables included. */
 bool example_refutes(const rule *subject, const example *tried);
+/* Whether a parameter is 0 or -1 where the typical one is neither, or the pattern or a comparison
+ * in it seems not to depend on the variables. Such cases make a precondition long, and do not occur
+ * in code that has been optimized. Changes the example's variables. */
+bool example_is_degenerate(example_set *set, example *tried, const example *typical);
 /* Labels by trying some values of the variables, so a positive label is only a guess. */
 example_label example_guess(example_set *set, example *tried);
 /* Labels for certain. */

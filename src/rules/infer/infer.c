@@ -198,6 +198,8 @@ static void require_example(inference *work, const rule *original, const example
     }
     work->has_required = example_classify(&work->examples, &moved) == EXAMPLE_POSITIVE &&
                          examples_add(&work->examples, &moved);
+    if (work->has_required && work->request->is_focused)
+        work->examples.typical = arena_copy(work->tools.memory, &moved, sizeof moved);
 }
 
 static void gather_examples(inference *work, const rule *original) {

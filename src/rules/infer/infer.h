@@ -24,6 +24,7 @@ typedef struct {
     uint64_t work_limit;
     bool (*is_late)(void *state); /* asked between steps; may be NULL */
     const example *required;      /* a precondition must accept it if it is positive; may be NULL */
+    bool is_focused; /* it need not accept what is degenerate beside the required example */
     /* Is told of each valid precondition that is better than the last. May be NULL. */
     void (*report)(void *state, const inference_result *partial);
     void *state;

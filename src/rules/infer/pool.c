@@ -104,7 +104,6 @@ static bool has_kind_between(const expression_pool *pool, uint32_t least, uint32
 static const struct {
     uint8_t kind, least, most;
 } vocabulary[] = {
-
     {INTEGER_AND, 0, RULE_KIND_COUNT},
     {INTEGER_OR, 0, RULE_KIND_COUNT},
     {INTEGER_ADD, 0, RULE_KIND_COUNT},
@@ -129,6 +128,11 @@ static const struct {
     {RULE_EXTEND_I32_U, RULE_WRAP, RULE_EXTEND_I32_U},
     {RULE_EXTEND_I32_S, RULE_WRAP, RULE_EXTEND_I32_U},
 };
+
+static bool undoes_product(const expression_pool *pool, uint32_t kind) {
+    return pool->divides_factors && kind == INTEGER_DIV_U &&
+           has_kind_between(pool, INTEGER_MUL, INTEGER_MUL);
+}
 
 static void enumerate_unary(expression_pool *pool, uint32_t kind, uint32_t type, uint32_t weight) {
     rule_typing typing = rule_operators[kind].typing;
@@ -253,7 +257,8 @@ const index_vector *pool_level(expression_pool *pool, uint32_t type, uint32_t we
         for (uint32_t type = 0; type < RULE_TYPE_COUNT; type++)
             enumerate_lowest_bits(pool, type, pool->weight);
         for (uint32_t i = 0; i < ARRAY_LENGTH(vocabulary); i++) {
-            if (!has_kind_between(pool, vocabulary[i].least, vocabulary[i].most))
+            if (!has_kind_between(pool, vocabulary[i].least, vocabulary[i].most) &&
+                !undoes_product(pool, vocabulary[i].kind))
                 continue;
             for (uint32_t operands = 0; operands < RULE_TYPE_COUNT; operands++)
                 (rule_operators[vocabulary[i].kind].arity == 1

@@ -26,7 +26,8 @@ typedef struct {
     uint32_t base_count; /* of the rule's own expressions */
     uint32_t weight;     /* up to which the levels are complete */
     index_vector levels[RULE_TYPE_COUNT][POOL_WEIGHT_LIMIT + 1];
-    byte_vector varies; /* by expression: whether a parameter occurs in it */
+    byte_vector varies;   /* by expression: whether a parameter occurs in it */
+    bool divides_factors; /* quotients are enumerated for a rule that only multiplies, too */
     lanes probes;
     index_map seen;
 } expression_pool;

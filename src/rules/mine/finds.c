@@ -45,7 +45,6 @@ static void record(void *state) {
 
 static void observe(void *state, byte_span key, const synth_problem *problem,
                     const synth_result *result) {
-
     find_collector *collector = state;
     if (!result->found)
         return;

@@ -1,19 +1,25 @@
 /* Fills the holes of the result, infers the precondition, and then tries the rule at both widths.
+ * If the precondition is long or none is found, variants with fewer unknowns compete with it.
  * Each step goes through the rule's text, so what is proved is what the user gets. */
 #include "rules/mine/generalize.h"
 
 #include "rules/evaluate.h"
 #include "rules/infer/infer.h"
 #include "rules/mine/holes.h"
+#include "rules/mine/reach.h"
+#include "rules/mine/variant.h"
 #include "rules/parse.h"
 #include "rules/print.h"
 #include "rules/prove.h"
 #include "support/attempt.h"
 
 #include <string.h>
+#include <xxhash.h>
 
 /* Many rules are mined at once, so each gets a part of what `rules infer` would spend. */
-enum { WORK_DIVISOR = 5, SUCCINCT_SIZE = 24, NEIGHBOUR_TRIALS = 2000 };
+enum { WORK_DIVISOR = 5, FOCUSED_WORK_DIVISOR = 10, VARIANT_LIMIT = 7 };
+/* In expressions of a precondition. */
+enum { SHORT_SIZE = 9, SUCCINCT_SIZE = 24, SACRIFICE_SIZE = 4 };
 
 typedef struct {
     arena *memory;
@@ -67,36 +73,24 @@ static example example_for(arena *memory, const rule *target, const rule_outline
     return made;
 }
 
-static bool accepts(const rule *general, const example *on) {
-    return rule_holds(general, &on->widths, on->inputs, general->precondition);
+static bool accepts(arena *memory, const rule *general, const rule_outline *instance) {
+    example on = example_for(memory, general, instance);
+    return rule_holds(general, &on.widths, on.inputs, general->assumption) &&
+           rule_holds(general, &on.widths, on.inputs, general->precondition);
 }
 
-static bool has_parameters(const rule *general) {
-    for (expression_id part = 1; part < general->expressions.count; part++)
-        if (rule_is_parameter(rule_at(general, part)->kind))
-            return true;
-    return false;
+static uint32_t condition_size(const rule *measured) {
+    return rule_expression_size(measured, measured->assumption) +
+           rule_expression_size(measured, measured->precondition);
 }
 
-static bool accepts_a_neighbour(inference_tools *tools, const rule *general, const example *first) {
-    example_set set = {.tools = tools, .subject = general};
-    example made = example_allocate(tools->memory, general);
-    for (uint32_t trial = 0; trial < NEIGHBOUR_TRIALS; trial++) {
-        example_mutate(&set, first, &made);
-        if (accepts(general, &made) &&
-            memcmp(made.inputs, first->inputs, general->expressions.count * sizeof(uint64_t)) != 0)
-            return true;
-    }
-    return false;
-}
-
-static void keep_if_succinct(void *state, const inference_result *partial) {
-    if (rule_expression_size(&partial->found, partial->found.precondition) <= SUCCINCT_SIZE)
-        *(inference_result *)state = *partial;
+static bool is_proved(inference_tools *tools, const rule *claim, uint32_t effort) {
+    uint32_t budget = rule_proof_budget(effort) / WORK_DIVISOR;
+    return rule_prove(tools->scratch, tools->prover, claim, budget).verdict == PROOF_VALID;
 }
 
 /* The same rule with its types left to inference, if it is proved so; otherwise the rule. */
-static const rule *widen(inference_tools *tools, const rule *typed, uint32_t budget) {
+static const rule *widen(inference_tools *tools, const rule *typed, uint32_t effort) {
     rule untyped = rule_copy(tools->memory, typed);
     for (expression_id part = 1; part < untyped.expressions.count; part++) {
         rule_expression *item = &untyped.expressions.items[part];
@@ -108,44 +102,186 @@ static const rule *widen(inference_tools *tools, const rule *typed, uint32_t bud
     rule_print(tools->memory, &read.text, &untyped);
     const rule *generic = end_reading(&read);
     return generic != NULL && generic->generic_count > typed->generic_count &&
-                   rule_prove(tools->scratch, tools->prover, generic, budget).verdict == PROOF_VALID
+                   is_proved(tools, generic, effort)
                ? generic
                : typed;
 }
 
-/* Returns NULL if there is no rule for more than the first instance. */
-static const rule *search(inference_tools *tools, const char *name, const rule_outline *instances,
-                          uint32_t count, uint32_t effort, generalization *outcome) {
-    arena *memory = tools->memory;
-    reading read = begin_reading(memory);
-    outline_print(memory, &read.text, instances, name, holes_fill(tools, instances, count));
-    const rule *symbolic = end_reading(&read);
-    if (symbolic == NULL)
-        return NULL;
-    example first = example_for(memory, symbolic, instances);
-    inference_result *succinct = ARENA_NEW(memory, inference_result);
+typedef struct {
+    const rule *general; /* NULL until there is one */
+    bool is_weakest;
+    bool *covers; /* by instance */
+    uint32_t covered;
+    uint32_t sacrifice_count; /* constants that are fixed */
+} candidate;
+
+typedef struct {
+    inference_tools tools;
+    const char *name;
+    const rule_outline *instances;
+    uint32_t count, effort;
+    group_variant variant; /* the one being tried */
+    index_map tried;       /* by the hash of a variant's text */
+    candidate best;
+    bool is_tied;
+} generalizer;
+
+static bool is_succinct(const candidate *offered) {
+    return condition_size(offered->general) <= SUCCINCT_SIZE;
+}
+
+/* Saying more is worth a few words. */
+static uint32_t weighted_size(const candidate *offered) {
+    return condition_size(offered->general) + offered->sacrifice_count * SACRIFICE_SIZE +
+           (offered->is_weakest ? 0 : SACRIFICE_SIZE);
+}
+
+static bool is_better(const candidate *offered, const candidate *best) {
+    if (best->general == NULL)
+        return true;
+    if (is_succinct(offered) != is_succinct(best))
+        return is_succinct(offered);
+    if (offered->covered != best->covered)
+        return offered->covered > best->covered;
+    return weighted_size(offered) < weighted_size(best);
+}
+
+static solver_answer reaches_beyond(generalizer *work, const rule *general) {
+    example first = example_for(work->tools.memory, general, work->instances);
+    return rule_reaches_beyond(&work->tools, general, &first);
+}
+
+static void consider(generalizer *work, const rule *general, bool is_weakest) {
+    arena *memory = work->tools.memory;
+    candidate offered = {arena_copy(memory, general, sizeof *general), is_weakest,
+                         ARENA_ARRAY(memory, bool, work->count), 0, work->variant.fixed_count};
+    for (uint32_t i = 0; i < work->variant.instances.count; i++) {
+        bool covers = accepts(memory, general, &work->variant.instances.items[i]);
+        offered.covers[work->variant.origins.items[i]] = covers;
+        offered.covered += covers;
+    }
+    if (offered.covers[0] && is_better(&offered, &work->best) &&
+        reaches_beyond(work, general) == SOLVER_SATISFIABLE)
+        work->best = offered;
+}
+
+static void consider_partial(void *state, const inference_result *partial) {
+    consider(state, &partial->found, false);
+}
+
+static bool is_new_variant(generalizer *work) {
+    arena *memory = work->tools.memory;
+    byte_vector text = {0};
+    rule unfilled = work->variant.instances.items[0].shape;
+    unfilled.name = work->name;
+    rule_print(memory, &text, &unfilled);
+    uint64_t hash = XXH3_64bits(text.items, text.count);
+    bool is_new = map_get(&work->tried, hash) == 0;
+    map_put(memory, &work->tried, hash, 1);
+    return is_new;
+}
+
+static const rule *read_outline(generalizer *work, const rule_outline *outline,
+                                const char *const *texts) {
+    reading read = begin_reading(work->tools.memory);
+    outline_print(work->tools.memory, &read.text, outline, work->name, texts);
+    return end_reading(&read);
+}
+
+static inference_result infer(generalizer *work, const rule *symbolic, bool is_focused) {
+    example first = example_for(work->tools.memory, symbolic, work->instances);
+    uint64_t share = is_focused ? FOCUSED_WORK_DIVISOR : WORK_DIVISOR;
     const inference_request request = {
-        .work_limit = (uint64_t)INFERENCE_WORK / WORK_DIVISOR / 100 * effort,
+        .work_limit = INFERENCE_WORK / share / 100 * work->effort,
         .required = &first,
-        .report = keep_if_succinct,
-        .state = succinct,
+        .is_focused = is_focused,
+        .report = consider_partial,
+        .state = work,
     };
-    inference_result result = rule_infer(memory, symbolic, &request);
-    if (result.status < INFERRED_VALID)
+    return rule_infer(work->tools.memory, symbolic, &request);
+}
+
+/* Makes it the current variant. Returns NULL if it has nothing new to offer. */
+static const rule *fill_variant(generalizer *work, sacrifices given_up) {
+    group_variant *variant = &work->variant;
+    *variant = variant_create(work->tools.memory, work->instances, work->count, given_up);
+    if (!variant->has_unknowns || !is_new_variant(work))
         return NULL;
-    if (succinct->status == INFERRED_NOTHING)
-        *succinct = result;
-    keep_if_succinct(succinct, &result);
-    const rule *general = &succinct->found;
-    first = example_for(memory, general, instances);
-    bool is_weakest = result.status == INFERRED_WEAKEST;
-    if (!has_parameters(general))
-        *outcome = GENERALIZED_NO_CONSTANTS;
-    else if (accepts(general, &first) && accepts_a_neighbour(tools, general, &first))
-        *outcome = is_weakest ? GENERALIZED_FULLY : GENERALIZED_PARTLY;
-    else if (is_weakest && !accepts_a_neighbour(tools, &result.found, &first))
-        *outcome = GENERALIZED_UNIQUE;
-    return *outcome >= GENERALIZED_PARTLY ? general : NULL;
+    const rule_outline *instances = variant->instances.items;
+    return read_outline(work, instances,
+                        holes_fill(&work->tools, instances, variant->instances.count));
+}
+
+static void infer_focused(generalizer *work, const rule *symbolic) {
+    inference_result result = infer(work, symbolic, true);
+    if (result.status == INFERRED_WEAKEST)
+        consider(work, &result.found, false);
+}
+
+static bool has_rule_within(const generalizer *work, uint32_t size) {
+    const candidate *best = &work->best;
+    return best->general != NULL && condition_size(best->general) <= size;
+}
+
+/* Only a precondition for the whole group, with nothing given up, counts as the weakest. */
+static void try_whole(generalizer *work, const rule *symbolic) {
+    inference_result result = infer(work, symbolic, false);
+    if (result.status == INFERRED_WEAKEST) {
+        consider(work, &result.found, true);
+        work->is_tied = reaches_beyond(work, &result.found) == SOLVER_UNSATISFIABLE;
+    }
+    if (!work->is_tied && !has_rule_within(work, SHORT_SIZE))
+        infer_focused(work, symbolic);
+}
+
+static void try_variant(generalizer *work, sacrifices given_up) {
+    if (work->is_tied || has_rule_within(work, SUCCINCT_SIZE) || work->tried.count >= VARIANT_LIMIT)
+        return;
+    const rule *symbolic = fill_variant(work, given_up);
+    if (symbolic != NULL)
+        infer_focused(work, symbolic);
+}
+
+static void try_variants(generalizer *work) {
+    uint32_t all = variant_all_constants(work->instances);
+    try_variant(work, (sacrifices){.joins = true});
+    try_variant(work, (sacrifices){.joins = true, .fixes_facts = true});
+    try_variant(work, (sacrifices){.joins = true,
+                                   .fixed_constants =
+                                       variant_steady_constants(work->instances, work->count)});
+    for (uint32_t bit = 1; bit <= all; bit <<= 1)
+        try_variant(work, (sacrifices){.fixes_facts = true, .fixed_constants = all ^ bit});
+}
+
+/* The last resort needs no inference. */
+static void try_loosening(generalizer *work) {
+    sacrifices constants = {.fixed_constants = variant_all_constants(work->instances)};
+    work->variant = variant_create(work->tools.memory, work->instances, work->count, constants);
+    rule_outline loose = variant_loosen_facts(&work->tools, work->instances);
+    const rule *general = read_outline(work, &loose, NULL);
+    if (general != NULL && is_proved(&work->tools, general, work->effort))
+        consider(work, general, false);
+}
+
+static generalization search(generalizer *work) {
+    const rule *symbolic = fill_variant(work, (sacrifices){0});
+    if (!work->variant.has_unknowns)
+        return GENERALIZED_NO_CONSTANTS;
+    if (symbolic != NULL)
+        try_whole(work, symbolic);
+    try_variants(work);
+    if (work->best.general == NULL && !work->is_tied)
+        try_loosening(work);
+    if (work->best.general != NULL)
+        return work->best.is_weakest ? GENERALIZED_FULLY : GENERALIZED_PARTLY;
+    return work->is_tied ? GENERALIZED_UNIQUE : GENERALIZED_NOT;
+}
+
+static const rule *rule_for_first(generalizer *work) {
+    reading read = begin_reading(work->tools.memory);
+    outline_print(work->tools.memory, &read.text, work->instances, work->name, NULL);
+    read_rule(&read);
+    return read.rules.items;
 }
 
 general_rule rule_generalize(arena *memory, const char *name, const rule_outline *instances,
@@ -153,22 +289,16 @@ general_rule rule_generalize(arena *memory, const char *name, const rule_outline
     arena lasting = {.failure = memory->failure};
     arena scratch = {.failure = memory->failure};
     solver prover = {0};
-    inference_tools tools = {.memory = &lasting, .scratch = &scratch, .prover = &prover};
-    general_rule made = {.covers = ARENA_ARRAY(memory, bool, count)};
-    const rule *general = search(&tools, name, instances, count, effort, &made.outcome);
-    made.covers[0] = true;
-    for (uint32_t i = 1; general != NULL && i < count; i++) {
-        example instance = example_for(&lasting, general, &instances[i]);
-        made.covers[i] = accepts(general, &instance);
-    }
-    if (general == NULL) {
-        reading read = begin_reading(&lasting);
-        outline_print(&lasting, &read.text, instances, name, NULL);
-        read_rule(&read);
-        general = read.rules.items;
-    }
-    rule_print(memory, &made.text,
-               widen(&tools, general, rule_proof_budget(effort) / WORK_DIVISOR));
+    generalizer work = {.tools = {.memory = &lasting, .scratch = &scratch, .prover = &prover},
+                        .name = name,
+                        .instances = instances,
+                        .count = count,
+                        .effort = effort};
+    general_rule made = {.outcome = search(&work), .covers = ARENA_ARRAY(memory, bool, count)};
+    const rule *general = work.best.general != NULL ? work.best.general : rule_for_first(&work);
+    for (uint32_t i = 0; i < count; i++)
+        made.covers[i] = work.best.general != NULL ? work.best.covers[i] : i == 0;
+    rule_print(memory, &made.text, widen(&work.tools, general, effort));
     solver_reset(&prover);
     arena_release(&scratch);
     arena_release(&lasting);

@@ -6,16 +6,16 @@
 
 typedef enum {
     GENERALIZED_NOT,          /* the rule is for the first instance alone */
-    GENERALIZED_NO_CONSTANTS, /* its pattern has none, so it was general already */
-    GENERALIZED_UNIQUE,       /* its weakest precondition accepts no neighbour of that instance */
-    GENERALIZED_PARTLY,       /* its precondition accepts the first instance and others */
-    GENERALIZED_FULLY,        /* the weakest precondition was found */
+    GENERALIZED_NO_CONSTANTS, /* it has neither constants nor facts, so it was general already */
+    GENERALIZED_UNIQUE, /* proved: its weakest precondition does not reach beyond that instance */
+    GENERALIZED_PARTLY, /* its precondition does, as rules/mine/reach.h defines it */
+    GENERALIZED_FULLY,  /* and is the weakest */
     GENERALIZATION_COUNT,
 } generalization;
 
 typedef struct {
     generalization outcome;
-    byte_vector text; /* of the rule, with a short precondition if the weakest is long */
+    byte_vector text; /* of the rule */
     bool *covers;     /* by instance */
 } general_rule;
 

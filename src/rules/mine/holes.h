@@ -5,7 +5,7 @@
 #include "rules/mine/outline.h"
 
 /* `instances` are outlines of one shape; the first matters most. Returns, by expression, the text
- * of an expression for each hole, which has the hole's value in the first instance. */
+ * of an expression for each hole, with which the first instance is still valid. */
 const char **holes_fill(inference_tools *tools, const rule_outline *instances, uint32_t count);
 
 #endif

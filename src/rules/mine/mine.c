@@ -145,6 +145,10 @@ static void report_group(miner *work, const rewrite_group *group, uint32_t place
         rule_print_text(memory, &text, "Generalized %s, for %" PRIu64 " of them:\n",
                         outcome_names[general.outcome], covered.occurrences);
         bytes_append(memory, &text, general.text.items, general.text.count);
+    } else if (general.outcome == GENERALIZED_UNIQUE) {
+        rule_print_text(memory, &text, "Its weakest precondition admits nothing else (proved).\n");
+    } else if (general.outcome == GENERALIZED_NOT) {
+        rule_print_text(memory, &text, "No general form was found.\n");
     }
     rule_print_text(memory, &text, "\n");
     work->request->print(work->request->state, &text);
@@ -164,7 +168,12 @@ static void report_summary(const miner *work, uint32_t listed) {
     for (uint32_t outcome = GENERALIZATION_COUNT; outcome-- > 0;)
         rule_print_text(work->memory, &text, "%s %u %s", outcome == GENERALIZED_FULLY ? ":" : ",",
                         work->outcomes[outcome], outcome_names[outcome]);
-    rule_print_text(work->memory, &text, ".\n");
+    uint32_t general = work->outcomes[GENERALIZED_FULLY] + work->outcomes[GENERALIZED_PARTLY];
+    rule_print_text(work->memory, &text,
+                    ".\nOf the %u with constants or facts, %u got a precondition, and %u of those "
+                    "reach beyond their example.\n",
+                    listed - work->outcomes[GENERALIZED_NO_CONSTANTS],
+                    general + work->outcomes[GENERALIZED_UNIQUE], general);
     work->request->print(work->request->state, &text);
 }
 

@@ -3,12 +3,15 @@
  * solver still proves the rewrite. */
 #include "rules/mine/outline.h"
 
+#include "rules/mine/core.h"
 #include "rules/print.h"
 
-enum { NODE_LIMIT = 64 };
+/* A node may bring three constants or two facts. */
+enum { NODE_LIMIT = 64, EXPRESSION_LIMIT = 4 * NODE_LIMIT + 4 };
 
 /* What an outline keeps of a find. The masks are by synth_id. */
 typedef struct {
+    find_core core;
     rule_context context;
     uint64_t cut; /* operations that become variables */
     uint64_t zeros, ones;
@@ -43,6 +46,13 @@ static expression_id add_symbol(translator *work, uint32_t kind, uint32_t width,
     return shape->expressions.count - 1;
 }
 
+/* Each use gets a name of its own, since two may be equal by chance. */
+static expression_id add_constant(translator *work, const synth_node *source) {
+    const char *name = work->in_result ? numbered(work->memory, "K", ++work->holes)
+                                       : numbered(work->memory, "C", ++work->constants);
+    return add_symbol(work, RULE_CONSTANT, source->width, name, source->bits);
+}
+
 static expression_id translate(translator *work, synth_id node);
 
 static expression_id translate_operation(translator *work, const synth_node *source) {
@@ -55,6 +65,13 @@ static expression_id translate_operation(translator *work, const synth_node *sou
         item.constant &= rule_at(&work->made.shape, item.operands[i])->constant;
     }
     work->impossible |= item.constant;
+    /* As a pattern, `add $x C` covers this spelling too. */
+    if (item.kind == INTEGER_SUB && !work->in_result &&
+        rule_at(&work->made.shape, item.operands[1])->kind == RULE_CONSTANT) {
+        uint64_t *value = &work->made.values.inputs[item.operands[1]];
+        *value = (0 - *value) & integer_mask(source->width);
+        item.kind = INTEGER_ADD;
+    }
     VECTOR_PUSH(work->memory, &work->made.shape.expressions, item);
     return work->made.shape.expressions.count - 1;
 }
@@ -62,18 +79,13 @@ static expression_id translate_operation(translator *work, const synth_node *sou
 static expression_id translate(translator *work, synth_id node) {
     const synthesis_find *find = work->find;
     const synth_node *source = synth_node_at(&find->problem, &find->result, node);
-    bool is_constant = source->opcode == OP_I32_CONST || source->opcode == OP_I64_CONST;
-    if (is_constant && work->in_result)
-        return add_symbol(work, RULE_CONSTANT, source->width,
-                          numbered(work->memory, "K", ++work->holes), source->bits);
+    if (synth_is_constant(source))
+        return add_constant(work, source);
     expression_id *known = &work->translations[node];
     if (*known != 0)
         return *known;
     work->impossible |= work->in_result && node < find->problem.nodes.count;
-    if (is_constant)
-        *known = add_symbol(work, RULE_CONSTANT, source->width,
-                            numbered(work->memory, "C", ++work->constants), source->bits);
-    else if (source->opcode == SYNTH_INPUT || (work->chosen.cut >> node & 1) != 0)
+    if (source->opcode == SYNTH_INPUT || (work->chosen.cut >> node & 1) != 0)
         *known = add_symbol(work, RULE_VARIABLE, source->width,
                             numbered(work->memory, "$x", ++work->variables), 0);
     else
@@ -111,17 +123,17 @@ static bool build(arena *memory, const synthesis_find *find, selection chosen,
                   rule_outline *outline) {
     translator work = {.memory = memory, .find = find, .chosen = chosen};
     rule *shape = &work.made.shape;
-    const synth_goal *goal = &find->problem.goals[0];
     work.made.values = (example){.widths = rule_instance(0, 32),
-                                 .inputs = ARENA_ARRAY(memory, uint64_t, 6 * NODE_LIMIT)};
+                                 .inputs = ARENA_ARRAY(memory, uint64_t, EXPRESSION_LIMIT)};
     VECTOR_PUSH(memory, &shape->expressions, (rule_expression){.constant = true});
     shape->context = chosen.context;
-    shape->pattern = translate(&work, goal->node);
-    uint32_t width = find->problem.nodes.items[goal->node].width;
+    shape->pattern = translate(&work, chosen.core.before);
+    uint32_t width = find->problem.nodes.items[chosen.core.before].width;
     if (chosen.context == CONTEXT_DEMANDED)
-        shape->demanded = add_symbol(&work, RULE_CONSTANT, width, "D", goal->demanded);
+        shape->demanded = add_symbol(&work, RULE_CONSTANT, width, "D",
+                                     find->problem.goals[0].demanded & integer_mask(width));
     work.in_result = true;
-    shape->result = translate(&work, find->result.outputs[0]);
+    shape->result = translate(&work, chosen.core.after);
     add_facts(&work, RULE_ZEROS, chosen.zeros);
     add_facts(&work, RULE_ONES, chosen.ones);
     *outline = work.made;
@@ -141,11 +153,11 @@ static bool holds(inference_tools *tools, const synthesis_find *find, selection 
     return valid;
 }
 
-/* The least that makes the whole fragment valid: nothing, what its users see, or known bits. */
-static bool choose_assumptions(inference_tools *tools, const synthesis_find *find,
+/* The least that makes the core valid: nothing, what its users see, or known bits. */
+static bool choose_assumptions(inference_tools *tools, const synthesis_find *find, find_core core,
                                selection *chosen) {
     const synth_problem *problem = &find->problem;
-    selection knowing = {.context = CONTEXT_EXACT};
+    selection knowing = {.core = core, .context = CONTEXT_EXACT};
     for (synth_id node = 1; node < problem->nodes.count; node++) {
         const synth_node *input = &problem->nodes.items[node];
         if (input->opcode != SYNTH_INPUT)
@@ -154,16 +166,31 @@ static bool choose_assumptions(inference_tools *tools, const synthesis_find *fin
         knowing.ones |= (uint64_t)(input->bits != 0) << node;
     }
     const selection choices[] = {
-        {.context = CONTEXT_EXACT},
-        {.context = problem->goals[0].truth_only ? CONTEXT_CONDITION : CONTEXT_DEMANDED},
+        {.core = core, .context = CONTEXT_EXACT},
+        {.core = core,
+         .context = problem->goals[0].truth_only ? CONTEXT_CONDITION : CONTEXT_DEMANDED},
         knowing,
     };
     for (uint32_t i = 0; i < ARRAY_LENGTH(choices); i++) {
+        if (!holds(tools, find, choices[i]))
+            continue;
         *chosen = choices[i];
-        if (holds(tools, find, *chosen))
-            return true;
+        return true;
     }
     return false;
+}
+
+/* The innermost core that makes a rule. */
+static bool choose_core(inference_tools *tools, const synthesis_find *find, selection *chosen) {
+    find_core core = {find->problem.goals[0].node, find->result.outputs[0]};
+    /* Synthesis may gain just by computing a value in another place. */
+    if (core_is_unchanged(find, core))
+        return false;
+    bool found = false;
+    do
+        found |= choose_assumptions(tools, find, core, chosen);
+    while (core_step_inward(find, &core));
+    return found;
 }
 
 /* Flips a bit of one of the selection's masks, and back if the rewrite then fails. */
@@ -174,25 +201,13 @@ static void try_flipping(inference_tools *tools, const synthesis_find *find, sel
         *mask ^= (uint64_t)1 << node;
 }
 
-/* Synthesis may gain just by computing a value in another place. */
-static bool same_code(const rule_outline *outline, expression_id first, expression_id second) {
-    const rule_expression *one = rule_at(&outline->shape, first);
-    const rule_expression *other = rule_at(&outline->shape, second);
-    if (first == second || one->kind != other->kind || one->kind == RULE_VARIABLE)
-        return first == second;
-    bool same = outline->values.inputs[first] == outline->values.inputs[second];
-    for (uint32_t i = 0; i < rule_operators[one->kind].arity; i++)
-        same = same && same_code(outline, one->operands[i], other->operands[i]);
-    return same;
-}
-
 bool outline_create(inference_tools *tools, const synthesis_find *find, rule_outline *outline) {
     const synth_problem *problem = &find->problem;
     selection chosen;
     if (problem->goal_count != 1 || problem->nodes.count + find->result.nodes.count > NODE_LIMIT ||
-        !choose_assumptions(tools, find, &chosen))
+        !choose_core(tools, find, &chosen))
         return false;
-    for (synth_id node = problem->goals[0].node; node-- > 1;) {
+    for (synth_id node = chosen.core.before; node-- > 1;) {
         if (problem->nodes.items[node].operands[0] != 0)
             try_flipping(tools, find, &chosen, &chosen.cut, node);
         if ((chosen.ones >> node & 1) != 0)
@@ -200,45 +215,44 @@ bool outline_create(inference_tools *tools, const synthesis_find *find, rule_out
         if ((chosen.zeros >> node & 1) != 0)
             try_flipping(tools, find, &chosen, &chosen.zeros, node);
     }
-    return build(tools->memory, find, chosen, outline) &&
-           !same_code(outline, outline->shape.pattern, outline->shape.result);
+    return build(tools->memory, find, chosen, outline);
 }
 
-static void print_value(arena *memory, byte_vector *out, const rule_outline *outline,
-                        expression_id input) {
-    rule_print_number(memory, out, outline->values.inputs[input],
+static const char *value_text(arena *memory, const rule_outline *outline, expression_id input) {
+    byte_vector text = {0};
+    rule_print_number(memory, &text, outline->values.inputs[input],
                       outline->values.widths.of[rule_at(&outline->shape, input)->type]);
+    bytes_append(memory, &text, "", 1);
+    return (const char *)text.items;
 }
 
-/* At least the outline's bits are known, or at most its bits are demanded. */
-static expression_id restrict_to_value(arena *memory, rule *written, const rule_outline *outline,
-                                       expression_id input) {
-    uint32_t type = rule_at(written, input)->type;
-    expression_id value = rule_add_literal(memory, written, type, outline->values.inputs[input]);
-    uint32_t kind = input == written->demanded ? INTEGER_OR : INTEGER_AND;
-    expression_id merged = rule_add(memory, written, kind, type, input, value);
-    expression_id test = rule_add(memory, written, INTEGER_EQ, RULE_I32, merged, value);
-    return written->precondition == 0
-               ? test
-               : rule_add(memory, written, RULE_ALL, RULE_I32, written->precondition, test);
+expression_id outline_require_facts(arena *memory, rule *target, const rule_outline *outline) {
+    expression_id all = 0;
+    for (expression_id input = 1; input < outline->shape.expressions.count; input++) {
+        if (!outline_is_fact(&outline->shape, input))
+            continue;
+        uint32_t type = rule_at(target, input)->type;
+        expression_id value = rule_add_literal(memory, target, type, outline->values.inputs[input]);
+        uint32_t kind = input == target->demanded ? INTEGER_OR : INTEGER_AND;
+        expression_id merged = rule_add(memory, target, kind, type, input, value);
+        expression_id test = rule_add(memory, target, INTEGER_EQ, RULE_I32, merged, value);
+        all = all == 0 ? test : rule_add(memory, target, RULE_ALL, RULE_I32, all, test);
+    }
+    return all;
 }
 
 void outline_print(arena *memory, byte_vector *out, const rule_outline *outline, const char *name,
                    const char *const *texts) {
     rule written = rule_copy(memory, &outline->shape);
     written.name = name;
+    written.precondition = outline_require_facts(memory, &written, outline);
     for (expression_id input = 1; input < outline->shape.expressions.count; input++) {
-        uint32_t kind = rule_at(&written, input)->kind;
-        if (rule_is_fact(kind) || input == written.demanded) {
-            written.precondition = restrict_to_value(memory, &written, outline, input);
-        } else if (kind == RULE_CONSTANT && texts == NULL) {
-            byte_vector number = {0};
-            print_value(memory, &number, outline, input);
-            bytes_append(memory, &number, "", 1);
-            written.expressions.items[input].name = (const char *)number.items;
-        } else if (kind == RULE_CONSTANT && texts[input] != NULL) {
+        if (rule_at(&written, input)->kind != RULE_CONSTANT || input == written.demanded)
+            continue;
+        if (texts == NULL)
+            written.expressions.items[input].name = value_text(memory, outline, input);
+        else if (texts[input] != NULL)
             written.expressions.items[input].name = texts[input];
-        }
     }
     rule_print(memory, out, &written);
 }
