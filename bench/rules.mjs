@@ -5,10 +5,14 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { afterWasmOpt, corpusModules } from './corpus.mjs';
 import { executedInstructions, scratchFile, sizeRatios, timed } from './measure.mjs';
+import { testPrograms } from './rules/programs.mjs';
+import { unminedModules } from './rules/unmined.mjs';
 
-const USAGE = 'usage: node bench/rules.mjs inference|mining|share... [--only REGEX] [--tool PATH]';
+/** @import { CorpusModule } from './corpus.mjs' */
+
+const USAGE = 'usage: node bench/rules.mjs inference|mining|programs|share... [--only REGEX] [--tool PATH]';
 const SECONDS_FOR_A_RULE = 60;
-/** No built-in rule was mined from these, or written after reading them. */
+/** No built-in rule was mined from these corpus modules, or written after reading them. */
 const UNMINED = /^(brotli|resvg)$/;
 const RULE_PASSES = 'rewrite,rewrite-known,rewrite-demanded';
 const SYNTHESIS_PASSES = 'synthesize,synthesize-regions';
@@ -59,12 +63,24 @@ async function inference() {
   console.log(`CPU seconds: median ${seconds[seconds.length >> 1].toFixed(2)}, longest ${seconds.at(-1)?.toFixed(1)}.`);
 }
 
+/** @param {string[]} inputs */
+function mine(inputs) {
+  const file = scratchFile('mined.rules');
+  execFileSync(tool, ['rules', 'mine', '-Oz', '--no-cache', ...inputs, '-o', file], { stdio: 'inherit' });
+  execFileSync(tool, ['rules', 'check', file], { stdio: 'inherit' });
+}
+
 async function mining() {
   const modules = (await corpusModules({ only: values.only })).filter(({ name }) => !UNMINED.test(name));
-  const inputs = modules.map(({ shipped }) => afterWasmOpt(shipped, 'Oz'));
-  const file = scratchFile('mined.rules');
-  execFileSync(tool, ['rules', 'mine', '-Oz', ...inputs, '-o', file], { stdio: 'inherit' });
-  execFileSync(tool, ['rules', 'check', file], { stdio: 'inherit' });
+  mine(modules.map(({ shipped }) => afterWasmOpt(shipped, 'Oz')));
+}
+
+const programs = async () => mine(await testPrograms());
+
+/** @param {CorpusModule} module @param {string} input @param {string[]} outputs */
+function workRatios(module, input, outputs) {
+  const work = executedInstructions(tool, module, input);
+  return outputs.map((file) => executedInstructions(tool, module, file) / work);
 }
 
 async function share() {
@@ -76,7 +92,8 @@ async function share() {
   ];
   console.log('| module | measure | -O1 saves | -O2 saves | share | rules add | synthesis then adds |');
   console.log('|---|---|--:|--:|--:|--:|--:|');
-  for (const module of await corpusModules({ only: values.only || UNMINED.source })) {
+  const modules = [...(await corpusModules({ only: UNMINED.source })), ...unminedModules()];
+  for (const module of modules.filter(({ name }) => new RegExp(values.only).test(name))) {
     const input = afterWasmOpt(module.shipped, 'O3');
     const outputs = setups.map((flags, i) => {
       const output = scratchFile(`${i}.wasm`);
@@ -84,11 +101,10 @@ async function share() {
       return output;
     });
     const sizes = sizeRatios(input, outputs);
-    const [work, ...works] = [input, ...outputs].map((file) => executedInstructions(tool, module, file));
     const measures = {
       code: sizes.map(({ code }) => code),
       brotli: sizes.map(({ brotli }) => brotli),
-      executed: works.map((count) => count / work),
+      ...(module.script && { executed: workRatios(module, input, outputs) }),
     };
     for (const [measure, [quick, full, unsynthesized, bare]] of Object.entries(measures)) {
       const cells = [1 - quick, 1 - full, (1 - quick) / (1 - full), bare - unsynthesized, unsynthesized - full];
@@ -100,7 +116,7 @@ async function share() {
 }
 
 /** @type {Record<string, () => Promise<void>>} */
-const parts = { inference, mining, share };
+const parts = { inference, mining, programs, share };
 if (positionals.length === 0 || positionals.some((name) => !Object.hasOwn(parts, name))) {
   console.error(USAGE);
   process.exit(2);
