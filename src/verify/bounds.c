@@ -2,13 +2,13 @@
  * compares it with. All are assumed at once, and those that a trip does not restore are dropped. */
 #include "verify/invariant.h"
 
-enum { WINDOW = 9, TIE_LIMIT = 4, BOUND_LIMIT = 400 };
+enum { WINDOW = 9, TIE_LIMIT = 4, MASK_LIMIT = 5, BOUND_LIMIT = 400 };
 
 static void add_bound(checker *check, invariant *known, bound added) {
     for (uint32_t index = 0; index < known->bounds.count; index++) {
         const bound *old = &known->bounds.items[index];
         if (old->kind == added.kind && old->member == added.member && old->other == added.other &&
-            old->constant == added.constant)
+            old->constant == added.constant && old->second == added.second)
             return;
     }
     if (known->bounds.count < BOUND_LIMIT)
@@ -19,7 +19,7 @@ static void propose(checker *check, invariant *known, uint32_t member, uint32_t 
                     uint64_t constant, unsigned kinds) {
     for (bound_kind kind = AT_LEAST_UNSIGNED; kind <= AT_MOST_SIGNED; kind++)
         if ((kinds >> kind & 1) != 0)
-            add_bound(check, known, (bound){kind, member, base, constant, false});
+            add_bound(check, known, (bound){kind, member, base, constant, 0, false});
 }
 
 enum {
@@ -85,6 +85,53 @@ void bounds_propose(checker *check, const state *at, invariant *known) {
             propose_from_branch(check, at, known, &code->actions.items[position]);
 }
 
+static void take_hint(checker *check, invariant *known, const loop_hint *hint, uint64_t mask) {
+    bound claim = {
+        .kind = WITHIN, .member = VARIABLE_FIRST_LOCAL + hint->local, .other = NO_MEMBER};
+    arc runs[2] = {arc_between(hint->firsts[0], hint->lasts[0], mask),
+                   arc_between(hint->firsts[1], hint->lasts[1], mask)};
+    arc numbers = arc_meet(runs[0], runs[1]);
+    uint64_t unknown = mask & ~(hint->zeros | hint->ones);
+    claim.constant = numbers.low;
+    claim.second = numbers.low + numbers.span;
+    if (numbers.span < unknown || unknown <= mask / 2)
+        add_bound(check, known, claim);
+    /* The high bits follow from the range. */
+    claim.kind = HAS_BITS;
+    claim.constant = ~unknown & (UINT64_MAX >> __builtin_clzll(unknown | 1));
+    claim.second = hint->ones & claim.constant;
+    if (claim.constant != 0)
+        add_bound(check, known, claim);
+}
+
+static uint32_t first_hint_after(const hint_vector *hints, uint32_t offset) {
+    uint32_t low = 0;
+    for (uint32_t high = hints->count; low < high;) {
+        uint32_t middle = low + (high - low) / 2;
+        if (hints->items[middle].offset <= offset)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+void bounds_take_hints(checker *check, const state *at, invariant *known) {
+    const program *code = check->programs[LEADER];
+    uint32_t head = at->sides[LEADER].position;
+    const action *actions = code->actions.items;
+    uint32_t last = actions[code->block_starts.items[actions[head].block + 1] - 1].offset;
+    program_live_at(code, head, check->live[LEADER]);
+    for (uint32_t index = first_hint_after(&check->hints, head > 0 ? actions[head - 1].offset : 0);
+         index < check->hints.count && check->hints.items[index].offset <= last; index++) {
+        const loop_hint *hint = &check->hints.items[index];
+        uint32_t variable = VARIABLE_FIRST_LOCAL + hint->local;
+        if (variable < code->variable_count && can_be_bounded(check, at, variable))
+            take_hint(check, known, hint,
+                      term_mask(term_width(check->terms, at->sides[LEADER].values[variable])));
+    }
+}
+
 /* A changing variable that the other side has no copy of. */
 static bool is_unmatched(const checker *check, const loop_head *head, uint32_t member) {
     const invariant *known = head->invariant;
@@ -96,10 +143,27 @@ static bool is_unmatched(const checker *check, const loop_head *head, uint32_t m
     return unmatched;
 }
 
+/* The usual narrow types, and the low bits that the loop itself picks out. */
+static unsigned list_masks(const checker *check, const invariant *known, uint64_t *masks) {
+    const action *head = &check->programs[LEADER]->actions.items[known->loops[LEADER]];
+    const action *end = head + (head->loop_end - known->loops[LEADER]);
+    uint64_t widths = 1 << 1 | 1 << 8 | 1 << 16;
+    for (const action *step = head; step + 1 < end; step++)
+        if (step->opcode == OP_I32_CONST && step[1].opcode == OP_I32_AND &&
+            (step->immediate.bits & (step->immediate.bits + 1)) == 0 &&
+            __builtin_popcountll(widths) < MASK_LIMIT)
+            widths |= step->immediate.bits + 1;
+    unsigned count = 0;
+    for (; widths != 0; widths &= widths - 1)
+        masks[count++] = (widths & -widths) - 1;
+    return count;
+}
+
 /* Where the optimizer saw that only some bits of a variable matter, only those are still alike. */
 static void propose_ties(checker *check, const loop_head *head) {
-    static const uint64_t masks[] = {1, UINT8_MAX, UINT16_MAX};
     invariant *known = head->invariant;
+    uint64_t masks[MASK_LIMIT];
+    unsigned mask_count = list_masks(check, known, masks);
     index_vector *unmatched = check->changed;
     unmatched[LEADER].count = unmatched[FOLLOWER].count = 0;
     for (uint32_t index = 0; index < known->live.count; index++)
@@ -109,11 +173,12 @@ static void propose_ties(checker *check, const loop_head *head) {
     for (uint32_t first = 0; first < unmatched[LEADER].count && first < TIE_LIMIT; first++) {
         for (uint32_t second = 0; second < unmatched[FOLLOWER].count && second < TIE_LIMIT;
              second++) {
-            bound tie = {SAME_TRUTH, unmatched[LEADER].items[first],
-                         unmatched[FOLLOWER].items[second], 0, false};
+            bound tie = {.kind = SAME_TRUTH,
+                         .member = unmatched[LEADER].items[first],
+                         .other = unmatched[FOLLOWER].items[second]};
             add_bound(check, known, tie);
             tie.kind = SAME_BITS;
-            for (size_t index = 0; index < ARRAY_LENGTH(masks); index++) {
+            for (unsigned index = 0; index < mask_count; index++) {
                 tie.constant = masks[index];
                 add_bound(check, known, tie);
             }
@@ -133,6 +198,14 @@ static term bound_condition(checker *check, const loop_head *head, const state *
         other = head->entry[claim->other];
     if (value == TERM_NONE || term_width(terms, other) != term_width(terms, value))
         return TERM_FALSE;
+    if (claim->kind == WITHIN)
+        return arc_condition(
+            terms, value,
+            arc_between(claim->constant, claim->second, term_mask(term_width(terms, value))));
+    if (claim->kind == HAS_BITS)
+        return term_with_constant(terms, TERM_EQ,
+                                  term_with_constant(terms, TERM_AND, value, claim->constant),
+                                  claim->second);
     if (claim->kind == SAME_TRUTH) {
         term truth = term_nonzero(terms, value);
         return term_equal(terms, truth, term_nonzero(terms, other));
@@ -151,8 +224,7 @@ static term bound_condition(checker *check, const loop_head *head, const state *
 static bool holds_of(checker *check, const loop_head *head, const state *at, const bound *claim) {
     checker_spend(check, 8);
     return query_proves(&check->queries, at->path, bound_condition(check, head, at, claim),
-                        TERM_NONE, TERM_NONE,
-                        claim->kind >= SAME_TRUTH ? EFFORT_GUESS : EFFORT_HOPE);
+                        TERM_NONE, TERM_NONE, claim->kind >= WITHIN ? EFFORT_GUESS : EFFORT_HOPE);
 }
 
 void bounds_assume(checker *check, loop_head *head, state *at) {

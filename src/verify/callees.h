@@ -8,6 +8,7 @@
 typedef struct {
     index_map inlined[2]; /* by function, in each module */
     bool has_handlers;    /* either function has, or an inlined one */
+    bool has_loops;
 } call_survey;
 
 /* With `lost_only`, inlines only wrappers and the callees that the second function never calls.

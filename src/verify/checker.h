@@ -66,7 +66,8 @@ typedef struct {
     program *programs[2];
     bool swapped; /* the leader is the second function */
 
-    bool unrolls; /* every loop, on both sides */
+    hint_vector hints; /* about the leader */
+    bool unrolls;      /* every loop, on both sides */
     path_index paths;
     storage model;
     query_context queries;

@@ -1,6 +1,9 @@
 /* Splits states at branches and switches. When the follower is about to make the same choice as the
  * leader, which is the rule, both go on together and the solver is not asked. */
 #include "verify/checker.h"
+#include "verify/ranges.h"
+
+enum { RELATED_INDEX_DEPTH = 4 };
 
 static void take_branch(const checker *check, state *at, unsigned which, bool taken) {
     const action *step = next_action(check, at, which);
@@ -102,34 +105,86 @@ static bool is_refuted(checker *check, const fact *before, const fact *after) {
                         TERM_NONE, EFFORT_GUESS);
 }
 
-/* One state for each run of indices with one target; `together`, with one target on both sides. */
-static void split_switch(checker *check, state *at, unsigned which, bool together,
+static interval index_range(checker *check, const state *at, term index) {
+    range_finder finder;
+    ranges_start(&finder, &check->paths, at->path);
+    interval near = path_range(&check->paths, at->path, index);
+    interval far = arc_hull(ranges_find(&finder, index));
+    checker_spend(check, finder.steps);
+    return (interval){near.min > far.min ? near.min : far.min,
+                      near.max < far.max ? near.max : far.max};
+}
+
+typedef enum {
+    SPLIT_TOGETHER, /* the sides have one index */
+    SPLIT_ALONE,
+    SPLIT_FIRST, /* the other side's index is computed from this one, and is split next */
+} split_manner;
+
+/* One state for each run of indices with one target; together, with one target on both sides. */
+static void split_switch(checker *check, state *at, unsigned which, split_manner manner,
                          state_vector *out) {
     const action *step = next_action(check, at, which);
     const action *other = next_action(check, at, !which);
+    bool together = manner == SPLIT_TOGETHER;
     term index = switch_index(check, at, which);
-    interval range = path_range(&check->paths, at->path, index);
+    interval range = index_range(check, at, index);
     for (interval run = {range.min, 0}; run.min <= range.max; run.min = run.max + 1) {
         run.max =
             end_of_run(step, run.min, together ? end_of_run(other, run.min, range.max) : range.max);
         bool differs = !together || step->operand != other->operand;
-        const fact *path =
-            assume_within(check, at->path, index, run, differs ? FACT_LONE : FACT_BRANCH);
-        if (path_is_impossible(path) || (!together && is_refuted(check, at->path, path)))
+        bool is_all = run.min == range.min && run.max == range.max;
+        const fact *path = assume_within(check, at->path, index, run,
+                                         is_all    ? FACT_DERIVED
+                                         : differs ? FACT_LONE
+                                                   : FACT_BRANCH);
+        if (path_is_impossible(path) ||
+            (manner == SPLIT_ALONE && !is_all && is_refuted(check, at->path, path)))
             continue;
         state *way = state_copy(check, at);
         way->path = path;
         state_move(way, which, switch_target(step, run.min));
         if (together)
             state_move(way, !which, switch_target(other, run.min));
-        VECTOR_PUSH(check->memory, out, way);
+        if (manner == SPLIT_FIRST)
+            split_switch(check, way, !which, SPLIT_ALONE, out);
+        else
+            VECTOR_PUSH(check->memory, out, way);
     }
     state_free(check, at);
 }
 
+/* Whether `value` is computed from `source` in a few steps. */
+static bool is_made_from(const term_table *terms, term value, term source, unsigned depth) {
+    const term_node *node = term_at(terms, value);
+    bool found = value == source;
+    for (unsigned index = 0; !found && depth > 0 && node->kind > TERM_APPLY && index < 3; index++)
+        found = is_made_from(terms, node->operands[index], source, depth - 1);
+    return found;
+}
+
+static bool split_related_switches(checker *check, state *at, state_vector *out) {
+    if (next_action(check, at, LEADER)->kind != ACTION_SWITCH ||
+        next_action(check, at, FOLLOWER)->kind != ACTION_SWITCH)
+        return false;
+    for (unsigned which = 0; which < 2; which++) {
+        uint64_t added = 0;
+        term own = switch_index(check, at, which);
+        term other = switch_index(check, at, !which);
+        term source = split_constant(check->terms, own, &added);
+        if (own == other || (added != 0 && source == other) ||
+            !is_made_from(check->terms, other, source, RELATED_INDEX_DEPTH))
+            continue;
+        settle(check, at, has_pending_writes(at) ? EFFORT_GUESS : EFFORT_GLANCE);
+        split_switch(check, at, which, SPLIT_FIRST, out);
+        return true;
+    }
+    return false;
+}
+
 static void split_alone(checker *check, state *at, unsigned which, state_vector *out) {
     if (next_action(check, at, which)->kind == ACTION_SWITCH)
-        split_switch(check, at, which, false, out);
+        split_switch(check, at, which, SPLIT_ALONE, out);
     else
         split_branch(check, at, which, UNRELATED, out);
 }
@@ -173,9 +228,23 @@ static stop_kind reach_next_choice(checker *check, state *at, passage passing) {
 static void split_together(checker *check, state *at, relation found, state_vector *out) {
     settle(check, at, has_pending_writes(at) ? EFFORT_GUESS : EFFORT_GLANCE);
     if (next_action(check, at, LEADER)->kind == ACTION_SWITCH)
-        split_switch(check, at, LEADER, true, out);
+        split_switch(check, at, LEADER, SPLIT_TOGETHER, out);
     else
         split_branch(check, at, LEADER, found, out);
+}
+
+/* Splits both sides, if they are at choices that go together. */
+static bool split_both(checker *check, state *at, state_vector *out) {
+    relation found = relate_choices(check, at, EFFORT_GLANCE);
+    if (found == UNRELATED && split_related_switches(check, at, out))
+        return true;
+    if (found == UNRELATED) {
+        settle(check, at, EFFORT_GLANCE);
+        found = relate_choices(check, at, EFFORT_GUESS);
+    }
+    if (found != UNRELATED)
+        split_together(check, at, found, out);
+    return found != UNRELATED;
 }
 
 /* The follower looks past its joins on a copy, which is kept only if it finds the same choice. */
@@ -188,16 +257,9 @@ void leader_choose(checker *check, state *at, state_vector *out) {
         stop = reach_next_choice(check, ahead, PASS_JOINS);
     }
     for (;; stop = reach_next_choice(check, ahead, PASS_JOINS)) {
-        relation found =
-            stop == STOP_CHOICE ? relate_choices(check, ahead, EFFORT_GLANCE) : UNRELATED;
-        if (found == UNRELATED && stop == STOP_CHOICE) {
-            settle(check, ahead, EFFORT_GLANCE);
-            found = relate_choices(check, ahead, EFFORT_GUESS);
-        }
-        if (found != UNRELATED) {
+        if (stop == STOP_CHOICE && split_both(check, ahead, out)) {
             if (ahead != at)
                 state_free(check, at);
-            split_together(check, ahead, found, out);
             return;
         }
         if (!is_open && decide_branch(check, at, LEADER))

@@ -159,10 +159,35 @@ unsigned opcode_changes(uint32_t opcode) {
            (unsigned)world << VARIABLE_WORLD;
 }
 
-void program_find_changes(const program *code, uint32_t first, uint32_t end, const uint8_t *callees,
+/* Marks the blocks of a loop's span from which its head can be reached without leaving the span. */
+static bool *find_returning_blocks(arena *memory, const program *code, uint32_t head) {
+    action *actions = code->actions.items;
+    uint32_t first = actions[head].block;
+    uint32_t count = actions[actions[head].loop_end - 1].block - first + 1;
+    bool *returns = ARENA_ARRAY(memory, bool, count);
+    returns[0] = true;
+    for (uint32_t block = count; --block > 0;) {
+        uint32_t end = code->block_starts.items[first + block + 1];
+        action *last = &actions[end - 1];
+        for (uint32_t index = 0; index < target_count(last) + falls_through(last); index++) {
+            uint32_t target = index < target_count(last) ? *target_at(last, index) : end;
+            uint32_t place = actions[target].block - first;
+            /* An inner loop is taken to lead back, which spares a fixed point. */
+            returns[block] |= place < count && (place <= block || returns[place]);
+        }
+    }
+    return returns;
+}
+
+void program_find_changes(arena *memory, const program *code, uint32_t head, const uint8_t *callees,
                           uint64_t *changed) {
-    for (uint32_t position = first; position < end; position++) {
-        const action *next = &code->actions.items[position];
+    const action *actions = code->actions.items;
+    if (actions[head].loop_end == 0)
+        return;
+    const bool *returns = find_returning_blocks(memory, code, head);
+    for (const action *next = actions + head; next < actions + actions[head].loop_end; next++) {
+        if (!returns[next->block - actions[head].block])
+            continue;
         for (uint32_t index = 0; index < next->pushes; index++)
             set_add(changed, next->slot + index);
         if (next->kind == ACTION_WRITE || next->kind == ACTION_EVENT)

@@ -73,7 +73,7 @@ static invariant *create_invariant(checker *check, const state *at, uint32_t loo
         const program *code = check->programs[which];
         uint32_t head = which == LEADER ? loop : enclosing_loop(code, at->sides[which].position);
         uint64_t *changed = ARENA_ARRAY(check->memory, uint64_t, program_set_words(code));
-        program_find_changes(code, head, code->actions.items[head].loop_end,
+        program_find_changes(check->memory, code, head,
                              check->request->changes[which ^ check->swapped], changed);
         checker_spend(check, (code->actions.items[head].loop_end - head) / 4);
         program_live_at(code, at->sides[which].position, check->live[which]);
@@ -133,6 +133,7 @@ static invariant *find_invariant(checker *check, state *at, uint32_t loop) {
     align_entry(check, at, known);
     if (place == 0) {
         make_first_guesses(check, at, known);
+        bounds_take_hints(check, at, known);
         if (known->is_rich)
             bounds_propose(check, at, known);
         VECTOR_PUSH(check->memory, &check->invariants, known);
@@ -237,6 +238,7 @@ static bool check_fixed(checker *check, const loop_head *head, state *at, uint32
     term step = term_binary(check->terms, TERM_SUB, value, expected);
     bool steps = about->change == CHANGE_NONE && head->invariant->is_rich && !is_version &&
                  term_width(check->terms, value) >= 32 && term_is_constant(check->terms, step);
+    about->was_fixed = true;
     about->change = steps ? CHANGE_BY_STEP : CHANGE_ANY;
     about->step = term_at(check->terms, step)->bits;
     return false;
@@ -293,10 +295,27 @@ static void find_partner(checker *check, const loop_head *head, state *at, uint3
     }
 }
 
+/* A variable that is assigned only its own value may have no changing partner on the other side.
+ * That shows when its class splits, and it is then given one chance to be claimed constant. */
+static void fix_idle_members(checker *check, const loop_head *head, const state *at,
+                             const index_map *split) {
+    invariant *known = head->invariant;
+    for (uint32_t index = 0; index < known->live.count; index++) {
+        uint32_t member = known->live.items[index];
+        guess *about = &known->guesses[member];
+        if (head->entry[member] == TERM_NONE || map_get(split, head->leaders[member]) == 0 ||
+            about->was_fixed || *value_of(check, at, member) != head->widened[member])
+            continue;
+        about->was_fixed = true;
+        about->change = CHANGE_NONE;
+    }
+}
+
 /* Members that part from their leader move to a new group, together with those that they equal. */
 static bool check_classes(checker *check, const loop_head *head, state *at) {
     invariant *known = head->invariant;
     index_map groups = {0};
+    index_map split = {0};
     for (uint32_t index = 0; index < known->live.count; index++) {
         uint32_t member = known->live.items[index];
         uint32_t leader = head->leaders[member];
@@ -311,7 +330,10 @@ static bool check_classes(checker *check, const loop_head *head, state *at) {
         if (map_get(&groups, key) == 0)
             map_put(check->memory, &groups, key, ++known->groups);
         known->guesses[member].group = map_get(&groups, key);
+        map_put(check->memory, &split, leader, 1);
     }
+    if (groups.count != 0)
+        fix_idle_members(check, head, at, &split);
     return groups.count == 0;
 }
 

@@ -10,6 +10,7 @@ typedef enum { CHANGE_NONE, CHANGE_BY_STEP, CHANGE_AT_PLACES, CHANGE_ANY } chang
 typedef struct {
     change_kind change;
     bool may_change; /* the loop assigns it */
+    bool was_fixed;  /* it has had its chance as CHANGE_NONE */
     uint32_t group;  /* variables of different groups are never in one class */
     uint32_t losses; /* how often `unsteady` has grown */
     uint64_t step;
@@ -19,12 +20,15 @@ typedef struct {
 #define NO_MEMBER UINT32_MAX
 
 /* The first four keep `member` on one side of a limit: `constant` plus, unless it is NO_MEMBER, the
- * value with which `other` entered. The rest tie it to the present value of `other`. */
+ * value with which `other` entered. The next two are about constants alone. The rest tie it to the
+ * present value of `other`. */
 typedef enum {
     AT_LEAST_UNSIGNED,
     AT_MOST_UNSIGNED,
     AT_LEAST_SIGNED,
     AT_MOST_SIGNED,
+    WITHIN,   /* the arc from `constant` to `second` */
+    HAS_BITS, /* of those in `constant`, just the ones in `second` are set */
     SAME_TRUTH,
     SAME_BITS, /* those of `constant` */
 } bound_kind;
@@ -32,7 +36,7 @@ typedef enum {
 typedef struct {
     bound_kind kind;
     uint32_t member, other;
-    uint64_t constant;
+    uint64_t constant, second;
     bool refuted;
 } bound;
 
@@ -82,6 +86,7 @@ bool footprint_check(checker *check, const loop_head *head, term version, uint32
 
 /* ---- bounds.c ---- */
 
+void bounds_take_hints(checker *check, const state *at, invariant *known);
 void bounds_propose(checker *check, const state *at, invariant *known);
 /* Adds to the path the bounds that hold on entry, about the widened values. */
 void bounds_assume(checker *check, loop_head *head, state *at);

@@ -1,6 +1,7 @@
 /* Merges states without losing anything that their branches said: each value becomes a choice on a
  * selector, and the path says what holds on either side of it. */
 #include "verify/checker.h"
+#include "verify/ranges.h"
 
 enum { COMMON_FACT_LIMIT = 24, CANDIDATE_LIMIT = 3 };
 
@@ -259,6 +260,31 @@ static void align_variables(const merger *join, query_effort effort) {
     }
 }
 
+/* What each arm knows of a value is easy to tell now, and hard to recover from the choice. */
+static const fact *assume_ranges(const merger *join, const fact *path) {
+    checker *check = join->check;
+    range_finder finders[2];
+    for (unsigned arm = 0; arm < 2; arm++)
+        ranges_start(&finders[arm], &check->paths, join->arms[arm]->path);
+    for (uint32_t index = 0; index < check->changed[LEADER].count; index++) {
+        uint32_t variable = check->changed[LEADER].items[index];
+        term first = value_in(join, 0, LEADER, variable);
+        term second = value_in(join, 1, LEADER, variable);
+        term merged = choose(join, first, second);
+        if (variable < VARIABLE_FIRST_LOCAL || merged == TERM_NONE)
+            continue;
+        arc numbers = ranges_find(&finders[1], second);
+        if (numbers.span < numbers.mask)
+            numbers = arc_join(numbers, ranges_find(&finders[0], first));
+        const term_node *node = term_at(check->terms, merged);
+        if (!arc_includes(numbers, arc_between(node->ones, ~node->zeros, numbers.mask)))
+            path = path_assume(&check->paths, path, arc_condition(check->terms, merged, numbers),
+                               FACT_DERIVED);
+    }
+    checker_spend(check, finders[0].steps + finders[1].steps);
+    return path;
+}
+
 static void merge_values(const merger *join, unsigned which) {
     term *first = join->arms[0]->sides[which].values;
     const term *second = join->arms[1]->sides[which].values;
@@ -324,7 +350,7 @@ static state *merge_two(checker *check, state *first, state *second, bool forced
         for (uint32_t version = VARIABLE_MEMORY; version <= VARIABLE_GLOBALS; version++)
             first->agreed[version] =
                 choose(&join, agreed_version(first, version), agreed_version(second, version));
-    first->path = merge_paths(&join);
+    first->path = assume_ranges(&join, merge_paths(&join));
     for (unsigned which = 0; which < 2; which++) {
         merge_values(&join, which);
         first->sides[which] = merged[which];

@@ -72,6 +72,7 @@ static proof_request make_request(const verification *work, function_pair pair) 
     proof_request request = {.renaming = {match->types, match->functions, match->globals},
                              .pairs_callees = true,
                              .changes = {work->changes[0], work->changes[1]},
+                             .suggest = work->suggest,
                              .wants_suspect = true,
                              .settings = work->settings};
     for (unsigned which = 0; which < 2; which++) {
@@ -109,6 +110,7 @@ void verification_check(verification *work, uint32_t index, arena *kept, solver 
                            memcmp(first.data, second.data, first.size) == 0;
     result->proof =
         result->is_identical ? (proof_result){.proved = true} : prove_equal(kept, prover, &request);
+    solver_reset(prover);
     if (result->proof.proved)
         result->verdict = VERDICT_EQUAL;
     else

@@ -28,6 +28,7 @@ typedef struct {
 typedef struct {
     arena *memory;
     const settings *settings;
+    hint_source *suggest; /* may be set after the start */
     correspondence match;
     VECTOR(pair_result) pairs;
     uint32_t round_start;

@@ -19,6 +19,18 @@ static term atom_of(const term_table *terms, term literal) {
     return node->kind == TERM_XOR && node->operands[1] == TERM_TRUE ? node->operands[0] : literal;
 }
 
+term_node comparison_in(term_table *terms, term condition, bool *outcome) {
+    term atom = atom_of(terms, condition);
+    *outcome ^= atom != condition;
+    term_node node = *term_at(terms, atom);
+    unsigned width = term_width(terms, node.operands[0]);
+    if (node.kind != TERM_EXTRACT || node.bits != width - 1)
+        return node;
+    return (term_node){.kind = TERM_LT_S,
+                       .width = 1,
+                       .operands = {node.operands[0], term_constant(terms, width, 0)}};
+}
+
 static term_facts *entry(path_index *index, term value) {
     while (index->by_term.count <= value)
         VECTOR_PUSH(index->terms->memory, &index->by_term, (term_facts){0});
@@ -69,6 +81,31 @@ static interval intersect(interval first, interval second) {
                       first.max < second.max ? first.max : second.max};
 }
 
+static arc arc_of(path_index *index, term value) {
+    const term_node *node = term_at(index->terms, value);
+    uint64_t mask = term_mask(node->width);
+    arc numbers = arc_between(node->ones, ~node->zeros, mask);
+    const term_facts *known = entry(index, value);
+    if (known->truth != TERM_NONE)
+        return arc_between(known->truth == TERM_TRUE, known->truth == TERM_TRUE, mask);
+    return known->newest != NULL ? arc_meet(known->newest->numbers, numbers) : numbers;
+}
+
+/* The value, less any constant added to it, of which a condition that compares with a constant says
+ * that it lies in `*allowed`; or TERM_NONE. */
+static term bounded_by(term_table *terms, term condition, arc *allowed) {
+    bool outcome = true;
+    term_node node = comparison_in(terms, condition, &outcome);
+    if (node.kind < TERM_EQ || node.kind > TERM_LT_S || !term_is_constant(terms, node.operands[1]))
+        return TERM_NONE;
+    const term_node *limit = term_at(terms, node.operands[1]);
+    arc limits = arc_between(limit->bits, limit->bits, term_mask(limit->width));
+    uint64_t added = 0;
+    term subject = split_constant(terms, node.operands[0], &added);
+    *allowed = arc_moved(arc_compared(node.kind, outcome, true, limits), -added);
+    return subject;
+}
+
 static term reduce(path_index *index, term condition, unsigned depth);
 
 static interval range_of(path_index *index, term value, unsigned depth) {
@@ -90,6 +127,7 @@ static interval range_of(path_index *index, term value, unsigned depth) {
         uint64_t added = term_at(index->terms, node.operands[1])->bits;
         interval inner = range_of(index, node.operands[0], depth - 1);
         interval moved = {(inner.min + added) & mask, (inner.max + added) & mask};
+        range = intersect(range, arc_hull(arc_moved(arc_of(index, node.operands[0]), added)));
         return inner.min <= inner.max && moved.min <= moved.max ? intersect(range, moved) : range;
     }
     uint64_t unknown = mask & ~(node.zeros | node.ones);
@@ -131,6 +169,15 @@ static term reduce(path_index *index, term condition, unsigned depth) {
     if (truth != TERM_NONE || depth == 0)
         return truth != TERM_NONE ? truth : condition;
     term_node node = *term_at(index->terms, condition);
+    arc allowed;
+    term subject = bounded_by(index->terms, condition, &allowed);
+    if (subject != TERM_NONE && entry(index, subject)->newest != NULL) {
+        arc numbers = arc_of(index, subject);
+        if (!arcs_overlap(numbers, allowed))
+            return TERM_FALSE;
+        if (allowed.span > 0 && arc_includes(allowed, numbers))
+            return TERM_TRUE;
+    }
     if (node.kind == TERM_EQ || node.kind == TERM_LT_U || node.kind == TERM_LT_S)
         return compare_ranges(index, condition, depth - 1);
     if (node.kind != TERM_AND && node.kind != TERM_XOR && node.kind != TERM_ITE)
@@ -155,6 +202,11 @@ interval path_range(path_index *index, const fact *path, term value) {
     return range_of(index, value, LOOK_DEPTH);
 }
 
+arc path_arc(path_index *index, const fact *path, term value) {
+    move_to(index, path);
+    return arc_of(index, value);
+}
+
 term path_value(path_index *index, const fact *path, term value) {
     interval range = path_range(index, path, value);
     if (range.min == range.max)
@@ -169,25 +221,24 @@ term path_value(path_index *index, const fact *path, term value) {
     return value;
 }
 
-/* If the literal compares a value with a constant, makes that value the subject and bounds it. */
-static void find_bound(path_index *index, fact *added) {
-    term atom = atom_of(index->terms, added->literal);
-    term_node node = *term_at(index->terms, atom);
-    bool is_equality = has_constant(index->terms, &node, TERM_EQ);
-    if (!is_equality && !has_constant(index->terms, &node, TERM_LT_U))
+/* Gives a fact its subject, and all that is then known of that. */
+static void describe_subject(path_index *index, fact *added) {
+    uint64_t constant = 0;
+    arc allowed = {0};
+    added->subject = added->valid.base != TERM_NONE
+                         ? split_constant(index->terms, added->valid.base, &constant)
+                         : bounded_by(index->terms, added->literal, &allowed);
+    added->earlier = entry(index, added->subject)->newest;
+    if (added->subject == TERM_NONE)
         return;
-    uint64_t bound = term_at(index->terms, node.operands[1])->bits;
-    interval range = range_of(index, node.operands[0], 0);
-    if (atom == added->literal)
-        range = intersect(range, is_equality ? (interval){bound, bound} : (interval){0, bound - 1});
-    else if (!is_equality)
-        range = intersect(range, (interval){bound, UINT64_MAX});
-    else if (range.min == bound && range.min < range.max)
-        range.min++;
-    else if (range.max == bound && range.min < range.max)
-        range.max--;
-    added->subject = node.operands[0];
-    added->range = range;
+    added->range = range_of(index, added->subject, 0);
+    added->numbers = arc_of(index, added->subject);
+    if (added->valid.base != TERM_NONE)
+        return;
+    added->numbers = arc_meet(added->numbers, allowed);
+    added->range = intersect(intersect(added->range, arc_hull(allowed)), arc_hull(added->numbers));
+    added->numbers =
+        arc_meet(added->numbers, arc_between(added->range.min, added->range.max, allowed.mask));
 }
 
 static const fact *extend(path_index *index, const fact *path, term literal, fact_origin origin,
@@ -202,14 +253,7 @@ static const fact *extend(path_index *index, const fact *path, term literal, fac
                     .origin = origin,
                     .impossible = reduced == TERM_FALSE,
                     .valid = valid};
-    uint64_t constant = 0;
-    if (valid.base != TERM_NONE) {
-        added->subject = split_constant(index->terms, valid.base, &constant);
-        added->range = range_of(index, added->subject, 0);
-    } else {
-        find_bound(index, added);
-    }
-    added->earlier = entry(index, added->subject)->newest;
+    describe_subject(index, added);
     term_node node = *term_at(index->terms, added->literal);
     path = added;
     for (unsigned part = 0; node.kind == TERM_AND && depth > 0 && part < 2; part++)

@@ -3,7 +3,7 @@
 #ifndef VERIFY_PATH_H
 #define VERIFY_PATH_H
 
-#include "solver/term.h"
+#include "verify/arc.h"
 
 typedef enum {
     FACT_BRANCH,   /* both functions branched on it */
@@ -19,10 +19,6 @@ typedef struct {
     uint64_t end;
 } extent;
 
-typedef struct {
-    uint64_t min, max; /* unsigned */
-} interval;
-
 typedef struct fact {
     const struct fact *parent;
     const struct fact *earlier; /* the previous fact on this path about the same subject */
@@ -32,6 +28,7 @@ typedef struct fact {
     fact_origin origin;
     bool impossible; /* this or an earlier fact is plainly false */
     interval range;  /* of the subject, given the earlier facts too */
+    arc numbers;     /* likewise; each can say what the other cannot */
     extent valid;    /* lies within its memory */
 } fact;
 
@@ -59,6 +56,11 @@ term path_reduce(path_index *index, const fact *path, term condition);
 term path_value(path_index *index, const fact *path, term value);
 
 interval path_range(path_index *index, const fact *path, term value);
+/* What the path says of the value itself, whatever its operands are. */
+arc path_arc(path_index *index, const fact *path, term value);
+
+/* A condition without its negation, which flips `*outcome`. A sign bit becomes a comparison. */
+term_node comparison_in(term_table *terms, term condition, bool *outcome);
 
 /* A value without the constant that is added to it, and that constant. */
 term split_constant(const term_table *terms, term value, uint64_t *constant);

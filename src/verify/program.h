@@ -89,9 +89,9 @@ static inline void set_add(uint64_t *set, uint32_t member) {
 /* Overwrites `live` with the variables that may be read from `position` on before they are set. */
 void program_live_at(const program *code, uint32_t position, uint64_t *live);
 
-/* Adds to `changed` the variables that the actions from `first` up to `end` may set. `callees` is
- * from summarize_functions, or NULL. */
-void program_find_changes(const program *code, uint32_t first, uint32_t end, const uint8_t *callees,
+/* Adds to `changed` the variables that a trip of the loop at `head` may set. `callees` is from
+ * summarize_functions, or NULL. */
+void program_find_changes(arena *memory, const program *code, uint32_t head, const uint8_t *callees,
                           uint64_t *changed);
 
 /* A vector or a reference is a 64-bit handle. */

@@ -12,11 +12,13 @@ enum {
     FUEL_PER_ACTION = 700,
     BASE_SOLVER_EFFORT = 200000,
     SOLVER_EFFORT_PER_ACTION = 20,
-    SMALL_FUNCTION_ACTIONS = 400,
-    HASTE = 8,
     UNROLLED_BODY_LIMIT = 400,
     SUSPECT_FACT_LIMIT = 200,
 };
+
+typedef struct {
+    int64_t base, per_action;
+} allowance;
 
 typedef struct {
     bool swapped, unrolls;
@@ -36,6 +38,7 @@ typedef struct {
     arena memory;
     failure failure;
     call_survey calls[2]; /* by `inlines_lost_only` */
+    hint_vector hints;
     int64_t solver_spent; /* by the earlier attempts */
     bool is_exhausted;    /* an attempt without inlining used up its fuel */
     uint32_t loop_counts[2];
@@ -80,13 +83,12 @@ static void find_suspect(proof *work, checker *check) {
         record_cell(work, check, &model, model.items[index]);
 }
 
-static int64_t scaled(const proof *work, int64_t base, int64_t per_action, const checker *check) {
+static int64_t scaled(const proof *work, allowance given, const checker *check) {
     int64_t actions =
         (int64_t)check->programs[0]->actions.count + check->programs[1]->actions.count;
-    int64_t allowed = base + per_action * actions;
-    if (work->request->is_hasty && actions > SMALL_FUNCTION_ACTIONS)
-        allowed /= HASTE;
-    return allowed / 100 * work->request->settings->effort;
+    int64_t haste = work->request->haste > 1 ? work->request->haste : 1;
+    return (given.base + given.per_action * actions) / haste * work->request->settings->effort /
+           100;
 }
 
 static checker *create_checker(proof *work, strategy how, proof_result *outcome) {
@@ -98,7 +100,7 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
                        .request = work->request,
                        .swapped = how.swapped,
                        .apart_limit = APART_LIMIT,
-
+                       .hints = how.swapped ? (hint_vector){0} : work->hints,
                        .unrolls = how.unrolls,
                        .result = outcome};
     for (unsigned which = 0; which < 2; which++) {
@@ -112,7 +114,8 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
         work->loop_counts[source] = code->loop_count;
     }
     bool may_unroll = how.unrolls || work->loop_counts[0] != work->loop_counts[1];
-    check->fuel = scaled(work, may_unroll ? UNROLLING_FUEL : BASE_FUEL, FUEL_PER_ACTION, check);
+    check->fuel =
+        scaled(work, (allowance){may_unroll ? UNROLLING_FUEL : BASE_FUEL, FUEL_PER_ACTION}, check);
     check->paths.terms = check->terms;
     check->model = (storage){.terms = check->terms, .module = work->request->functions[0].module};
     check->queries = (query_context){
@@ -120,7 +123,7 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
         .prover = work->prover,
         .model = &check->model,
         .paths = &check->paths,
-        .budget = scaled(work, BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION, check) -
+        .budget = scaled(work, (allowance){BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION}, check) -
                   work->solver_spent * 3 / 4};
     return check;
 }
@@ -181,6 +184,8 @@ static bool attempt_guarded(proof *work, const strategy *how) {
     }
     for (unsigned lost_only = 0; lost_only < 2; lost_only++)
         work->calls[lost_only] = survey_calls(&work->memory, work->request, lost_only);
+    if (work->request->suggest != NULL && work->calls[0].has_loops)
+        work->hints = work->request->suggest(&work->memory, work->request->functions[0]);
     return true;
 }
 
@@ -189,7 +194,6 @@ proof_result prove_equal(arena *memory, solver *prover, const proof_request *req
     work.memory = (arena){.failure = &work.failure,
                           .limit = BASE_MEMORY_BYTES +
                                    MEMORY_PER_BODY_BYTE * request->functions[0].body.size};
-    solver_reset(prover);
     bool goes_on = attempt_guarded(&work, NULL);
     arena_mark surveyed = arena_position(&work.memory);
     for (size_t index = 0; goes_on && !work.result.proved && index < ARRAY_LENGTH(strategies);
@@ -199,7 +203,6 @@ proof_result prove_equal(arena *memory, solver *prover, const proof_request *req
         arena_rewind(&work.memory, surveyed);
     }
     arena_release(&work.memory);
-    solver_reset(prover);
     if (work.failure.kind == FAILURE_MEMORY)
         arena_fail(memory, FAILURE_MEMORY, FAILURE_NO_OFFSET, "out of memory");
     return work.result;

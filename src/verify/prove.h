@@ -17,6 +17,19 @@ typedef struct {
     const uint32_t *globals;   /* likewise */
 } index_renaming;
 
+/* A guess at what holds of a local at the head of a loop. A wrong one costs only time. */
+typedef struct {
+    uint32_t offset; /* of an instruction in the loop's first block */
+    uint32_t local;
+    uint64_t firsts[2], lasts[2]; /* of two runs of numbers, each of which holds its value */
+    uint64_t zeros, ones;
+} loop_hint;
+
+typedef VECTOR(loop_hint) hint_vector;
+
+/* Gives hints in the order of their offsets. */
+typedef hint_vector hint_source(arena *memory, function_source source);
+
 typedef struct {
     function_source functions[2]; /* of one signature; the first is the original */
     index_renaming renaming;
@@ -25,8 +38,9 @@ typedef struct {
     /* For each module, by function, from summarize_functions; or NULL to assume the worst of calls.
      */
     const uint8_t *changes[2];
+    hint_source *suggest; /* asked about the first function; may be NULL */
     bool wants_suspect;
-    bool is_hasty; /* the caller has plainer code to fall back on, so a large function gets less */
+    uint32_t haste;           /* above 1, the budgets shrink: for one proof among very many */
     const settings *settings; /* the effort, and what may be assumed of the original */
 } proof_request;
 
@@ -57,8 +71,8 @@ typedef struct {
     VECTOR(function_pair) assumed;
 } proof_result;
 
-/* The result lives in `memory`; all else is freed. It resets the solver before and after, so the
- * result depends on the request alone. */
+/* The result lives in `memory`; all else is freed. It depends on the request, and on what the
+ * solver has seen since it was reset. */
 proof_result prove_equal(arena *memory, solver *prover, const proof_request *request);
 
 #endif

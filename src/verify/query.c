@@ -4,8 +4,9 @@
 
 #include "solver/witness.h"
 #include "verify/names.h"
+#include "verify/ranges.h"
 
-enum { Z3_SLICE_LIMIT = 130, Z3_COSTLY_BITS = 128, DENSE_FACTOR_RUNS = 8 };
+enum { Z3_SLICE_LIMIT = 130, Z3_COSTLY_BITS = 128, DENSE_FACTOR_RUNS = 8, BOUNDED_LIMIT = 12 };
 enum { LEFT = 1, RIGHT = 2, BOTH = LEFT | RIGHT };
 enum { FACT_DEPTH = 3, FACT_VISIT_LIMIT = 150, WITNESS_MOVES = 100, QUERY_OVERHEAD = 2000 };
 
@@ -34,6 +35,8 @@ typedef struct {
     term_table *terms;
     const slice_level *level;
     const fact *path;
+    range_finder *ranges;
+    term in_range;     /* what is known of the variables that stand for terms */
     uint32_t visits;   /* that the current fact has left */
     uint32_t expanded; /* members that have had their own facts and lemmas added */
     uint32_t names;
@@ -257,22 +260,35 @@ static void add_facts(slice *cut) {
         expand_member(cut, members->items[cut->expanded]);
 }
 
-static term cut_variable(slice *cut, const term_node *node) {
-    term value = term_variable(cut->terms, node->width, make_name(NAME_CUT, cut->names++));
-    if (node->zeros != 0)
-        value = term_with_constant(cut->terms, TERM_AND, value, ~(node->zeros | node->ones));
-    return node->ones != 0 ? term_with_constant(cut->terms, TERM_OR, value, node->ones) : value;
+static term cut_variable(slice *cut, term value) {
+    term_table *terms = cut->terms;
+    term_node node = *term_at(terms, value);
+    uint64_t mask = term_mask(node.width);
+    bool is_bounded = cut->level->rounds > 0 && node.width > 1 && cut->names < BOUNDED_LIMIT &&
+                      !is_named(&node, NAME_MEMORY_SIZE);
+    arc numbers = is_bounded ? ranges_find(cut->ranges, value) : arc_everything(mask);
+    uint64_t largest = arc_hull(numbers).max;
+    uint64_t unknown = ~(node.zeros | node.ones) & (UINT64_MAX >> __builtin_clzll(largest | 1));
+    term image = term_variable(terms, node.width, make_name(NAME_CUT, cut->names++));
+    if ((unknown & mask) != mask)
+        image = term_with_constant(terms, TERM_AND, image, unknown);
+    if (node.ones != 0)
+        image = term_with_constant(terms, TERM_OR, image, node.ones);
+    const term_node *made = term_at(terms, image);
+    if (!arc_includes(numbers, arc_between(made->ones, ~made->zeros, mask)))
+        cut->in_range = term_and(terms, cut->in_range, arc_condition(terms, image, numbers));
+    return image;
 }
 
 /* Spells out the quotients 0, 1 and 2 and leaves the rest unknown, which spares the solver a
  * divider. */
-static term remainder_by_cases(slice *cut, const term_node *remainder) {
+static term remainder_by_cases(slice *cut, term value, const term_node *remainder) {
     term_table *terms = cut->terms;
     term divisor = remainder->operands[1];
     term rests[3] = {remainder->operands[0]};
     for (unsigned quotient = 1; quotient < ARRAY_LENGTH(rests); quotient++)
         rests[quotient] = term_binary(terms, TERM_SUB, rests[quotient - 1], divisor);
-    term result = cut_variable(cut, remainder);
+    term result = cut_variable(cut, value);
     for (unsigned quotient = ARRAY_LENGTH(rests); quotient-- > 0;)
         result = term_ite(terms, term_binary(terms, TERM_LT_U, rests[quotient], divisor),
                           rests[quotient], result);
@@ -296,10 +312,10 @@ static term image_of(slice *cut, term value) {
             node.operands[index] = image_of(cut, node.operands[index]);
         bool approximates = node.kind == TERM_REM_U && is_costly(cut->terms, &node) &&
                             cut->level->depth < UINT8_MAX;
-        image = approximates ? remainder_by_cases(cut, &node)
+        image = approximates ? remainder_by_cases(cut, value, &node)
                              : term_rebuild(cut->terms, value, node.operands);
     } else {
-        image = cut_variable(cut, &node);
+        image = cut_variable(cut, value);
     }
     if (mark.is_open && node.kind == TERM_APPLY)
         VECTOR_PUSH(cut->terms->memory, &cut->queries->applications, value);
@@ -383,7 +399,8 @@ static term refutation(slice *cut, term claim, term left, term right) {
     for (uint32_t place = 0; place < queries->assumed.count; place++)
         condition = term_and(cut->terms, condition, image_of(cut, queries->assumed.items[place]));
     queries->steps += 4 * (uint64_t)queries->members.count;
-    return add_congruences(cut, condition);
+    condition = add_congruences(cut, condition);
+    return term_and(cut->terms, condition, cut->in_range);
 }
 
 static solver_answer ask(query_context *queries, term condition, uint32_t budget, bool uses_z3) {
@@ -434,26 +451,45 @@ static bool deserves_z3(query_effort effort, size_t level) {
     return effort == EFFORT_NEED || (effort == EFFORT_GUESS && level <= 2);
 }
 
-bool query_proves(query_context *queries, const fact *path, term claim, term left, term right,
-                  query_effort effort) {
+static bool slices_prove(slice blank, term claim, term left, term right, query_effort effort) {
     static const uint8_t level_counts[] = {
         [EFFORT_HOPE] = 4, [EFFORT_GUESS] = 5, [EFFORT_NEED] = ARRAY_LENGTH(levels)};
-    if (path_is_impossible(path))
-        return true;
-    claim = path_reduce(queries->paths, path, claim);
+    query_context *queries = blank.queries;
     /* The largest slices wait until richer invariants, which may make them needless, have been
      * tried. */
     size_t count =
         level_counts[effort == EFFORT_NEED && !queries->thorough ? EFFORT_GUESS : effort];
-    for (size_t level = 0; level < count && !term_is_constant(queries->terms, claim); level++) {
+    for (size_t level = 0; level < count; level++) {
         slice_level chosen = levels[level];
         if (queries->has_unrolled && chosen.is_closed)
             chosen =
                 (slice_level){chosen.depth, chosen.rounds, true, false, false, 3000, 300, 250000};
-        slice cut = {.queries = queries, .terms = queries->terms, .level = &chosen, .path = path};
+        slice cut = blank;
+        cut.level = &chosen;
         if (is_unsatisfiable(queries, refutation(&cut, claim, left, right), chosen.budget,
                              deserves_z3(effort, level) && chosen.budget == levels[level].budget))
             return true;
     }
-    return claim == TERM_TRUE;
+    return false;
+}
+
+bool query_proves(query_context *queries, const fact *path, term claim, term left, term right,
+                  query_effort effort) {
+    if (path_is_impossible(path))
+        return true;
+    claim = path_reduce(queries->paths, path, claim);
+    if (term_is_constant(queries->terms, claim) || effort == EFFORT_GLANCE)
+        return claim == TERM_TRUE;
+    range_finder ranges;
+    ranges_start(&ranges, queries->paths, path);
+    arc truth = ranges_find(&ranges, claim);
+    slice blank = {.queries = queries,
+                   .terms = queries->terms,
+                   .path = path,
+                   .ranges = &ranges,
+                   .in_range = TERM_TRUE};
+    bool proved =
+        truth.span == 0 ? truth.low == 1 : slices_prove(blank, claim, left, right, effort);
+    queries->steps += ranges.steps;
+    return proved;
 }

@@ -1,6 +1,7 @@
 /* Makes and recycles states, and answers questions about one. */
 #include "verify/checker.h"
 #include "verify/names.h"
+#include "verify/reconcile.h"
 
 #include <string.h>
 
@@ -77,15 +78,50 @@ term state_read(checker *check, const state *at, unsigned which, uint32_t variab
     return value;
 }
 
+static void replace_value(const checker *check, state *at, unsigned which, term old, term equal) {
+    term *values = at->sides[which].values;
+    for (uint32_t variable = 0; variable < check->programs[which]->variable_count; variable++)
+        if (values[variable] == old)
+            values[variable] = equal;
+}
+
 void state_remember_equal(checker *check, state *at, term leading, term following) {
     at->path = path_assume(&check->paths, at->path, term_equal(check->terms, leading, following),
                            FACT_DERIVED);
-    if (term_is_constant(check->terms, following))
-        return;
-    term *values = at->sides[FOLLOWER].values;
-    for (uint32_t variable = 0; variable < check->programs[FOLLOWER]->variable_count; variable++)
-        if (values[variable] == following)
-            values[variable] = leading;
+    if (!term_is_constant(check->terms, following))
+        replace_value(check, at, FOLLOWER, following, leading);
+}
+
+/* Parts that are found equal become one term in the variables, so that they stay equal. */
+static bool reconcile_parts(checker *check, state *at, term roots[2], query_effort effort) {
+    equal_parts found = {0};
+    reconcile(&check->queries, at->path, roots, effort, &found);
+    for (unsigned index = 0; index < found.count; index++) {
+        const term *pair = found.pairs[index];
+        for (unsigned which = 0; which < 2; which++)
+            replace_value(check, at, which, pair[0], pair[1]);
+    }
+    return roots[0] == roots[1];
+}
+
+static bool prove_values_equal(checker *check, state *at, term leading, term following,
+                               query_effort effort) {
+    term parts[2] = {leading, following};
+    if (cases_congruent(&check->queries, at->path, &parts[0], &parts[1]))
+        return true;
+    if (effort == EFFORT_GLANCE)
+        return false;
+    query_effort part_effort = effort == EFFORT_NEED ? EFFORT_GUESS : effort;
+    term roots[2] = {leading, following};
+    /* An unrolled loop is proved as a whole, and rebuilding its top would only obscure it. */
+    if (!check->queries.has_unrolled && reconcile_parts(check, at, roots, part_effort))
+        return true;
+    if (parts[0] != leading &&
+        cases_prove_equal(&check->queries, at->path, parts[0], parts[1], part_effort)) {
+        state_remember_equal(check, at, parts[0], parts[1]);
+        return true;
+    }
+    return cases_prove_equal(&check->queries, at->path, roots[0], roots[1], effort);
 }
 
 bool state_unify(checker *check, state *at, term leading, term following, query_effort effort) {
@@ -94,17 +130,11 @@ bool state_unify(checker *check, state *at, term leading, term following, query_
     if (term_width(check->terms, leading) != term_width(check->terms, following))
         return false;
     checker_spend(check, 8);
-    term left = leading;
-    term right = following;
-    if (!cases_congruent(&check->queries, at->path, &left, &right)) {
-        if (effort == EFFORT_GLANCE)
-            return false;
-        query_effort part_effort = effort == EFFORT_NEED ? EFFORT_GUESS : effort;
-        if (left != leading &&
-            cases_prove_equal(&check->queries, at->path, left, right, part_effort))
-            state_remember_equal(check, at, left, right);
-        else if (!cases_prove_equal(&check->queries, at->path, leading, following, effort))
-            return false;
+    if (!prove_values_equal(check, at, leading, following, effort)) {
+        /* Without a solver the sides would now drift apart, slowly and to no purpose. */
+        if (effort >= EFFORT_GUESS && check->queries.budget <= 0 && check->request->haste > 1)
+            arena_fail(check->memory, FAILURE_BUDGET, FAILURE_NO_OFFSET, "out of effort");
+        return false;
     }
     state_remember_equal(check, at, leading, following);
     return true;
@@ -124,20 +154,26 @@ term state_decide(checker *check, state *at, term condition, query_effort effort
     return condition;
 }
 
-/* A branch that only one side took may be one that the optimizer knew is never taken. */
+static bool is_refuted(checker *check, const fact *known, query_effort effort) {
+    return query_proves(&check->queries, known->parent, term_not(check->terms, known->literal),
+                        TERM_NONE, TERM_NONE, effort);
+}
+
+/* A branch that only one side took may be one that the optimizer knew is never taken. So may the
+ * last that both took, if one side made the same test twice. */
 bool path_is_refuted(checker *check, const fact *path) {
     unsigned doubted = 0;
     const fact *known = path;
+    const fact *shared = NULL;
     for (unsigned seen = 0; known != NULL && seen < DOUBT_DISTANCE && doubted < DOUBTED_FACTS;
          seen++, known = known->parent) {
-        if (known->origin != FACT_LONE)
-            continue;
-        doubted++;
-        if (query_proves(&check->queries, known->parent, term_not(check->terms, known->literal),
-                         TERM_NONE, TERM_NONE, EFFORT_NEED))
+        if (known->origin == FACT_BRANCH && shared == NULL && doubted == 0)
+            shared = known;
+        doubted += known->origin == FACT_LONE;
+        if (known->origin == FACT_LONE && is_refuted(check, known, EFFORT_NEED))
             return true;
     }
-    return path_is_impossible(path);
+    return path_is_impossible(path) || (shared != NULL && is_refuted(check, shared, EFFORT_GUESS));
 }
 
 void state_abandon(checker *check, state *at, term claim, const char *reason) {

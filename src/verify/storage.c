@@ -5,6 +5,7 @@
 #include "verify/names.h"
 
 enum { LOOK_BACK_LIMIT = 2000, FRONTIER_LIMIT = 64, EXTENT_SCAN_LIMIT = 48, PAGE_BITS = 16 };
+enum { SPLIT_LIMIT = 4 };
 
 /* Wide enough for a 32-bit address plus an offset. */
 enum { NARROW_SIZE_WIDTH = 34 };
@@ -24,7 +25,7 @@ location stored_location(const term_table *terms, const term_node *store) {
                       term_width(terms, store->operands[2]) / 8};
 }
 
-static location loaded_location(const term_node *load) {
+location loaded_location(const term_node *load) {
     return (location){(uint32_t)name_detail(load), load->operands[1], load->width / 8U};
 }
 
@@ -104,20 +105,36 @@ static term oldest_equal_version(storage *model, term version, location from) {
     return version;
 }
 
-term storage_load(storage *model, term version, location from) {
+/* Recursion is bounded by `*splits`, which each choice and each halving uses up. */
+static term load_through(storage *model, term version, location from, int *splits) {
     term_table *terms = model->terms;
     version = oldest_equal_version(model, version, from);
-    const term_node *node = term_at(terms, version);
-    if (is_named(node, NAME_STORE)) {
-        location written = stored_location(terms, node);
-        uint64_t distance = 0;
-        if (written.space == from.space && written.size >= from.size &&
-            constant_distance(terms, written.address, from.address, &distance) &&
-            distance <= written.size - from.size)
-            return term_extract(terms, node->operands[2], (unsigned)distance * 8, from.size * 8);
+    term_node node = *term_at(terms, version);
+    uint64_t distance = 0;
+    if (node.kind == TERM_ITE && --*splits >= 0) {
+        term first = load_through(model, node.operands[1], from, splits);
+        return term_ite(terms, node.operands[0], first,
+                        load_through(model, node.operands[2], from, splits));
+    }
+    location written = is_named(&node, NAME_STORE) ? stored_location(terms, &node) : from;
+    unsigned overlap = is_named(&node, NAME_STORE) ? storage_overlap(model, written, from) : 0;
+    if (overlap == from.size && constant_distance(terms, written.address, from.address, &distance))
+        return term_extract(terms, node.operands[2], (unsigned)distance * 8, from.size * 8);
+    if (overlap > 0 && --*splits >= 0) {
+        location low = {from.space, from.address, from.size / 2};
+        location high = {from.space, term_with_constant(terms, TERM_ADD, from.address, low.size),
+                         from.size - low.size};
+        term first = load_through(model, version, low, splits);
+        return term_concat(terms, load_through(model, version, high, splits), first);
     }
     return term_apply(terms, from.size * 8, make_name(NAME_LOAD, from.space), version, from.address,
                       TERM_NONE);
+}
+
+term storage_load(storage *model, term version, location from) {
+    int splits = SPLIT_LIMIT;
+    term value = load_through(model, version, from, &splits);
+    return splits >= 0 ? value : load_through(model, version, from, &splits);
 }
 
 term storage_store(storage *model, term version, location to, term value) {

@@ -27,6 +27,7 @@ typedef struct {
 term storage_load(storage *model, term version, location from);
 term storage_store(storage *model, term version, location to, term value);
 
+location loaded_location(const term_node *load);
 location stored_location(const term_table *terms, const term_node *store);
 
 /* Two imports may be one memory or global. */
