@@ -6,6 +6,7 @@
  * It goes on until COUNT mutants have behaved differently. With a second module, which must keep
  * the first's function indices, it is that module's functions that are changed. */
 #include "cli/system/files.h"
+#include "job/hints.h"
 #include "support/attempt.h"
 #include "verify/replay.h"
 #include "wasm/decode.h"
@@ -95,6 +96,7 @@ static void try_mutant(experiment *run, const wasm_module *original, const wasm_
     if (replay_search(run->memory, &run->request, NULL, NULL).difference == NULL)
         return;
     run->different++;
+    solver_reset(&run->prover);
     if (prove_equal(run->memory, &run->prover, &run->request).proved) {
         run->wrongly_proved++;
         printf("wrongly proved: mutant %u, of function %u\n", run->mutants, index);
@@ -115,8 +117,9 @@ static int run_experiment(arena *memory, char **arguments) {
         arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "the modules need the same functions");
     settings chosen = settings_default();
     chosen.effort = EFFORT_PERCENT;
-    experiment run = {
-        .memory = memory, .noise = strtoull(arguments[1], NULL, 10), .request.settings = &chosen};
+    experiment run = {.memory = memory,
+                      .noise = strtoull(arguments[1], NULL, 10),
+                      .request = {.suggest = suggest_invariants, .settings = &chosen}};
     arena_mark mark = arena_position(memory);
     for (uint64_t tries = 0; run.different < wanted && tries < (uint64_t)wanted * TRIES_PER_MUTANT;
          tries++) {

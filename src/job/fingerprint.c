@@ -3,6 +3,7 @@
 #include "job/fingerprint.h"
 
 #include "drive/run.h"
+#include "job/chain.h"
 #include "job/options.h"
 
 #include <string.h>
@@ -220,8 +221,11 @@ cache_key fingerprint_task(arena *memory, const module_fingerprint *module,
     const pass_context *context = &task->context;
     byte_vector choices = {0};
     settings_encode(memory, &choices, context->settings);
-    const uint64_t numbers[] = {context->features, context->growth_allowance, context->keeps_lines,
+    const uint64_t numbers[] = {context->features,
+                                context->growth_allowance,
+                                context->keeps_lines,
                                 task->wants_origins,
+                                context->settings->prove ? chain_haste(task->module) : 0,
                                 context->profile != NULL ? task->function_index : 0};
     for (size_t index = 0; index < ARRAY_LENGTH(numbers); index++)
         wasm_write_unsigned(memory, &choices, numbers[index]);

@@ -3,9 +3,9 @@
  */
 #include "job/worker.h"
 
+#include "job/chain.h"
 #include "job/statistics.h"
 #include "passes/pipeline.h"
-#include "verify/prove.h"
 #include "wasm/features.h"
 #include "wasm/validate.h"
 
@@ -46,17 +46,23 @@ static bool is_improvement(const function_task *task, byte_span body) {
            body_growth(original, body) <= task->context.growth_allowance;
 }
 
-/* Returns NULL if the independent checker proves the body equal to the old one, or else why not. */
-static const char *try_to_prove(worker *tools, const function_task *task, byte_span body) {
-    const wasm_module *module = task->module;
-    uint32_t index = task->function_index;
-    proof_request request = {
-        .functions = {{module, index, module->functions.items[index].body}, {module, index, body}},
-        .changes = {task->changes, task->changes},
-        .is_hasty = task->context.passes < PLAIN_PASSES,
-        .settings = task->context.settings};
-    proof_result proof = prove_equal(&tools->scratch, &tools->solver, &request);
-    return proof.proved ? NULL : proof.reason != NULL ? proof.reason : "no proof was found";
+static proof_chain start_chain(worker *tools, const function_task *task) {
+    function_source original = {task->module, task->function_index,
+                                task->module->functions.items[task->function_index].body};
+    return (proof_chain){.memory = &tools->proofs,
+                         .prover = &tools->solver,
+                         .request = {.functions = {original, original},
+                                     .changes = {task->changes, task->changes},
+                                     .settings = task->context.settings},
+                         .last = original.body};
+}
+
+static bool extend_chain(void *chain, byte_span body, step_kind kind) {
+    return chain_extend(chain, body, kind);
+}
+
+static function_outcome unproved(const proof_chain *chain) {
+    return (function_outcome){.kind = OUTCOME_UNPROVED, .reason = chain->doubt};
 }
 
 static byte_span keep(worker *tools, const void *data, size_t size) {
@@ -77,16 +83,22 @@ static function_outcome produce_and_check(worker *tools, const function_task *ta
     context.counters = &tools->counters;
     context.solver = context.settings->level > LEVEL_1 ? &tools->solver : NULL;
     context.notes = task->wants_notes ? &notes : NULL;
+    proof_chain chain = start_chain(tools, task);
+    if (source->must_prove && source->produce != NULL && !context.settings->roundtrip) {
+        context.judge = (step_judge){extend_chain, &chain};
+        chain.request.haste = chain_haste(task->module);
+    }
     function_outcome outcome = {.kind = OUTCOME_DONE};
     emitted_function code = source->code;
     if ((source->produce != NULL && !source->produce(&tools->memory, &tools->scratch, task->module,
                                                      task->function_index, &context, &code)) ||
         !is_improvement(task, code.body))
-        return outcome;
+        return chain.doubt == NULL ? outcome : unproved(&chain);
     check_features(tools, task, code.body);
-    const char *doubt = source->must_prove ? try_to_prove(tools, task, code.body) : NULL;
-    if (doubt != NULL)
-        return (function_outcome){.kind = OUTCOME_UNPROVED, .reason = doubt};
+    step_kind kind = source->produce != NULL ? STEP_EMITTED : STEP_REASONED;
+    if (source->must_prove && !chain_extend(&chain, code.body, kind))
+        return unproved(&chain);
+    tools->counters.proved_plain += chain.doubt != NULL;
     outcome.code.body = keep(tools, code.body.data, code.body.size);
     outcome.notes = keep(tools, notes.items, notes.count);
     if (task->wants_origins) {
@@ -127,12 +139,14 @@ static function_outcome run_task(worker *tools, const function_task *task,
         return (function_outcome){.kind = OUTCOME_OUT_OF_TIME};
     size_t body_bytes = task->module->functions.items[task->function_index].body.size;
     tools->memory.failure = tools->scratch.failure = tools->kept.failure = &tools->failure;
+    tools->proofs.failure = &tools->failure;
     tools->memory.limit = BASE_MEMORY_BYTES + MEMORY_PER_BODY_BYTE * body_bytes;
     tools->scratch.limit = tools->memory.limit;
     function_outcome outcome = run_guarded(tools, task, source);
     solver_reset(&tools->solver);
     empty_arena(&tools->memory, body_bytes);
     empty_arena(&tools->scratch, body_bytes);
+    empty_arena(&tools->proofs, body_bytes);
     return outcome;
 }
 
@@ -148,17 +162,7 @@ function_outcome worker_examine(worker *tools, const function_task *task,
 }
 
 function_outcome worker_optimize(worker *tools, const function_task *task) {
-    function_outcome outcome = worker_run(tools, task, pipeline_optimize);
-    function_task plainer = *task;
-    while (outcome.kind == OUTCOME_UNPROVED && plainer.context.passes != NO_PASSES &&
-           !task->context.settings->roundtrip) {
-        plainer.context.passes++;
-        function_outcome second = worker_run(tools, &plainer, pipeline_optimize);
-        tools->counters.proved_plain += second.code.body.size != 0;
-        if (second.code.body.size != 0 || second.kind == OUTCOME_FAULT)
-            return second;
-    }
-    return outcome;
+    return worker_run(tools, task, pipeline_optimize);
 }
 
 void worker_release(worker *tools, counters *sum) {
@@ -168,6 +172,7 @@ void worker_release(worker *tools, counters *sum) {
     sum->solver_effort += tools->solver.statistics.effort;
     arena_release(&tools->memory);
     arena_release(&tools->scratch);
+    arena_release(&tools->proofs);
     arena_release(&tools->kept);
     *tools = (worker){0};
 }

@@ -9,8 +9,8 @@
 /* A zeroed worker is ready. */
 typedef struct worker {
     failure failure;
-    arena memory, scratch; /* rewound after each function */
-    arena kept;            /* results */
+    arena memory, scratch, proofs; /* rewound after each function */
+    arena kept;                    /* results */
     counters counters;
     solver solver;
 } worker;

@@ -7,9 +7,17 @@
 #include "support/counters.h"
 #include "support/settings.h"
 
-/* What the checker fails to prove is optimized again with less: without the passes that reason
- * across the whole function, then with only those that move code, then with none. */
-typedef enum { ALL_PASSES, LOCAL_PASSES, PLAIN_PASSES, NO_PASSES } pass_choice;
+typedef enum {
+    STEP_EMITTED,  /* no pass has had a hand in it, so there is nothing to fall back on */
+    STEP_MOVED,    /* by passes that only move code about */
+    STEP_REASONED, /* by passes that use what is known of values */
+} step_kind;
+
+/* Says whether the pipeline may go on from a version of the function. */
+typedef struct {
+    bool (*accepts)(void *state, byte_span body, step_kind kind);
+    void *state;
+} step_judge;
 
 typedef struct {
     const settings *settings;
@@ -20,7 +28,7 @@ typedef struct {
     struct synthesis_session *synthesis; /* shared by all threads; NULL for none */
     const struct profile *profile;       /* NULL for none */
     bool keeps_lines; /* debug data follows the code, so no two places that trap may become one */
-    pass_choice passes;
+    step_judge judge; /* zeroed for none */
     uint32_t growth_allowance; /* bytes by which this function may grow */
     double deadline;           /* on the monotonic clock; 0 for none */
     byte_vector *notes;        /* for `explain`: lines about what was done and left, or NULL */

@@ -45,39 +45,39 @@ typedef struct {
     pass_function *run;
     uint32_t levels;
     pass_manner manner;
-    pass_choice last_choice; /* the smallest that includes it */
+    bool ends_step; /* a judge sees the code after it, and may undo all since the last such row */
 } pass;
 
 static const pass passes[] = {
-    {"evaluate", pass_evaluate, ALWAYS, ONCE, ALL_PASSES},
-    {"rewrite", pass_rewrite, ALWAYS, ONCE, LOCAL_PASSES},
-    {"rewrite-known", pass_rewrite_known, ALWAYS, ONCE, LOCAL_PASSES},
-    {"threading", pass_threading, ALWAYS, ONCE, PLAIN_PASSES},
-    {"drive-calls", pass_drive_calls, WITH_SOLVER, ONCE, ALL_PASSES},
-    {"drive", pass_drive, WITH_SOLVER, ONCE, ALL_PASSES},
-    {"evaluate", pass_evaluate, WITH_SOLVER, AGAIN, ALL_PASSES},
-    {"rewrite", pass_rewrite, WITH_SOLVER, AGAIN, ALL_PASSES},
-    {"sweep", pass_sweep, WITH_SOLVER, ONCE, ALL_PASSES},
-    {"tables", pass_tables, ALWAYS, ONCE, LOCAL_PASSES},
-    {"selects", pass_selects, ALWAYS, REPEATED, PLAIN_PASSES},
-    {"stores", pass_stores, ALWAYS, ONCE, LOCAL_PASSES},
-    {"addresses", pass_addresses, ALWAYS, ONCE, LOCAL_PASSES},
-    {"threading", pass_threading, DEEP, AGAIN, ALL_PASSES},
-    {"rotate", pass_rotate, FASTEST, ONCE, ALL_PASSES},
-    {"unroll", pass_unroll, FASTEST, ONCE, ALL_PASSES},
-    {"evaluate", pass_evaluate, DEEP, AGAIN, ALL_PASSES},
-    {"stores", pass_stores, DEEP, AGAIN, ALL_PASSES},
-    {"addresses", pass_addresses, DEEP, AGAIN, ALL_PASSES},
-    {"synthesize-regions", pass_synthesize_regions, WITH_SOLVER, ONCE, ALL_PASSES},
-    {"heads", pass_heads, ALWAYS, ONCE, PLAIN_PASSES},
-    {"rewrite-demanded", pass_rewrite_demanded, ALWAYS, ONCE, LOCAL_PASSES},
-    {"rewrite", pass_rewrite, ALWAYS, AGAIN, LOCAL_PASSES},
-    {"synthesize", pass_synthesize, WITH_SOLVER, ONCE, ALL_PASSES},
-    {"tails", pass_tails, ALWAYS, REPEATED, PLAIN_PASSES},
-    {"sink", pass_sink, ALWAYS, ONCE, PLAIN_PASSES},
-    {"lockstep", pass_lockstep, FASTEST, ONCE, ALL_PASSES},
-    {"hoist", pass_hoist, FASTEST, ONCE, ALL_PASSES},
-    {"layout", pass_layout, ALWAYS, ONCE, PLAIN_PASSES},
+    {"evaluate", pass_evaluate, ALWAYS, ONCE, true},
+    {"rewrite", pass_rewrite, ALWAYS, ONCE, false},
+    {"rewrite-known", pass_rewrite_known, ALWAYS, ONCE, true},
+    {"threading", pass_threading, ALWAYS, ONCE, true},
+    {"drive-calls", pass_drive_calls, WITH_SOLVER, ONCE, false},
+    {"drive", pass_drive, WITH_SOLVER, ONCE, true},
+    {"evaluate", pass_evaluate, WITH_SOLVER, AGAIN, false},
+    {"rewrite", pass_rewrite, WITH_SOLVER, AGAIN, false},
+    {"sweep", pass_sweep, WITH_SOLVER, ONCE, true},
+    {"tables", pass_tables, ALWAYS, ONCE, false},
+    {"selects", pass_selects, ALWAYS, REPEATED, false},
+    {"stores", pass_stores, ALWAYS, ONCE, false},
+    {"addresses", pass_addresses, ALWAYS, ONCE, true},
+    {"threading", pass_threading, DEEP, AGAIN, false},
+    {"rotate", pass_rotate, FASTEST, ONCE, false},
+    {"unroll", pass_unroll, FASTEST, ONCE, true},
+    {"evaluate", pass_evaluate, DEEP, AGAIN, false},
+    {"stores", pass_stores, DEEP, AGAIN, false},
+    {"addresses", pass_addresses, DEEP, AGAIN, true},
+    {"synthesize-regions", pass_synthesize_regions, WITH_SOLVER, ONCE, true},
+    {"heads", pass_heads, ALWAYS, ONCE, false},
+    {"rewrite-demanded", pass_rewrite_demanded, ALWAYS, ONCE, false},
+    {"rewrite", pass_rewrite, ALWAYS, AGAIN, true},
+    {"synthesize", pass_synthesize, WITH_SOLVER, ONCE, true},
+    {"tails", pass_tails, ALWAYS, REPEATED, false},
+    {"sink", pass_sink, ALWAYS, ONCE, false},
+    {"lockstep", pass_lockstep, FASTEST, ONCE, false},
+    {"hoist", pass_hoist, FASTEST, ONCE, false},
+    {"layout", pass_layout, ALWAYS, ONCE, true},
 };
 
 enum { PASS_COUNT = ARRAY_LENGTH(passes) };
@@ -116,8 +116,8 @@ static bool has_new_work(const bool *changed, uint32_t index) {
 
 static bool run_row(graph *function, pass_context *context, const pass *step) {
     const settings *chosen = context->settings;
-    if (context->passes > step->last_choice || (step->levels & 1U << chosen->level) == 0 ||
-        is_listed(chosen->skip_pass, step->name) || !run_once(function, context, step))
+    if ((step->levels & 1U << chosen->level) == 0 || is_listed(chosen->skip_pass, step->name) ||
+        !run_once(function, context, step))
         return false;
     for (uint32_t repeat = 1; step->manner == REPEATED && repeat < MOST_REPEATS; repeat++)
         if (!run_once(function, context, step))
@@ -138,17 +138,104 @@ static void note_saving(const graph *function, pass_context *context, const char
     *size = now;
 }
 
-void pipeline_transform(graph *function, pass_context *context) {
-    size_t size = function->module->functions.items[function->function_index].body.size;
-    note_saving(function, context, "emit", &size);
-    bool changed[PASS_COUNT] = {false};
-    for (uint32_t index = 0; index < PASS_COUNT; index++) {
-        if (passes[index].manner == AGAIN && !has_new_work(changed, index))
+typedef struct {
+    graph *function;
+    pass_context *context;
+    size_t size; /* as last emitted, if notes are wanted */
+    bool changed[PASS_COUNT];
+    bool refused[PASS_COUNT];
+} progress;
+
+/* A pass that the judge could not follow would only do the same again. */
+static bool was_refused(const progress *state, uint32_t index) {
+    for (uint32_t earlier = 0; earlier < index; earlier++)
+        if (state->refused[earlier] && passes[earlier].run == passes[index].run)
+            return true;
+    return false;
+}
+
+/* Returns whether any changed the graph. */
+static bool run_rows(progress *state, uint32_t first, uint32_t end) {
+    bool any = false;
+    for (uint32_t index = first; index < end; index++) {
+        if ((passes[index].manner == AGAIN && !has_new_work(state->changed, index)) ||
+            was_refused(state, index) || !run_row(state->function, state->context, &passes[index]))
             continue;
-        changed[index] = run_row(function, context, &passes[index]);
-        if (changed[index])
-            note_saving(function, context, passes[index].name, &size);
+        any = state->changed[index] = true;
+        note_saving(state->function, state->context, passes[index].name, &state->size);
     }
+    return any;
+}
+
+static bool is_accepted(const progress *state, step_kind kind) {
+    const pass_context *context = state->context;
+    arena_mark mark = arena_position(state->function->memory);
+    bool accepted = context->judge.accepts(
+        context->judge.state, emit_function(state->function, context->settings).body, kind);
+    arena_rewind(state->function->memory, mark);
+    return accepted;
+}
+
+typedef enum { IDLE, ACCEPTED, UNDONE } step_outcome;
+
+/* `before` is a copy of the graph, which this uses up unless the step is idle. */
+static step_outcome run_judged_step(progress *state, const graph *before, uint32_t first,
+                                    uint32_t end) {
+    pass_context *context = state->context;
+    counters counted = *context->counters;
+    uint32_t allowance = context->growth_allowance;
+    uint32_t noted = context->notes != NULL ? context->notes->count : 0;
+    size_t size = state->size;
+    if (!run_rows(state, first, end))
+        return IDLE;
+    if (is_accepted(state, end == PASS_COUNT ? STEP_MOVED : STEP_REASONED))
+        return ACCEPTED;
+    *state->function = *before;
+    *context->counters = counted;
+    context->counters->steps_unproved++;
+    context->growth_allowance = allowance;
+    state->size = size;
+    if (context->notes != NULL)
+        context->notes->count = noted;
+    for (uint32_t index = first; index < end; index++) {
+        state->refused[index] = state->changed[index];
+        state->changed[index] = false;
+        if (state->refused[index])
+            pass_note(state->function, context, "pass %s was undone, for want of a proof",
+                      passes[index].name);
+    }
+    return UNDONE;
+}
+
+/* The first step includes the way into the graph and out again. If it is undone, that alone may be
+ * what the judge cannot follow, and then no later step has a chance. */
+static void run_judged(progress *state) {
+    const graph *before = NULL;
+    bool has_footing = false;
+    for (uint32_t first = 0, end = 1; end <= PASS_COUNT; end++) {
+        if (!passes[end - 1].ends_step)
+            continue;
+        if (before == NULL)
+            before = graph_clone(state->function, state->function->memory);
+        step_outcome outcome = run_judged_step(state, before, first, end);
+        if (outcome == UNDONE && !has_footing && !is_accepted(state, STEP_EMITTED))
+            return;
+        has_footing |= outcome != IDLE;
+        before = outcome == IDLE ? before : NULL;
+        first = end;
+    }
+}
+
+void pipeline_transform(graph *function, pass_context *context) {
+    progress state = {.function = function,
+                      .context = context,
+                      .size =
+                          function->module->functions.items[function->function_index].body.size};
+    note_saving(function, context, "emit", &state.size);
+    if (context->judge.accepts == NULL)
+        run_rows(&state, 0, PASS_COUNT);
+    else
+        run_judged(&state);
 }
 
 const char *pipeline_pass_name(uint32_t index) {

@@ -1,9 +1,12 @@
 /* What the checker must prove, and above all what it must not. */
+#include "job/hints.h"
 #include "job/worker.h"
 #include "modules.h"
+#include "passes/pipeline.h"
 #include "verify/modules.h"
 
 #include <stdio.h>
+#include <string.h>
 
 /* Two bodies of `f`, which has the parameters $x, $y and $z, the locals $a and $b, and a result. */
 typedef struct {
@@ -25,6 +28,12 @@ typedef struct {
 #define FOO(argument) "(call $foo " argument ")"
 #define EFFECT(argument) "(drop " FOO(argument) ")"
 #define SET(name, value) "(local.set $" #name value ")"
+#define AND(left, right) "(i32.and " left right ")"
+/* Leaves $a at most `most`. */
+#define MERGED(most) \
+    "(if (i32.le_u " X INT(most) ") (then " SET(a, X) ") (else " SET(a, AND(FOO(X), INT(7))) "))"
+#define SWITCH(labels, index) \
+    "(block (block (block (br_table " labels index "))" EFFECT(INT(1)) ")" EFFECT(INT(2)) ")" Y
 /* Runs `body` with $a counting up from 0 until it is $y. */
 #define COUNT(body) "(loop " body "(br_if 0 (i32.ne (local.tee $a " ADD(A, INT(1)) ")" Y ")))"
 #define SUM_OF_FOUR                                                                            \
@@ -138,8 +147,31 @@ static const pair_case cases[] = {
     EQUAL("a flag of which only the truth matters",
         SET(b, "(i32.ne " X INT(0) ")") COUNT("(if " B "(then " SET(b, "(i32.ne " FOO(A) INT(0) ")") "))") Z,
         COUNT("(if " X "(then " SET(x, FOO(A)) "))") Z),
+    EQUAL("a counter of which only the low bits matter",
+        COUNT(EFFECT(AND(X, INT(63))) SET(x, ADD(X, Z))) Z,
+        SET(x, AND(X, INT(63))) COUNT(EFFECT(X) SET(x, AND(ADD(X, Z), INT(63)))) Z),
+    DIFFERS("a counter that loses a bit too many",
+        COUNT(EFFECT(AND(X, INT(63))) SET(x, ADD(X, Z))) Z,
+        SET(x, AND(X, INT(63))) COUNT(EFFECT(X) SET(x, AND(ADD(X, Z), INT(31)))) Z),
     UNKNOWN("a loop that may never end", "(loop (br_if 0 " X "))" Y, Y),
     UNKNOWN("a loop that never ends", Y, "(loop (br 0))" Y),
+
+    /* Ranges, switches and memory at joins. */
+    EQUAL("a mask that a merged range makes idle", MERGED(255) FOO(AND(A, INT(255))), MERGED(255) FOO(A)),
+    DIFFERS("a mask that one value of the range needs", MERGED(256) FOO(AND(A, INT(255))), MERGED(256) FOO(A)),
+    EQUAL("a switch that took over its index",
+        SWITCH("0 1 2", "(i32.sub " X INT(2) ")"), SWITCH("2 2 0 1 2", X)),
+    DIFFERS("a switch that lost its lowest case",
+        SWITCH("0 1 2", "(i32.sub " X INT(2) ")"), SWITCH("1 2 0 1 2", X)),
+    EQUAL("a load of what either arm stored",
+        "(if " Y "(then " STORE(X, INT(3)) ") (else " STORE(X, INT(5)) "))" LOAD(X),
+        "(if " Y "(then " STORE(X, INT(3)) ") (else " STORE(X, INT(5)) ")) (select " INT(3) INT(5) Y ")"),
+    EQUAL("a load of two stores",
+        STORE(X, INT(0x01020304)) "(i32.store8 offset=2 " X INT(9) ")" LOAD(X),
+        STORE(X, INT(0x01020304)) "(i32.store8 offset=2 " X INT(9) ")" INT(0x01090304)),
+    DIFFERS("a load of two stores, in the wrong byte order",
+        STORE(X, INT(0x01020304)) "(i32.store8 offset=2 " X INT(9) ")" LOAD(X),
+        STORE(X, INT(0x01020304)) "(i32.store8 offset=2 " X INT(9) ")" INT(0x01020904)),
 
     /* Calls, exceptions and floats. */
     EQUAL("an inlined call", "(call $square " ADD(X, INT(1)) ")", "(i32.mul " ADD(X, INT(1)) ADD(X, INT(1)) ")"),
@@ -174,10 +206,13 @@ static wasm_module *module_with(const char *declarations, const char *body) {
     return test_module(text);
 }
 
+static hint_source *suggest = suggest_invariants;
+
 static verdict compare(const wasm_module *first, const wasm_module *second,
                        const settings *chosen) {
     solver prover = {0};
     verification *work = verification_start(test_arena(), first, second, chosen);
+    work->suggest = suggest;
     while (verification_next_round(work))
         for (uint32_t index = work->round_start; index < work->pairs.count; index++)
             verification_check(work, index, work->memory, &prover);
@@ -215,6 +250,26 @@ START_TEST(assumptions_apply_to_the_first_module_only) {
 }
 END_TEST
 
+/* Claims of $a, at every offset, that it stays below 8. */
+static hint_vector suggest_small_counter(arena *memory, function_source source) {
+    hint_vector hints = {0};
+    uint32_t start = source.module->functions.items[source.index].offset;
+    for (uint32_t offset = start; offset < start + source.body.size; offset++)
+        VECTOR_PUSH(memory, &hints,
+                    (loop_hint){.offset = offset, .local = 3, .lasts = {7, 7}, .zeros = ~7ULL});
+    return hints;
+}
+
+START_TEST(a_hint_is_used_only_if_it_is_proved) {
+    settings chosen = settings_default();
+    suggest = suggest_small_counter;
+    ck_assert_int_eq(compare(module_with(NULL, COUNT(EFFECT(AND(A, INT(7)))) X),
+                             module_with(NULL, COUNT(EFFECT(A)) X), &chosen),
+                     VERDICT_DIFFERS);
+    suggest = suggest_invariants;
+}
+END_TEST
+
 /* Stands in for the pipeline, and turns every function into x >> 1. */
 static bool shift_instead(arena *memory, arena *scratch, const wasm_module *module,
                           uint32_t function_index, pass_context *context,
@@ -242,10 +297,46 @@ START_TEST(prove_discards_a_wrong_rewrite) {
 }
 END_TEST
 
+static step_judge checker_as_judge;
+static unsigned steps_seen;
+
+/* Shows the checker a wrong version in place of the first step's. */
+static bool spoil_first_step(void *state, byte_span body, step_kind kind) {
+    if (steps_seen++ == 0)
+        body = VECTOR_LAST(&module_with("", INT(77))->functions).body;
+    return checker_as_judge.accepts(state, body, kind);
+}
+
+static bool optimize_with_a_wrong_step(arena *memory, arena *scratch, const wasm_module *module,
+                                       uint32_t function_index, pass_context *context,
+                                       emitted_function *result) {
+    checker_as_judge = context->judge;
+    context->judge.accepts = spoil_first_step;
+    return pipeline_optimize(memory, scratch, module, function_index, context, result);
+}
+
+START_TEST(prove_undoes_a_wrong_step_and_keeps_the_others) {
+    static worker tools;
+    settings chosen = settings_default();
+    chosen.prove = true;
+    chosen.level = LEVEL_1;
+    const wasm_module *module = module_with(
+        "", "(if (result i32) " Y "(then (i32.gt_u " AND(X, INT(255)) INT(300) ")) (else " X "))");
+    function_task task = {.module = module, .context = {.settings = &chosen}};
+    byte_span body = worker_run(&tools, &task, optimize_with_a_wrong_step).code.body;
+    ck_assert_uint_eq(tools.counters.steps_unproved, 1);
+    ck_assert_uint_eq(tools.counters.constants_found, 0);
+    ck_assert_uint_eq(tools.counters.selects_formed, 1);
+    ck_assert_ptr_nonnull(memchr(body.data, 0x71, body.size)); /* the i32.and is still there */
+}
+END_TEST
+
 Suite *test_suite(void) {
-    Suite *suite =
-        test_suite_of("verify", (const TTest *const[]){assumptions_apply_to_the_first_module_only,
-                                                       prove_discards_a_wrong_rewrite, NULL});
+    Suite *suite = test_suite_of(
+        "verify",
+        (const TTest *const[]){assumptions_apply_to_the_first_module_only,
+                               a_hint_is_used_only_if_it_is_proved, prove_discards_a_wrong_rewrite,
+                               prove_undoes_a_wrong_step_and_keeps_the_others, NULL});
     TCase *pairs = tcase_create("pairs");
     tcase_set_timeout(pairs, 120);
     tcase_add_loop_test(pairs, pairs_get_their_verdicts, 0, (int)ARRAY_LENGTH(cases));

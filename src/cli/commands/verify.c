@@ -1,6 +1,7 @@
 /* wasm-superopt verify: are two modules equivalent? */
 #include "cli/command.h"
 
+#include "job/hints.h"
 #include "job/pool.h"
 #include "job/selection.h"
 #include "support/attempt.h"
@@ -244,6 +245,7 @@ static int run(invocation *call) {
     const wasm_module *first = command_read_module(call, call->operands.items[0]);
     const wasm_module *second = command_read_module(call, call->operands.items[1]);
     verification *work = verification_start(call->memory, first, second, &call->settings);
+    work->suggest = suggest_invariants;
     uint32_t threads =
         pool_thread_count(call->settings.jobs, work->pairs.count + first->functions.count);
     thread_tools *tools = ARENA_ARRAY(call->memory, thread_tools, threads);
