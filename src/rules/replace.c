@@ -2,6 +2,7 @@
 #include "rules/replace.h"
 
 #include "rules/evaluate.h"
+#include "wasm/evaluate.h"
 
 enum { ANCHOR_SCAN_LIMIT = 32 };
 
@@ -23,21 +24,44 @@ static rule_cost constant_cost(const replacement_step *step) {
 
 static uint8_t plan_step(planner *work, expression_id expression);
 
+/* A variable may have matched a constant, and an instruction on constants is one too. */
+static bool fold(const planner *work, replacement_step *step) {
+    uint64_t values[3] = {0};
+    for (uint32_t i = 0; i < step->operand_count; i++) {
+        const replacement_step *operand = &work->plan->steps[step->operands[i]];
+        const graph_node *node = node_at(work->counts->function, operand->node);
+        if (!step_is_constant(operand) && !(operand->node != 0 && node_is_constant(node)))
+            return false;
+        values[i] = operand->node != 0 ? node->immediate.bits : operand->bits;
+    }
+    if (step->opcode == OP_SELECT ||
+        wasm_evaluate(step->opcode, values, &step->bits) != EVALUATION_VALUE)
+        return false;
+    step->operand_count = 0;
+    return true;
+}
+
 static void plan_instruction(planner *work, const rule_expression *item, replacement_step *step) {
     replacement *plan = work->plan;
+    bool is_reused[3] = {false};
     step->operand_count = rule_operators[item->kind].arity;
     for (uint32_t i = 0; i < step->operand_count; i++) {
         uint32_t known = plan->count;
         step->operands[i] = plan_step(work, item->operands[i]);
+        is_reused[i] = step->operands[i] < known;
+    }
+    step->opcode = rule_opcode(item->kind, facts_width(plan->steps[step->operands[0]].type));
+    if (fold(work, step))
+        return;
+    for (uint32_t i = 0; i < step->operand_count; i++) {
         const replacement_step *operand = &plan->steps[step->operands[i]];
         if (operand->node != 0)
             tally_add_operand(work->counts, &plan->change, operand->node);
         else if (step_is_constant(operand))
             tally_add_cost(&plan->change, constant_cost(operand));
-        else if (step->operands[i] < known) /* a local.tee and a local.get */
+        else if (is_reused[i]) /* a local.tee and a local.get */
             tally_add_cost(&plan->change, (rule_cost){.bytes = 4, .cycles = 2});
     }
-    step->opcode = rule_opcode(item->kind, facts_width(plan->steps[step->operands[0]].type));
     work->refused |= (wasm_opcode_describe(step->opcode)->feature & ~work->features) != 0;
     tally_add_cost(&plan->change, tally_instruction_cost(step->opcode));
 }

@@ -8,6 +8,12 @@
   ;; lacks: i32.sub
   (func (export "constants_meet") (param $x i32) (result i32)
     (i32.sub (i32.add (i32.const 20) (local.get $x)) (i32.const 8)))
+  ;; A rule's variable matches the constant, and what the result does to it is computed at once.
+  ;; in: result_is_folded
+  ;; has: i32.const 112 i32.add
+  ;; lacks: i32.wrap_i64
+  (func (export "result_is_folded") (param $x i32) (result i32)
+    (i32.wrap_i64 (i64.add (i64.extend_i32_u (local.get $x)) (i64.const 112))))
   ;; in: shorter_sum
   ;; has: i32.const -64 i32.sub
   (func (export "shorter_sum") (param $x i32) (result i32)
