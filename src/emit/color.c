@@ -109,6 +109,27 @@ static uint64_t sparseness(const variable_set *variable) {
     return length * 16 / (variable->weight + 1);
 }
 
+/* Each of the input's locals that is still of use gets a color, in their order. */
+static void color_as_input(colorer *paint, const queued_variable *queue, uint32_t count) {
+    emitter *state = paint->state;
+    const graph *function = state->function;
+    uint32_t *colors = ARENA_ARRAY(state->memory, uint32_t, function->local_types.count + 1);
+    for (uint32_t index = 0; index < count; index++)
+        colors[node_at(function, queue[index].root)->home] = 1;
+    for (uint32_t local = 0; local < function->local_types.count; local++)
+        if (colors[local + 1] != 0)
+            colors[local + 1] =
+                local < function->signature.parameters.count
+                    ? local
+                    : add_color(paint, declared_type(function->local_types.items[local]));
+    for (uint32_t index = 0; index < count; index++) {
+        variable_set *variable = &state->variables[queue[index].root];
+        const graph_node *node = node_at(function, queue[index].root);
+        if (node->home != 0 && fits(paint, variable, node->type, colors[node->home]))
+            assign(paint, variable, colors[node->home]);
+    }
+}
+
 /* Busy, short-lived variables choose first. They then meet in the same few locals everywhere, which
  * makes like code look alike and is worth several percent after compression. */
 static void color_variables(colorer *paint) {
@@ -123,10 +144,13 @@ static void color_variables(colorer *paint) {
     }
     if (queue.count != 0)
         qsort(queue.items, queue.count, sizeof *queue.items, compare_queued);
+    if (state->style.follow_locals)
+        color_as_input(paint, queue.items, queue.count);
     for (uint32_t index = 0; index < queue.count; index++) {
         variable_set *variable = &state->variables[queue.items[index].root];
         const graph_node *node = node_at(state->function, queue.items[index].root);
-        assign(paint, variable, choose_color(paint, variable, node));
+        if (variable->local == 0)
+            assign(paint, variable, choose_color(paint, variable, node));
     }
 }
 

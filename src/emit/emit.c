@@ -152,10 +152,12 @@ emitted_function emit_function(const graph *function, const settings *chosen) {
     arena_mark mark = arena_position(function->scratch);
     emitted_function best = {0};
     emit_style style = {.for_speed = chosen->level == LEVEL_3,
-                        .for_size = settings_favor_size(chosen)};
+                        .for_size = settings_favor_size(chosen),
+                        .follow_results = chosen->keep_locals,
+                        .follow_locals = chosen->keep_locals};
     emit_in_style(function, style, &best);
     style.follow_results = true;
-    if (chosen->level == LEVEL_Z)
+    if (chosen->level == LEVEL_Z && !chosen->keep_locals)
         emit_in_style(function, style, &best);
     emitted_function kept = {0};
     keep_if_smaller(&kept, best, function->memory);

@@ -17,11 +17,10 @@
 
 /* The choices that no rule settles for every function. */
 typedef struct {
-    bool for_speed; /* never run more instructions to save bytes */
-    bool for_size;  /* run more instructions to save bytes */
-
+    bool for_speed;      /* never run more instructions to save bytes */
+    bool for_size;       /* run more instructions to save bytes */
     bool follow_results; /* pass on the stack just the phis that the input did */
-
+    bool follow_locals;  /* give a value the local that the input did, if that is free */
 } emit_style;
 
 typedef enum { SCOPE_BLOCK, SCOPE_LOOP, SCOPE_IF, SCOPE_TRY } scope_kind;

@@ -7,6 +7,7 @@
 #include "job/pool.h"
 #include "job/selection.h"
 #include "job/service.h"
+#include "module/locals.h"
 #include "verify/summary.h"
 
 enum {
@@ -263,6 +264,9 @@ const emitted_function *optimize_functions(job *work, const wasm_module *module,
                  .wants_origins = debug_needs_origins(&work->debug, module),
                  .changes = chosen->prove ? summarize_functions(work->memory, module) : NULL,
                  .outcomes = ARENA_ARRAY(work->memory, function_outcome, module->functions.count)};
+    settings adapted = *chosen;
+    adapted.keep_locals |= module_has_register_convention(work->memory, module);
+    all.context.settings = &adapted;
     all.context.features = settings_allowed_features(chosen, module->features);
     for (uint32_t index = 0; index < module->functions.count; index++)
         work->result->counters.body_bytes += old_body(&all, index).size;

@@ -12,7 +12,8 @@ import { ENDLESS } from './trace.mjs';
 
 /** Percentages. The solver's levels cost many times what -O1 does, and so get fewer modules. */
 const FLAG_MIX = [
-  [64, '-O1'],
+  [60, '-O1'],
+  [4, '-O1 --keep-locals'],
   [4, '--roundtrip'],
   [7, '-O2'],
   [8, '-O3'],
