@@ -19,7 +19,8 @@ typedef struct {
     char header[HEADER_LIMIT];
     uint32_t reader;
     /* With a printer: the calls of `exit` run it first, and `_start` becomes `new_start`. */
-    uint32_t printer, exit, new_start;
+    uint32_t printer, exit, start, new_start;
+    bool refers_to_start; /* with ref.func, which is valid only while something declares it */
     byte_vector payloads[SECTION_ID_COUNT]; /* of the sections that change */
 } instrumenter;
 
@@ -47,6 +48,7 @@ static void add_printer(instrumenter *state) {
         module->memories.items[0].is64)
         arena_fail(state->added.memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
                    "--wasi needs a 32-bit WASI command that exports _start and imports fd_write");
+    state->start = start;
     state->printer = runtime_add_printer(&state->added, state->header, state->reader, fd_write);
     state->new_start = runtime_add_sequence(&state->added, start, state->printer);
     state->exit = find_wasi_import(module, "proc_exit");
@@ -67,6 +69,8 @@ static void put_counted_body(instrumenter *state, uint32_t index) {
         if ((next.opcode == OP_CALL || next.opcode == OP_RETURN_CALL) &&
             next.immediate.index == state->exit)
             runtime_put(added, OP_CALL, state->printer);
+        state->refers_to_start |=
+            next.opcode == OP_REF_FUNC && next.immediate.index == state->start;
     }
     runtime_put(added, OP_END, 0);
     if (added->code.count > WASM_MAX_BODY_BYTES)
@@ -98,7 +102,8 @@ static void write_exports(instrumenter *state) {
     arena *memory = state->added.memory;
     const wasm_module *module = state->added.module;
     byte_vector *payload = &state->payloads[SECTION_EXPORT];
-    wasm_write_unsigned(memory, payload, (uint64_t)module->exports.count + 1);
+    wasm_write_unsigned(memory, payload,
+                        (uint64_t)module->exports.count + 1 + state->refers_to_start);
     for (uint32_t i = 0; i < module->exports.count; i++) {
         wasm_export export = module->exports.items[i];
         if (span_starts_with(export.name, PROFILE_MAGIC))
@@ -109,6 +114,11 @@ static void write_exports(instrumenter *state) {
     }
     byte_span name = {(const uint8_t *)state->header, strlen(state->header)};
     write_export(memory, payload, (wasm_export){name, EXTERNAL_FUNCTION, state->reader});
+    static const uint8_t old_start[] = "_start without a profile";
+    if (state->refers_to_start)
+        write_export(
+            memory, payload,
+            (wasm_export){{old_start, sizeof old_start - 1}, EXTERNAL_FUNCTION, state->start});
 }
 
 /* Starts a payload with the section's old entries, and a count that includes `extra` more. */
@@ -136,8 +146,8 @@ static void write_declarations(instrumenter *state) {
 }
 
 static bool points_into_code(const wasm_section *section) {
-    static const char *const prefixes[] = {".debug_", "metadata.code.", "sourceMappingURL",
-                                           "external_debug_info", "build_id"};
+    static const char *const prefixes[] = {".debug_",          "metadata.code.",      "binaryen.",
+                                           "sourceMappingURL", "external_debug_info", "build_id"};
     for (size_t i = 0; i < ARRAY_LENGTH(prefixes); i++)
         if (span_starts_with(section->name, prefixes[i]))
             return true;
@@ -186,6 +196,7 @@ byte_span profile_instrument(arena *memory, const wasm_module *module, const cha
                              bool prints_at_exit) {
     instrumenter state = {.sites = profile_find_sites(memory, module),
                           .exit = WASM_NO_INDEX,
+                          .start = WASM_NO_INDEX,
                           .new_start = WASM_NO_INDEX};
     if (state.sites.offsets.count == 0)
         arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "it has no code to count");
@@ -195,8 +206,8 @@ byte_span profile_instrument(arena *memory, const wasm_module *module, const cha
     state.reader = runtime_add_reader(&state.added);
     if (prints_at_exit)
         add_printer(&state);
+    write_code(&state);
     write_exports(&state);
     write_declarations(&state);
-    write_code(&state);
     return assemble(&state);
 }

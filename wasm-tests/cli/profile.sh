@@ -44,6 +44,12 @@ node run.mjs counting.wasm 3 >printed 2>exited.profile
 has printed '^3 5$'
 [ "$(counts exited.profile)" = '0 1 1 1001 2 501 3 1001 4 1 6 1 7 1 end' ] || fail "$(cat exited.profile)"
 
+# The export of _start may be all that declares it.
+sed 's/(export "unused") (result i32) nop/& (drop (ref.func 4))/' app.wat >refers.wat
+expect 0 instrument --wasi refers.wat -o refers.wasm
+node run.mjs refers.wasm 0 >printed 2>/dev/null
+has printed '^0 5$'
+
 expect 0 -O3 app.wasm -o fast.wasm --profile app.profile --profile exited.profile --stats=json
 counter_is functions_hot 1
 counter_is functions_cold 1
