@@ -6,6 +6,7 @@
 #include "cli/summary.h"
 #include "cli/system/wabt.h"
 #include "support/clock.h"
+#include "wasm/identify.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -17,7 +18,7 @@ typedef struct {
     option_optional stats;
     option_text report;
     option_list profiles;
-    option_text rules;
+    option_list rules;
     option_text input_map, output_map;
 } choices;
 
@@ -32,7 +33,7 @@ static const option_row rows[] = {
                "write a page about what was gained, and how"),
     OPTION_ROW(choices, profiles, "profile", 0, list, "FILE",
                "favour the code that ran most (see instrument); several are summed"),
-    OPTION_ROW(choices, rules, "rules", 0, text, "FILE",
+    OPTION_ROW(choices, rules, "rules", 0, list, "FILE",
                "prove these rewrite rules, and use them beside the built-in ones"),
     OPTION_ROW(choices, input_map, "input-source-map", 0, text, "FILE", "the input's source map"),
     OPTION_ROW(choices, output_map, "output-source-map", 0, text, "FILE",
@@ -60,6 +61,8 @@ static void check_extra_output(invocation *call, const choices *chosen, const ch
 static void check_choices(invocation *call, choices *chosen) {
     if (chosen->stats != NULL && chosen->stats[0] != '\0' && strcmp(chosen->stats, "json") != 0)
         command_fail(call, EXIT_BAD_USAGE, "--stats takes no value, or json");
+    if (chosen->rules.count > 1)
+        command_fail(call, EXIT_BAD_USAGE, "--rules takes one file: join yours with cat");
     if (chosen->output == NULL && chosen->emit_text)
         chosen->output = "-";
     if (chosen->output == NULL && chosen->stats == NULL && chosen->report == NULL)
@@ -85,11 +88,11 @@ static job_request make_request(invocation *call, const choices *chosen) {
     job_request request = {.settings = &call->settings,
                            .profiles = profiles,
                            .profile_count = paths->count,
-                           .rules_name = chosen->rules,
+                           .rules_name = chosen->rules.count > 0 ? chosen->rules.items[0] : NULL,
                            .writes_source_map = chosen->output_map != NULL,
                            .wants_records = chosen->report != NULL};
-    if (chosen->rules != NULL)
-        request.rules = command_read_file(call, chosen->rules);
+    if (request.rules_name != NULL)
+        request.rules = command_read_file(call, request.rules_name);
     if (chosen->input_map != NULL)
         request.source_map = command_read_file(call, chosen->input_map);
     if (chosen->input_map != NULL && chosen->output_map != NULL &&
@@ -131,6 +134,9 @@ static int run(invocation *call) {
     choose_cache_place(call);
     job_request request = make_request(call, &chosen);
     byte_span input = command_read_binary(call, call->operands.items[0]);
+    if (chosen.emit_text && wasm_is_component(input))
+        command_fail(call, EXIT_BAD_INPUT, "%s: a component can be written only as binary",
+                     call->file);
     finished_run finished = {.input_name = call->file, .input = input, .settings = &call->settings};
     finished.result = job_run(call->memory, &request, input);
     finished.seconds = clock_seconds() - start;

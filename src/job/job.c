@@ -76,16 +76,23 @@ static byte_span optimize_file(job *work, byte_span input) {
     return wasm_rewrite_component(work->memory, input, optimize_module, work);
 }
 
+static void load_rules(job *work) {
+    const job_request *request = work->request;
+    if (request->rules_name != NULL)
+        job_cache_prove_rules(&work->cache, work->memory, request->rules_name, request->rules,
+                              work->settings->effort);
+    work->context.rules = rule_set_load_proved(work->memory, request->rules_name, request->rules);
+}
+
 static void acquire_tools(job *work) {
     const settings *chosen = work->settings;
     work->context.settings = chosen;
     if (chosen->time_limit > 0)
         work->context.deadline = clock_seconds() + chosen->time_limit;
-    if (chosen->level != LEVEL_0)
-        work->context.rules = rule_set_load(work->memory, work->request->rules_name,
-                                            work->request->rules, chosen->effort);
     if (chosen->level != LEVEL_0 && !chosen->roundtrip)
         work->cache = job_cache_open(chosen);
+    if (chosen->level != LEVEL_0)
+        load_rules(work);
     if (work->cache.store != NULL && work->cache.is_shared &&
         cache_trouble(work->cache.store) == NULL)
         work->queue = queue_open(chosen->cache);

@@ -3,6 +3,7 @@
  * checker, and an outcome that has no body to prove is not believed. */
 #include "job/recall.h"
 
+#include "rules/set.h"
 #include "support/attempt.h"
 
 job_cache job_cache_open(const settings *chosen) {
@@ -26,6 +27,20 @@ static void save_fragment(void *state, byte_span key, byte_span value) {
 void job_cache_serve(job_cache *opened, synthesis_session *session) {
     if (opened->store != NULL)
         synth_session_set_store(session, (synth_store){opened, load_fragment, save_fragment});
+}
+
+/* A server's word is no proof. */
+void job_cache_prove_rules(const job_cache *opened, arena *memory, const char *file, byte_span text,
+                           uint32_t effort) {
+    static const uint8_t proved[] = "proved rules";
+    byte_span mark = {proved, sizeof proved};
+    bool remembers = opened->store != NULL && !opened->is_shared;
+    cache_key key = key_add_number(key_add_bytes(key_add_bytes(opened->tool, mark), text), effort);
+    if (remembers && cache_load(opened->store, CACHE_FRAGMENT, key, memory, &(byte_vector){0}))
+        return;
+    rules_require_proofs(memory, file, text, effort);
+    if (remembers)
+        cache_save(opened->store, CACHE_FRAGMENT, key, mark);
 }
 
 /* One step with an arena of its own. */

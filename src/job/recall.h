@@ -15,6 +15,9 @@ typedef struct {
 job_cache job_cache_open(const settings *chosen);
 /* `opened` must outlive the session. */
 void job_cache_serve(job_cache *opened, synthesis_session *session);
+/* rules_require_proofs, unless an earlier run has proved the same text. */
+void job_cache_prove_rules(const job_cache *opened, arena *memory, const char *file, byte_span text,
+                           uint32_t effort);
 
 /* These never fail. A recalled outcome has passed the worker's checks, and is what optimizing the
  * task would give. */

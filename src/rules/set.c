@@ -77,15 +77,26 @@ static void require_proof(arena *memory, const char *file, const rule *claim, ui
                (int)cause.count, (const char *)cause.items);
 }
 
-const rule_set *rule_set_load(arena *memory, const char *file, byte_span text, uint32_t effort) {
+void rules_require_proofs(arena *memory, const char *file, byte_span text, uint32_t effort) {
+    rule_list rules = {0};
+    rules_parse(memory, file, text, &rules);
+    for (uint32_t i = 0; i < rules.count; i++)
+        require_proof(memory, file, &rules.items[i], effort);
+}
+
+const rule_set *rule_set_load_proved(arena *memory, const char *file, byte_span text) {
     rule_list rules = {0};
     if (file != NULL)
         rules_parse(memory, file, text, &rules);
-    for (uint32_t i = 0; i < rules.count; i++)
-        require_proof(memory, file, &rules.items[i], effort);
     rule_list builtin = {0};
     rules_parse_builtin(memory, &builtin);
     for (uint32_t i = 0; i < builtin.count; i++)
         VECTOR_PUSH(memory, &rules, builtin.items[i]);
     return rule_set_index(memory, rules);
+}
+
+const rule_set *rule_set_load(arena *memory, const char *file, byte_span text, uint32_t effort) {
+    if (file != NULL)
+        rules_require_proofs(memory, file, text, effort);
+    return rule_set_load_proved(memory, file, text);
 }

@@ -40,6 +40,9 @@ void rules_parse_builtin(arena *memory, rule_list *rules);
  * budget of `effort`. A rule that is malformed, wrong or not proved fails with FAILURE_INPUT and a
  * message that begins with the file and line. */
 const rule_set *rule_set_load(arena *memory, const char *file, byte_span text, uint32_t effort);
+/* Its two halves, for a caller that remembers proofs. */
+void rules_require_proofs(arena *memory, const char *file, byte_span text, uint32_t effort);
+const rule_set *rule_set_load_proved(arena *memory, const char *file, byte_span text);
 /* Indexes rules that the caller has proved. */
 const rule_set *rule_set_index(arena *memory, rule_list rules);
 

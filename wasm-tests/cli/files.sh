@@ -70,3 +70,7 @@ for delay in 0.002 0.005 0.008 0.012 0.016 0.022 0.03 0.05; do
     cmp -s out.wasm in.wasm || same out.wasm larger.wasm
 done
 expect 0 -O0 larger.wasm -o out.wasm
+
+printf '\0asm\15\0\1\0' >component.wasm
+expect 1 -S component.wasm
+has stderr 'component.wasm: a component can be written only as binary'

@@ -55,6 +55,15 @@ for level in -O1 -O3; do
     expect 0 "$level" -S f.wat --rules mine.rules --skip-pass synthesize
     lacks stdout 'i32.xor'
 done
+expect 0 explain -O1 f.wat --rules mine.rules
+has stdout '\[proved rule '
+expect 2 -O1 f.wat -o out.wasm --rules mine.rules --rules wrong.rules
+has stderr 'one file'
+# The cache remembers a proof, and only a proof.
+expect 0 -O1 -S f.wat --rules mine.rules --cache proofs.db
+expect 0 cache stats --cache proofs.db
+has stdout '^fragments +1$'
+expect 1 -O1 f.wat -o out.wasm --rules wrong.rules
 expect 1 -O1 f.wat -o out.wasm --rules wrong.rules
 has stderr 'wrong.rules:3: rule loses-trap is wrong'
 expect 1 -O1 f.wat -o out.wasm --rules hard.rules --effort 0

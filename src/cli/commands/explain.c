@@ -16,11 +16,14 @@
 typedef struct {
     option_flag dot;
     option_flag lifted;
+    option_text rules;
 } choices;
 
 static const option_row rows[] = {
     OPTION_ROW(choices, dot, "dot", 0, flag, "", "print Graphviz instead of text"),
     OPTION_ROW(choices, lifted, "lifted", 0, flag, "", "show only the graph as it is lifted"),
+    OPTION_ROW(choices, rules, "rules", 0, text, "FILE",
+               "prove these rewrite rules, and use them too"),
     {0},
 };
 
@@ -74,6 +77,8 @@ static void print_heading(const wasm_module *module, uint32_t index, byte_span n
 static int run(invocation *call) {
     choices chosen = {0};
     command_parse(call, &chosen, 1, 1);
+    byte_span rule_text =
+        chosen.rules != NULL ? command_read_file(call, chosen.rules) : (byte_span){0};
     const wasm_module *module = command_read_module(call, call->operands.items[0]);
     const bool *selected = select_functions(call->memory, module, call->settings.only);
     const byte_span *names = function_names(call->memory, module);
@@ -85,7 +90,7 @@ static int run(invocation *call) {
         .features = module->features,
         .solver = call->settings.level > LEVEL_1 ? &prover : NULL,
         .synthesis = call->settings.level > LEVEL_1 ? synth_session_create() : NULL,
-        .rules = rule_set_load(call->memory, NULL, (byte_span){0}, call->settings.effort),
+        .rules = rule_set_load(call->memory, chosen.rules, rule_text, call->settings.effort),
     };
     uint32_t shown = 0;
     for (uint32_t index = 0; index < module->functions.count; index++) {
