@@ -146,10 +146,18 @@ typedef struct {
     bool refused[PASS_COUNT];
 } progress;
 
+/* These would find by other means what `evaluate` did. */
+static bool stands_in_for_evaluate(pass_function *run) {
+    return run == pass_rewrite_known || run == pass_sweep || run == pass_synthesize ||
+           run == pass_synthesize_regions;
+}
+
 /* A pass that the judge could not follow would only do the same again. */
 static bool was_refused(const progress *state, uint32_t index) {
+    pass_function *run = passes[index].run;
     for (uint32_t earlier = 0; earlier < index; earlier++)
-        if (state->refused[earlier] && passes[earlier].run == passes[index].run)
+        if (state->refused[earlier] &&
+            (passes[earlier].run == run || (earlier == 0 && stands_in_for_evaluate(run))))
             return true;
     return false;
 }
