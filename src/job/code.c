@@ -4,6 +4,7 @@
 
 #include "job/functions.h"
 #include "job/growth.h"
+#include "job/module_proofs.h"
 #include "module/inline.h"
 #include "module/prune.h"
 #include "support/attempt.h"
@@ -18,9 +19,8 @@ size_t code_section_size(const wasm_module *module) {
 /* These options and data speak of the functions as the input has them. */
 static bool may_move_code(const job *work, const wasm_module *module) {
     const settings *chosen = work->settings;
-    return !chosen->keep_function_indices && !chosen->roundtrip && !chosen->prove &&
-           chosen->only == NULL && work->context.profile == NULL &&
-           !debug_follows_code(&work->debug, module);
+    return !chosen->keep_function_indices && !chosen->roundtrip && chosen->only == NULL &&
+           work->context.profile == NULL && !debug_follows_code(&work->debug, module);
 }
 
 typedef struct {
@@ -72,17 +72,29 @@ static byte_span write_bodies(job *work, const wasm_module *module, const byte_s
 
 /* `is_rewritten` says that a body has changed, and so the debug data of the old code is gone. */
 static const wasm_module *prune(job *work, const wasm_module *module, bool is_rewritten) {
-    const wasm_module *pruned = checked(
-        work, module, module_prune(work->memory, module, &work->result->counters), "pruning");
+    counters *counted = &work->result->counters;
+    counters before = *counted;
+    const wasm_module *pruned =
+        checked(work, module, module_prune(work->memory, module, counted), "pruning");
+    if (pruned != module && work->settings->prove &&
+        !modules_are_proved_equal(work->memory, module, pruned, work->settings)) {
+        *counted = before;
+        counted->steps_unproved++;
+        return module;
+    }
     if (pruned == module || is_rewritten)
         return pruned;
     return checked(work, module, debug_write_moved(work->memory, &work->debug, pruned), "pruning");
 }
 
 static const wasm_module *inline_calls(job *work, const wasm_module *module, uint32_t growth) {
-    const byte_span *bodies = module_inline(work->memory, module, growth, &work->result->counters);
+    counters *counted = &work->result->counters;
+    byte_span *bodies = module_inline(work->memory, module, growth, counted);
     if (bodies == NULL)
         return module;
+    if (work->settings->prove)
+        counted->steps_unproved +=
+            drop_unproved_bodies(work->memory, module, bodies, work->settings);
     const wasm_module *inlined =
         checked(work, module, write_bodies(work, module, bodies), "inlining");
     return inlined == module ? module : prune(work, inlined, true);

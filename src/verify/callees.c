@@ -116,3 +116,14 @@ call_survey survey_calls(arena *memory, const proof_request *request, bool lost_
     }
     return work.found;
 }
+
+bool callees_may_pair(const proof_request *request, function_pair callees) {
+    const function_source *sources = request->functions;
+    const wasm_function *first = &sources[0].module->functions.items[callees.functions[0]];
+    const wasm_function *second = &sources[1].module->functions.items[callees.functions[1]];
+    const uint32_t *types = request->renaming.types;
+    const wasm_type *known = sources[0].module->types.items;
+    return !first->imported && !second->imported &&
+           known[first->type_index].canonical ==
+               (types != NULL ? types[second->type_index] : known[second->type_index].canonical);
+}

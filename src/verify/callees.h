@@ -15,4 +15,7 @@ typedef struct {
  * Merging equal tails also leaves fewer calls. */
 call_survey survey_calls(arena *memory, const proof_request *request, bool lost_only);
 
+/* Whether a proof may take two callees to behave alike, and leave that to a proof of their own. */
+bool callees_may_pair(const proof_request *request, function_pair callees);
+
 #endif

@@ -1,5 +1,6 @@
 /* Writes, events and exits: what the outside can see. An event happens on both sides at once, from
  * equal operands in equal states, so both get the same unknown results. */
+#include "verify/callees.h"
 #include "verify/checker.h"
 #include "verify/names.h"
 
@@ -99,17 +100,6 @@ bool skip_idle_write(checker *check, state *at, unsigned which) {
     return true;
 }
 
-static bool signatures_match(const checker *check, function_pair callees) {
-    const function_source *sources = check->request->functions;
-    const wasm_function *first = &sources[0].module->functions.items[callees.functions[0]];
-    const wasm_function *second = &sources[1].module->functions.items[callees.functions[1]];
-    const uint32_t *types = check->request->renaming.types;
-    const wasm_type *known = sources[0].module->types.items;
-    return !first->imported && !second->imported &&
-           known[first->type_index].canonical ==
-               (types != NULL ? types[second->type_index] : known[second->type_index].canonical);
-}
-
 static bool are_same_instruction(checker *check, const action *leading, const action *following) {
     if (leading->opcode != following->opcode || leading->pops != following->pops ||
         leading->pushes != following->pushes)
@@ -124,7 +114,7 @@ static bool are_same_instruction(checker *check, const action *leading, const ac
     function_pair callees;
     callees.functions[check->swapped] = leading->immediate.index;
     callees.functions[!check->swapped] = following->immediate.index;
-    if (!signatures_match(check, callees))
+    if (!callees_may_pair(check->request, callees))
         return same;
     VECTOR_PUSH(check->memory, &check->result->assumed, callees);
     return true;

@@ -2,10 +2,9 @@
 #include "verify/modules.h"
 
 #include "verify/alignment.h"
+#include "verify/identical.h"
 #include "verify/summary.h"
 #include "wasm/decode.h"
-
-#include <string.h>
 
 static uint64_t pair_key(function_pair pair) {
     return (uint64_t)pair.functions[0] << 32 | pair.functions[1];
@@ -45,6 +44,13 @@ static bool *find_unseen_globals(arena *memory, const wasm_module *module) {
     return unseen;
 }
 
+static bool keeps_types_and_globals(const correspondence *match) {
+    bool same = match->types == NULL;
+    for (uint32_t index = 0; same && index < match->modules[1]->globals.count; index++)
+        same = match->globals[index] == index;
+    return same;
+}
+
 verification *verification_start(arena *memory, const wasm_module *first, const wasm_module *second,
                                  const settings *chosen) {
     verification *work = ARENA_NEW(memory, verification);
@@ -57,6 +63,7 @@ verification *verification_start(arena *memory, const wasm_module *first, const 
     work->unseen_globals = find_unseen_globals(memory, first);
     if (!work->match.comparable)
         return work;
+    work->keeps_indices = keeps_types_and_globals(&work->match);
     if (!work->match.same_numbering)
         align_functions(memory, &work->match);
     for (uint32_t index = first->imported_function_count;
@@ -84,15 +91,6 @@ static proof_request make_request(const verification *work, function_pair pair) 
     return request;
 }
 
-static bool keeps_all_indices(const correspondence *match) {
-    bool same = match->same_numbering && match->types == NULL;
-    for (uint32_t index = 0; same && index < match->modules[1]->functions.count; index++)
-        same = match->functions[index] == index;
-    for (uint32_t index = 0; same && index < match->modules[1]->globals.count; index++)
-        same = match->globals[index] == index;
-    return same;
-}
-
 static void find_difference(const verification *work, pair_result *result, arena *kept) {
     proof_request request = make_request(work, result->pair);
     if (result->is_certain)
@@ -104,12 +102,10 @@ static void find_difference(const verification *work, pair_result *result, arena
 void verification_check(verification *work, uint32_t index, arena *kept, solver *prover) {
     pair_result *result = &work->pairs.items[index];
     proof_request request = make_request(work, result->pair);
-    byte_span first = request.functions[0].body;
-    byte_span second = request.functions[1].body;
-    result->is_identical = work->keeps_indices && first.size == second.size &&
-                           memcmp(first.data, second.data, first.size) == 0;
-    result->proof =
-        result->is_identical ? (proof_result){.proved = true} : prove_equal(kept, prover, &request);
+    result->proof = work->keeps_indices ? prove_identical(kept, &request) : (proof_result){0};
+    result->is_identical = result->proof.proved;
+    if (!result->is_identical)
+        result->proof = prove_equal(kept, prover, &request);
     solver_reset(prover);
     if (result->proof.proved)
         result->verdict = VERDICT_EQUAL;
@@ -154,7 +150,6 @@ bool verification_next_round(verification *work) {
         for (uint32_t callee = 0; callee < proof.assumed.count; callee++)
             add_pair(work, proof.assumed.items[callee], false);
     }
-    work->keeps_indices = keeps_all_indices(&work->match);
     work->round_start = work->round_end;
     work->round_end = work->pairs.count;
     if (work->round_start == work->round_end)

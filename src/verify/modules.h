@@ -19,7 +19,7 @@ typedef struct {
     function_pair pair;
     bool is_listed;    /* stands for its first function in the report; others only serve a caller */
     bool is_certain;   /* the two are known to be meant for each other */
-    bool is_identical; /* in its bytes and what they refer to */
+    bool is_identical; /* in its bytes, but for the numbers of functions */
     verdict verdict;
     proof_result proof;
     counterexample example;
@@ -35,7 +35,7 @@ typedef struct {
     verdict verdict; /* of the modules, after the last round */
     uint32_t round_end;
     index_map places;
-    bool keeps_indices; /* equal bytes mean the same in both modules */
+    bool keeps_indices; /* of types and globals */
     bool *has_listing;  /* by the first module's function */
     bool *unseen_globals;
     const uint8_t *changes[2];

@@ -1,5 +1,6 @@
 ;; A function with one caller moves into it, and a wrapper into all of its.
 ;; flags: -O1
+;; flags: -O1 --prove
 ;; counter: calls_inlined >= 4
 (module
   (import "env" "note" (func $note (param i32)))

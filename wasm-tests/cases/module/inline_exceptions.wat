@@ -1,5 +1,6 @@
 ;; What a callee throws, delegates or catches at its own label ends up where it did before.
 ;; flags: -O1
+;; flags: -O1 --prove
 ;; flags: -O3
 ;; counter: calls_inlined == 4
 (module

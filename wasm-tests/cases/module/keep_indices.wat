@@ -1,6 +1,6 @@
 ;; These options leave every function where it is.
 ;; flags: -O1 --keep-function-indices
-;; flags: -O1 --prove
+;; flags: -O1 --prove --keep-function-indices
 ;; has: func $unused
 ;; has: call $once
 (module

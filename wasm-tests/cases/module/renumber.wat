@@ -1,5 +1,6 @@
 ;; Every kind of segment and initializer follows its function when an earlier one goes.
 ;; flags: -O1
+;; flags: -O1 --prove
 ;; counter: functions_removed == 1
 ;; lacks: $unused
 ;; run: first 0 => 1
