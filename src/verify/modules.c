@@ -144,12 +144,29 @@ static void conclude(verification *work) {
             work->verdict = work->match.findings.items[index].verdict;
 }
 
+/* A failed proof names no callees, so the functions below it are paired as they were aligned. The
+ * modules are not proved equal by then, so a wrong guess costs nothing but its own "unknown". */
+static void add_unreached_pairs(verification *work) {
+    bool has_failure = false;
+    for (uint32_t index = 0; index < work->pairs.count; index++)
+        has_failure |= work->pairs.items[index].verdict != VERDICT_EQUAL;
+    const wasm_module *second = work->match.modules[1];
+    for (uint32_t index = second->imported_function_count;
+         has_failure && index < second->functions.count; index++) {
+        uint32_t partner = work->match.functions[index];
+        if (partner != WASM_NO_INDEX && !work->has_listing[partner])
+            add_pair(work, (function_pair){{partner, index}}, false);
+    }
+}
+
 bool verification_next_round(verification *work) {
     for (uint32_t index = work->round_start; index < work->round_end; index++) {
         proof_result proof = work->pairs.items[index].proof;
         for (uint32_t callee = 0; callee < proof.assumed.count; callee++)
             add_pair(work, proof.assumed.items[callee], false);
     }
+    if (work->round_end == work->pairs.count)
+        add_unreached_pairs(work);
     work->round_start = work->round_end;
     work->round_end = work->pairs.count;
     if (work->round_start == work->round_end)

@@ -49,6 +49,12 @@ module wrong "$header (call 1 (local.get 0))) $triple"
 expect 0 verify before.wat after.wat
 "$tool" verify before.wat wrong.wat >stdout && fail "another callee was called equal"
 
+# A function that is not proved does not hide the ones that it calls.
+module waits_first "(func) $double $header (loop (br_if 0 (local.get 0))) (call 1 (local.get 0)))"
+module calls_at_once "$double $header (call 0 (local.get 0)))"
+expect 4 verify waits_first.wat calls_at_once.wat
+has stdout '^unknown\. Functions: 1 equal .* 0 differ, 1 unknown'
+
 expect 2 verify returns.wat
 expect 1 verify returns.wat missing.wasm
 
