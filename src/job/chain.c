@@ -8,6 +8,8 @@
 #include <string.h>
 
 enum { UNHURRIED_CODE_BYTES = 4 << 10, MOST_HASTE = 16, EMITTER_FAVOUR = 4, SMALL_SHARE = 256 };
+/* Each time a step saves this much, its proof gets the module's budget once more. */
+enum { REWARDED_BYTES = 2048, DEEP_REWARDED_BYTES = 128 };
 
 static bool is_same(byte_span first, byte_span second) {
     return first.size == second.size && memcmp(first.data, second.data, first.size) == 0;
@@ -16,12 +18,14 @@ static bool is_same(byte_span first, byte_span second) {
 /* The effort goes where the gain is. */
 static uint32_t haste_of_step(const proof_chain *chain, byte_span body, step_kind kind) {
     uint32_t haste = chain->request.haste;
-    if (kind == STEP_EMITTED)
-        return haste / EMITTER_FAVOUR;
-    bool saves_little = body.size + chain->last.size / SMALL_SHARE > chain->last.size;
-    return saves_little && haste == MOST_HASTE && chain->request.settings->level != LEVEL_3
-               ? 3 * haste
-               : haste;
+    bool is_deep = settings_search_deeply(chain->request.settings);
+    size_t saved = chain->last.size > body.size ? chain->last.size - body.size : 0;
+    if (kind != STEP_EMITTED && !is_deep && haste == MOST_HASTE &&
+        saved < chain->last.size / SMALL_SHARE)
+        return 3 * haste;
+    size_t shares = (kind == STEP_EMITTED ? EMITTER_FAVOUR : 1) +
+                    saved / (is_deep ? DEEP_REWARDED_BYTES : REWARDED_BYTES);
+    return (uint32_t)(haste / shares);
 }
 
 bool chain_extend(proof_chain *chain, byte_span body, step_kind kind) {
