@@ -9,7 +9,7 @@
 
 #include <stdlib.h>
 
-enum { COPIES_TO_RETRY = 3, TEE_DISTANCE = 64, WALK_BUDGET_PER_BLOCK = 200 };
+enum { COPIES_TO_RETRY = 3, TEE_DISTANCE = 64, WALK_BUDGET_PER_BLOCK = 200, WIDE_SWITCH = 8 };
 
 typedef struct {
     block_id block;
@@ -101,6 +101,14 @@ static code_point after_copy(const emitter *state, const value_copy *copy) {
     return (code_point){state->items.items[copy->item].block, 2 * copy->item + 1};
 }
 
+/* Whether a copy at the end of `block` would run far more often than it is needed in `user`. */
+static bool is_too_busy(const emitter *state, block_id block, block_id user) {
+    uint32_t depth = state->flow.blocks[block].loop_depth;
+    return !state->style.for_size && depth > 0 && block != user &&
+           (state->flow.blocks[user].loop_depth < depth ||
+            block_at(state->function, block)->successors.count >= WIDE_SWITCH);
+}
+
 /* Moves an earlier copy up to where it serves `edge` too. */
 static bool share_copy(extender *walk, value_copy *copy, code_point edge) {
     const emitter *state = walk->state;
@@ -108,7 +116,8 @@ static bool share_copy(extender *walk, value_copy *copy, code_point edge) {
         return false;
     code_point points[2] = {after_copy(state, copy), edge};
     block_id common = flow_common_dominator(&state->flow, points[0].block, edge.block);
-    if (!extend(walk, last_chance(state, common), points, 2))
+    if (is_too_busy(state, common, edge.block) || is_too_busy(state, common, points[0].block) ||
+        !extend(walk, last_chance(state, common), points, 2))
         return false;
     copy->item = last_chance(state, common);
     return true;
@@ -121,9 +130,9 @@ static void add_copy(extender *walk, const phi_input *input, code_point edge) {
     value_copy copy = {.phi = input->phi, .value = input->value, .item = plan->jump_item};
     if (plan->jump_target != target) {
         bool has_edge_room = plan->branch_target == target && state->plans[target].result == 0;
-        bool leaves_loop =
-            state->flow.blocks[target].loop_depth < state->flow.blocks[input->source].loop_depth;
-        bool may_hoist = !(state->style.for_speed && leaves_loop && has_edge_room);
+        bool is_switch = block_at(state->function, input->source)->successors.count >= WIDE_SWITCH;
+        bool may_hoist = !is_too_busy(state, input->source, target) ||
+                         !(is_switch || (has_edge_room && state->style.for_speed));
         copy.item = may_hoist && extend(walk, plan->branch_item, &edge, 1) ? plan->branch_item : 0;
         if (copy.item == 0 && !has_edge_room) {
             VECTOR_PUSH(state->memory, &state->blocked, *input);

@@ -10,6 +10,8 @@
 
 /* Bytes saved by a value that needs no local, and by a tee in place of a set and a get. */
 enum { SINGLE_USE_SAVING = 4, TEE_SAVING = 2, SEARCH_DEPTH = 64 };
+/* The index of an interpreter's switch is computed inside a block for each of its cases. */
+enum { HOLDER_DEPTH = 600 };
 
 typedef struct {
     node_id value; /* 0 for a scope */
@@ -161,7 +163,7 @@ static uint32_t bottom_of_chain(const scheduler *plan, uint32_t index) {
  */
 static bool can_start_at(const scheduler *plan, uint32_t index, uint32_t limit) {
     const need *needs = plan->needs.items;
-    for (uint32_t steps = 0; steps < SEARCH_DEPTH; steps++) {
+    for (uint32_t steps = 0; steps < HOLDER_DEPTH; steps++) {
         index = needs[index].chained ? index - 1 : needs[index].holder;
         if (index == 0)
             return true;
