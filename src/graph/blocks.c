@@ -75,6 +75,13 @@ static void set_predecessor(graph *function, block_id target, uint32_t index, bl
     *hint_of(function, source, target) = index;
 }
 
+/* `target` must be among the source's successors already, since that chooses the hint. */
+static void add_predecessor(graph *function, block_id target, block_id source) {
+    index_vector *predecessors = &block_at(function, target)->predecessors;
+    *hint_of(function, source, target) = predecessors->count;
+    VECTOR_PUSH(function->memory, predecessors, source);
+}
+
 static void set_successor(graph *function, block_id source, uint32_t index, block_id target) {
     block_at(function, source)->successors.items[index] = target;
     *hint_of(function, target, 0) = index;
@@ -90,7 +97,7 @@ bool graph_has_edge(const graph *function, block_id source, block_id target) {
 
 void graph_add_edge(graph *function, block_id source, block_id target) {
     VECTOR_PUSH(function->memory, &block_at(function, source)->successors, target);
-    VECTOR_PUSH(function->memory, &block_at(function, target)->predecessors, source);
+    add_predecessor(function, target, source);
 }
 
 static void remove_predecessor(graph *function, block_id target, block_id source) {
@@ -108,7 +115,7 @@ static void remove_predecessor(graph *function, block_id target, block_id source
 void graph_redirect_edge(graph *function, block_id source, block_id from, block_id to) {
     remove_predecessor(function, from, source);
     set_successor(function, source, successor_index(function, source, from), to);
-    VECTOR_PUSH(function->memory, &block_at(function, to)->predecessors, source);
+    add_predecessor(function, to, source);
 }
 
 void graph_fold_edge(graph *function, block_id source, block_id from, block_id to) {
