@@ -98,7 +98,7 @@ static function_outcome produce_and_check(worker *tools, const function_task *ta
     step_kind kind = source->produce != NULL ? STEP_EMITTED : STEP_REASONED;
     if (source->must_prove && !chain_extend(&chain, code.body, kind))
         return unproved(&chain);
-    tools->counters.proved_plain += chain.doubt != NULL;
+    tools->counters.proved_in_part += chain.doubt != NULL;
     outcome.code.body = keep(tools, code.body.data, code.body.size);
     outcome.notes = keep(tools, notes.items, notes.count);
     if (task->wants_origins) {
