@@ -82,9 +82,12 @@ static void add_predecessor(graph *function, block_id target, block_id source) {
     VECTOR_PUSH(function->memory, predecessors, source);
 }
 
+/* A short list needs no hint, and must not spoil the one that a long list has for the same block. */
 static void set_successor(graph *function, block_id source, uint32_t index, block_id target) {
-    block_at(function, source)->successors.items[index] = target;
-    *hint_of(function, target, 0) = index;
+    index_vector *successors = &block_at(function, source)->successors;
+    successors->items[index] = target;
+    if (successors->count > SHORT_LIST)
+        *hint_of(function, target, 0) = index;
 }
 
 bool graph_has_edge(const graph *function, block_id source, block_id target) {
