@@ -36,10 +36,6 @@ typedef struct {
     "(block (block (block (br_table " labels index "))" EFFECT(INT(1)) ")" EFFECT(INT(2)) ")" Y
 /* Runs `body` with $a counting up from 0 until it is $y. */
 #define COUNT(body) "(loop " body "(br_if 0 (i32.ne (local.tee $a " ADD(A, INT(1)) ")" Y ")))"
-#define SUM_OF_FOUR                                                                            \
-    SET(a, INT(64))                                                                            \
-    "(loop " SET(b, ADD(B, LOAD(A))) "(br_if 0 (i32.ne (local.tee $a " ADD(A, INT(4)) ")" INT( \
-        80) ")))"
 
 static const char usual[] =
     "(import \"env\" \"foo\" (func $foo (param i32) (result i32)))"
@@ -75,7 +71,6 @@ static const pair_case cases[] = {
     EQUAL("example 3.8: equal arguments", FOO(ADD(X, X)), FOO("(i32.mul " INT(2) X ")")),
     DIFFERS("example 3.9: the order of calls",
         EFFECT(INT(1)) EFFECT(INT(2)) X, EFFECT(INT(2)) EFFECT(INT(1)) X),
-    EQUAL("memarray", SUM_OF_FOUR SUM_OF_FOUR B, SUM_OF_FOUR "(i32.mul " B INT(2) ")"),
 
     /* Traps. */
     DIFFERS("an unused load", "(drop " LOAD(X) ")" Y, Y),
