@@ -3,10 +3,15 @@
  * subtree; only the order of siblings is open, and no edge changes.
  *
  * A branch's own arms come first, so that it becomes an if. The siblings are then picked from last
- * to first, each time one that jumps to the block after it, so that the jump falls through. */
+ * to first, each time one that jumps to the block after it, so that the jump falls through.
+ *
+ * Code that has left a loop can save a jump by staying inside the `loop` instruction. But engines
+ * take that instruction for the loop, and compile it worse the more it holds. So except for size,
+ * such blocks follow the whole loop, which is valid because no edge leads from them back into it.
+ */
 #include "passes/layout.h"
 
-#include "graph/analysis.h"
+#include "passes/layout_tree.h"
 
 /* Larger families, such as the cases of a switch, keep their order. */
 enum { LARGEST_FAMILY = 64 };
@@ -19,19 +24,20 @@ typedef struct {
 typedef struct {
     graph *function;
     control_flow flow;
+    const layout_place *places;
     const uint32_t *uses;
 
     VECTOR(subtree) pending;
     index_vector family;
 } arranger;
 
-/* Which of the family's subtrees holds `block`; the count if none does. */
+/* Which of the family's subtrees holds `block`; the count if none does. From the back, since a
+ * member of a loop may dominate an exit. */
 static uint32_t member_holding(const arranger *state, block_id block) {
-    uint32_t index = 0;
-    while (index < state->family.count &&
-           !flow_dominates(&state->flow, state->family.items[index], block))
-        index++;
-    return index;
+    for (uint32_t index = state->family.count; index-- > 0;)
+        if (flow_dominates(&state->flow, state->family.items[index], block))
+            return index;
+    return state->family.count;
 }
 
 typedef struct {
@@ -82,7 +88,7 @@ static uint32_t bring_arms_forward(arranger *state, block_id parent) {
         uint32_t forward = 0;
         for (uint32_t slot = 0; slot < sources->count && forward < 2; slot++)
             forward += !flow_dominates(&state->flow, child, sources->items[slot]);
-        if (forward != 1)
+        if (forward != 1 || state->places[child].is_exit)
             continue;
         for (uint32_t moved = index; moved > arms; moved--)
             state->family.items[moved] = state->family.items[moved - 1];
@@ -108,14 +114,18 @@ static void order_family(arranger *state, subtree parent) {
     uint32_t count = state->family.count;
     uint32_t arms = bring_arms_forward(state, parent.block);
     approaches into[LARGEST_FAMILY];
-    for (uint32_t index = 0; index < count; index++)
+    uint64_t exit_bits = 0;
+    for (uint32_t index = 0; index < count; index++) {
         into[index] = find_approaches(state, state->family.items[index]);
+        exit_bits |= (uint64_t)state->places[state->family.items[index]].is_exit << index;
+    }
     uint64_t arm_bits = (UINT64_C(1) << arms) - 1;
     uint64_t left = count == LARGEST_FAMILY ? UINT64_MAX : (UINT64_C(1) << count) - 1;
     uint64_t jumping = find_approaches(state, parent.follower).jumping;
     block_id follower = parent.follower;
     while (left != 0) {
         uint64_t free = (left & ~arm_bits) != 0 ? left & ~arm_bits : left;
+        free = (left & exit_bits) != 0 ? left & exit_bits : free;
         for (uint32_t index = 0; index < count; index++)
             if ((left >> index & 1) != 0)
                 free &= ~into[index].entering;
@@ -129,10 +139,9 @@ static void order_family(arranger *state, subtree parent) {
 }
 
 static void visit(arranger *state, subtree parent) {
-    const block_flow *blocks = state->flow.blocks;
     state->family.count = 0;
-    for (block_id child = blocks[parent.block].first_child; child != 0;
-         child = blocks[child].next_sibling)
+    for (block_id child = state->places[parent.block].first_child; child != 0;
+         child = state->places[child].next_sibling)
         VECTOR_PUSH(state->function->scratch, &state->family, child);
     if (state->family.count > 1 && has_few_edges(state)) {
         order_family(state, parent);
@@ -143,13 +152,13 @@ static void visit(arranger *state, subtree parent) {
 }
 
 bool pass_layout(graph *function, pass_context *context) {
-    (void)context;
     /* A try's blocks must stay together, whatever dominates them. */
     if (function->regions.count > 1)
         return false;
     arranger state = {.function = function,
                       .flow = graph_control_flow(function),
                       .uses = graph_count_uses(function)};
+    state.places = layout_tree(function, &state.flow, !settings_favor_size(context->settings));
     VECTOR_PUSH(function->scratch, &state.pending, (subtree){function->entry, 0});
     bool changed = false;
     block_id previous = 0;
