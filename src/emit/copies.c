@@ -76,6 +76,14 @@ static bool extend(extender *walk, uint32_t source, const code_point *points, ui
     walk->source = source;
     walk->attempt++;
     walk->additions.count = walk->pending.count = 0;
+    /* The walk may end at another copy of the value and never come to this one, which still writes.
+     */
+    if (source != 0) {
+        live_segment write = {2 * source + 1, 2 * source + 2, walk->value};
+        if (!range_admits(&walk->variable->range, write))
+            return false;
+        VECTOR_PUSH(walk->state->memory, &walk->additions, write);
+    }
     for (uint32_t index = 0; index < count; index++)
         VECTOR_PUSH(walk->state->memory, &walk->pending, points[index]);
     for (uint32_t steps = 0; walk->pending.count != 0; steps++) {
