@@ -6,7 +6,7 @@
  * to first, each time one that jumps to the block after it, so that the jump falls through.
  *
  * Code that has left a loop can save a jump by staying inside the `loop` instruction. But engines
- * take that instruction for the loop, and compile it worse the more it holds. So except for size,
+ * take that instruction for the loop, and compile it worse the more it holds. So at -O3
  * such blocks follow the whole loop, which is valid because no edge leads from them back into it.
  */
 #include "passes/layout.h"
@@ -158,7 +158,7 @@ bool pass_layout(graph *function, pass_context *context) {
     arranger state = {.function = function,
                       .flow = graph_control_flow(function),
                       .uses = graph_count_uses(function)};
-    state.places = layout_tree(function, &state.flow, !settings_favor_size(context->settings));
+    state.places = layout_tree(function, &state.flow, context->settings->level == LEVEL_3);
     VECTOR_PUSH(function->scratch, &state.pending, (subtree){function->entry, 0});
     bool changed = false;
     block_id previous = 0;

@@ -1,4 +1,5 @@
-;; For size, code that has left a loop moves into it to save a block.
+;; Except at -O3, code that has left a loop moves into it to save a block.
+;; flags: -O1
 ;; flags: -Oz
 ;; has: call $finish return
 ;; lacks: block

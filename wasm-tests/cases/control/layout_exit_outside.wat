@@ -1,5 +1,4 @@
 ;; Code that has left a loop stays out of it, though it would save a block inside.
-;; flags: -O1
 ;; flags: -O3
 ;; has: end end local.get $x call $finish
 ;; lacks: return
