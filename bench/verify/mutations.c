@@ -96,8 +96,9 @@ static void try_mutant(experiment *run, const wasm_module *original, const wasm_
     if (replay_search(run->memory, &run->request, NULL, NULL).difference == NULL)
         return;
     run->different++;
+    bool proved = prove_equal(run->memory, &run->prover, &run->request).proved;
     solver_reset(&run->prover);
-    if (prove_equal(run->memory, &run->prover, &run->request).proved) {
+    if (proved) {
         run->wrongly_proved++;
         printf("wrongly proved: mutant %u, of function %u\n", run->mutants, index);
     }

@@ -82,7 +82,7 @@ static void add_predecessor(graph *function, block_id target, block_id source) {
     VECTOR_PUSH(function->memory, predecessors, source);
 }
 
-/* A short list needs no hint, and must not spoil the one that a long list has for the same block. */
+/* A short list needs no hint, and must not spoil the one that a long list has for the block. */
 static void set_successor(graph *function, block_id source, uint32_t index, block_id target) {
     index_vector *successors = &block_at(function, source)->successors;
     successors->items[index] = target;
