@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { assemble, codeSize, disassemble } from '../runtime-harness/text.mjs';
 import { WASM_OPT_FEATURES, corpusModules } from './corpus.mjs';
 import { scratchFile, timed } from './measure.mjs';
+import { printHeadings, printRow } from './tables.mjs';
 
 const USAGE = `usage: node bench/loops.mjs [thesis] [compiled] [corpus] [--only REGEX] [--tool PATH]
   thesis    the time to optimize the thesis's loops
@@ -17,16 +18,6 @@ const WITHOUT_DRIVING = ['--skip-pass', DRIVING_PASSES.join()];
 const REPLACEMENTS = ['evaluated', 'synthesized', 'closed', 'unrolled', 'peeled'];
 const THESIS_SECONDS = { babbage: 67.2, bubblesort4: 12.5, popcount: 3.1, idgcd: 0.56, popcount64: 45 };
 const RUSTC = process.env.RUSTC ?? '/usr/bin/rustc';
-
-/** @param {(string | number)[]} cells */
-const printRow = (...cells) => console.log(`| ${cells.join(' | ')} |`);
-
-/** @param {string[]} headings */
-function printHeadings(...headings) {
-  console.log();
-  printRow(...headings);
-  printRow(...headings.map(() => '---'));
-}
 
 /** @param {string} input @param {string[]} flags */
 function optimize(input, ...flags) {

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { afterWasmOpt, corpusModules } from './corpus.mjs';
 import { scratchFile, timed } from './measure.mjs';
+import { percent, printHeadings, printRow } from './tables.mjs';
 
 /** @import { CorpusModule } from './corpus.mjs' */
 
@@ -12,18 +13,6 @@ const { values, positionals } = parseArgs({
   options: { only: { type: 'string' }, tool: { type: 'string' } },
 });
 const tool = path.resolve(values.tool ?? path.join(import.meta.dirname, '../build/wasm-superopt'));
-
-/** @param {number} ratio */
-const percent = (ratio) => `${(100 * ratio).toFixed(1)}%`;
-/** @param {(string | number)[]} cells */
-const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`);
-
-/** @param {string[]} headings */
-function printHeadings(headings) {
-  console.log();
-  printRow(headings);
-  printRow(headings.map((_, index) => (index === 0 ? '---' : '--:')));
-}
 
 /** The columns of `verify`. @param {string} first @param {string} second */
 function verdicts(first, second) {
@@ -44,26 +33,20 @@ function optimize(input, output, flags) {
 /** @param {CorpusModule[]} modules @param {string} level */
 function printOurs(modules, level) {
   const verified = ['changed', 'proved by `verify`', 'differ'];
-  printHeadings([`\`-${level}\``, ...verified, '`--prove` gives up', 'keeps of the gain', 'time', 'with `--prove`']);
+  printHeadings(`\`-${level}\``, ...verified, '`--prove` gives up', 'keeps of the gain', 'time', 'with `--prove`');
   for (const { name, shipped } of modules) {
     const [input, output] = [afterWasmOpt(shipped, 'Oz'), scratchFile('out.wasm')];
     const proved = optimize(input, output, [`-${level}`, '--prove']);
     const plain = optimize(input, output, [`-${level}`]);
     const times = [`${plain.seconds.toFixed(1)} s`, `${(proved.seconds / plain.seconds).toFixed(1)}x`];
-    printRow([
-      name,
-      ...verdicts(input, output),
-      proved.counters.unproved,
-      percent(proved.saved / plain.saved),
-      ...times,
-    ]);
+    printRow(name, ...verdicts(input, output), proved.counters.unproved, percent(proved.saved / plain.saved), ...times);
   }
 }
 
 /** @param {CorpusModule[]} modules */
 function printWasmOpt(modules) {
-  printHeadings(['wasm-opt `-Oz`', 'changed', 'proved by `verify`', 'differ']);
-  for (const { name, shipped } of modules) printRow([name, ...verdicts(shipped, afterWasmOpt(shipped, 'Oz'))]);
+  printHeadings('wasm-opt `-Oz`', 'changed', 'proved by `verify`', 'differ');
+  for (const { name, shipped } of modules) printRow(name, ...verdicts(shipped, afterWasmOpt(shipped, 'Oz')));
 }
 
 const modules = await corpusModules(values);

@@ -7,6 +7,7 @@ import { afterWasmOpt, corpusModules } from './corpus.mjs';
 import { executedInstructions, scratchFile, sizeRatios, timed } from './measure.mjs';
 import { testPrograms } from './rules/programs.mjs';
 import { unminedModules } from './rules/unmined.mjs';
+import { percent } from './tables.mjs';
 
 /** @import { CorpusModule } from './corpus.mjs' */
 
@@ -22,9 +23,6 @@ const { values, positionals } = parseArgs({
   options: { only: { type: 'string', default: '' }, tool: { type: 'string' } },
 });
 const tool = values.tool ?? path.join(import.meta.dirname, '../build/wasm-superopt');
-
-/** @param {number} ratio */
-const percent = (ratio) => `${(100 * ratio).toFixed(1)}%`;
 
 /** @param {string} rule @returns {{ printed: string, cpuSeconds: number }} */
 function infer(rule) {

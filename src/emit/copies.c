@@ -109,12 +109,15 @@ static code_point after_copy(const emitter *state, const value_copy *copy) {
     return (code_point){state->items.items[copy->item].block, 2 * copy->item + 1};
 }
 
+static bool is_wide_switch(const emitter *state, block_id block) {
+    return block_at(state->function, block)->successors.count >= WIDE_SWITCH;
+}
+
 /* Whether a copy at the end of `block` would run far more often than it is needed in `user`. */
 static bool is_too_busy(const emitter *state, block_id block, block_id user) {
     uint32_t depth = state->flow.blocks[block].loop_depth;
     return !state->style.for_size && depth > 0 && block != user &&
-           (state->flow.blocks[user].loop_depth < depth ||
-            block_at(state->function, block)->successors.count >= WIDE_SWITCH);
+           (state->flow.blocks[user].loop_depth < depth || is_wide_switch(state, block));
 }
 
 /* Moves an earlier copy up to where it serves `edge` too. */
@@ -138,7 +141,7 @@ static void add_copy(extender *walk, const phi_input *input, code_point edge) {
     value_copy copy = {.phi = input->phi, .value = input->value, .item = plan->jump_item};
     if (plan->jump_target != target) {
         bool has_edge_room = plan->branch_target == target && state->plans[target].result == 0;
-        bool is_switch = block_at(state->function, input->source)->successors.count >= WIDE_SWITCH;
+        bool is_switch = is_wide_switch(state, input->source);
         bool may_hoist = !is_too_busy(state, input->source, target) ||
                          !(is_switch || (has_edge_room && state->style.for_speed));
         copy.item = may_hoist && extend(walk, plan->branch_item, &edge, 1) ? plan->branch_item : 0;
