@@ -8,6 +8,7 @@
 #include "module/inline.h"
 #include "module/prune.h"
 #include "support/attempt.h"
+#include "wasm/component.h"
 #include "wasm/decode.h"
 #include "wasm/validate.h"
 
@@ -70,18 +71,32 @@ static byte_span write_bodies(job *work, const wasm_module *module, const byte_s
     return debug_write_module(work->memory, &work->debug, module, functions);
 }
 
+static void follow_functions(job *work, const uint32_t *numbers, uint32_t count) {
+    index_vector old = work->result->function_indices;
+    index_vector moved = {0};
+    for (uint32_t index = 0; index < (old.count != 0 ? old.count : count); index++) {
+        uint32_t last = old.count != 0 ? old.items[index] : index;
+        VECTOR_PUSH(work->memory, &moved, last != WASM_NO_INDEX ? numbers[last] : last);
+    }
+    if (!wasm_is_component(work->input))
+        work->result->function_indices = moved;
+}
+
 /* `is_rewritten` says that a body has changed, and so the debug data of the old code is gone. */
 static const wasm_module *prune(job *work, const wasm_module *module, bool is_rewritten) {
     counters *counted = &work->result->counters;
     counters before = *counted;
+    uint32_t *numbers = ARENA_ARRAY(work->memory, uint32_t, module->functions.count);
     const wasm_module *pruned =
-        checked(work, module, module_prune(work->memory, module, counted), "pruning");
+        checked(work, module, module_prune(work->memory, module, counted, numbers), "pruning");
     if (pruned != module && work->settings->prove &&
         !modules_are_proved_equal(work->memory, module, pruned, work->settings)) {
         *counted = before;
         counted->steps_unproved++;
         return module;
     }
+    if (pruned != module)
+        follow_functions(work, numbers, module->functions.count);
     if (pruned == module || is_rewritten)
         return pruned;
     return checked(work, module, debug_write_moved(work->memory, &work->debug, pruned), "pruning");

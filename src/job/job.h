@@ -38,6 +38,9 @@ typedef struct {
 typedef struct {
     byte_span output;
     byte_span source_map;
+    /* For each function of the input, its index in the output, or WASM_NO_INDEX if it is gone.
+     * Empty if none moved or went, and for a component. */
+    index_vector function_indices;
     counters counters;
     VECTOR(const char *) warnings;
     /* If they were asked for: the changes that were kept, and those that --prove gave up. */

@@ -73,7 +73,8 @@ static void renumber(void *data) {
     state->output = module_renumber(state->memory, state->module, state->calls, state->heirs);
 }
 
-byte_span module_prune(arena *memory, const wasm_module *module, counters *counted) {
+byte_span module_prune(arena *memory, const wasm_module *module, counters *counted,
+                       uint32_t *numbers) {
     uint32_t count = module->functions.count;
     pruner state = {memory, module, module_list_calls(memory, module),
                     ARENA_ARRAY(memory, uint32_t, count), module->bytes};
@@ -94,6 +95,9 @@ byte_span module_prune(arena *memory, const wasm_module *module, counters *count
     failure caught;
     if (removed + merged == 0 || !attempt_reading(memory, &caught, renumber, &state))
         return module->bytes;
+    for (uint32_t index = 0, kept = 0; index < count; index++)
+        numbers[index] =
+            state.heirs[index] == index || state.calls[index].escapes ? kept++ : WASM_NO_INDEX;
     counted->functions_removed += removed;
     counted->functions_merged += merged;
     return state.output;
