@@ -28,11 +28,12 @@ uint64_t drive_take(uint64_t *budget, uint64_t wanted) {
 
 const char *drive_count_refusal(counters *totals, drive_refusal refusal) {
     switch (refusal) {
-#define COUNTER(field, help) \
-    case REFUSAL_##field:    \
-        totals->field++;     \
+#define COUNTER(field, help)
+#define LOOP_REFUSAL(field, help) \
+    case REFUSAL_##field:         \
+        totals->field++;          \
         return help;
-#include "support/counters/loop_refusals.def"
+#include "support/counters.def"
 #undef COUNTER
     default:
         return "";

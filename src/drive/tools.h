@@ -10,8 +10,9 @@
 
 typedef enum {
     REFUSAL_NONE,
-#define COUNTER(field, help) REFUSAL_##field,
-#include "support/counters/loop_refusals.def"
+#define COUNTER(field, help)
+#define LOOP_REFUSAL(field, help) REFUSAL_##field,
+#include "support/counters.def"
 #undef COUNTER
 } drive_refusal;
 
