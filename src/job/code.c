@@ -8,8 +8,8 @@
 #include "module/inline.h"
 #include "module/prune.h"
 #include "support/attempt.h"
-#include "wasm/component.h"
 #include "wasm/decode.h"
+#include "wasm/identify.h"
 #include "wasm/validate.h"
 
 size_t code_section_size(const wasm_module *module) {
