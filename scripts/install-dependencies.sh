@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing on Debian or Ubuntu, and says what that is.
-# Usage: install-dependencies.sh GROUP...    where GROUP is build, test, toolchains, bench or ci
+# Usage: install-dependencies.sh GROUP...    where GROUP is build, test, toolchains, fuzz, bench or ci
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -12,6 +12,7 @@ declare -A groups=(
             redis-server:redis-server clang-19 lld-19 llvm-19 wasi-libc libclang-rt-19-dev-wasm32
             strace binaryen csmith libcsmith-dev"
     [toolchains]="emscripten rustc cargo libstd-rust-dev-wasm32 lld-14"
+    [fuzz]="libclang-rt-19-dev procps:ps"
     [bench]="nodejs:node npm:npm libatomic1 binaryen time"
     [ci]="git:git clang-format-19 clang-tidy-19 shellcheck:shellcheck xz-utils:xz"
 )

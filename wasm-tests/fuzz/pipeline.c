@@ -1,17 +1,12 @@
 /* A libFuzzer target for the reader and the whole optimizer. Any input must give either a valid
  * module, with no failed self-check, or an error with its offset. */
-#include "job/job.h"
+#include "support/fuzz.h"
+
 #include "support/attempt.h"
 #include "wasm/identify.h"
 #include "wasm/validate.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
-size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t limit, unsigned seed);
-size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t limit);
 
 typedef struct {
     arena memory;
@@ -21,11 +16,6 @@ typedef struct {
     unsigned seed;
 } trial;
 
-static _Noreturn void report(const char *problem, const char *detail) {
-    (void)fprintf(stderr, "%s: %s\n", problem, detail);
-    abort();
-}
-
 /* The flags come from the input's size, so that a crashing input is a plain module. */
 static void optimize(trial *run) {
     static const optimization_level levels[] = {LEVEL_1, LEVEL_Z, LEVEL_1, LEVEL_2, LEVEL_3};
@@ -34,10 +24,8 @@ static void optimize(trial *run) {
     chosen.debuginfo = run->input.size % 2 == 0;
     chosen.jobs = 1;
     chosen.effort = 5;
-    job_result *result = job_run(&run->memory, &(job_request){.settings = &chosen}, run->input);
-    if (result->counters.failed_self_checks != 0)
-        report("a self-check failed", result->warnings.items[0]);
-    run->output = result->output;
+    run->output =
+        fuzz_run_job(&run->memory, &(job_request){.settings = &chosen}, run->input)->output;
 }
 
 static void validate(trial *run, byte_span bytes) {
@@ -63,14 +51,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     failure caught;
     if (attempt_run(&run.memory, &caught, validate_and_optimize, &run)) {
         if (!attempt_run(&run.memory, &caught, validate_output, &run))
-            report("the output is invalid", caught.message);
+            fuzz_report("the output is invalid", caught.message);
     } else if (caught.kind != FAILURE_INPUT) {
-        report("not an error of the input", caught.message);
+        fuzz_report("not an error of the input", caught.message);
     } else if (strncmp(caught.message, "-g cannot", strlen("-g cannot")) != 0) {
         if (run.is_valid_module)
-            report("a valid module was refused", caught.message);
+            fuzz_report("a valid module was refused", caught.message);
         if (caught.offset > size)
-            report("no offset within the input", caught.message);
+            fuzz_report("no offset within the input", caught.message);
     }
     arena_release(&run.memory);
     return 0;

@@ -1,0 +1,47 @@
+#!/usr/bin/env bash
+# Makes a target's first inputs from the project's own tests. A target with no function here starts
+# from the files in seeds/TARGET, or from nothing.
+# Usage: seeds.sh WASM_SUPEROPT TARGET FOLDER
+# shellcheck source=wasm-tests/support/command.sh
+source "$(dirname "$0")/../support/command.sh"
+target=$2 folder=$3
+subject=$tests/fuzz/support/subject.wat
+
+seed_pipeline() {
+    for text in "$tests"/formats/seeds/*.wat "$tests"/cases/*/*.wat; do
+        wat2wasm --enable-all "$text" -o "$folder/$(basename "$text" .wat).wasm" 2>/dev/null || true
+    done
+}
+
+seed_dwarf() {
+    local flags count=0
+    for flags in '-O0 -gdwarf-4' '-O2 -gdwarf-4 -gpubnames -gdwarf-aranges' '-O1 -gdwarf-2' \
+        '-O1 -gdwarf-3' '-O2 -gdwarf-5' '-O0 -gdwarf-5' '-O2 -gdwarf-5 --target=wasm64'; do
+        # shellcheck disable=SC2086 # several flags
+        clang-19 --target=wasm32 -fdebug-compilation-dir=. $flags -c "$tests/formats/program.i" -o program.o
+        wasm-ld-19 "-m$(grep -o wasm64 <<<"$flags" || echo wasm32)" --no-entry program.o \
+            -o "$folder/$((count += 1)).wasm"
+    done
+}
+
+# Each rule by itself, with the lines that continue it.
+seed_rules() {
+    cat "$tests"/../src/rules/builtin/*.rules "$tests"/../bench/rules/*.rules |
+        awk -v folder="$folder" '/^\(/ { close(file); file = folder "/" NR; print "(version 1)" >file }
+            NF && file { print >file }'
+}
+
+seed_profile() {
+    expect 0 instrument --wasi "$subject" -o counting.wasm
+    node --no-warnings -e 'const system = new (require("node:wasi").WASI)({ version: "preview1" });
+        const module = new WebAssembly.Module(fs.readFileSync("counting.wasm"));
+        system.start(new WebAssembly.Instance(module, system.getImportObject()));' 2>"$folder/one"
+    cat "$folder/one" <(echo 'the program printed this') "$folder/one" | sed 's/$/\r/' >"$folder/two"
+    sed -E 's/^([0-9]+) [0-9]+$/\1 18446744073709551615/' "$folder/one" >"$folder/large"
+}
+
+if declare -F "seed_$target" >/dev/null; then
+    "seed_$target"
+elif [ -d "$tests/fuzz/seeds/$target" ]; then
+    cp "$tests/fuzz/seeds/$target"/* "$folder"
+fi
