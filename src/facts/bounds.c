@@ -3,7 +3,7 @@
 
 #include "facts/access.h"
 
-enum { PAGE_BITS = 16, MAX_PROOFS_SEARCHED = 12 };
+enum { MAX_PROOFS_SEARCHED = 12 };
 
 /* The `extent` bytes from root + addend on are in bounds. */
 typedef struct proof {
@@ -34,8 +34,18 @@ static const proof *proofs_in(memory_bounds *bounds, block_id block, node_id roo
     return *top;
 }
 
+static const wasm_memory *type_of(const memory_bounds *bounds, uint32_t memory) {
+    return &bounds->function->module->memories.items[memory];
+}
+
 static uint64_t address_mask(const memory_bounds *bounds, uint32_t memory) {
-    return bounds->function->module->memories.items[memory].is64 ? UINT64_MAX : UINT32_MAX;
+    return type_of(bounds, memory)->is64 ? UINT64_MAX : UINT32_MAX;
+}
+
+/* Counting fewer bytes than there are keeps the sums of extents from overflowing. */
+static uint64_t counted_bytes(uint64_t bytes) {
+    const uint64_t most = (uint64_t)1 << 48;
+    return bytes < most ? bytes : most;
 }
 
 /* The most that earlier accesses leave past `address`, if each is taken to reach `beyond` bytes
@@ -58,8 +68,8 @@ static uint64_t proved_past(memory_bounds *bounds, block_id block, uint32_t memo
 /* How many bytes from `address` on are known to be in bounds, in `block`. */
 static uint64_t bounds_extent(memory_bounds *bounds, block_id block, uint32_t memory,
                               node_id address) {
-    uint64_t pages = bounds->function->module->memories.items[memory].min;
-    uint64_t least = (pages < UINT32_MAX ? pages : UINT32_MAX) << PAGE_BITS;
+    const wasm_memory *type = type_of(bounds, memory);
+    uint64_t least = counted_bytes(wasm_page_bytes(type, type->min));
     uint64_t highest = facts_at(bounds->facts, address, block).range.max;
     uint64_t by_size = highest < least ? least - highest : 0;
     uint64_t by_access = proved_past(bounds, block, memory, address, 0);
@@ -67,20 +77,18 @@ static uint64_t bounds_extent(memory_bounds *bounds, block_id block, uint32_t me
 }
 
 uint64_t bounds_headroom(memory_bounds *bounds, block_id block, uint32_t memory, node_id address) {
-    uint64_t mask = address_mask(bounds, memory), all_pages = (mask >> PAGE_BITS) + 1;
-    uint64_t pages = bounds->function->module->memories.items[memory].max;
-    /* Counting less than all that lies past the maximum keeps the sums from overflowing. */
-    uint64_t unreachable = pages < all_pages ? all_pages - pages : 0;
-    unreachable = (unreachable < UINT32_MAX ? unreachable : UINT32_MAX) << PAGE_BITS;
+    const wasm_memory *type = type_of(bounds, memory);
+    uint64_t mask = address_mask(bounds, memory), most = wasm_page_bytes(type, type->max);
+    uint64_t unreachable = most < mask ? counted_bytes(mask - most) + 1 : 0;
     uint64_t by_range = mask - facts_at(bounds->facts, address, block).range.max;
     uint64_t by_access = proved_past(bounds, block, memory, address, unreachable);
     return by_access > by_range ? by_access - 1 : by_range;
 }
 
 /* A memory ends on a page boundary, so an aligned chunk is in bounds as a whole or not at all. */
-static uint64_t round_extent(known_bits address, uint64_t extent) {
+static uint64_t round_extent(const wasm_memory *type, known_bits address, uint64_t extent) {
     uint64_t low = integer_mask(integer_trailing_zeros(~(address.zeros | address.ones))) &
-                   integer_mask(PAGE_BITS);
+                   (wasm_page_bytes(type, 1) - 1);
     return extent + ((0 - address.ones - extent) & low);
 }
 
@@ -96,7 +104,8 @@ void bounds_note(memory_bounds *bounds, node_id node) {
         return;
     proof *added = ARENA_NEW(function->scratch, proof);
     *added = (proof){access.address.addend,
-                     round_extent(facts_at(bounds->facts, address, block).bits, extent),
+                     round_extent(type_of(bounds, access.memory),
+                                  facts_at(bounds->facts, address, block).bits, extent),
                      access.memory, block, bounds->proofs[access.address.root]};
     bounds->proofs[access.address.root] = added;
 }

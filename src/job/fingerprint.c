@@ -65,9 +65,10 @@ static cache_key add_declarations(cache_key key, const wasm_module *module) {
     for (uint32_t index = 0; index < module->memories.count; index++) {
         const wasm_memory *memory = &module->memories.items[index];
         key = key_add_key(key, (cache_key){memory->min, memory->max});
-        key = key_add_bytes(key, (byte_span){(const uint8_t[]){'m', memory->is64, memory->shared,
-                                                               memory->imported, memory->exported},
-                                             5});
+        key = key_add_bytes(
+            key, (byte_span){(const uint8_t[]){'m', memory->is64, memory->shared, memory->imported,
+                                               memory->exported, memory->page_bits},
+                             6});
     }
     for (uint32_t index = 0; index < module->tables.count; index++) {
         const wasm_table *table = &module->tables.items[index];

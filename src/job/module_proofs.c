@@ -28,7 +28,8 @@ static void check_bodies(void *data) {
                                  .changes = {changes, changes},
                                  .haste = chain_haste(module),
                                  .settings = state->settings};
-        if (!prove_equal(state->memory, &state->prover, &request).proved) {
+        if (wasm_has_byte_pages(module) ||
+            !prove_equal(state->memory, &state->prover, &request).proved) {
             state->bodies[index] = (byte_span){0};
             state->failures++;
         }
@@ -66,7 +67,8 @@ uint32_t drop_unproved_bodies(arena *memory, const wasm_module *module, byte_spa
 
 bool modules_are_proved_equal(arena *memory, const wasm_module *first, const wasm_module *second,
                               const settings *chosen) {
-    return count_failures(
+    return !wasm_has_byte_pages(first) &&
+           count_failures(
                (errand){.memory = memory, .settings = chosen, .modules = {first, second}},
                check_modules) == 0;
 }

@@ -23,6 +23,9 @@ const wasm_feature_info wasm_features[WASM_FEATURE_COUNT] = {
     {FEATURE_MEMORY64, "memory64", "memory64"},
     {FEATURE_MULTIMEMORY, "multimemory", "multimemory"},
     {FEATURE_EXTENDED_CONST, "extended-const", "extended-const"},
+    {FEATURE_WIDE_ARITHMETIC, "wide-arithmetic", "wide-arithmetic"},
+    {FEATURE_COMPACT_IMPORTS, "compact-imports", "compact-imports"},
+    {FEATURE_CUSTOM_PAGE_SIZES, "custom-page-sizes", "custom-page-sizes"},
 };
 
 uint32_t wasm_feature_from_flag(const char *flag) {

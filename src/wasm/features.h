@@ -23,7 +23,10 @@ typedef enum {
     FEATURE_MEMORY64 = 1 << 14,
     FEATURE_MULTIMEMORY = 1 << 15,
     FEATURE_EXTENDED_CONST = 1 << 16,
-    FEATURE_ALL = (1 << 17) - 1,
+    FEATURE_WIDE_ARITHMETIC = 1 << 17,
+    FEATURE_COMPACT_IMPORTS = 1 << 18,
+    FEATURE_CUSTOM_PAGE_SIZES = 1 << 19,
+    FEATURE_ALL = (1 << 20) - 1,
 } wasm_feature;
 
 typedef struct {
@@ -32,7 +35,7 @@ typedef struct {
     const char *target_name; /* in a target_features section */
 } wasm_feature_info;
 
-enum { WASM_FEATURE_COUNT = 17 };
+enum { WASM_FEATURE_COUNT = 20 };
 extern const wasm_feature_info wasm_features[WASM_FEATURE_COUNT];
 
 /* These return 0 for an unknown name. */

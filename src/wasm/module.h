@@ -108,12 +108,17 @@ typedef struct {
     value_type type;
     uint64_t min, max; /* max is UINT64_MAX if there is none */
     bool is64, imported, exported;
+    bool has_max; /* since a maximum of UINT64_MAX can also be written out */
     wasm_expression initializer;
 } wasm_table;
 
+enum { WASM_DEFAULT_PAGE_BITS = 16 };
+
 typedef struct {
-    uint64_t min, max; /* in pages of 64 KiB; max is UINT64_MAX if there is none */
+    uint64_t min, max; /* in pages; max is UINT64_MAX if there is none */
     bool is64, shared, imported, exported;
+    bool has_max;      /* since a maximum of UINT64_MAX can also be written out */
+    uint8_t page_bits; /* a page has 2^page_bits bytes: WASM_DEFAULT_PAGE_BITS, or 0 */
 } wasm_memory;
 
 typedef struct {
@@ -212,6 +217,18 @@ static inline wasm_signature wasm_function_signature(const wasm_module *module, 
 
 static inline wasm_signature wasm_tag_signature(const wasm_module *module, uint32_t tag) {
     return wasm_type_signature(module, module->tags.items[tag].type_index);
+}
+
+/* The bytes in so many pages of this memory, or UINT64_MAX if there are more than that. */
+static inline uint64_t wasm_page_bytes(const wasm_memory *memory, uint64_t pages) {
+    return pages > UINT64_MAX >> memory->page_bits ? UINT64_MAX : pages << memory->page_bits;
+}
+
+static inline bool wasm_has_byte_pages(const wasm_module *module) {
+    for (uint32_t index = 0; index < module->memories.count; index++)
+        if (module->memories.items[index].page_bits == 0)
+            return true;
+    return false;
 }
 
 static inline value_type wasm_address_type(const wasm_module *module, uint32_t memory_index) {

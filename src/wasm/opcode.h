@@ -78,6 +78,17 @@ static inline const wasm_opcode_info *wasm_opcode_describe(uint32_t opcode) {
 /* Returns WASM_OPCODE_COUNT if there is no such instruction. */
 wasm_opcode wasm_opcode_from_name(const char *name, size_t length);
 
+/* Wide arithmetic takes i64s and gives two: the low half of a 128-bit number, then the high half.
+ * Any number may be asked about. */
+static inline bool opcode_is_wide(uint32_t opcode) {
+    return opcode >= OP_I64_ADD128 && opcode <= OP_I64_MUL_WIDE_U;
+}
+
+/* A sum or difference takes two such pairs, and a product two factors. */
+static inline uint32_t wide_operand_count(uint32_t opcode) {
+    return opcode == OP_I64_ADD128 || opcode == OP_I64_SUB128 ? 4 : 2;
+}
+
 static inline bool opcode_opens_label(wasm_opcode opcode) {
     wasm_immediate_kind kind = wasm_opcode_describe(opcode)->immediate;
     return kind == IMMEDIATE_BLOCK || kind == IMMEDIATE_CATCHES;

@@ -6,8 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LIMIT_HAS_MAX = 1, LIMIT_SHARED = 2, LIMIT_64 = 4 };
+enum { LIMIT_HAS_MAX = 1, LIMIT_SHARED = 2, LIMIT_64 = 4, LIMIT_HAS_PAGE_SIZE = 8 };
 enum { CODE_TABLE_INITIALIZER = 0x40 };
+/* After an empty name, in place of an import's kind: a group of imports from one module. */
+enum { CODE_IMPORTS_OF_ONE_TYPE = 0x7e, CODE_IMPORTS_OF_ANY_TYPES = 0x7f };
 
 uint32_t read_index(wasm_reader *reader, uint32_t count, const char *what) {
     uint32_t offset = reader_offset(reader);
@@ -24,21 +26,40 @@ static uint32_t read_function_type(const wasm_module *module, wasm_reader *reade
     return index;
 }
 
-/* A table's limits are a memory's without sharing. */
-static wasm_memory read_limits(wasm_module *module, wasm_reader *reader) {
+static uint8_t read_page_bits(wasm_reader *reader) {
+    uint32_t bits = read_u32(reader);
+    if (bits != 0 && bits != WASM_DEFAULT_PAGE_BITS)
+        READER_FAIL(reader, "a page has 2^%u bytes, but must have 1 or 65536", bits);
+    return (uint8_t)bits;
+}
+
+/* A table's limits are a memory's without sharing and without a page size. */
+static wasm_memory read_limits(wasm_module *module, wasm_reader *reader, wasm_external_kind kind) {
     uint8_t flags = peek_byte(reader);
-    if (flags >= 2 * LIMIT_64)
+    if (flags >= 2 * (kind == EXTERNAL_MEMORY ? LIMIT_HAS_PAGE_SIZE : LIMIT_64))
         READER_FAIL(reader, "unknown flags of a limit 0x%02x", flags);
     reader->next++;
-    wasm_memory limits = {.is64 = (flags & LIMIT_64) != 0, .shared = (flags & LIMIT_SHARED) != 0};
+    wasm_memory limits = {.is64 = (flags & LIMIT_64) != 0,
+                          .shared = (flags & LIMIT_SHARED) != 0,
+                          .has_max = (flags & LIMIT_HAS_MAX) != 0,
+                          .page_bits = WASM_DEFAULT_PAGE_BITS};
     uint32_t bits = limits.is64 ? 64 : 32;
     limits.min = read_unsigned(reader, bits);
-    limits.max = (flags & LIMIT_HAS_MAX) != 0 ? read_unsigned(reader, bits) : UINT64_MAX;
+    limits.max = limits.has_max ? read_unsigned(reader, bits) : UINT64_MAX;
     if (limits.min > limits.max)
         READER_FAIL(reader, "a minimum size is above its maximum");
+    if ((flags & LIMIT_HAS_PAGE_SIZE) != 0) {
+        limits.page_bits = read_page_bits(reader);
+        module->features |= FEATURE_CUSTOM_PAGE_SIZES;
+    }
     module->features |=
         (limits.is64 ? FEATURE_MEMORY64 : 0U) | (limits.shared ? FEATURE_THREADS : 0U);
     return limits;
+}
+
+static void read_tag_attribute(wasm_reader *reader) {
+    if (read_byte(reader) != 0)
+        READER_FAIL(reader, "unknown attribute of a tag");
 }
 
 /* Each of the next five reads one import or definition, and returns its index. */
@@ -60,10 +81,11 @@ static uint32_t read_table(wasm_module *module, wasm_reader *reader, bool import
     value_type type = is_first ? read_value_type(reader) : read_module_type(module, reader);
     if (!type_is_reference(type))
         READER_FAIL(reader, "a table must hold references");
-    wasm_memory limits = read_limits(module, reader);
+    wasm_memory limits = read_limits(module, reader, EXTERNAL_TABLE);
     if (limits.shared)
         READER_FAIL(reader, "a table cannot be shared");
-    wasm_table table = {type, limits.min, limits.max, limits.is64, .imported = imported};
+    wasm_table table = {type,        limits.min,           limits.max,
+                        limits.is64, .imported = imported, .has_max = limits.has_max};
     if (initialized) {
         table.initializer = read_constant(module, reader, type);
         module->features |= FEATURE_GC;
@@ -75,12 +97,11 @@ static uint32_t read_table(wasm_module *module, wasm_reader *reader, bool import
 }
 
 static uint32_t read_memory(wasm_module *module, wasm_reader *reader, bool imported) {
-    bool has_max = (peek_byte(reader) & LIMIT_HAS_MAX) != 0;
-    wasm_memory memory = read_limits(module, reader);
-    uint32_t page_bits = memory.is64 ? 48 : 16;
-    if ((has_max ? memory.max : memory.min) > (uint64_t)1 << page_bits)
-        READER_FAIL(reader, "a memory has more than 2^%u pages", page_bits);
-    if (memory.shared && !has_max)
+    wasm_memory memory = read_limits(module, reader, EXTERNAL_MEMORY);
+    uint32_t count_bits = (memory.is64 ? 64U : 32U) - memory.page_bits;
+    if (count_bits < 64 && (memory.has_max ? memory.max : memory.min) > (uint64_t)1 << count_bits)
+        READER_FAIL(reader, "a memory has more than 2^%u pages", count_bits);
+    if (memory.shared && !memory.has_max)
         READER_FAIL(reader, "a shared memory needs a maximum size");
     if (module->memories.count > 0)
         module->features |= FEATURE_MULTIMEMORY;
@@ -101,8 +122,7 @@ static uint32_t read_global(wasm_module *module, wasm_reader *reader, bool impor
 }
 
 static uint32_t read_tag(wasm_module *module, wasm_reader *reader, bool imported) {
-    if (read_byte(reader) != 0)
-        READER_FAIL(reader, "unknown attribute of a tag");
+    read_tag_attribute(reader);
     wasm_tag tag = {read_function_type(module, reader), .imported = imported};
     if (wasm_type_signature(module, tag.type_index).results.count != 0)
         READER_FAIL(reader, "a tag's type cannot have results");
@@ -119,15 +139,53 @@ static wasm_external_kind read_external_kind(wasm_reader *reader) {
     return (wasm_external_kind)read_byte(reader);
 }
 
-static void read_import_section(wasm_module *module, wasm_reader *section) {
+static void read_import_type(wasm_module *module, wasm_reader *reader, byte_span from,
+                             byte_span name) {
     static entity_reader *const readers[] = {read_function, read_table, read_memory, read_global,
                                              read_tag};
+    wasm_import import = {from, name, .kind = read_external_kind(reader)};
+    import.index = readers[import.kind](module, reader, true);
+    VECTOR_PUSH(reader->memory, &module->imports, import);
+}
+
+/* Imports nothing, since the group that has this type may be empty. */
+static void skip_import_type(wasm_module *module, wasm_reader *reader) {
+    wasm_external_kind kind = read_external_kind(reader);
+    if (kind == EXTERNAL_TABLE || kind == EXTERNAL_GLOBAL)
+        read_value_type(reader);
+    if (kind == EXTERNAL_TABLE || kind == EXTERNAL_MEMORY)
+        read_limits(module, reader, kind);
+    else if (kind == EXTERNAL_GLOBAL)
+        read_mutability(reader);
+    else if (kind == EXTERNAL_TAG)
+        read_tag_attribute(reader);
+    if (kind == EXTERNAL_FUNCTION || kind == EXTERNAL_TAG)
+        read_u32(reader);
+}
+
+static void read_import_group(wasm_module *module, wasm_reader *section, byte_span from) {
+    module->features |= FEATURE_COMPACT_IMPORTS;
+    bool has_one_type = read_byte(section) == CODE_IMPORTS_OF_ONE_TYPE;
+    const wasm_reader at_type = *section;
+    if (has_one_type)
+        skip_import_type(module, section);
     for (uint32_t count = read_count(section); count > 0; count--) {
-        wasm_import import = {.module = read_name(section)};
-        import.name = read_name(section);
-        import.kind = read_external_kind(section);
-        import.index = readers[import.kind](module, section, true);
-        VECTOR_PUSH(section->memory, &module->imports, import);
+        byte_span name = read_name(section);
+        wasm_reader again = at_type;
+        read_import_type(module, has_one_type ? &again : section, from, name);
+    }
+}
+
+static void read_import_section(wasm_module *module, wasm_reader *section) {
+    for (uint32_t count = read_count(section); count > 0; count--) {
+        byte_span from = read_name(section);
+        byte_span name = read_name(section);
+        uint8_t next = peek_byte(section);
+        if (name.size == 0 &&
+            (next == CODE_IMPORTS_OF_ONE_TYPE || next == CODE_IMPORTS_OF_ANY_TYPES))
+            read_import_group(module, section, from);
+        else
+            read_import_type(module, section, from, name);
     }
 }
 

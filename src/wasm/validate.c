@@ -114,6 +114,12 @@ static inline void validate_fixed(wasm_walker *walker, const wasm_opcode_info *i
         walker_push(walker, info->result);
 }
 
+static void validate_wide(wasm_walker *walker, wasm_opcode opcode) {
+    static const value_type halves[] = {TYPE_I64, TYPE_I64, TYPE_I64, TYPE_I64};
+    walker_pop_list(walker, (type_list){halves, wide_operand_count(opcode)});
+    walker_push_list(walker, (type_list){halves, 2});
+}
+
 bool wasm_walk_next(wasm_walker *walker, wasm_step *step) {
     if (walker->frames.count == 0) {
         if (walker->function_index != WASM_NO_INDEX)
@@ -134,6 +140,8 @@ bool wasm_walk_next(wasm_walker *walker, wasm_step *step) {
         validate_local(walker, opcode, instruction->immediate.index);
     else if (info->fixed)
         validate_fixed(walker, info, instruction);
+    else if (opcode_is_wide(opcode))
+        validate_wide(walker, opcode);
     else if (!validate_control(walker, instruction) && !validate_storage(walker, instruction) &&
              !validate_reference(walker, instruction))
         arena_fail(walker->code.memory, FAILURE_INTERNAL, instruction->offset,

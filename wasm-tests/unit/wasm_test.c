@@ -4,6 +4,7 @@
 #include "wasm/decode.h"
 #include "wasm/evaluate.h"
 #include "wasm/validate.h"
+#include "wasm/wide.h"
 
 #include <string.h>
 
@@ -98,6 +99,30 @@ START_TEST(swaps_negations_and_traps_are_as_the_table_says) {
 }
 END_TEST
 
+static bool is_wide(wide_value found, __uint128_t expected) {
+    return found.low == (uint64_t)expected && found.high == (uint64_t)(expected >> 64);
+}
+
+START_TEST(wide_arithmetic_agrees_with_the_compiler) {
+    test_random random = {3};
+    bool agrees = true;
+    for (uint32_t round = 0; round < 20000; round++) {
+        uint64_t parts[4];
+        for (uint32_t index = 0; index < 4; index++)
+            parts[index] = random_edgy(&random);
+        __uint128_t first = (__uint128_t)parts[1] << 64 | parts[0];
+        __uint128_t second = (__uint128_t)parts[3] << 64 | parts[2];
+        __int128_t signed_product = (__int128_t)(int64_t)parts[0] * (int64_t)parts[1];
+        agrees &=
+            is_wide(wasm_evaluate_wide(OP_I64_ADD128, parts), first + second) &&
+            is_wide(wasm_evaluate_wide(OP_I64_SUB128, parts), first - second) &&
+            is_wide(wasm_evaluate_wide(OP_I64_MUL_WIDE_S, parts), (__uint128_t)signed_product) &&
+            is_wide(wasm_evaluate_wide(OP_I64_MUL_WIDE_U, parts), (__uint128_t)parts[0] * parts[1]);
+    }
+    ck_assert(agrees);
+}
+END_TEST
+
 static const char sample[] =
     "(module (import \"env\" \"f\" (func $imported (param f32)))"
     "  (type (func (result i32 i64))) (memory (export \"m\") 1 2) (table 3 funcref)"
@@ -163,5 +188,6 @@ START_TEST(every_truncation_and_changed_byte_has_an_offset_and_a_cause) {
 END_TEST
 
 TEST_SUITE("wasm", every_instruction_decodes_as_it_was_written,
-           swaps_negations_and_traps_are_as_the_table_says, a_module_is_described,
+           swaps_negations_and_traps_are_as_the_table_says,
+           wide_arithmetic_agrees_with_the_compiler, a_module_is_described,
            every_truncation_and_changed_byte_has_an_offset_and_a_cause)
