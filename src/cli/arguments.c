@@ -1,16 +1,16 @@
-/* The option parser and --help, both driven by a command's tables. Options and operands come in
+/* The option parser, driven by a command's tables. Options and operands come in
  * any order; a value follows "=" or is the next argument; "--" ends the options. */
 #include "cli/command.h"
 
+#include "cli/help.h"
 #include "solver/solver.h"
-#include "wasm/features.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { HELP_COLUMN = 30, HELP_WIDTH = 100, NAME_LIMIT = 64 };
+enum { NAME_LIMIT = 64 };
 
-static bool takes_setting(const command *described, const char *name) {
+bool command_takes_setting(const command *described, const char *name) {
     const char *list = described->settings != NULL ? described->settings : "";
     while (*list != '\0') {
         size_t length = strcspn(list, " ");
@@ -21,77 +21,14 @@ static bool takes_setting(const command *described, const char *name) {
     return false;
 }
 
-static void print_entry(const char *form, const char *help) {
-    int column = printf("  %s ", form); /* two spaces at least part it from the help */
-    while (*help != '\0') {
-        int length = (int)strcspn(help, " ");
-        if (column + 1 + length > HELP_WIDTH) {
-            (void)putchar('\n');
-            column = 0;
-        }
-        int padding = column < HELP_COLUMN ? HELP_COLUMN - column : 1;
-        column += printf("%*s%.*s", padding, "", length, help);
-        help += (size_t)length + strspn(help + length, " ");
-    }
-    (void)putchar('\n');
-}
-
-static void print_row(const option_row *row) {
-    char letter[] = {'-', row->letter, '\0'};
-    const char *short_form = row->letter != 0 ? letter : option_short_form(row->name);
-    bool optional = row->kind == OPTION_KIND_optional;
-    const char *separator = option_needs_value(row) ? " " : "";
-    char form[2 * NAME_LIMIT];
-    (void)snprintf(form, sizeof form, "%s%s--%s%s%s%s", short_form != NULL ? short_form : "",
-                   short_form != NULL ? ", " : "", row->name, optional ? "[=" : separator,
-                   row->value_name, optional ? "]" : "");
-    print_entry(form, row->help);
-}
-
-static void print_features(void) {
-    char help[1024] = "let new code use a proposal that the input does not; X is one of";
-    for (size_t i = 0; i < WASM_FEATURE_COUNT; i++)
-        (void)snprintf(help + strlen(help), sizeof help - strlen(help), " %s",
-                       wasm_features[i].flag);
-    print_entry("--enable-X", help);
-    print_entry("--disable-X", "add no use of a proposal");
-    print_entry("-all, --all-features", "enable every proposal");
-    print_entry("-mvp, --mvp-features", "disable every proposal");
-}
-
-static void print_levels(void) {
-    print_entry("-O0", "validate and copy");
-    print_entry("-O1", "analyses and proved rules only, no solver: for every build");
-    print_entry("-O2", "faster code, never larger (the default)");
-    print_entry("-O3", "fastest code: searches deeper and may grow within --max-growth");
-    print_entry("-Os, -O", "smaller code");
-    print_entry("-Oz", "smallest code: searches deeper and accepts slower code");
-}
-
-void command_print_help(const command *described) {
-    bool is_main = described->name[0] == '\0';
-    (void)printf("Usage: wasm-superopt %s%s%s [OPTIONS]\n  %s\n", described->name,
-                 is_main ? "" : " ", described->usage, described->summary);
-    if (is_main) {
-        (void)puts("\nOther commands, each with its own --help:");
-        for (const command *const *other = subcommands; *other != NULL; other++)
-            print_entry((*other)->name, (*other)->summary);
-    }
-    (void)puts("\nOptions:");
-    if (takes_setting(described, "-O"))
-        print_levels();
-    for (const option_row *row = described->options; row != NULL && row->name != NULL; row++)
-        print_row(row);
+const option_row *command_option(const command *described, size_t index) {
     for (const option_row *row = setting_rows; row->name != NULL; row++)
-        if (takes_setting(described, row->name))
-            print_row(row);
-    if (takes_setting(described, "features"))
-        print_features();
-    print_entry("-h, --help", "print this help");
-    if (is_main)
-        print_entry("--version", "print the versions of the tool and of Z3");
-    if (described->details != NULL)
-        (void)printf("\n%s", described->details);
+        if (command_takes_setting(described, row->name) && index-- == 0)
+            return row;
+    for (const option_row *row = described->options; row != NULL && row->name != NULL; row++)
+        if (index-- == 0)
+            return row;
+    return NULL;
 }
 
 typedef struct {
@@ -105,7 +42,7 @@ static option_target find_target(invocation *call, void *record, const char *wor
     for (const option_row *row = call->command->options; row != NULL && row->name != NULL; row++)
         if (name != NULL ? strcmp(row->name, name) == 0 : row->letter == word[1] && word[2] == '\0')
             return (option_target){row, record};
-    if (name != NULL && takes_setting(call->command, name))
+    if (name != NULL && command_takes_setting(call->command, name))
         return (option_target){option_find(setting_rows, name), &call->settings};
     return (option_target){NULL, NULL};
 }
@@ -132,8 +69,9 @@ static size_t parse_option(invocation *call, void *record, char **arguments) {
 
 /* The options that are not rows of a table. */
 static bool parse_special(invocation *call, const char *word) {
-    if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {
-        command_print_help(call->command);
+    bool wants_all = strcmp(word, "--help-all") == 0;
+    if (wants_all || strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {
+        help_print(call->command, wants_all);
         exit(EXIT_DONE);
     }
     if (strcmp(word, "--version") == 0) {
@@ -141,13 +79,14 @@ static bool parse_special(invocation *call, const char *word) {
         (void)printf("wasm-superopt version %s (Z3 %s)\n", WASM_SUPEROPT_VERSION, solver_version());
         exit(EXIT_DONE);
     }
-    if (word[1] == 'O' && takes_setting(call->command, "-O")) {
+    if (word[1] == 'O' && command_takes_setting(call->command, "-O")) {
         if (!settings_set_level(&call->settings, word))
             command_fail(call, EXIT_BAD_USAGE,
                          "unknown level %s: there are -O0, -O1, -O2, -O3, -Os and -Oz", word);
         return true;
     }
-    return takes_setting(call->command, "features") && settings_set_feature(&call->settings, word);
+    return command_takes_setting(call->command, "features") &&
+           settings_set_feature(&call->settings, word);
 }
 
 void command_parse(invocation *call, void *record, uint32_t least, uint32_t most) {

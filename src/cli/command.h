@@ -57,7 +57,10 @@ extern const command *const subcommands[];
 /* Fills `record` (the struct that the command's rows describe), call->settings and call->operands,
  * of which there must be from `least` to `most`. Exits on --help and on bad usage. */
 void command_parse(invocation *call, void *record, uint32_t least, uint32_t most);
-void command_print_help(const command *described);
+/* `name` is one of the words that `settings` may list. */
+bool command_takes_setting(const command *described, const char *name);
+/* The rows of the settings that it takes and then its own, by number; NULL after the last. */
+const option_row *command_option(const command *described, size_t index);
 
 /* Prints "wasm-superopt: MESSAGE", made safe for a terminal, and exits with `status`. */
 __attribute__((format(printf, 3, 4))) _Noreturn void

@@ -12,8 +12,8 @@
 #include <string.h>
 
 const option_row setting_rows[] = {
-#define OPTION(field, name, kind, initial, value_name, help) \
-    OPTION_ROW(settings, field, name, 0, kind, value_name, help),
+#define OPTION(topic, field, name, kind, initial, value_name, help) \
+    OPTION_ROW_IN(topic, settings, field, name, 0, kind, value_name, help),
 #include "support/options.def"
 #undef OPTION
     {0},

@@ -24,6 +24,20 @@ typedef enum {
 
 typedef option_text option_optional;
 
+/* The groups of --help, in its order. */
+typedef enum {
+    TOPIC_GENERAL,
+    TOPIC_LEVELS,
+    TOPIC_CHANGES,
+    TOPIC_EFFORT,
+    TOPIC_ASSUMPTIONS,
+    TOPIC_DEBUGGING,
+    TOPIC_CACHE,
+    TOPIC_PROPOSALS,
+    TOPIC_RESEARCH, /* shown by --help-all alone */
+    TOPIC_COUNT,
+} option_topic;
+
 typedef struct {
     const char *name; /* without the dashes */
     char letter;      /* of its short form, or 0 */
@@ -31,11 +45,14 @@ typedef struct {
     size_t offset; /* of its field, of type option_<kind> */
     const char *value_name;
     const char *help;
+    option_topic topic;
 } option_row;
 
 /* A table ends with a zeroed row. */
-#define OPTION_ROW(type, field, name, letter, kind, value_name, help) \
-    {(name), (letter), OPTION_KIND_##kind, offsetof(type, field), (value_name), (help)}
+#define OPTION_ROW_IN(topic, type, field, name, letter, kind, value_name, help) \
+    {(name),       (letter), OPTION_KIND_##kind, offsetof(type, field),         \
+     (value_name), (help),   TOPIC_##topic}
+#define OPTION_ROW(...) OPTION_ROW_IN(GENERAL, __VA_ARGS__)
 
 /* The rows of support/options.def, whose fields are in `settings`. */
 extern const option_row setting_rows[];

@@ -17,7 +17,7 @@ typedef struct {
     optimization_level level;
     uint32_t enabled_features; /* masks of wasm_feature, from --enable-X and --disable-X */
     uint32_t disabled_features;
-#define OPTION(field, name, kind, initial, value_name, help) option_##kind field;
+#define OPTION(topic, field, name, kind, initial, value_name, help) option_##kind field;
 #include "support/options.def"
 #undef OPTION
 } settings;
@@ -25,7 +25,7 @@ typedef struct {
 static inline settings settings_default(void) {
     return (settings){
         .level = LEVEL_2,
-#define OPTION(field, name, kind, initial, value_name, help) .field = (initial),
+#define OPTION(topic, field, name, kind, initial, value_name, help) .field = (initial),
 #include "support/options.def"
 #undef OPTION
     };

@@ -10,7 +10,25 @@ has stdout '^wasm-superopt version [0-9]+\.[0-9]+\.[0-9]+ \(Z3 [0-9.]+\)$'
 expect 0 --help
 has stdout '^Examples:'
 has stdout '^  instrument '
+has stdout '^Assumptions:'
+lacks stdout 'no-prune|roundtrip|skip-pass'
+cp stdout help
+expect 0 --help-all
 lacks stdout '.{101}'
+! grep -vxFf stdout help || fail "--help-all lacks a line of --help"
+bash "$tests/../scripts/man-page.sh" "$tool" >manual
+# shellcheck source=share/bash-completion/completions/wasm-superopt
+source "$tests/../share/bash-completion/completions/wasm-superopt"
+COMP_WORDS=("$tool" --) COMP_CWORD=1
+_wasm_superopt
+printf '%s\n' "${COMPREPLY[@]}" >completions
+sed -n 's/^OPTION([^"]*"\([^"]*\)".*/\1/p' "$tests/../src/support/options.def" >settings
+has settings '^no-prune-ranges$'
+while read -r name; do
+    has stdout "^  (-[a-z]+, )?--$name( |$)"
+    has completions "^--$name$"
+    has <(tr -d "\\\\" <manual) "^fB(-[a-z]+, )?--$name( |fR)"
+done <settings
 expect 0 instrument --help
 has stdout '^Usage: wasm-superopt instrument '
 
