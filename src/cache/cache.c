@@ -7,7 +7,6 @@
 #include "support/attempt.h"
 
 #include <pthread.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,22 +20,6 @@ struct cache {
     size_t waiting_count, waiting_bytes;
     cache_entry waiting[BATCH_ENTRIES];
 };
-
-bool cache_is_url(const char *place) {
-    size_t scheme = strspn(place, "abcdefghijklmnopqrstuvwxyz");
-    return scheme != 0 && strncmp(place + scheme, "://", 3) == 0;
-}
-
-const char *cache_public_name(arena *memory, const char *place) {
-    const char *at = strrchr(place, '@');
-    const char *after_scheme = strstr(place, "://");
-    if (at == NULL || after_scheme == NULL || at < after_scheme)
-        return place;
-    size_t capacity = strlen(place) + 1;
-    char *name = ARENA_ARRAY(memory, char, capacity);
-    (void)snprintf(name, capacity, "%.*s%s", (int)(after_scheme + 3 - place), place, at + 1);
-    return name;
-}
 
 static void note_trouble(cache *store) {
     if (store->trouble[0] == '\0')

@@ -4,6 +4,7 @@
 #ifndef CACHE_CACHE_H
 #define CACHE_CACHE_H
 
+#include "cache/address.h"
 #include "cache/key.h"
 
 /* Of the file's tables, of the names on a server and of the entries' frames. */
@@ -12,10 +13,6 @@
 typedef enum { CACHE_FUNCTION, CACHE_FRAGMENT, CACHE_KIND_COUNT } cache_kind;
 
 typedef struct cache cache;
-
-bool cache_is_url(const char *place);
-/* A path, or a URL without its user and password, for messages. */
-const char *cache_public_name(arena *memory, const char *place);
 
 /* Returns NULL only if memory has run out. */
 cache *cache_open(const char *place, uint64_t size_limit);

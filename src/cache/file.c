@@ -6,6 +6,7 @@
 #include "cache/backend.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -103,8 +104,12 @@ static bool identify(file_cache *file, bool *is_new) {
 static char *uri_of(const char *path, const char *query) {
     sqlite3_str *uri = sqlite3_str_new(NULL);
     sqlite3_str_appendall(uri, path[0] == '/' ? "file://" : "file:./");
-    for (; *path != '\0'; path++)
-        sqlite3_str_appendf(uri, strchr("%?#", *path) != NULL ? "%%%02x" : "%c", *path);
+    for (; *path != '\0'; path++) {
+        if (strchr("%?#", *path) != NULL)
+            sqlite3_str_appendf(uri, "%%%02x", *path);
+        else
+            sqlite3_str_append(uri, path, 1); /* a path is bytes, and "%c" would encode them */
+    }
     sqlite3_str_appendall(uri, query);
     return sqlite3_str_finish(uri);
 }
@@ -123,20 +128,58 @@ static bool cannot_make_log(const file_cache *file) {
     return status == SQLITE_READONLY || status == SQLITE_CANTOPEN;
 }
 
-/* Even a reader needs the log's files, and cannot make them in a read-only folder. There the file
- * is read without them or any lock: if it changes meanwhile, the entries' own hashes show that. */
+static bool is_forbidden(const char *path) {
+    return faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0 && errno != ENOENT;
+}
+
+static bool is_marked(const uint8_t mark[4]) {
+    return memcmp(mark, "WSOP", 4) == 0;
+}
+
+/* A program that only read the file may have left an empty log that we may not write to. It is
+ * removed as SQLite removes one: under the exclusive lock, which no other connection allows. */
+static void remove_foreign_log(const file_cache *file) {
+    const char *log = sqlite3_filename_wal(sqlite3_db_filename(file->database, "main"));
+    char *index = sqlite3_mprintf("%s-shm", sqlite3_db_filename(file->database, "main"));
+    sqlite3_file *handle = NULL;
+    sqlite3_file_control(file->database, "main", SQLITE_FCNTL_FILE_POINTER, (void *)&handle);
+    if (index != NULL && handle != NULL && handle->pMethods != NULL &&
+        (is_forbidden(log) || is_forbidden(index))) {
+        const sqlite3_io_methods *methods = handle->pMethods;
+        uint8_t mark[4];
+        struct stat status;
+        if (methods->xLock(handle, SQLITE_LOCK_SHARED) == SQLITE_OK &&
+            methods->xLock(handle, SQLITE_LOCK_EXCLUSIVE) == SQLITE_OK &&
+            methods->xRead(handle, mark, sizeof mark, APPLICATION_ID_OFFSET) == SQLITE_OK &&
+            is_marked(mark) && (stat(log, &status) != 0 || status.st_size == 0)) {
+            (void)unlink(index);
+            (void)unlink(log);
+        }
+        methods->xUnlock(handle, SQLITE_LOCK_NONE);
+    }
+    sqlite3_free(index);
+}
+
+/* Even a reader makes the log's files. It cannot in a read-only folder; and beside a read-only file
+ * it could not remove them again, which would lock the file's owner out. So such a file is read
+ * without them or any lock: if it changes meanwhile, the entries' own hashes show that. */
 static bool connect_to(file_cache *file, const char *path, int flags, bool *is_new) {
-    if (!open_database(file, path, "", flags))
-        return false;
-    if (sqlite3_exec(file->database, "PRAGMA schema_version", NULL, NULL, NULL) == SQLITE_BUSY)
-        return check(file, SQLITE_BUSY);
-    if (cannot_make_log(file)) {
+    struct stat status;
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
+        return complain(file, S_ISDIR(status.st_mode) ? "it is a folder: name a file in it"
+                                                      : "it is not a regular file");
+    if (!is_forbidden(path)) {
+        if (!open_database(file, path, "", flags))
+            return false;
+        remove_foreign_log(file);
+        if (sqlite3_exec(file->database, "PRAGMA schema_version", NULL, NULL, NULL) == SQLITE_BUSY)
+            return check(file, SQLITE_BUSY);
+        if (!cannot_make_log(file))
+            return identify(file, is_new);
         sqlite3_close(file->database);
         file->database = NULL;
-        if (!open_database(file, path, "?immutable=1", 0))
-            return false;
     }
-    return identify(file, is_new);
+    return open_database(file, path, "?immutable=1", 0) && identify(file, is_new);
 }
 
 static void make_parents(const char *path) {
@@ -293,7 +336,7 @@ static bool is_marked_ours(const char *path) {
         return false;
     bool whole = fread(header, 1, sizeof header, stream) == sizeof header;
     (void)fclose(stream);
-    return whole && memcmp(header + APPLICATION_ID_OFFSET, "WSOP", 4) == 0;
+    return whole && is_marked(header + APPLICATION_ID_OFFSET);
 }
 
 static void remove_with_logs(arena *memory, const char *path) {

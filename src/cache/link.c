@@ -1,24 +1,17 @@
 /* Connecting, authenticating, and commands that cannot hang or kill the process. */
 #include "cache/link.h"
 
-#include <ctype.h>
+#include "support/attempt.h"
+
 #include <pthread.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/time.h>
 #include <time.h>
 
-enum { DEFAULT_PORT = 6379, CONNECT_SECONDS = 2, REPLY_SECONDS = 5 };
-
-static const char scheme[] = "redis://";
-
-typedef struct {
-    char *user, *password, *host;
-    long port, database;
-} address;
+enum { CONNECT_SECONDS = 2, REPLY_SECONDS = 5 };
 
 static bool complain(server_link *link, const char *cause) {
     if (link->trouble[0] == '\0')
@@ -26,58 +19,23 @@ static bool complain(server_link *link, const char *cause) {
     return false;
 }
 
-static void decode_percents(char *text) {
-    char *out = text;
-    for (; *text != '\0'; text++) {
-        if (*text == '%' && isxdigit((unsigned char)text[1]) && isxdigit((unsigned char)text[2])) {
-            *out++ = (char)strtol((char[]){text[1], text[2], '\0'}, NULL, 16);
-            text += 2;
-        } else {
-            *out++ = *text;
-        }
-    }
-    *out = '\0';
+/* A server that does not know AUTH quotes its arguments, so only the error's code is kept. */
+static void authenticate(server_link *link, const server_address *parts) {
+    const char *password = parts->password != NULL ? parts->password : "";
+    if (parts->user != NULL)
+        freeReplyObject(link_ask(link, NULL, "AUTH %s %s", parts->user, password));
+    else if (password[0] != '\0')
+        freeReplyObject(link_ask(link, NULL, "AUTH %s", password));
+    if (link->trouble[0] == '\0' || link->context->err != 0)
+        return;
+    char code[16];
+    (void)snprintf(code, sizeof code, "%.*s",
+                   (int)strspn(link->trouble, "ABCDEFGHIJKLMNOPQRSTUVWXYZ"), link->trouble);
+    (void)snprintf(link->trouble, sizeof link->trouble,
+                   "the server does not take this user and password (%s)", code);
 }
 
-/* Ends `text` at `separator` and reads the number after it, if there is one. */
-static bool cut_number(char *separator, long most, long *number) {
-    if (separator == NULL)
-        return true;
-    *separator = '\0';
-    char *end = separator + 1;
-    if (*end != '\0')
-        *number = strtol(separator + 1, &end, 10);
-    return *end == '\0' && *number >= 0 && *number <= most;
-}
-
-/* Cuts up `text`, which is what follows the scheme. */
-static bool parse_address(char *text, address *parts) {
-    *parts = (address){.host = text, .port = DEFAULT_PORT};
-    char *at = strrchr(text, '@');
-    if (at != NULL) {
-        *at = '\0';
-        parts->host = at + 1;
-        char *colon = strchr(text, ':');
-        parts->password = colon != NULL ? colon + 1 : text;
-        if (colon != NULL && colon != text) {
-            *colon = '\0';
-            decode_percents(parts->user = text);
-        }
-        decode_percents(parts->password);
-    }
-    if (!cut_number(strchr(parts->host, '/'), INT32_MAX, &parts->database))
-        return false;
-    char *rest = parts->host;
-    if (*rest == '[') {
-        rest = strchr(parts->host++, ']');
-        if (rest == NULL)
-            return false;
-        *rest++ = '\0';
-    }
-    return cut_number(strchr(rest, ':'), UINT16_MAX, &parts->port) && *parts->host != '\0';
-}
-
-static void connect_to(server_link *link, const address *parts) {
+static void connect_to(server_link *link, const server_address *parts) {
     link->context = redisConnectWithTimeout(parts->host, (int)parts->port,
                                             (struct timeval){.tv_sec = CONNECT_SECONDS});
     if (link->context == NULL || link->context->err != 0 ||
@@ -85,26 +43,31 @@ static void connect_to(server_link *link, const address *parts) {
         complain(link, link->context == NULL ? "out of memory" : link->context->errstr);
         return;
     }
-    if (parts->user != NULL)
-        freeReplyObject(link_ask(link, NULL, "AUTH %s %s", parts->user, parts->password));
-    else if (parts->password != NULL)
-        freeReplyObject(link_ask(link, NULL, "AUTH %s", parts->password));
+    authenticate(link, parts);
     if (parts->database != 0)
-        freeReplyObject(link_ask(link, NULL, "SELECT %ld", parts->database));
-    freeReplyObject(link_ask(link, NULL, "PING"));
+        freeReplyObject(link_ask(link, NULL, "SELECT %u", parts->database));
+    freeReplyObject(link_ask(link, "NOPERM MISCONF", "PING"));
+}
+
+typedef struct {
+    arena memory;
+    server_link *link;
+    const char *url;
+} opening;
+
+static void parse_and_connect(void *context) {
+    opening *state = context;
+    server_address parts = address_parse(&state->memory, state->url);
+    connect_to(state->link, &parts);
 }
 
 bool link_open(server_link *link, const char *url) {
     *link = (server_link){0};
-    if (strncmp(url, scheme, strlen(scheme)) != 0)
-        return complain(link, "only redis:// addresses are understood");
-    char *text = strdup(url + strlen(scheme));
-    address parts;
-    if (text != NULL && parse_address(text, &parts))
-        connect_to(link, &parts);
-    else
-        complain(link, "it is not of the form redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE]");
-    free(text);
+    opening state = {.link = link, .url = url};
+    failure caught;
+    if (!attempt_run(&state.memory, &caught, parse_and_connect, &state))
+        complain(link, caught.message);
+    arena_release(&state.memory);
     return link->trouble[0] == '\0';
 }
 
@@ -167,8 +130,12 @@ void link_tell(server_link *link, uint32_t *unread, const char *format, ...) {
     ++*unread;
 }
 
-bool link_settle(server_link *link, uint32_t *unread) {
-    for (; *unread != 0; --*unread)
-        freeReplyObject(read_reply(link, NULL));
+bool link_settle(server_link *link, const char *tolerated, uint32_t *unread) {
+    for (; *unread != 0; --*unread) {
+        redisReply *reply = read_reply(link, tolerated);
+        if (reply != NULL && reply->type == REDIS_REPLY_ERROR && link->refusal[0] == '\0')
+            (void)snprintf(link->refusal, sizeof link->refusal, "%s", reply->str);
+        freeReplyObject(reply);
+    }
     return link->trouble[0] == '\0';
 }

@@ -14,10 +14,10 @@ _Static_assert(CACHE_FORMAT == 1, "the prefix holds the format");
 typedef struct {
     redisContext *context;
     char trouble[256];
+    char refusal[200]; /* the first error that was tolerated while settling */
 } server_link;
 
-/* The URL is redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE]. Close the link even if this fails.
- */
+/* Close the link even if this fails. */
 bool link_open(server_link *link, const char *url);
 void link_close(server_link *link);
 
@@ -28,6 +28,6 @@ redisReply *link_ask(server_link *link, const char *tolerated, const char *forma
 /* Commands whose replies do not matter go out together, and are settled before the next question.
  */
 void link_tell(server_link *link, uint32_t *unread, const char *format, ...);
-bool link_settle(server_link *link, uint32_t *unread);
+bool link_settle(server_link *link, const char *tolerated, uint32_t *unread);
 
 #endif

@@ -58,7 +58,7 @@ bool queue_claim(queue *jobs, cache_key result) {
 
 bool queue_has_workers(queue *jobs) {
     redisReply *reply =
-        link_ask(&jobs->link, NULL, "EXISTS " LINK_PREFIX "workers:%s", jobs->build.text);
+        link_ask(&jobs->link, "NOPERM", "EXISTS " LINK_PREFIX "workers:%s", jobs->build.text);
     bool exists = reply != NULL && reply->integer == 1;
     freeReplyObject(reply);
     return exists;
@@ -86,7 +86,7 @@ void queue_offer(queue *jobs, byte_span parcel, const queue_job *offered, uint32
                   jobs->build.text, MOST_JOBS, name.text, offered[index].function_index,
                   offered[index].growth_allowance);
     renew_stream(jobs, &unread);
-    link_settle(&jobs->link, &unread);
+    link_settle(&jobs->link, NULL, &unread);
 }
 
 static const redisReply *element(const redisReply *reply, size_t index) {
@@ -99,8 +99,7 @@ static const char *text_of(const redisReply *reply) {
     return reply != NULL && reply->type == REDIS_REPLY_STRING ? reply->str : "";
 }
 
-/* Reads the first of a list of stream entries. One with other fields names no parcel. */
-static bool read_job(const redisReply *entries, queue_job *job) {
+bool queue_read_job(const redisReply *entries, queue_job *job) {
     const redisReply *entry = element(entries, 0);
     const redisReply *fields = element(entry, 1);
     (void)snprintf(job->id, sizeof job->id, "%s", text_of(element(entry, 0)));
@@ -116,7 +115,7 @@ static void join_group(queue *jobs) {
                              jobs->build.text));
     uint32_t unread = 0;
     renew_stream(jobs, &unread);
-    link_settle(&jobs->link, &unread);
+    link_settle(&jobs->link, NULL, &unread);
 }
 
 /* The group is gone after `cache clear` or a quiet hour, and is then made again. */
@@ -126,6 +125,27 @@ static bool note_group(queue *jobs, redisReply *reply) {
     return jobs->has_joined;
 }
 
+/* A job may have been deleted or trimmed while it was pending. Redis 7 then forgets it, but 6.2
+ * claims it for ever and names it only under JUSTID. It is taken as one without a parcel, so that
+ * it is finished like any other. */
+static bool take_orphan(queue *jobs, const char *worker_name, double orphan_seconds,
+                        queue_job *job) {
+    redisReply *reply =
+        link_ask(&jobs->link, "NOGROUP",
+                 "XAUTOCLAIM " LINK_PREFIX "jobs:%s workers %s %lld 0 COUNT 1 JUSTID",
+                 jobs->build.text, worker_name, (long long)(orphan_seconds * 1000));
+    queue_job claimed = {0};
+    (void)snprintf(claimed.id, sizeof claimed.id, "%s", text_of(element(element(reply, 1), 0)));
+    if (!note_group(jobs, reply) || claimed.id[0] == '\0')
+        return false;
+    reply = link_ask(&jobs->link, NULL, "XRANGE " LINK_PREFIX "jobs:%s %s %s", jobs->build.text,
+                     claimed.id, claimed.id);
+    if (!queue_read_job(reply, job))
+        *job = claimed;
+    freeReplyObject(reply);
+    return queue_trouble(jobs) == NULL;
+}
+
 bool queue_take(queue *jobs, const char *worker_name, double orphan_seconds, queue_job *job) {
     server_link *link = &jobs->link;
     const char *build = jobs->build.text;
@@ -133,17 +153,14 @@ bool queue_take(queue *jobs, const char *worker_name, double orphan_seconds, que
         join_group(jobs);
     freeReplyObject(
         link_ask(link, NULL, "SET " LINK_PREFIX "workers:%s 1 EX %d", build, PRESENCE_SECONDS));
-    redisReply *reply =
-        link_ask(link, "NOGROUP", "XAUTOCLAIM " LINK_PREFIX "jobs:%s workers %s %lld 0 COUNT 1",
-                 build, worker_name, (long long)(orphan_seconds * 1000));
-    job->is_orphan = read_job(element(reply, 1), job);
-    if (!note_group(jobs, reply) || job->is_orphan)
+    job->is_orphan = take_orphan(jobs, worker_name, orphan_seconds, job);
+    if (job->is_orphan || !jobs->has_joined)
         return job->is_orphan;
-    reply =
+    redisReply *reply =
         link_ask(link, "NOGROUP UNBLOCKED",
                  "XREADGROUP GROUP workers %s COUNT 1 BLOCK %d STREAMS " LINK_PREFIX "jobs:%s >",
                  worker_name, WAIT_MILLISECONDS, build);
-    bool found = read_job(element(element(reply, 0), 1), job);
+    bool found = queue_read_job(element(element(reply, 0), 1), job);
     note_group(jobs, reply);
     return found;
 }
@@ -177,5 +194,5 @@ void queue_finish(queue *jobs, const queue_job *job) {
     link_tell(&jobs->link, &unread, "XACK " LINK_PREFIX "jobs:%s workers %s", jobs->build.text,
               job->id);
     link_tell(&jobs->link, &unread, "XDEL " LINK_PREFIX "jobs:%s %s", jobs->build.text, job->id);
-    link_settle(&jobs->link, &unread);
+    link_settle(&jobs->link, NULL, &unread);
 }

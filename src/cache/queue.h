@@ -33,6 +33,10 @@ void queue_offer(queue *jobs, byte_span parcel, const queue_job *offered, uint32
 
 /* Waits up to a second for a job: a new one, or one that has been left for `orphan_seconds`. */
 bool queue_take(queue *jobs, const char *worker_name, double orphan_seconds, queue_job *job);
+/* Reads the first of a list of stream entries, if there is one. One with other fields than a job's
+ * names no parcel. */
+struct redisReply;
+bool queue_read_job(const struct redisReply *entries, queue_job *job);
 /* Appends the job's parcel, unless it has expired or is not what its name says. */
 bool queue_fetch(queue *jobs, const queue_job *job, arena *memory, byte_vector *parcel);
 void queue_finish(queue *jobs, const queue_job *job);

@@ -5,10 +5,15 @@
 #include "cache/link.h"
 #include "support/clock.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { LIFETIME_SECONDS = 30 * 24 * 3600, DISTANT_NANOSECONDS = 500000, PROBES = 5 };
+
+/* How a server that can still be read refuses a write: to this user, as a replica, when it is full,
+ * and when its disk or its replicas have failed. */
+#define WRITE_REFUSALS "NOPERM READONLY OOM MISCONF NOREPLICAS"
 
 static const char *const kind_names[CACHE_KIND_COUNT] = {
     [CACHE_FUNCTION] = "function", [CACHE_FRAGMENT] = "fragment"};
@@ -16,6 +21,7 @@ static const char *const kind_names[CACHE_KIND_COUNT] = {
 typedef struct {
     cache_backend backend;
     server_link link;
+    bool only_reads;
 } server_cache;
 
 static bool is_well(server_cache *server) {
@@ -23,26 +29,48 @@ static bool is_well(server_cache *server) {
     return server->link.trouble[0] == '\0';
 }
 
+/* Renewing an entry's life counts as a write. */
+static redisReply *get(server_cache *server, const char *kind, const char *key) {
+    if (!server->only_reads) {
+        redisReply *reply =
+            link_ask(&server->link, WRITE_REFUSALS " WRONGTYPE", "GETEX " LINK_PREFIX "%s:%s EX %d",
+                     kind, key, LIFETIME_SECONDS);
+        if (reply == NULL || reply->type != REDIS_REPLY_ERROR)
+            return reply;
+        server->only_reads = strncmp(reply->str, "WRONGTYPE", strlen("WRONGTYPE")) != 0;
+        freeReplyObject(reply);
+    }
+    return link_ask(&server->link, "WRONGTYPE", "GET " LINK_PREFIX "%s:%s", kind, key);
+}
+
 static bool load(cache_backend *backend, cache_entry *entry) {
     server_cache *server = (server_cache *)backend;
-    redisReply *reply =
-        link_ask(&server->link, "WRONGTYPE", "GETEX " LINK_PREFIX "%s:%s EX %d",
-                 kind_names[entry->kind], key_text(entry->key).text, LIFETIME_SECONDS);
+    redisReply *reply = get(server, kind_names[entry->kind], key_text(entry->key).text);
     if (reply != NULL && reply->type == REDIS_REPLY_STRING)
         cache_entry_fill(entry, reply->str, reply->len);
     freeReplyObject(reply);
     return is_well(server);
 }
 
+/* A read-only user or a replica was set up to be so, and is no trouble. */
+static bool is_meant(const char *refusal) {
+    return strncmp(refusal, "NOPERM", strlen("NOPERM")) == 0 ||
+           strncmp(refusal, "READONLY", strlen("READONLY")) == 0;
+}
+
 static bool save(cache_backend *backend, const cache_entry *entries, size_t count) {
     server_cache *server = (server_cache *)backend;
     uint32_t unread = 0;
-    for (size_t index = 0; index < count; index++)
+    for (size_t index = 0; index < count && !is_meant(server->link.refusal); index++)
         link_tell(&server->link, &unread, "SET " LINK_PREFIX "%s:%s %b EX %d",
                   kind_names[entries[index].kind], key_text(entries[index].key).text,
                   entries[index].data, entries[index].size, LIFETIME_SECONDS);
-    link_settle(&server->link, &unread);
-    return is_well(server);
+    if (!link_settle(&server->link, WRITE_REFUSALS, &unread) || server->link.refusal[0] == '\0' ||
+        is_meant(server->link.refusal))
+        return is_well(server);
+    (void)snprintf(backend->trouble, sizeof backend->trouble,
+                   "it was read, but takes no new results (%s)", server->link.refusal);
+    return false;
 }
 
 static void close_server(cache_backend *backend) {
@@ -53,7 +81,7 @@ static void close_server(cache_backend *backend) {
 static bool answers_quickly(server_link *link) {
     for (uint32_t probe = 0; probe < PROBES; probe++) {
         double start = clock_seconds();
-        freeReplyObject(link_ask(link, NULL, "PING"));
+        freeReplyObject(link_ask(link, WRITE_REFUSALS, "PING"));
         if ((clock_seconds() - start) * 1e9 < (double)DISTANT_NANOSECONDS)
             return true;
     }

@@ -17,8 +17,11 @@ static const char *place_under(arena *memory, const char *variable, const char *
 void choose_cache_place(invocation *call) {
     const char **place = &call->settings.cache;
     const char *named = getenv("WASM_SUPEROPT_CACHE");
-    if (*place == NULL && named != NULL && named[0] != '\0')
+    if (*place == NULL && named != NULL && named[strspn(named, " \t\r\n")] != '\0')
         *place = named;
+    /* No shell expands the tilde in --cache=~/FILE, or in a CI system's variables. */
+    if (*place != NULL && strncmp(*place, "~/", 2) == 0)
+        *place = place_under(call->memory, "HOME", *place + 1);
     if (*place == NULL)
         *place = place_under(call->memory, "XDG_CACHE_HOME", "/wasm-superopt/cache.sqlite");
     if (*place == NULL)

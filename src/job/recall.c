@@ -50,6 +50,7 @@ typedef struct {
     const module_fingerprint *module;
     const function_task *task;
     cache_key key;
+    byte_span entry; /* empty if there is none */
     function_outcome outcome;
 } errand;
 
@@ -110,26 +111,23 @@ void remember_outcome(const job_cache *opened, cache_key key, const function_tas
     arena_release(&state.memory);
 }
 
-static void look(void *data) {
+static void load(void *data) {
     errand *state = data;
-    if (cache_load(state->opened->store, CACHE_FUNCTION, state->key, &state->memory,
-                   &(byte_vector){0}))
-        state->outcome.kind = OUTCOME_DONE;
+    byte_vector value = {0};
+    if (cache_load(state->opened->store, CACHE_FUNCTION, state->key, &state->memory, &value))
+        state->entry = span_of(value);
 }
 
 bool recall_has(const job_cache *opened, cache_key key) {
     errand state = {.opened = opened, .key = key};
-    run_errand(&state, look);
+    run_errand(&state, load);
     arena_release(&state.memory);
-    return state.outcome.kind == OUTCOME_DONE;
+    return state.entry.size != 0;
 }
 
-static void load_and_decode(void *data) {
+static void decode(void *data) {
     errand *state = data;
-    byte_vector value = {0};
-    if (!cache_load(state->opened->store, CACHE_FUNCTION, state->key, &state->memory, &value))
-        return;
-    wasm_reader reader = reader_over(&state->memory, (byte_span){value.items, value.count}, 0);
+    wasm_reader reader = reader_over(&state->memory, state->entry, 0);
     outcome_kind kind = read_u32(&reader);
     emitted_function *code = &state->outcome.code;
     code->body = read_sized(&reader);
@@ -138,6 +136,9 @@ static void load_and_decode(void *data) {
     for (uint32_t index = 0; index < code->origin_count; index++) {
         uint32_t output = read_u32(&reader);
         uint32_t input = read_u32(&reader);
+        if (output >> 1 >= code->body.size || input > old_function(state->task)->body.size ||
+            (index != 0 && output >> 1 <= code->origins[index - 1].output))
+            READER_FAIL(&reader, "an origin is out of order or outside its function");
         code->origins[index] =
             (code_origin){.output = output >> 1,
                           .inverted = output & 1,
@@ -147,19 +148,28 @@ static void load_and_decode(void *data) {
     state->outcome.kind = kind;
 }
 
-bool recall_outcome(const job_cache *opened, cache_key key, worker *tools,
-                    const function_task *task, function_outcome *outcome) {
-    errand state = {.opened = opened, .task = task, .key = key};
-    bool usable = run_errand(&state, load_and_decode) && is_storable(state.outcome.kind);
+bool recall_entry(byte_span entry, bool is_shared, worker *tools, const function_task *task,
+                  function_outcome *outcome) {
+    errand state = {.task = task, .entry = entry};
+    bool usable = run_errand(&state, decode) && is_storable(state.outcome.kind);
     if (usable && state.outcome.code.body.size == 0) {
         *outcome = (function_outcome){.kind = state.outcome.kind};
-        usable = !opened->is_shared;
+        usable = !is_shared;
     } else if (usable) {
-        *outcome = worker_examine(tools, task, &state.outcome.code, opened->is_shared);
+        *outcome = worker_examine(tools, task, &state.outcome.code, is_shared);
         usable = outcome->code.body.size != 0;
         tools->counters.cache_rejects += !usable;
     }
     tools->counters.functions_cached += usable;
+    arena_release(&state.memory);
+    return usable;
+}
+
+bool recall_outcome(const job_cache *opened, cache_key key, worker *tools,
+                    const function_task *task, function_outcome *outcome) {
+    errand state = {.opened = opened, .key = key};
+    bool usable = run_errand(&state, load) && state.entry.size != 0 &&
+                  recall_entry(state.entry, opened->is_shared, tools, task, outcome);
     arena_release(&state.memory);
     return usable;
 }

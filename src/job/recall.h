@@ -25,6 +25,9 @@ bool recall_key(const module_fingerprint *module, const function_task *task, cac
 bool recall_has(const job_cache *opened, cache_key key);
 bool recall_outcome(const job_cache *opened, cache_key key, worker *tools,
                     const function_task *task, function_outcome *outcome);
+/* The same for an entry that has been loaded, and may hold any bytes. */
+bool recall_entry(byte_span entry, bool is_shared, worker *tools, const function_task *task,
+                  function_outcome *outcome);
 void remember_outcome(const job_cache *opened, cache_key key, const function_task *task,
                       const function_outcome *outcome);
 

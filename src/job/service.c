@@ -2,6 +2,7 @@
  * computes for it, so no job can make it write anywhere else. */
 #include "job/service.h"
 
+#include "job/options.h"
 #include "rules/set.h"
 #include "support/attempt.h"
 #include "verify/summary.h"
@@ -20,11 +21,9 @@ struct service {
     worker tools;
     /* The parcel of the last job, unpacked. */
     arena memory;
-    cache_key_text parcel;
+    cache_key_text parcel_name;
     bool is_unpacked;
-    settings settings;
-    function_task task;
-    module_fingerprint fingerprint;
+    service_parcel parcel;
     const queue_job *job;
 };
 
@@ -39,62 +38,72 @@ byte_span service_pack(arena *memory, const wasm_module *module, const job_reque
     return (byte_span){parcel.items, parcel.count};
 }
 
-static void forget_parcel(service *server) {
-    synth_session_destroy(server->task.context.synthesis);
-    server->task = (function_task){0};
-    server->is_unpacked = false;
-    server->parcel.text[0] = '\0';
-    arena_release(&server->memory);
-}
-
-static void unpack(void *state) {
-    service *server = state;
-    arena *memory = &server->memory;
-    byte_vector parcel = {0};
-    if (!queue_fetch(server->jobs, server->job, memory, &parcel))
-        return;
-    wasm_reader reader = reader_over(memory, (byte_span){parcel.items, parcel.count}, 0);
-    pass_context *context = &server->task.context;
-    server->settings = settings_decode(&reader);
-    context->settings = &server->settings;
+void service_unpack(arena *memory, byte_span bytes, job_cache *results, service_parcel *parcel) {
+    wasm_reader reader = reader_over(memory, bytes, 0);
+    parcel->settings = settings_decode(&reader);
+    const char *complaint = settings_check(&parcel->settings);
+    if (complaint != NULL)
+        READER_FAIL(&reader, "%s", complaint);
+    pass_context *context = &parcel->task.context;
+    context->settings = &parcel->settings;
     context->features = read_u32(&reader);
     context->keeps_lines = read_u32(&reader) != 0;
     job_request request = {.rules = read_sized(&reader)};
     wasm_module *module = wasm_read_module(memory, read_sized(&reader));
     wasm_validate_module(memory, module);
-    server->task.module = module;
-    server->task.changes = server->settings.prove ? summarize_functions(memory, module) : NULL;
+    parcel->task.module = module;
+    parcel->task.changes = parcel->settings.prove ? summarize_functions(memory, module) : NULL;
     context->rules = rule_set_load(memory, request.rules.size != 0 ? "the job's rules" : NULL,
-                                   request.rules, server->settings.effort);
-    context->synthesis = server->settings.level > LEVEL_1 ? synth_session_create() : NULL;
+                                   request.rules, parcel->settings.effort);
+    context->synthesis = parcel->settings.level > LEVEL_1 ? synth_session_create() : NULL;
     if (context->synthesis != NULL)
-        job_cache_serve(&server->cache, context->synthesis);
-    server->fingerprint = fingerprint_module(memory, module, &request, context);
+        job_cache_serve(results, context->synthesis);
+    parcel->fingerprint = fingerprint_module(memory, module, &request, context);
+}
+
+bool service_select(service_parcel *parcel, const queue_job *job) {
+    const wasm_module *module = parcel->task.module;
+    parcel->task.function_index = job->function_index;
+    parcel->task.context.growth_allowance = job->growth_allowance;
+    return job->function_index >= module->imported_function_count &&
+           job->function_index < module->functions.count;
+}
+
+static void forget_parcel(service *server) {
+    synth_session_destroy(server->parcel.task.context.synthesis);
+    server->parcel = (service_parcel){0};
+    server->is_unpacked = false;
+    arena_release(&server->memory);
+}
+
+static void fetch_and_unpack(void *state) {
+    service *server = state;
+    byte_vector bytes = {0};
+    if (!queue_fetch(server->jobs, server->job, &server->memory, &bytes))
+        return;
+    service_unpack(&server->memory, span_of(bytes), &server->cache, &server->parcel);
     server->is_unpacked = true;
 }
 
 static bool prepare(service *server, const queue_job *job) {
-    if (strcmp(server->parcel.text, job->parcel.text) != 0 || !server->is_unpacked) {
+    if (!server->is_unpacked || strcmp(server->parcel_name.text, job->parcel.text) != 0) {
         failure caught;
         forget_parcel(server);
         server->job = job;
-        server->parcel = job->parcel;
-        attempt_run(&server->memory, &caught, unpack, server);
+        server->parcel_name = job->parcel;
+        attempt_run(&server->memory, &caught, fetch_and_unpack, server);
     }
-    const wasm_module *module = server->task.module;
-    server->task.function_index = job->function_index;
-    server->task.context.growth_allowance = job->growth_allowance;
-    return server->is_unpacked && job->function_index >= module->imported_function_count &&
-           job->function_index < module->functions.count;
+    return server->is_unpacked && service_select(&server->parcel, job);
 }
 
 static service_event work_on(service *server, const queue_job *job) {
     cache_key key;
-    if (!prepare(server, job) || !recall_key(&server->fingerprint, &server->task, &key) ||
+    if (!prepare(server, job) ||
+        !recall_key(&server->parcel.fingerprint, &server->parcel.task, &key) ||
         (job->is_orphan ? recall_has(&server->cache, key) : !queue_claim(server->jobs, key)))
         return SERVICE_SKIPPED;
-    function_outcome outcome = worker_optimize(&server->tools, &server->task);
-    remember_outcome(&server->cache, key, &server->task, &outcome);
+    function_outcome outcome = worker_optimize(&server->tools, &server->parcel.task);
+    remember_outcome(&server->cache, key, &server->parcel.task, &outcome);
     cache_flush(server->cache.store);
     worker_release(&server->tools, &(counters){0});
     return SERVICE_DONE;

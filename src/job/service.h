@@ -10,6 +10,19 @@
 byte_span service_pack(arena *memory, const wasm_module *module, const job_request *request,
                        const pass_context *context);
 
+/* A parcel as a worker has read it. It points into itself, so it cannot be copied. */
+typedef struct {
+    settings settings;
+    function_task task;
+    module_fingerprint fingerprint;
+} service_parcel;
+
+/* Fills in a zeroed parcel from any bytes, or fails with FAILURE_INPUT. Either way the caller
+ * destroys its task's synthesis session. */
+void service_unpack(arena *memory, byte_span bytes, job_cache *results, service_parcel *parcel);
+/* Points the parcel's task at the job's function. Returns false if there is no such function. */
+bool service_select(service_parcel *parcel, const queue_job *job);
+
 typedef enum {
     SERVICE_IDLE,    /* no job came within a second */
     SERVICE_SKIPPED, /* its result was there or on its way, or its parcel was gone or unfit */

@@ -76,6 +76,46 @@ same out.wasm plain.wasm
 [ "$(counter functions_cached)" -gt 0 ] || fail "a cache in a read-only folder was not read"
 [ "$(ls "$folder")" = cache ] || fail "the folder was writable"
 
+# Beside a file that it may not write, a reader could make a log and not remove it.
+mkdir visited && cp good visited/cache && chmod a-w visited/cache
+as_user() { "${unprivileged[@]}" "$tool" "$@" >stdout 2>stderr; }
+as_user in.wasm -o out.wasm --effort 1 --stats=json --cache visited/cache
+counter_is functions_cached 22
+as_user cache stats --cache visited/cache
+has stdout '^functions +22'
+[ "$(ls visited)" = cache ] || fail "a reader left $(ls visited)"
+
+# The owner clears away what such a reader has left, but not a log that is in use.
+chmod u+w visited/cache
+mkfifo hold
+node --no-warnings -e 'globalThis.open = new (require("node:sqlite").DatabaseSync)("visited/cache");
+    open.exec("SELECT count(*) FROM entries"); console.log("open"); setInterval(() => {}, 1000)' >hold &
+read -r <hold
+chmod a-w visited/cache-*
+as_user edited.wasm -o out.wasm --effort 1 --cache visited/cache -q && warned_once readonly
+[ -e visited/cache-shm ] || fail "a log in use was removed"
+{ kill -9 $! && wait $!; } 2>/dev/null || true
+as_user edited.wasm -o out.wasm --effort 1 --cache visited/cache -q && quietly
+[ "$(ls visited)" = cache ] || fail "the owner left $(ls visited)"
+
+# A path is taken byte for byte.
+mkdir names
+for name in josé 缓存 $'latin\xe9' 'a b' '%41' 'a?mode=ro' 'a#b' "it's" :memory: file:a 'a&b=c' $'line\nbreak'; do
+    (cd names && "$tool" ../in.wasm -o ../out.wasm -q -O1 --cache "$name" 2>../stderr) && quietly
+    [ -f "names/$name" ] || fail "no cache named $name, only $(ls names)"
+    expect 0 cache stats --cache "/$PWD/names/$name"
+    has stdout '^functions +22'
+    rm "names/$name"
+done
+rmdir names
+HOME=$PWD/josé XDG_CACHE_HOME='' expect 0 in.wasm -o out.wasm -q -O1 && quietly
+[ -f josé/.cache/wasm-superopt/cache.sqlite ] || fail "no cache in the home folder"
+# shellcheck disable=SC2088 # as a CI system would pass it
+HOME=$PWD/josé builds '~/named' && quietly
+[ -f josé/named ] || fail "the tilde was not the home folder"
+builds josé && warned_once 'it is a folder'
+builds hold && warned_once 'not a regular file'
+
 cp good locked && sql locked 'DELETE FROM entries'
 coproc node --no-warnings -e 'new (require("node:sqlite").DatabaseSync)("locked").exec("BEGIN IMMEDIATE");
     console.log("held"); process.stdin.resume()'

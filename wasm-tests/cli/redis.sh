@@ -2,21 +2,12 @@
 # The cache on a real Redis server, and workers. Whatever fails, the bytes are those of a run alone.
 # shellcheck source=wasm-tests/support/cached.sh
 source "$(dirname "$0")/../support/cached.sh"
+# shellcheck source=wasm-tests/support/redis.sh
+source "$tests/support/redis.sh"
 
-port=$(node -e 'const server = net.createServer().listen(0, "127.0.0.1", () => {
-    console.log(String(server.address().port)); server.close(); })')
 url=redis://:p%40ss@127.0.0.1:$port/1
 redis() { REDISCLI_AUTH=p@ss redis-cli -h 127.0.0.1 -p "$port" -n 1 "$@"; }
-# shellcheck disable=SC2046 # one argument for each job
-trap 'kill -9 $(jobs -p) 2>/dev/null; rm -rf "$scratch"' EXIT
 
-await() {
-    for _ in {1..1200}; do
-        if "$@" >/dev/null 2>&1; then return; fi
-        sleep 0.05
-    done
-    fail "waited in vain for $*"
-}
 # step_until PROCESS CONDITION...: lets it run a moment at a time, and leaves it stopped.
 step_until() {
     for _ in {1..5000}; do
@@ -36,12 +27,36 @@ is_drained() { [ "$(redis xlen "$(stream)")" = 0 ]; }
 builds "$url" && warned_once "redis://127.0.0.1:$port/1: Connection refused"
 expect 1 worker --cache "$url"
 expect 2 worker --cache file
-builds rediss://127.0.0.1 && warned_once 'only redis://'
+builds "rediss://127.0.0.1:$port" && warned_once 'only redis://'
 builds "redis://127.0.0.1:port" && warned_once 'not of the form'
 
-redis-server --bind 127.0.0.1 --port "$port" --requirepass p@ss --save '' >server.log &
+# However an address is written, it is no file's name, and its password is in no message.
+names=$(ls -A)
+for place in "REDIS://:secret@127.0.0.1:$port" " redis://:secret@127.0.0.1:$port" "127.0.0.1:$port" \
+    ":secret@127.0.0.1:$port" "redis://127.0.0.1:$port?password=secret" "rediss://:secret@127.0.0.1:$port" \
+    "redis:/:secret@127.0.0.1:$port" "127.0.0.1:$port,password=secret" "unix://$PWD/socket?password=secret"; do
+    builds "$place" --report report.html && warned_once 'went on without the cache'
+    cat stdout stderr report.html >said
+    for words in 'cache stats' 'cache clear' worker; do
+        # shellcheck disable=SC2086 # a command and its action
+        WASM_SUPEROPT_CACHE=$place expect 1 $words
+        cat stdout stderr >>said
+    done
+    expect 2 cache "$place"
+    cat stderr >>said
+    lacks said secret
+done
+rm said report.html
+[ "$(ls -A)" = "$names" ] || fail "an address became a file: $(ls -A)"
+
+# A server without AUTH quotes the command back.
+start_redis --rename-command AUTH ''
+builds "redis://:secret@127.0.0.1:$port" && warned_once 'does not take this user and password'
+lacks stderr secret
+kill $! && wait $!
+
+start_redis --requirepass p@ss
 server=$!
-await redis ping
 redis set bystander 1 >/dev/null
 
 builds "redis://:secret@127.0.0.1:$port" && warned_once WRONGPASS
@@ -53,6 +68,27 @@ builds "redis://default:p%40ss@127.0.0.1:$port/1" && quietly
 expect 0 cache stats --cache "$url"
 has stdout '^functions +22'
 lacks stdout p%40ss
+
+recalls() {
+    builds "$1" && quietly
+    [ "$(counter functions_cached)" -ge 20 ] || fail "only $(counter functions_cached) functions came from $1"
+}
+recalls $' REDIS://:p@ss@127.0.0.1:'"$port"$'/1\r'
+recalls ":p@ss@127.0.0.1:$port/1"
+recalls "redis://127.0.0.1:$port?password=p@ss&db=1"
+
+# A server that takes no writes is still read: by such a user, and when it is full.
+redis acl setuser reader on '>word' '~*' +get +select >/dev/null
+recalls "redis://reader:word@127.0.0.1:$port/1"
+write_module edited.wasm 20 41
+misses_some() {
+    expect 0 edited.wasm -o out.wasm --effort 1 --stats=json --cache "$1"
+    [ "$(counter functions_cached)" -ge 18 ] || fail "only $(counter functions_cached) functions came from $1"
+}
+misses_some "redis://reader:word@127.0.0.1:$port/1" && quietly
+redis config set maxmemory 1 >/dev/null
+misses_some "$url" && warned_once 'takes no new results \(OOM'
+redis config set maxmemory 0 >/dev/null
 
 # A worker that may not read the queue says so.
 redis acl setuser limited on '>word' '~*' +@all -xreadgroup >/dev/null
@@ -90,6 +126,17 @@ has stdout '^functions +302'
 holds_job && fail "a job was never claimed again"
 builds "$url" && quietly
 [ "$(counter functions_cached)" -ge 300 ] || fail "the workers' results were not used"
+
+# A job that is deleted while a worker holds it. Redis 6.2 leaves that for the workers to clear.
+redis >/dev/null <<END
+multi
+xadd $(stream) 9999999999999-0 parcel gone
+xreadgroup group workers departed streams $(stream) >
+xdel $(stream) 9999999999999-0
+exec
+END
+holds_none() { ! holds_job; }
+await holds_none
 
 # Side by side with a live worker, and then with the server going away in the middle.
 forget_results

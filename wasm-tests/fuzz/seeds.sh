@@ -2,8 +2,11 @@
 # Makes a target's first inputs from the project's own tests. A target with no function here starts
 # from the files in seeds/TARGET, or from nothing.
 # Usage: seeds.sh WASM_SUPEROPT TARGET FOLDER
+# shellcheck disable=SC2016 # the dollars are for other languages
 # shellcheck source=wasm-tests/support/command.sh
 source "$(dirname "$0")/../support/command.sh"
+# shellcheck source=wasm-tests/support/redis.sh
+source "$tests/support/redis.sh"
 target=$2 folder=$3
 subject=$tests/fuzz/support/subject.wat
 
@@ -38,6 +41,34 @@ seed_profile() {
         system.start(new WebAssembly.Instance(module, system.getImportObject()));' 2>"$folder/one"
     cat "$folder/one" <(echo 'the program printed this') "$folder/one" | sed 's/$/\r/' >"$folder/two"
     sed -E 's/^([0-9]+) [0-9]+$/\1 18446744073709551615/' "$folder/one" >"$folder/large"
+}
+
+seed_cache_entry() {
+    expect 0 "$subject" -o out.wasm -Oz --cache cache
+    node --no-warnings -e 'const [frameBytes, folder] = [16, process.argv[1]];
+        const entries = new (require("node:sqlite").DatabaseSync)("cache").prepare("SELECT value FROM entries");
+        entries.all().forEach(({ value }, index) => fs.writeFileSync(`${folder}/${index}`, value.subarray(frameBytes)));
+    ' "$folder"
+}
+
+# The parcels that runs leave on a server when a worker has been seen there.
+seed_queue_entry() {
+    local flags name count=0
+    start_redis
+    expect 0 worker --cache "redis://127.0.0.1:$port" --idle-exit 0.1
+    echo '(version 1) (rule twice (add $x $x) => (shl $x 1))' >twice.rules
+    for flags in -O2 '-Oz --prove' '-O3 --skip-pass=sink -tnh' '-Os --rules twice.rules'; do
+        # shellcheck disable=SC2086 # several flags
+        expect 0 "$subject" -o out.wasm --effort 1 --cache "redis://127.0.0.1:$port" $flags
+    done
+    for name in $(redis-cli -h 127.0.0.1 -p "$port" keys '*:parcel:*'); do
+        {
+            printf '%s\r\n' '*1' '*2' '$3' 1-0 '*6' '$6' parcel '$1' p '$8' function '$1' $((count++ % 4 + 1)) \
+                '$6' growth '$1' 9
+            printf '\0'
+            redis-cli -h 127.0.0.1 -p "$port" get "$name" | head -c -1
+        } >"$folder/${name##*:}"
+    done
 }
 
 if declare -F "seed_$target" >/dev/null; then

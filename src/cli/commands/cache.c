@@ -33,7 +33,8 @@ static int run(invocation *call) {
     command_parse(call, &chosen, 1, 1);
     const char *action = call->operands.items[0];
     if (strcmp(action, "stats") != 0 && strcmp(action, "clear") != 0)
-        command_fail(call, EXIT_BAD_USAGE, "cache takes stats or clear, not %s", action);
+        command_fail(call, EXIT_BAD_USAGE, "cache takes stats or clear, not %s",
+                     cache_public_name(call->memory, action));
     choose_cache_place(call);
     const char *place = call->settings.cache;
     if (place == NULL)
