@@ -1,7 +1,11 @@
 /* Decodes types and instructions, as the opcode table directs. */
 #include "wasm/decode.h"
 
+#include "wasm/refusal.h"
+
 enum { FIRST_PREFIX = 0xfb, LAST_PREFIX = 0xfe, PAGE_SIZE = 0x200, PAGE_COUNT = 5 };
+/* In an alignment: the bits that can be valid, and that of an atomic with a memory order. */
+enum { ALIGNMENT_BITS = 0x0f, CODE_HAS_ORDER = 0x10 };
 
 /* One page for the single bytes, then one for each prefix. An entry is 1 + the opcode. */
 #define PAGE_OF(prefix) ((prefix) == 0 ? 0 : (prefix) - FIRST_PREFIX + 1)
@@ -12,20 +16,27 @@ static const uint16_t opcode_pages[PAGE_COUNT][PAGE_SIZE] = {
 };
 
 static wasm_opcode read_opcode(wasm_reader *reader) {
-    uint32_t offset = reader_offset(reader);
+    const uint8_t *start = reader->next;
     uint32_t byte = read_byte(reader);
     uint32_t entry = opcode_pages[0][byte];
     if (entry != 0)
         return (wasm_opcode)(entry - 1);
-    if (byte < FIRST_PREFIX || byte > LAST_PREFIX)
-        arena_fail(reader->memory, FAILURE_INPUT, offset, "unknown instruction 0x%02x", byte);
+    if (byte < FIRST_PREFIX || byte > LAST_PREFIX) {
+        reader->next = start;
+        refuse_code(reader, PLACE_INSTRUCTION, byte);
+    }
     uint32_t number = read_u32(reader);
     entry = number < PAGE_SIZE ? opcode_pages[PAGE_OF(byte)][number] : 0;
-    if (entry == 0)
-        arena_fail(reader->memory, FAILURE_INPUT, offset,
-                   "unknown instruction 0x%02x %u (from a proposal after WebAssembly 3.0?)", byte,
-                   number);
+    if (entry == 0) {
+        reader->next = start;
+        refuse_prefixed_instruction(reader, byte, number);
+    }
     return (wasm_opcode)(entry - 1);
+}
+
+/* A type that is no index is one byte, which as a signed number is negative. */
+static bool is_type_code(uint8_t byte) {
+    return (byte & 0xc0) == 0x40;
 }
 
 static bool is_abstract_heap(uint8_t byte) {
@@ -45,6 +56,8 @@ static value_type read_heap_type(wasm_reader *reader, bool nullable) {
     value_type reference = TYPE_REFERENCE | (nullable ? TYPE_NULLABLE : 0);
     if (is_abstract_heap(peek_byte(reader)))
         return reference | read_byte(reader);
+    if (is_type_code(peek_byte(reader)))
+        refuse_next_byte(reader, PLACE_TYPE);
     return reference | TYPE_INDEXED | read_signed_type_index(reader);
 }
 
@@ -55,7 +68,7 @@ value_type read_value_type(wasm_reader *reader) {
     if (is_abstract_heap(byte))
         return read_heap_type(reader, true);
     if (byte != CODE_REFERENCE && byte != CODE_NULLABLE_REFERENCE)
-        READER_FAIL(reader, "unknown value type 0x%02x", byte);
+        refuse_code(reader, PLACE_TYPE, byte);
     reader->next++;
     return read_heap_type(reader, byte == CODE_NULLABLE_REFERENCE);
 }
@@ -64,7 +77,7 @@ static void read_block_type(wasm_reader *reader, wasm_immediate *immediate) {
     uint8_t byte = peek_byte(reader);
     if (byte == CODE_EMPTY_BLOCK) {
         reader->next++;
-    } else if ((byte & 0xc0) == 0x40) {
+    } else if (is_type_code(byte)) {
         immediate->bits = read_value_type(reader);
     } else {
         immediate->index = read_signed_type_index(reader);
@@ -72,13 +85,24 @@ static void read_block_type(wasm_reader *reader, wasm_immediate *immediate) {
     }
 }
 
-static void read_memory_access(wasm_reader *reader, wasm_immediate *immediate) {
+static _Noreturn void refuse_alignment(wasm_reader *reader, wasm_opcode opcode, uint32_t flags) {
+    if ((wasm_opcode_describe(opcode)->effects & EFFECT_ORDERED) == 0 ||
+        (flags & ~(uint32_t)(CODE_HAS_MEMORY | ALIGNMENT_BITS)) != CODE_HAS_ORDER)
+        refuse_code(reader, PLACE_ALIGNMENT, flags);
+    if ((flags & CODE_HAS_MEMORY) != 0)
+        read_u32(reader);
+    /* One that both reads and writes has an order in each half of the byte. */
+    refuse_code(reader, PLACE_MEMORY_ORDER, peek_byte(reader) & 0xfU);
+}
+
+static void read_memory_access(wasm_reader *reader, wasm_instruction *instruction) {
+    wasm_immediate *immediate = &instruction->immediate;
     uint32_t flags = read_u32(reader);
-    if (flags >= 2 * CODE_HAS_MEMORY)
-        READER_FAIL(reader, "malformed alignment %u", flags);
+    if ((flags & ~(uint32_t)(CODE_HAS_MEMORY | ALIGNMENT_BITS)) != 0)
+        refuse_alignment(reader, instruction->opcode, flags);
     if ((flags & CODE_HAS_MEMORY) != 0)
         immediate->index = read_u32(reader);
-    immediate->second = flags & (CODE_HAS_MEMORY - 1);
+    immediate->second = flags & ALIGNMENT_BITS;
     immediate->bits = peek_byte(reader) < 0x80 ? *reader->next++ : read_unsigned(reader, 64);
 }
 
@@ -141,7 +165,7 @@ read_rare_immediate(wasm_reader *reader, wasm_instruction *instruction, wasm_imm
         immediate->second = (uint32_t)read_fixed(reader, 4);
         break;
     case IMMEDIATE_MEMORY_LANE:
-        read_memory_access(reader, immediate);
+        read_memory_access(reader, instruction);
         immediate->second |= (uint32_t)read_byte(reader) << 8;
         break;
     case IMMEDIATE_LANE:
@@ -166,9 +190,10 @@ read_rare_immediate(wasm_reader *reader, wasm_instruction *instruction, wasm_imm
     case IMMEDIATE_CAST:
         read_cast(reader, immediate);
         break;
-    default: /* IMMEDIATE_ZERO */
-        if (read_byte(reader) != 0)
-            READER_FAIL(reader, "a reserved byte is not zero");
+    default: /* IMMEDIATE_ZERO, of a fence */
+        if (peek_byte(reader) != 0)
+            refuse_next_byte(reader, PLACE_MEMORY_ORDER);
+        reader->next++;
     }
 }
 
@@ -183,7 +208,7 @@ bool wasm_decode_next(wasm_reader *reader, wasm_instruction *instruction) {
     else if (kind == IMMEDIATE_I32)
         instruction->immediate.bits = (uint32_t)read_signed(reader, 32);
     else if (kind == IMMEDIATE_MEMORY)
-        read_memory_access(reader, &instruction->immediate);
+        read_memory_access(reader, instruction);
     else if (kind == IMMEDIATE_BLOCK)
         read_block_type(reader, &instruction->immediate);
     else if (kind != IMMEDIATE_NONE)

@@ -1,6 +1,7 @@
 /* Reads a module's sections in order, validating each against those before it. */
 #include "support/attempt.h"
 #include "wasm/identify.h"
+#include "wasm/refusal.h"
 #include "wasm/typing.h"
 
 #include <stdlib.h>
@@ -36,8 +37,10 @@ static uint8_t read_page_bits(wasm_reader *reader) {
 /* A table's limits are a memory's without sharing and without a page size. */
 static wasm_memory read_limits(wasm_module *module, wasm_reader *reader, wasm_external_kind kind) {
     uint8_t flags = peek_byte(reader);
-    if (flags >= 2 * (kind == EXTERNAL_MEMORY ? LIMIT_HAS_PAGE_SIZE : LIMIT_64))
-        READER_FAIL(reader, "unknown flags of a limit 0x%02x", flags);
+    if (kind == EXTERNAL_TABLE && (flags & ~(LIMIT_HAS_MAX | LIMIT_64)) != 0)
+        refuse_code(reader, PLACE_TABLE_FLAGS, flags);
+    if (flags >= 2 * LIMIT_HAS_PAGE_SIZE)
+        refuse_code(reader, PLACE_MEMORY_FLAGS, flags);
     reader->next++;
     wasm_memory limits = {.is64 = (flags & LIMIT_64) != 0,
                           .shared = (flags & LIMIT_SHARED) != 0,
@@ -82,8 +85,6 @@ static uint32_t read_table(wasm_module *module, wasm_reader *reader, bool import
     if (!type_is_reference(type))
         READER_FAIL(reader, "a table must hold references");
     wasm_memory limits = read_limits(module, reader, EXTERNAL_TABLE);
-    if (limits.shared)
-        READER_FAIL(reader, "a table cannot be shared");
     wasm_table table = {type,        limits.min,           limits.max,
                         limits.is64, .imported = imported, .has_max = limits.has_max};
     if (initialized) {
@@ -135,7 +136,7 @@ typedef uint32_t entity_reader(wasm_module *module, wasm_reader *reader, bool im
 
 static wasm_external_kind read_external_kind(wasm_reader *reader) {
     if (peek_byte(reader) > EXTERNAL_TAG)
-        READER_FAIL(reader, "unknown kind of import or export %u", peek_byte(reader));
+        refuse_next_byte(reader, PLACE_EXTERNAL_KIND);
     return (wasm_external_kind)read_byte(reader);
 }
 
@@ -296,7 +297,7 @@ static const struct {
 static wasm_section split_section(wasm_reader *file) {
     const uint8_t *start = file->next;
     if (peek_byte(file) >= ARRAY_LENGTH(section_kinds))
-        READER_FAIL(file, "unknown section %u", peek_byte(file));
+        refuse_next_byte(file, PLACE_SECTION);
     wasm_section section = {.id = (wasm_section_id)read_byte(file)};
     wasm_reader contents = read_section_contents(file, section_kinds[section.id].name);
     if (section.id == SECTION_CUSTOM)

@@ -4,6 +4,7 @@
  * shape. A group's shape is its definitions as a list of words, in which a reference into the group
  * is a position and a reference out of it is a canonical index, so equal words mean equal shapes.
  */
+#include "wasm/refusal.h"
 #include "wasm/typing.h"
 
 #include <string.h>
@@ -41,7 +42,7 @@ static value_type read_member_type(type_reader *state) {
 
 bool read_mutability(wasm_reader *reader) {
     if (peek_byte(reader) > 1)
-        READER_FAIL(reader, "malformed mutability %u", peek_byte(reader));
+        refuse_next_byte(reader, PLACE_MUTABILITY);
     return read_byte(reader) == 1;
 }
 
@@ -94,14 +95,15 @@ static wasm_type read_definition(type_reader *state) {
                       .group_count = state->group_end - state->group_start};
     if (peek_byte(reader) == CODE_SUBTYPE || peek_byte(reader) == CODE_FINAL_SUBTYPE)
         read_supertype(state, &type);
-    uint8_t form = read_byte(reader);
+    uint8_t form = peek_byte(reader);
+    if (form != FORM_FUNCTION && form != FORM_STRUCT && form != FORM_ARRAY)
+        refuse_code(reader, PLACE_TYPE_FORM, form);
+    reader->next++;
     if (form == FORM_FUNCTION) {
         type.signature.parameters = read_type_list(state);
         type.signature.results = read_type_list(state);
-    } else if (form == FORM_STRUCT || form == FORM_ARRAY) {
-        read_fields(state, &type, form == FORM_ARRAY ? 1 : read_count(reader));
     } else {
-        READER_FAIL(reader, "unknown form of type 0x%02x", form);
+        read_fields(state, &type, form == FORM_ARRAY ? 1 : read_count(reader));
     }
     type.form = (wasm_type_form)form;
     return type;
