@@ -9,6 +9,7 @@
 #include "profile/profile.h"
 
 #include "profile/sites.h"
+#include "support/text.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -29,9 +30,10 @@ struct profile {
 typedef struct {
     arena *memory;
     const profile_file *file;
+    byte_span text;
     size_t position;
     uint32_t number;       /* of the line */
-    char line[LINE_LIMIT]; /* cut short if it is longer, without blanks at its end */
+    char line[LINE_LIMIT]; /* cut short if it is longer, without blanks at its ends */
 } line_reader;
 
 static _Noreturn void refuse(const line_reader *reader, const char *cause) {
@@ -40,7 +42,7 @@ static _Noreturn void refuse(const line_reader *reader, const char *cause) {
 }
 
 static bool next_line(line_reader *reader) {
-    byte_span text = reader->file->text;
+    byte_span text = reader->text;
     if (reader->position >= text.size)
         return false;
     const uint8_t *start = text.data + reader->position;
@@ -48,8 +50,10 @@ static bool next_line(line_reader *reader) {
     size_t length = newline != NULL ? (size_t)(newline - start) : text.size - reader->position;
     reader->position += length + 1;
     reader->number++;
-    while (length != 0 && strchr(" \t\r", start[length - 1]) != NULL)
+    while (length != 0 && strchr(" \t", start[length - 1]) != NULL)
         length--;
+    for (; length != 0 && strchr(" \t", *start) != NULL; length--)
+        start++;
     (void)snprintf(reader->line, sizeof reader->line, "%.*s", (int)length, (const char *)start);
     return true;
 }
@@ -91,7 +95,7 @@ static void add_record(line_reader *reader, profile *sum) {
 }
 
 static void add_file(arena *memory, profile *sum, const profile_file *file) {
-    line_reader reader = {.memory = memory, .file = file};
+    line_reader reader = {.memory = memory, .file = file, .text = text_decode(memory, file->text)};
     bool found = false;
     while (next_line(&reader)) {
         char *header = strstr(reader.line, PROFILE_MAGIC " ");

@@ -1,6 +1,8 @@
 /* Splits a rule file into tokens, and reports errors with their place. */
 #include "rules/lexer.h"
 
+#include "support/text.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -36,10 +38,7 @@ static bool looking_at(const rule_lexer *lexer, char first, char second) {
 }
 
 static void step(rule_lexer *lexer) {
-    bool ends_line =
-        *lexer->next == '\n' || (*lexer->next == '\r' && !looking_at(lexer, '\r', '\n'));
-    lexer->next++;
-    if (ends_line) {
+    if (*lexer->next++ == '\n') {
         lexer->line++;
         lexer->line_start = lexer->next;
     }
@@ -63,10 +62,10 @@ static void skip_block_comment(rule_lexer *lexer) {
 static void skip_space(rule_lexer *lexer) {
     while (lexer->next != lexer->end) {
         char letter = *lexer->next;
-        if (letter == ' ' || letter == '\n' || letter == '\t' || letter == '\r') {
+        if (letter == ' ' || letter == '\n' || letter == '\t' || letter == '\f') {
             step(lexer);
         } else if (looking_at(lexer, ';', ';')) {
-            while (lexer->next != lexer->end && *lexer->next != '\n' && *lexer->next != '\r')
+            while (lexer->next != lexer->end && *lexer->next != '\n')
                 lexer->next++;
         } else if (looking_at(lexer, '(', ';')) {
             skip_block_comment(lexer);
@@ -86,8 +85,7 @@ static _Noreturn void reject_character(const rule_lexer *lexer) {
     if (looking_at(lexer, '\xc2', '\xa0'))
         lexer_fail(lexer, here(lexer), "a no-break space stands here; use a plain space");
     if (*lexer->next == '\0')
-        lexer_fail(lexer, here(lexer),
-                   "a zero byte: this is binary data, or UTF-16 without a byte-order mark");
+        lexer_fail(lexer, here(lexer), "a zero byte: this is binary data, not text");
     lexer_fail(lexer, here(lexer), "only printable ASCII may stand outside a comment");
 }
 
@@ -131,31 +129,12 @@ rule_token lexer_word(rule_lexer *lexer, const char *wanted) {
     return lexer_take(lexer);
 }
 
-/* Only comments may hold more than ASCII, so one byte can stand for any other character. */
-static byte_span narrow_utf16(arena *memory, byte_span text) {
-    size_t low = text.data[0] == 0xff ? 0 : 1;
-    size_t count = text.size / 2 - 1;
-    uint8_t *narrow = ARENA_ARRAY(memory, uint8_t, count + 1);
-    for (size_t i = 0; i < count; i++) {
-        const uint8_t *unit = text.data + 2 * (i + 1);
-        narrow[i] = unit[1 - low] == 0 ? unit[low] : 0xff;
-    }
-    return (byte_span){narrow, count};
-}
-
-static bool starts_with(byte_span text, const char *mark) {
-    return text.size >= strlen(mark) && memcmp(text.data, mark, strlen(mark)) == 0;
-}
-
 rule_lexer lexer_open(arena *memory, const char *file, byte_span text) {
     rule_lexer lexer = {.memory = memory, .file = file, .line = 1};
     if (text.size > RULE_FILE_LIMIT)
         lexer_fail(&lexer, (rule_token){.line = 1, .column = 1},
                    "a rule file may have at most %d MiB", RULE_FILE_LIMIT >> 20);
-    if (starts_with(text, "\xff\xfe") || starts_with(text, "\xfe\xff"))
-        text = narrow_utf16(memory, text);
-    else if (starts_with(text, "\xef\xbb\xbf"))
-        text = (byte_span){text.data + 3, text.size - 3};
+    text = text_decode(memory, text);
     lexer.next = lexer.line_start = text.size != 0 ? (const char *)text.data : "";
     lexer.end = lexer.next + text.size;
     lexer_take(&lexer);

@@ -1,4 +1,4 @@
-/* Formatted text of any length, appended to a vector. No terminator is counted. */
+/* Text: formatted and appended to a vector, where no terminator is counted, or read from a file. */
 #ifndef SUPPORT_TEXT_H
 #define SUPPORT_TEXT_H
 
@@ -13,5 +13,9 @@ __attribute__((format(printf, 3, 0))) void text_append_list(arena *memory, byte_
 
 /* The text as a C string, which lasts until more is appended. */
 const char *text_string(arena *memory, byte_vector *text);
+
+/* A file's text, however it was saved, as UTF-8 with no byte-order mark and a line feed for each
+ * line end. Bytes that are not UTF-16 are otherwise left as they are. The result may be `saved`. */
+byte_span text_decode(arena *memory, byte_span saved);
 
 #endif

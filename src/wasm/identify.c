@@ -1,8 +1,12 @@
 /* Names the files that are commonly given in place of a module. */
 #include "wasm/identify.h"
 
+#include "support/text.h"
+
 #include <brotli/decode.h>
 #include <string.h>
+
+enum { OPENING_BYTES = 4096 };
 
 #define BYTES(text) {(const uint8_t *)(text), sizeof(text) - 1}
 
@@ -21,6 +25,8 @@ static const struct {
     {BYTES("!<arch>\n"), "a static library; link it first"},
     {BYTES("BC\xc0\xde"), "LLVM bitcode; compile and link it first"},
     {BYTES("\177ELF"), "a native ELF file; build for a WebAssembly target"},
+    {BYTES("\xff\xfe\0\0a\0s\0m"),
+     "a module that was saved as UTF-16 text, as by PowerShell's >; write it again with -o"},
     {BYTES("AGFzbQ"), "a module in base64; decode it first"},
 };
 
@@ -29,15 +35,16 @@ static bool starts_with(byte_span bytes, byte_span start) {
 }
 
 static bool is_blank(uint8_t byte) {
-    return byte == ' ' || byte == '\t' || byte == '\r' || byte == '\n';
+    return byte == ' ' || byte == '\t' || byte == '\n';
 }
 
-/* The bytes after any byte order mark and white space. */
-static byte_span skip_blanks(byte_span bytes) {
-    size_t skipped = starts_with(bytes, (byte_span)BYTES("\xef\xbb\xbf")) ? 3 : 0;
-    while (skipped < bytes.size && is_blank(bytes.data[skipped]))
-        skipped++;
-    return skipped == 0 ? bytes : (byte_span){bytes.data + skipped, bytes.size - skipped};
+/* The start of the file as text, after any white space. */
+static byte_span opening_text(arena *memory, byte_span bytes) {
+    bytes.size = bytes.size < OPENING_BYTES ? bytes.size : OPENING_BYTES;
+    byte_span text = text_decode(memory, bytes);
+    while (text.size != 0 && is_blank(text.data[0]))
+        text = (byte_span){text.data + 1, text.size - 1};
+    return text;
 }
 
 /* Brotli has no signature, so the test is whether its first bytes decode to ours. */
@@ -57,21 +64,16 @@ bool wasm_is_component(byte_span bytes) {
     return starts_with(bytes, component_header);
 }
 
-/* Whether the bytes begin as the text format does. */
-static bool wasm_is_text(byte_span bytes) {
-    byte_span text = skip_blanks(bytes);
-    return starts_with(text, (byte_span)BYTES("(")) || starts_with(text, (byte_span)BYTES(";;"));
-}
-
-static const char *describe_stranger(byte_span bytes) {
+static const char *describe_stranger(arena *memory, byte_span bytes) {
     for (size_t i = 0; i < ARRAY_LENGTH(known_files); i++)
         if (starts_with(bytes, known_files[i].start))
             return known_files[i].cause;
     if (is_brotli(bytes))
         return "brotli data; decompress it first (brotli -d)";
-    if (starts_with(skip_blanks(bytes), (byte_span)BYTES("<")))
+    byte_span text = opening_text(memory, bytes);
+    if (span_starts_with(text, "<"))
         return "an HTML or XML page, perhaps the error page of a failed download";
-    if (wasm_is_text(bytes))
+    if (span_starts_with(text, "(") || span_starts_with(text, ";;"))
         return "WebAssembly text where a binary was expected; assemble it first (wat2wasm)";
     return "not WebAssembly: it does not begin with the bytes \\0asm";
 }
@@ -89,5 +91,5 @@ void wasm_check_header(arena *memory, byte_span bytes) {
                    "this is a component, where a core module was expected");
     if (starts_with(bytes, magic))
         arena_fail(memory, FAILURE_INPUT, magic.size, "unknown version of the binary format");
-    arena_fail(memory, FAILURE_INPUT, 0, "this is %s", describe_stranger(bytes));
+    arena_fail(memory, FAILURE_INPUT, 0, "this is %s", describe_stranger(memory, bytes));
 }

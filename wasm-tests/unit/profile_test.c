@@ -40,6 +40,17 @@ START_TEST(files_are_summed_and_looked_up_by_offset) {
 }
 END_TEST
 
+START_TEST(a_profile_is_read_however_it_was_saved) {
+    const wasm_module *module = test_module(program);
+    byte_span narrow = file_of(module, "log\r" PROFILE_MAGIC " 1", "\r 0 7\r end\r\x1a").text;
+    uint8_t *wide = ARENA_ARRAY(test_arena(), uint8_t, 2 * narrow.size);
+    for (size_t index = 0; index < narrow.size; index++)
+        wide[2 * index] = narrow.data[index];
+    profile_file files[] = {{"narrow", narrow}, {"wide", {wide, 2 * narrow.size}}};
+    ck_assert_uint_eq(profile_calls(profile_read(test_arena(), module, files, 2), 0), 14);
+}
+END_TEST
+
 static void check_refused(const char *before, const char *after, const char *cause) {
     const wasm_module *module = test_module(program);
     profile_file file = file_of(module, before, after);
@@ -65,4 +76,4 @@ START_TEST(malformed_files_are_refused_with_their_line) {
 END_TEST
 
 TEST_SUITE("profile", files_are_summed_and_looked_up_by_offset,
-           malformed_files_are_refused_with_their_line)
+           a_profile_is_read_however_it_was_saved, malformed_files_are_refused_with_their_line)

@@ -4,7 +4,8 @@
 
 #include "support/vector.h"
 
-/* Keeps the text's names in a name section, and leaves validation to our reader. */
+/* Takes the text however it was saved. Keeps its names in a name section, uses no feature that it
+ * does not ask for, and leaves validation to our reader. */
 byte_span wabt_assemble(arena *memory, byte_span text);
 byte_span wabt_disassemble(arena *memory, byte_span binary);
 
