@@ -5,8 +5,10 @@
 #include "cli/report.h"
 #include "cli/summary.h"
 #include "cli/system/wabt.h"
+#include "debug/source_map.h"
 #include "support/clock.h"
 #include "wasm/identify.h"
+#include "wasm/validate.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -104,6 +106,18 @@ static job_request make_request(invocation *call, const choices *chosen) {
     return request;
 }
 
+/* Here and not in the job, so that a fault of the map is reported under the map's name. */
+static void check_source_map(invocation *call, const char *path, byte_span map, byte_span input) {
+    const char *input_name = call->file;
+    arena_mark mark = arena_position(call->memory);
+    wasm_module *module = wasm_read_module(call->memory, input);
+    wasm_validate_module(call->memory, module);
+    call->file = path;
+    source_map_check(call->memory, module, map);
+    call->file = input_name;
+    arena_rewind(call->memory, mark);
+}
+
 static void write_outputs(invocation *call, const choices *chosen, const finished_run *run) {
     byte_span output = run->result->output;
     if (chosen->report != NULL)
@@ -138,6 +152,8 @@ static int run(invocation *call) {
     if (chosen.emit_text && wasm_is_component(input))
         command_fail(call, EXIT_BAD_INPUT, "%s: a component can be written only as binary",
                      call->file);
+    if (request.writes_source_map && !wasm_is_component(input))
+        check_source_map(call, chosen.input_map, request.source_map, input);
     finished_run finished = {.input_name = call->file, .input = input, .settings = &call->settings};
     finished.result = job_run(call->memory, &request, input);
     finished.seconds = clock_seconds() - start;

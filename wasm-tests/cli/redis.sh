@@ -24,11 +24,20 @@ has_name() { [ -n "$(redis keys "wasm-superopt:1:$1:*")" ]; }
 stream() { redis keys 'wasm-superopt:1:jobs:*'; }
 is_drained() { [ "$(redis xlen "$(stream)")" = 0 ]; }
 
+# A server without AUTH quotes the command back.
+start_redis --rename-command AUTH ''
+builds "redis://:secret@127.0.0.1:$port" && warned_once 'does not take this user and password'
+lacks stderr secret
+kill $! && wait $!
+
 builds "$url" && warned_once "redis://127.0.0.1:$port/1: Connection refused"
 expect 1 worker --cache "$url"
 expect 2 worker --cache file
+
+start_redis --requirepass p@ss --unixsocket "$PWD/socket"
+server=$!
 builds "rediss://127.0.0.1:$port" && warned_once 'only redis://'
-builds "redis://127.0.0.1:port" && warned_once 'not of the form'
+builds "redis://127.0.0.1:${port}x" && warned_once 'not of the form'
 
 # However an address is written, it is no file's name, and its password is in no message.
 names=$(ls -A)
@@ -49,14 +58,6 @@ done
 rm said report.html
 [ "$(ls -A)" = "$names" ] || fail "an address became a file: $(ls -A)"
 
-# A server without AUTH quotes the command back.
-start_redis --rename-command AUTH ''
-builds "redis://:secret@127.0.0.1:$port" && warned_once 'does not take this user and password'
-lacks stderr secret
-kill $! && wait $!
-
-start_redis --requirepass p@ss
-server=$!
 redis set bystander 1 >/dev/null
 
 builds "redis://:secret@127.0.0.1:$port" && warned_once WRONGPASS

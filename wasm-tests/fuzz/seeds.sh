@@ -43,6 +43,18 @@ seed_profile() {
     sed -E 's/^([0-9]+) [0-9]+$/\1 18446744073709551615/' "$folder/one" >"$folder/large"
 }
 
+seed_source_map() {
+    local plain index
+    plain='{"version":3,"sourceRoot":"src","sources":["a.c","b.c"],"sourcesContent":["caf\u00e9 \ud800",null],'
+    plain+='"names":["odd"],"ignoreList":[1],"mappings":"oIAAA,EACCA,E,GCCD,FAAE,kBDEA,+BACA"}'
+    index='{"version":3,"sections":[{"offset":{"line":0,"column":0},"map":'$plain'},'
+    index+='{"offset":{"line":0,"column":60},"map":'$plain'}]}'
+    echo "$plain" >"$folder/plain"
+    echo "$index" >"$folder/index"
+    echo '{"version":3,"sections":[{"offset":{"line":0,"column":2},"map":'"$index"'}]}' >"$folder/nested"
+    printf "\xef\xbb\xbf)]}'\n%s" "${plain/caf/$'\xe9'}" >"$folder/guarded"
+}
+
 seed_cache_entry() {
     expect 0 "$subject" -o out.wasm -Oz --cache cache
     node --no-warnings -e 'const [frameBytes, folder] = [16, process.argv[1]];
