@@ -4,6 +4,7 @@
 #include "job/job.h"
 #include "job/options.h"
 #include "job/statistics.h"
+#include "support/float_mode.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -116,7 +117,9 @@ wasm_superopt_result *wasm_superopt_optimize(const wasm_superopt_options *option
                            .profile_count = options->profiles.count,
                            .rules_name = options->rules_name,
                            .rules = options->rules};
+    fenv_t callers_mode = float_mode_reset();
     run_guarded(result, &request, (byte_span){input, size});
+    float_mode_restore(&callers_mode);
     return result;
 }
 

@@ -2,8 +2,13 @@
 #include "testing.h"
 #include "wasm-superopt/wasm-superopt.h"
 
+#include <fenv.h>
 #include <pthread.h>
 #include <string.h>
+
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
 
 static const char wasteful[] = "(module (func (export \"f\") (result i32) nop nop i32.const 7))";
 
@@ -123,7 +128,56 @@ START_TEST(threads_may_share_options) {
 }
 END_TEST
 
-TEST_SUITE("api", a_module_goes_in_and_a_smaller_one_comes_out,
-           a_copy_does_not_point_into_the_input, bad_input_gives_a_cause_and_an_offset,
-           a_refused_option_changes_nothing, bad_profiles_and_rules_are_refused_by_name,
-           threads_may_share_options)
+/* C has no portable way to flush subnormals or to make an exception trap. */
+static void enter_hostile_float_mode(void) {
+    ck_assert_int_eq(fesetround(FE_UPWARD), 0);
+    ck_assert_int_eq(feclearexcept(FE_ALL_EXCEPT), 0);
+#ifdef __x86_64__
+    enum { FLUSH_TO_ZERO = 0x8000, DENORMALS_ARE_ZERO = 0x40, DIVISION_MASK = 0x200 };
+    _mm_setcsr((_mm_getcsr() | FLUSH_TO_ZERO | DENORMALS_ARE_ZERO) & ~(unsigned)DIVISION_MASK);
+#endif
+}
+
+static unsigned float_mode(void) {
+#ifdef __x86_64__
+    return _mm_getcsr();
+#else
+    return (unsigned)(fegetround() ^ fetestexcept(FE_ALL_EXCEPT));
+#endif
+}
+
+START_TEST(floats_fold_exactly_in_any_mode_of_the_caller) {
+    byte_span input = test_assemble(
+        "(module"
+        "(func (export \"a\") (result i64)"
+        " (i64.reinterpret_f64 (f64.mul (f64.const 0x1p-1022) (f64.const 0.5))))"
+        "(func (export \"b\") (result f64) (f64.mul (f64.const 0x1p-1030) (f64.const 0x1p100)))"
+        "(func (export \"c\") (result f64) (f64.div (f64.const 1) (f64.const 3)))"
+        "(func (export \"d\") (result f32) (f32.nearest (f32.const 16.25)))"
+        "(func (export \"e\") (result f64) (f64.div (f64.const -1) (f64.const 0))))");
+    const char *const folded[] = {"i64.const 2251799813685248", "f64.const 0x1p-930 ",
+                                  "f64.const 0x1.5555555555555p-2 ", "f32.const 0x1p+4 ",
+                                  "f64.const -inf "};
+    wasm_superopt_options *options = wasm_superopt_options_create();
+    ck_assert_ptr_null(wasm_superopt_options_set(options, "-j", "3"));
+    enter_hostile_float_mode();
+    unsigned mode = float_mode();
+    wasm_superopt_result *result = wasm_superopt_optimize(options, input.data, input.size);
+    wasm_superopt_result_destroy(wasm_superopt_optimize(options, NULL, 0)); /* which fails */
+    unsigned mode_after = float_mode();
+    ck_assert_int_eq(fesetenv(FE_DFL_ENV), 0);
+    ck_assert_uint_eq(mode_after, mode);
+    byte_span output = {0};
+    output.data = wasm_superopt_result_output(result, &output.size);
+    const char *text = test_disassemble(output);
+    for (size_t i = 0; i < ARRAY_LENGTH(folded); i++)
+        ck_assert_msg(strstr(text, folded[i]) != NULL, "no %s in %s", folded[i], text);
+    wasm_superopt_result_destroy(result);
+    wasm_superopt_options_destroy(options);
+}
+END_TEST
+
+TEST_SUITE("api", floats_fold_exactly_in_any_mode_of_the_caller,
+           a_module_goes_in_and_a_smaller_one_comes_out, a_copy_does_not_point_into_the_input,
+           bad_input_gives_a_cause_and_an_offset, a_refused_option_changes_nothing,
+           bad_profiles_and_rules_are_refused_by_name, threads_may_share_options)
