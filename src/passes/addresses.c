@@ -34,8 +34,10 @@ typedef struct {
 static uint64_t headroom(rebaser *state, block_id block, const memory_access *access,
                          node_id base) {
     uint64_t proved = bounds_headroom(state->bounds, block, access->memory, base);
-    /* An add of less than this that wraps lands in low memory. */
-    bool assumed = state->context->settings->low_memory_unused && access->offset < LOW_MEMORY_BYTES;
+    /* An add of less than this that wraps lands in low memory, which only memory 0 leaves unused.
+     */
+    bool assumed = state->context->settings->low_memory_unused && access->memory == 0 &&
+                   access->offset < LOW_MEMORY_BYTES;
     uint64_t low = assumed ? LOW_MEMORY_BYTES - access->offset : 0;
     return proved > low ? proved : low;
 }
