@@ -34,10 +34,6 @@ bool chain_extend(proof_chain *chain, byte_span body, step_kind kind) {
     if (is_same(body, chain->refused))
         return false;
     proof_request request = chain->request;
-    if (wasm_has_byte_pages(request.functions[0].module)) {
-        chain->doubt = "the checker does not model pages of one byte";
-        return false;
-    }
     if (!request.settings->low_memory_unused)
         request.functions[0].body = chain->last;
     request.functions[1].body = body;

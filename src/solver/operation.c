@@ -139,3 +139,54 @@ term_outcome term_scaled_operation(term_table *terms, wasm_opcode opcode, term l
 term_outcome term_operation(term_table *terms, wasm_opcode opcode, term left, term right) {
     return term_scaled_operation(terms, opcode, left, right, 32, 64);
 }
+
+static term low_word(term_table *terms, term value) {
+    return term_with_constant(terms, TERM_AND, value, UINT32_MAX);
+}
+
+static term high_word(term_table *terms, term value) {
+    return term_with_constant(terms, TERM_SHR_U, value, 32);
+}
+
+static term multiply_add(term_table *terms, term left, term right, term addend) {
+    return term_binary(terms, TERM_ADD, term_binary(terms, TERM_MUL, left, right), addend);
+}
+
+/* Long multiplication on 32-bit digits, in which no step overflows. */
+static term unsigned_high_product(term_table *terms, term left, term right) {
+    const term lows[2] = {low_word(terms, left), low_word(terms, right)};
+    const term highs[2] = {high_word(terms, left), high_word(terms, right)};
+    term carry = high_word(terms, term_binary(terms, TERM_MUL, lows[0], lows[1]));
+    term first = multiply_add(terms, highs[0], lows[1], carry);
+    term second = multiply_add(terms, lows[0], highs[1], low_word(terms, first));
+    term high = multiply_add(terms, highs[0], highs[1], high_word(terms, first));
+    return term_binary(terms, TERM_ADD, high, high_word(terms, second));
+}
+
+/* A negative factor is 2^64 less than its bits say, which takes the other off the high half. */
+static term high_product(term_table *terms, const term *operands, bool is_signed) {
+    unsigned older = operands[1] < operands[0]; /* so that either order gives one term */
+    const term factors[2] = {operands[older], operands[!older]};
+    term high = unsigned_high_product(terms, factors[0], factors[1]);
+    for (unsigned which = 0; is_signed && which < 2; which++) {
+        term sign = term_with_constant(terms, TERM_SHR_S, factors[which], 63);
+        high = term_binary(terms, TERM_SUB, high, term_and(terms, sign, factors[!which]));
+    }
+    return high;
+}
+
+void term_wide_operation(term_table *terms, wasm_opcode opcode, const term *operands,
+                         term results[2]) {
+    if (opcode == OP_I64_MUL_WIDE_S || opcode == OP_I64_MUL_WIDE_U) {
+        results[0] = term_binary(terms, TERM_MUL, operands[0], operands[1]);
+        results[1] = high_product(terms, operands, opcode == OP_I64_MUL_WIDE_S);
+        return;
+    }
+    term_kind kind = opcode == OP_I64_ADD128 ? TERM_ADD : TERM_SUB;
+    term low = term_binary(terms, kind, operands[0], operands[2]);
+    term carries = kind == TERM_ADD ? term_binary(terms, TERM_LT_U, low, operands[0])
+                                    : term_binary(terms, TERM_LT_U, operands[0], operands[2]);
+    term high = term_binary(terms, kind, operands[1], operands[3]);
+    results[0] = low;
+    results[1] = term_binary(terms, kind, high, term_zero_extend(terms, carries, 64));
+}

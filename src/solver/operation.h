@@ -21,4 +21,9 @@ term_outcome term_operation(term_table *terms, wasm_opcode opcode, term left, te
 term_outcome term_scaled_operation(term_table *terms, wasm_opcode opcode, term left, term right,
                                    unsigned i32_width, unsigned i64_width);
 
+/* Models an instruction of which opcode_is_wide holds. Its results are the low half, then the high.
+ */
+void term_wide_operation(term_table *terms, wasm_opcode opcode, const term *operands,
+                         term results[2]);
+
 #endif

@@ -36,8 +36,9 @@ typedef struct pending_write {
 
 typedef struct {
     uint32_t position;
-    bool released; /* may go past the join or loop head at its position */
-    term *values;  /* by variable; TERM_NONE where dead */
+    bool released;   /* may go past the join or loop head at its position */
+    bool has_looped; /* since the two sides last gave other threads a turn together */
+    term *values;    /* by variable; TERM_NONE where dead */
     const pending_trap *traps;
     const pending_write *writes;
 } side;

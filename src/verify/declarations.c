@@ -7,6 +7,7 @@
 #include <string.h>
 
 enum { IMAGE_LIMIT_BYTES = 1 << 28 };
+enum { SAFE_ARRAY_LENGTH = 1 << 16 }; /* no engine refuses an array for being this long */
 
 typedef struct {
     arena *memory;
@@ -123,14 +124,16 @@ static verdict compare_external_types(const comparison *work, wasm_external_kind
     if (kind == EXTERNAL_TABLE) {
         const wasm_table *left = &own->tables.items[first];
         const wasm_table *right = &other->tables.items[second];
-        return left->min != right->min || left->max != right->max || left->is64 != right->is64
+        return left->min != right->min || left->max != right->max ||
+                       left->has_max != right->has_max || left->is64 != right->is64
                    ? VERDICT_DIFFERS
                    : compare_value_types(work, left->type, right->type);
     }
     const wasm_memory *left = &own->memories.items[first];
     const wasm_memory *right = &other->memories.items[second];
     bool same = left->min == right->min && left->max == right->max && left->is64 == right->is64 &&
-                left->shared == right->shared;
+                left->has_max == right->has_max && left->shared == right->shared &&
+                left->page_bits == right->page_bits;
     return same ? VERDICT_EQUAL : VERDICT_DIFFERS;
 }
 
@@ -283,6 +286,33 @@ static void pair_globals(comparison *work) {
     }
 }
 
+/* Of the constant instructions only the allocation of an array can trap, on its length. */
+static bool may_trap(arena *memory, wasm_expression expression) {
+    wasm_reader code = reader_over(memory, expression.code, 0);
+    bool is_short = false;
+    for (wasm_instruction next; wasm_decode_next(&code, &next);) {
+        if ((wasm_opcode_describe(next.opcode)->effects & EFFECT_TRAPS) != 0 && !is_short)
+            return true;
+        is_short = next.opcode == OP_I32_CONST && next.immediate.bits <= SAFE_ARRAY_LENGTH;
+    }
+    return false;
+}
+
+/* Nothing can read a global that has no partner, but its initializer still runs. */
+static void check_lone_globals(comparison *work) {
+    const uint32_t *partners[2] = {work->global_partners, work->match.globals};
+    bool traps = false;
+    for (unsigned which = 0; which < 2; which++) {
+        const wasm_module *module = work->match.modules[which];
+        for (uint32_t index = 0; index < module->globals.count; index++)
+            traps |= partners[which][index] == WASM_NO_INDEX &&
+                     may_trap(work->memory, module->globals.items[index].initializer);
+    }
+    if (traps)
+        report(work, VERDICT_UNKNOWN, "globals", (byte_span){0},
+               "an initializer that only one module has may trap");
+}
+
 static bool same_spaces(comparison *work) {
     const wasm_module *own = work->first;
     const wasm_module *other = work->second;
@@ -332,11 +362,12 @@ static bool paint_memory(arena *memory, const wasm_module *module, byte_vector *
     if (module->memories.count != 1 || module->memories.items[0].imported ||
         module->data_count != WASM_NO_INDEX)
         return false;
+    uint64_t size = wasm_page_bytes(&module->memories.items[0], module->memories.items[0].min);
     for (uint32_t index = 0; index < module->data.count; index++) {
         const wasm_data_segment *segment = &module->data.items[index];
         uint64_t end = segment->offset.immediate.bits + segment->bytes.size;
         if (segment->mode != SEGMENT_ACTIVE || segment->offset.opcode != OP_I32_CONST ||
-            end > IMAGE_LIMIT_BYTES || (end + 65535) / 65536 > module->memories.items[0].min)
+            end > IMAGE_LIMIT_BYTES || end > size)
             return false;
         while (image->count < end)
             VECTOR_PUSH(memory, image, 0);
@@ -369,9 +400,22 @@ static void compare_data(comparison *work) {
                "the memory starts with other contents");
 }
 
+/* Whether there is no start function, or one without instructions. */
+static bool starts_idly(arena *memory, const wasm_module *module) {
+    if (module->start == WASM_NO_INDEX || module->functions.items[module->start].imported)
+        return module->start == WASM_NO_INDEX;
+    wasm_reader code = wasm_read_code(memory, module->functions.items[module->start].body, 0);
+    for (wasm_instruction next; wasm_decode_next(&code, &next);)
+        if (next.opcode != OP_NOP && next.opcode != OP_END)
+            return false;
+    return true;
+}
+
 static void compare_starts(comparison *work) {
     uint32_t first = work->first->start;
     uint32_t second = work->second->start;
+    if (starts_idly(work->memory, work->first) && starts_idly(work->memory, work->second))
+        return;
     if ((first == WASM_NO_INDEX) != (second == WASM_NO_INDEX))
         report(work, VERDICT_DIFFERS, "start function", (byte_span){0}, "only one module has one");
     else if (first != WASM_NO_INDEX &&
@@ -405,6 +449,7 @@ correspondence compare_declarations(arena *memory, const wasm_module *first,
     pair_types(&work);
     compare_interfaces(&work);
     pair_globals(&work);
+    check_lone_globals(&work);
     work.match.comparable = same_spaces(&work);
     if (!work.match.comparable)
         report(&work, VERDICT_UNKNOWN, "memories, tables and tags", (byte_span){0},

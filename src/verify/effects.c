@@ -139,6 +139,8 @@ static void perform_event(checker *check, state *at) {
     unsigned changes = opcode_changes(event->opcode);
     if (event->opcode == OP_CALL)
         changes &= callee_changes(check, at, LEADER) | callee_changes(check, at, FOLLOWER);
+    changes |= racy_versions(check->model.module);
+    at->sides[LEADER].has_looped = at->sides[FOLLOWER].has_looped = false;
     for (uint32_t version = 0; version <= VARIABLE_WORLD; version++)
         if ((changes >> version & 1) != 0)
             set_both(at, version, term_fresh(check->terms, HANDLE_WIDTH));
@@ -171,14 +173,20 @@ static bool operands_agree(checker *check, state *at) {
     return true;
 }
 
+static const char *why_unsettled(const checker *check, const state *at) {
+    if (racy_versions(check->model.module) != 0 &&
+        (at->sides[LEADER].has_looped || at->sides[FOLLOWER].has_looped))
+        return "another thread may change shared memory during a loop that has no counterpart";
+    return has_pending_writes(at) ? "the stores may differ" : "the traps may differ";
+}
+
 bool meet(checker *check, state *at) {
     const action *steps[2] = {next_action(check, at, LEADER), next_action(check, at, FOLLOWER)};
     for (unsigned which = 0; which < 2; which++)
         if (steps[which]->kind == ACTION_TRAP)
             raise_trap(check, at, which, TERM_TRUE, (extent){0});
     if (!path_is_impossible(at->path) && !settle(check, at, EFFORT_NEED))
-        return give_up(check, at, check->unproved,
-                       has_pending_writes(at) ? "the stores may differ" : "the traps may differ");
+        return give_up(check, at, check->unproved, why_unsettled(check, at));
     if (path_is_impossible(at->path)) {
         state_free(check, at);
         return false;

@@ -5,7 +5,7 @@
 #include "verify/names.h"
 #include "wasm/evaluate.h"
 
-enum { COVER_SCAN_LIMIT = 8 };
+enum { COVER_SCAN_LIMIT = 8, MOST_OPERANDS = 4 };
 
 typedef struct {
     checker *check;
@@ -14,11 +14,17 @@ typedef struct {
     unsigned which;
     const action *step;
     const wasm_opcode_info *info;
-    term operands[3];
+    term operands[MOST_OPERANDS];
 } execution;
 
 static bool is_original(const checker *check, unsigned which) {
     return (which == LEADER) != check->swapped;
+}
+
+static void add_pending_trap(checker *check, side *trapping, term condition, extent reach) {
+    pending_trap *raised = ARENA_NEW(check->memory, pending_trap);
+    *raised = (pending_trap){trapping->traps, condition, reach};
+    trapping->traps = raised;
 }
 
 void raise_trap(checker *check, state *at, unsigned which, term condition, extent reach) {
@@ -29,26 +35,34 @@ void raise_trap(checker *check, state *at, unsigned which, term condition, exten
             path_assume_valid(&check->paths, at->path, term_not(check->terms, condition), reach);
         return;
     }
-    pending_trap *raised = ARENA_NEW(check->memory, pending_trap);
-    *raised = (pending_trap){at->sides[which].traps, condition, reach};
-    at->sides[which].traps = raised;
+    add_pending_trap(check, &at->sides[which], condition, reach);
 }
 
-/* This also gives up on runs that trap just before such an access, with no effect in between. */
+/* Other threads get a turn at each trip, and the versions show that only where both sides make the
+ * trip together. So after any other trip, nothing is known of a use of shared memory. A trap that
+ * the other side cannot share says so: the proof then goes on only if no run gets here. */
+static void doubt_shared_memory(checker *check, state *at, unsigned which, uint32_t memory) {
+    if (at->sides[which].has_looped && check->model.module->memories.items[memory].shared)
+        add_pending_trap(check, &at->sides[which], term_fresh(check->terms, 1), (extent){0});
+}
+
+/* This also gives up on runs that trap just before such an access, with no write in between. */
 static void assume_high_address(checker *check, state *at, unsigned which, extent reach) {
     uint64_t offset = next_action(check, at, which)->immediate.bits;
     if (!check->request->settings->low_memory_unused || !is_original(check, which) ||
         reach.memory != 0 || offset >= LOW_MEMORY_BYTES)
         return;
     term_table *terms = check->terms;
-    term holds = term_not(
-        terms, term_with_constant(terms, TERM_LT_U, reach.base, LOW_MEMORY_BYTES - offset));
-    at->path = path_assume(&check->paths, at->path, holds, FACT_SURVIVAL);
+    term is_low = term_with_constant(terms, TERM_LT_U, reach.base, LOW_MEMORY_BYTES - offset);
+    const pending_write *latest = at->sides[which].writes;
+    term excluded = latest == NULL ? is_low : term_and(terms, latest->happens, is_low);
+    at->path = path_assume(&check->paths, at->path, term_not(terms, excluded), FACT_SURVIVAL);
 }
 
 void raise_access(checker *check, state *at, unsigned which, extent reach) {
     if (reach.base == TERM_NONE)
         return;
+    doubt_shared_memory(check, at, which, reach.memory);
     assume_high_address(check, at, which, reach);
     if (storage_is_valid(&check->model, &check->paths, at->path, reach))
         return;
@@ -290,6 +304,9 @@ static term compute(execution *run) {
     case OP_F32_COPYSIGN:
     case OP_F64_COPYSIGN:
         return compute_sign(run);
+    case OP_MEMORY_SIZE:
+        doubt_shared_memory(run->check, run->at, run->which, immediate.index);
+        break;
     case OP_REF_NULL:
         return term_constant(terms, HANDLE_WIDTH, 0);
     case OP_REF_FUNC:
@@ -316,7 +333,7 @@ static term compute(execution *run) {
 static execution prepare(checker *check, state *at, unsigned which) {
     const action *step = next_action(check, at, which);
     execution run = {check, check->terms, at, which, step, wasm_opcode_describe(step->opcode), {0}};
-    if (step->pops > 3 || step->pushes > 1)
+    if (!opcode_is_wide(step->opcode) && (step->pops > 3 || step->pushes > 1))
         arena_fail(check->memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "an unmodelled instruction");
     for (unsigned index = 0; index < step->pops; index++)
         run.operands[index] = state_read(check, at, which, step->slot + index);
@@ -337,7 +354,10 @@ void execute_plain(checker *check, state *at, unsigned which) {
         results[0] = at->sides[which].values[step->operand];
     } else if (step->kind == ACTION_COMPUTE) {
         execution run = prepare(check, at, which);
-        results[0] = compute(&run);
+        if (opcode_is_wide(step->opcode))
+            term_wide_operation(check->terms, step->opcode, run.operands, results);
+        else
+            results[0] = compute(&run);
     } else if (step->kind == ACTION_DEFAULT) {
         term zero = term_constant(check->terms, type_width(step->types[0]), 0);
         results[0] = step->types[0] == TYPE_V128 ? make_vector(check->terms, zero, zero) : zero;

@@ -159,6 +159,13 @@ unsigned opcode_changes(uint32_t opcode) {
            (unsigned)world << VARIABLE_WORLD;
 }
 
+unsigned racy_versions(const wasm_module *module) {
+    for (uint32_t memory = 0; memory < module->memories.count; memory++)
+        if (module->memories.items[memory].shared)
+            return 1U << VARIABLE_MEMORY | 1U << VARIABLE_WORLD;
+    return 0;
+}
+
 /* Marks the blocks of a loop's span from which its head can be reached without leaving the span. */
 static bool *find_returning_blocks(arena *memory, const program *code, uint32_t head) {
     action *actions = code->actions.items;

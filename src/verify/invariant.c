@@ -88,16 +88,9 @@ static invariant *create_invariant(checker *check, const state *at, uint32_t loo
     return made;
 }
 
-static bool has_shared_memory(const wasm_module *module) {
-    bool shared = false;
-    for (uint32_t memory = 0; memory < module->memories.count; memory++)
-        shared |= module->memories.items[memory].shared;
-    return shared;
-}
-
 /* It saves a walk to start by assuming that what both sides assign does change. */
 static void make_first_guesses(checker *check, const state *at, invariant *known) {
-    bool shared = has_shared_memory(check->model.module);
+    unsigned racy = racy_versions(check->model.module);
     uint32_t head = known->loops[LEADER];
     bool is_small =
         check->programs[LEADER]->actions.items[head].loop_end - head <= SMALL_LOOP_ACTIONS;
@@ -106,10 +99,11 @@ static void make_first_guesses(checker *check, const state *at, invariant *known
         guess *about = &known->guesses[member];
         uint32_t variable = variable_of(check, member);
         term value = *value_of(check, at, member);
-        /* Another thread may write to a shared memory, or grow it, between any two trips. */
-        bool is_racy = shared && (variable == VARIABLE_MEMORY || variable == VARIABLE_WORLD);
         bool only_stores = !known->guesses[VARIABLE_WORLD].may_change || known->is_rich;
         bool is_version = variable <= VARIABLE_WORLD;
+        bool is_racy = is_version && (racy >> variable & 1) != 0;
+        /* These are never claimed to be fixed, since no walk would refute that. */
+        about->was_fixed = is_racy;
         if (is_racy ||
             (about->may_change &&
              (is_version ||
@@ -223,6 +217,7 @@ void head_enter(checker *check, state *at, uint32_t loop) {
     for (uint32_t member = 0; member < member_count(check); member++)
         *value_of(check, at, member) = head->widened[member];
     checker_spend(check, member_count(check) / 4);
+    at->sides[LEADER].has_looped = at->sides[FOLLOWER].has_looped = false;
     at->sides[FOLLOWER].released = true;
     at->head = head;
 }

@@ -4,7 +4,7 @@
 #include "verify/storage.h"
 #include "wasm/evaluate.h"
 
-enum { CALL_DEPTH_LIMIT = 100, PAGE_BYTES = 65536 };
+enum { CALL_DEPTH_LIMIT = 100 };
 
 typedef enum { GOES_ON, TRAPS, GIVES_UP } step_result;
 
@@ -21,7 +21,7 @@ typedef struct {
 uint64_t machine_sample(const machine_input *input, uint64_t salt) {
     uint64_t noise = hash_mix(hash_mix(hash_mix(0, input->seed), salt), salt);
     uint64_t more = hash_mix(noise, salt);
-    uint64_t room = input->memory_bytes < PAGE_BYTES ? PAGE_BYTES : input->memory_bytes;
+    uint64_t room = input->memory_bytes < 2 ? USUAL_MEMORY_BYTES : input->memory_bytes;
     uint64_t address = more % (room / 2) & ~(uint64_t)7;
     const uint64_t choices[] = {0,         0,          1,          more & 3,
                                 more & 15, more & 255, address,    address,
@@ -76,16 +76,21 @@ static void write_cells(interpreter *in, uint64_t key, uint32_t size, uint64_t v
 }
 
 static uint64_t size_of_memory(const interpreter *in, uint32_t memory) {
-    return memory == 0 ? in->input->memory_bytes
-                       : in->module->memories.items[memory].min * PAGE_BYTES;
+    const wasm_memory *limits = &in->module->memories.items[memory];
+    return memory == 0 ? in->input->memory_bytes : wasm_page_bytes(limits, limits->min);
 }
 
 static step_result check_bounds(const interpreter *in, uint32_t memory, uint64_t start,
                                 uint64_t length) {
     uint64_t size = size_of_memory(in, memory);
-    if (in->module->memories.items[memory].min > PAGE_BYTES)
+    if (size > LARGEST_MEMORY_BYTES)
         return GIVES_UP;
     return start <= size && length <= size - start ? GOES_ON : TRAPS;
+}
+
+static step_result count_pages(const interpreter *in, uint32_t memory, uint64_t *pages) {
+    *pages = size_of_memory(in, memory) >> in->module->memories.items[memory].page_bits;
+    return check_bounds(in, memory, 0, 0);
 }
 
 static step_result access_memory(interpreter *in, const action *step, uint64_t *values) {
@@ -139,6 +144,9 @@ static step_result move_bytes(interpreter *in, const action *step, const uint64_
         bounds = check_bounds(in, step->immediate.second, values[1], length);
     if (bounds != GOES_ON)
         return bounds;
+    in->run.touched_low_memory |=
+        length > 0 && (cell_key(step->immediate.index, values[0]) < LOW_MEMORY_BYTES ||
+                       (!fills && cell_key(step->immediate.second, values[1]) < LOW_MEMORY_BYTES));
     in->fuel -= (int64_t)length;
     for (uint64_t done = 0; done < length && in->fuel > 0; done++) {
         uint64_t byte = values[0] > values[1] ? length - 1 - done : done;
@@ -222,6 +230,30 @@ static step_result call_indirect(interpreter *in, const action *step, uint64_t *
     return call(in, function, values);
 }
 
+/* Shifts and adds, a bit at a time: slow, and unlike the model that it is a check on. */
+static uint64_t high_product(uint64_t left, uint64_t right) {
+    uint64_t high = 0;
+    for (unsigned bit = 0; bit < 64; bit++) {
+        bool carries = (right >> bit & 1) != 0 && __builtin_add_overflow(high, left, &high);
+        high = high >> 1 | (uint64_t)carries << 63;
+    }
+    return high;
+}
+
+static void compute_wide(wasm_opcode opcode, uint64_t *values) {
+    uint64_t left = values[0], right = values[1];
+    if (opcode == OP_I64_ADD128) {
+        values[1] += values[3] + __builtin_add_overflow(values[0], values[2], &values[0]);
+    } else if (opcode == OP_I64_SUB128) {
+        values[1] -= values[3] + __builtin_sub_overflow(values[0], values[2], &values[0]);
+    } else {
+        values[0] = left * right;
+        values[1] = high_product(left, right);
+        if (opcode == OP_I64_MUL_WIDE_S)
+            values[1] -= (left >> 63) * right + (right >> 63) * left;
+    }
+}
+
 static step_result run_instruction(interpreter *in, const action *step, uint64_t *values) {
     switch (step->opcode) {
     case OP_I32_CONST:
@@ -234,11 +266,11 @@ static step_result run_instruction(interpreter *in, const action *step, uint64_t
     case OP_GLOBAL_SET:
         return access_global(in, step, values);
     case OP_MEMORY_SIZE:
-        values[0] = size_of_memory(in, step->immediate.index) / PAGE_BYTES;
-        return GOES_ON;
+        return count_pages(in, step->immediate.index, values);
     case OP_MEMORY_GROW:
-        values[0] = values[0] == 0 ? size_of_memory(in, step->immediate.index) / PAGE_BYTES
-                                   : width_mask(type_width(step->types[0]));
+        if (values[0] == 0)
+            return count_pages(in, step->immediate.index, values);
+        values[0] = width_mask(type_width(step->types[0]));
         return GOES_ON;
     case OP_MEMORY_COPY:
     case OP_MEMORY_FILL:
@@ -254,6 +286,10 @@ static step_result run_instruction(interpreter *in, const action *step, uint64_t
     }
     if (wasm_opcode_describe(step->opcode)->access_size != 0)
         return access_memory(in, step, values);
+    if (opcode_is_wide(step->opcode)) {
+        compute_wide(step->opcode, values);
+        return GOES_ON;
+    }
     uint64_t result = 0;
     wasm_evaluation outcome = wasm_evaluate(step->opcode, values, &result);
     values[0] = result;

@@ -6,6 +6,9 @@
 
 #include "verify/prove.h"
 
+enum { USUAL_MEMORY_BYTES = 65536 };
+#define LARGEST_MEMORY_BYTES ((uint64_t)1 << 32)
+
 /* The state that both runs start from. Bytes are made up when they are first read. */
 typedef struct {
     uint64_t seed; /* 0 for a memory of zeros */

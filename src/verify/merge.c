@@ -343,6 +343,7 @@ static state *merge_two(checker *check, state *first, state *second, bool forced
     for (unsigned which = 0; which < 2; which++) {
         merged[which] = first->sides[which];
         merged[which].released |= second->sides[which].released;
+        merged[which].has_looped |= second->sides[which].has_looped;
         merged[which].traps = merge_traps(&join, which);
         merged[which].writes = merge_writes(&join, which);
     }

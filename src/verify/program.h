@@ -114,4 +114,7 @@ static inline bool commutes_but_for_nans(wasm_opcode opcode) {
  */
 unsigned opcode_changes(uint32_t opcode);
 
+/* The same mask for other threads, which may write to a shared memory and grow it. */
+unsigned racy_versions(const wasm_module *module);
+
 #endif

@@ -69,7 +69,9 @@ static void find_suspect(proof *work, checker *check) {
         condition = term_and(check->terms, condition, known->literal);
     term_model model = {0};
     if (check->model.module->memories.count > 0) {
-        term partial_page = term_extract(check->terms, storage_size(&check->model, 0), 0, 16);
+        uint64_t page = wasm_page_bytes(&check->model.module->memories.items[0], 1);
+        term partial_page =
+            term_with_constant(check->terms, TERM_AND, storage_size(&check->model, 0), page - 1);
         condition = term_and(check->terms, condition,
                              term_with_constant(check->terms, TERM_EQ, partial_page, 0));
     }

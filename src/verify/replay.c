@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TRIALS = 200, SUSPECT_TRIALS = 4, FUEL = 20000, SUSPECT_FUEL = 2000000, PAGE_BYTES = 65536 };
+enum { TRIALS = 200, SUSPECT_TRIALS = 4, FUEL = 20000, SUSPECT_FUEL = 2000000 };
 enum { MEMORY_LIMIT_BYTES = 512 << 20, DESCRIPTION_BYTES = 160 };
 
 typedef struct {
@@ -29,10 +29,11 @@ static uint64_t choose_memory_size(const wasm_module *module, uint64_t wanted_by
     if (module->memories.count == 0)
         return 0;
     const wasm_memory *limits = &module->memories.items[0];
-    uint64_t pages = wanted_bytes / PAGE_BYTES;
+    /* With pages of one byte, the number of pages must still fit an i32. */
+    uint64_t most = LARGEST_MEMORY_BYTES - (limits->page_bits == 0);
+    uint64_t pages = (wanted_bytes < most ? wanted_bytes : most) >> limits->page_bits;
     pages = pages < limits->min ? limits->min : pages;
-    pages = pages > limits->max ? limits->max : pages;
-    return (pages > PAGE_BYTES ? PAGE_BYTES : pages) * PAGE_BYTES;
+    return wasm_page_bytes(limits, pages > limits->max ? limits->max : pages);
 }
 
 static void adopt_cells(replay *work) {
@@ -54,7 +55,7 @@ static void make_input(replay *work, uint64_t seed, bool is_suspect) {
     work->input =
         (machine_input){.seed = seed,
                         .memory_bytes = choose_memory_size(
-                            module, is_suspect ? work->suspect->memory_bytes : PAGE_BYTES)};
+                            module, is_suspect ? work->suspect->memory_bytes : USUAL_MEMORY_BYTES)};
     type_list parameters = work->signature.parameters;
     uint64_t *arguments = ARENA_ARRAY(&work->scratch, uint64_t, parameters.count);
     for (uint32_t index = 0; index < parameters.count; index++) {

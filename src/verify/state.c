@@ -67,6 +67,7 @@ void states_free(checker *check, state_vector *finished) {
 }
 
 void state_move(state *at, unsigned which, uint32_t position) {
+    at->sides[which].has_looped |= position <= at->sides[which].position;
     at->sides[which].position = position;
     at->sides[which].released = false;
 }

@@ -4,7 +4,7 @@
 
 #include "verify/names.h"
 
-enum { LOOK_BACK_LIMIT = 2000, FRONTIER_LIMIT = 64, EXTENT_SCAN_LIMIT = 48, PAGE_BITS = 16 };
+enum { LOOK_BACK_LIMIT = 2000, FRONTIER_LIMIT = 64, EXTENT_SCAN_LIMIT = 48 };
 enum { SPLIT_LIMIT = 4 };
 
 /* Wide enough for a 32-bit address plus an offset. */
@@ -209,13 +209,15 @@ term storage_bytes_lemma(storage *model, term load) {
     return term_equal(terms, load, whole);
 }
 
-static uint64_t page_bytes(uint64_t pages) {
-    return pages > UINT64_MAX >> PAGE_BITS ? UINT64_MAX : pages << PAGE_BITS;
+static uint64_t least_size(const storage *model, uint32_t memory) {
+    const wasm_memory *limits = &model->module->memories.items[memory];
+    return wasm_page_bytes(limits, limits->min);
 }
 
 static uint64_t largest_size(const storage *model, uint32_t memory) {
     const wasm_memory *limits = &model->module->memories.items[memory];
-    return page_bytes(!limits->is64 && limits->max > 1 << PAGE_BITS ? 1 << PAGE_BITS : limits->max);
+    uint64_t declared = wasm_page_bytes(limits, limits->max);
+    return !limits->is64 && declared > UINT32_MAX ? (uint64_t)1 << 32 : declared;
 }
 
 term storage_size(storage *model, uint32_t memory) {
@@ -227,7 +229,7 @@ const fact *storage_assume_limits(storage *model, path_index *index, const fact 
     term_table *terms = model->terms;
     for (uint32_t memory = 0; memory < model->module->memories.count; memory++) {
         term size = storage_size(model, memory);
-        uint64_t least = page_bytes(model->module->memories.items[memory].min);
+        uint64_t least = least_size(model, memory);
         term too_small = term_with_constant(terms, TERM_LT_U, size, least);
         term most = term_constant(terms, term_width(terms, size), largest_size(model, memory));
         term too_large = term_binary(terms, TERM_LT_U, most, size);
@@ -291,7 +293,7 @@ bool storage_covers(storage *model, path_index *index, const fact *path, extent 
 }
 
 bool storage_is_valid(storage *model, path_index *index, const fact *path, extent wanted) {
-    uint64_t least = page_bytes(model->module->memories.items[wanted.memory].min);
+    uint64_t least = least_size(model, wanted.memory);
     if (wanted.end <= least && path_range(index, path, wanted.base).max <= least - wanted.end)
         return true;
     const fact *known = facts_about_base(model, index, path, wanted.base);

@@ -39,6 +39,17 @@ module starts "$memory (data (i32.const 8) \"hello\") (func unreachable) (start 
 expect 0 verify hello.wat split.wat
 expect 3 verify hello.wat jello.wat
 expect 3 verify hello.wat starts.wat
+module idles "$memory (data (i32.const 8) \"hello\") (func nop) (start 0)"
+expect 0 verify hello.wat idles.wat
+
+# Another thread may write while a loop polls, however soon the loop gives up.
+shared='(import "e" "m" (memory 1 1 shared))'
+module polls "$shared $header (local \$old i32) (local.set \$old (i32.load (i32.const 0))) (local.set 0 (i32.const 9))
+    (loop (drop (br_if 1 (i32.const 1) (i32.ne (i32.load (i32.const 0)) (local.get \$old))))
+        (br_if 0 (local.tee 0 (i32.sub (local.get 0) (i32.const 1))))) (i32.const 0))"
+module never_looks "$shared $header (i32.const 0))"
+expect 4 verify polls.wat never_looks.wat
+has stdout 'another thread may change shared memory'
 
 # Functions are paired through their callers when the numbering has changed.
 double='(func (param i32) (result i32) (loop (result i32) (i32.shl (local.get 0) (i32.const 1))))'

@@ -3,6 +3,7 @@
 #include "job/worker.h"
 #include "modules.h"
 #include "passes/pipeline.h"
+#include "solver/operation.h"
 #include "verify/modules.h"
 
 #include <stdio.h>
@@ -37,6 +38,8 @@ typedef struct {
 /* Runs `body` with $a counting up from 0 until it is $y. */
 #define COUNT(body) "(loop " body "(br_if 0 (i32.ne (local.tee $a " ADD(A, INT(1)) ")" Y ")))"
 
+#define THRICE(body) "(loop " body "(br_if 0 (i32.ne (local.tee $a " ADD(A, INT(1)) ")" INT(3) ")))"
+
 static const char usual[] =
     "(import \"env\" \"foo\" (func $foo (param i32) (result i32)))"
     "(import \"env\" \"two\" (func $two (param i32 i32) (result i32)))"
@@ -49,7 +52,11 @@ static const char with_tag[] = "(import \"env\" \"foo\" (func $foo (param i32) (
                                "(tag $e (param i32))";
 static const char aliases[] = "(import \"env\" \"g\" (global $g (mut i32)))"
                               "(import \"env\" \"h\" (global $h (mut i32)))";
-static const char shared[] = "(import \"env\" \"memory\" (memory 1 1 shared))";
+static const char shared[] =
+    "(import \"env\" \"memory\" (memory 1 2 shared))"
+    "(func $spin (loop (br_if 0 (i32.eqz (i32.load (i32.const 0))))))"
+    "(func $recur (if (i32.eqz (i32.load (i32.const 0))) (then (return_call $recur))))";
+static const char two_memories[] = "(memory 1) (memory $second 1)";
 
 #define EQUAL(title, ...) {.name = title, .expected = VERDICT_EQUAL, .first = __VA_ARGS__}
 #define DIFFERS(title, ...) {.name = title, .expected = VERDICT_DIFFERS, .first = __VA_ARGS__}
@@ -120,6 +127,30 @@ static const pair_case cases[] = {
         SET(a, LOAD(INT(0))) "(loop (br_if 0 (i32.eqz " A ")))" X, shared),
     UNKNOWN("a load forwarded past a fence",
         LOAD(INT(0)) "(atomic.fence)" LOAD(INT(0)) "i32.sub", "(atomic.fence)" INT(0), shared),
+    UNKNOWN("a shared load moved over a call that spins",
+        "(call $spin)" LOAD(INT(0)), LOAD(INT(0)) "(call $spin)", shared),
+    UNKNOWN("a shared load moved over a call that waits by recursion",
+        "(call $recur)" LOAD(INT(0)), LOAD(INT(0)) "(call $recur)", shared),
+    UNKNOWN("the size of a shared memory moved over a call that spins",
+        "(call $spin) (memory.size)", "(memory.size) (call $spin)", shared),
+    UNKNOWN("a shared load that leaves a loop of three trips",
+        THRICE(SET(b, ADD(B, LOAD(INT(0))))) B, "(i32.mul " LOAD(INT(0)) INT(3) ")", shared),
+    UNKNOWN("a shared load forwarded past a loop that only counts",
+        LOAD(INT(0)) THRICE("") LOAD(INT(0)) "i32.sub", INT(0), shared),
+    UNKNOWN("a shared store that leaves a loop of three trips",
+        THRICE(STORE(INT(0), INT(1))) X, STORE(INT(0), INT(1)) X, shared),
+    UNKNOWN("the size of a shared memory that leaves a loop of three trips",
+        THRICE(SET(b, ADD(B, "(memory.size)"))) B, "(i32.mul (memory.size)" INT(3) ")", shared),
+    UNKNOWN("a shared load that leaves its loop on the first trip alone",
+        "(loop " SET(b, ADD(B, LOAD(INT(0)))) "(br_if 0 (local.tee $x " ADD(X, INT(-1)) ")))" B,
+        SET(b, LOAD(INT(0))) "(if (local.tee $x " ADD(X, INT(-1)) ") (then " SET(b, ADD(B, B))
+            "(if (local.tee $x " ADD(X, INT(-1)) ") (then (loop " SET(b, ADD(B, LOAD(INT(0))))
+            "(br_if 0 (local.tee $x " ADD(X, INT(-1)) ")))))))" B, shared),
+    EQUAL("a shared load that stays in its loop",
+        COUNT(SET(b, ADD(B, "(i32.mul " LOAD(X) INT(2) ")"))) LOAD(Z) B "i32.add",
+        COUNT(SET(b, ADD(B, "(i32.shl " LOAD(X) INT(1) ")"))) LOAD(Z) B "i32.add", shared),
+    EQUAL("a loop that only counts, beside shared memory",
+        STORE(X, Y) THRICE("") A, STORE(X, Y) INT(3), shared),
 
     /* Loops. */
     EQUAL("another counter",
@@ -245,6 +276,30 @@ START_TEST(assumptions_apply_to_the_first_module_only) {
 }
 END_TEST
 
+static verdict compare_without_low_memory(const char *declarations, const char *first,
+                                          const char *second) {
+    settings chosen = settings_default();
+    chosen.low_memory_unused = true;
+    return compare(module_with(declarations, first), module_with(declarations, second), &chosen);
+}
+
+START_TEST(unused_low_memory_excuses_no_more_than_it_says) {
+    ck_assert_int_ne(compare_without_low_memory(two_memories,
+                                                "(i32.load $second " ADD(X, INT(8)) ")",
+                                                "(i32.load $second offset=8 " X ")"),
+                     VERDICT_EQUAL);
+    /* The division traps, so the write and the access after it never happen. */
+    ck_assert_int_ne(
+        compare_without_low_memory(NULL, "(drop (i32.div_u " Y X ")) (global.set $g " Y ")" LOAD(X),
+                                   "(global.set $g " Y ")" LOAD(X)),
+        VERDICT_EQUAL);
+    /* They differ only in runs that fill low memory. */
+    ck_assert_int_ne(compare_without_low_memory(NULL, "(memory.fill " INT(0) X INT(4) ")" INT(1),
+                                                "(memory.fill " INT(0) X INT(4) ")" INT(2)),
+                     VERDICT_DIFFERS);
+}
+END_TEST
+
 /* Claims of $a, at every offset, that it stays below 8. */
 static hint_vector suggest_small_counter(arena *memory, function_source source) {
     hint_vector hints = {0};
@@ -262,6 +317,35 @@ START_TEST(a_hint_is_used_only_if_it_is_proved) {
                              module_with(NULL, COUNT(EFFECT(A)) X), &chosen),
                      VERDICT_DIFFERS);
     suggest = suggest_invariants;
+}
+END_TEST
+
+static unsigned __int128 wide_result(wasm_opcode opcode, const uint64_t operands[4]) {
+    unsigned __int128 left = (unsigned __int128)operands[1] << 64 | operands[0];
+    unsigned __int128 right = (unsigned __int128)operands[3] << 64 | operands[2];
+    if (opcode == OP_I64_MUL_WIDE_S)
+        return (unsigned __int128)((__int128)(int64_t)operands[0] * (int64_t)operands[1]);
+    if (opcode == OP_I64_MUL_WIDE_U)
+        return (unsigned __int128)operands[0] * operands[1];
+    return opcode == OP_I64_ADD128 ? left + right : left - right;
+}
+
+START_TEST(wide_arithmetic_is_modelled_exactly) {
+    term_table *terms = term_table_create(test_arena());
+    test_random random = {1};
+    for (unsigned trial = 0; trial < 8000; trial++) {
+        wasm_opcode opcode = OP_I64_ADD128 + trial % 4;
+        uint64_t numbers[4];
+        term operands[4], results[2];
+        for (unsigned index = 0; index < 4; index++) {
+            numbers[index] = random_edgy(&random);
+            operands[index] = term_constant(terms, 64, numbers[index]);
+        }
+        term_wide_operation(terms, opcode, operands, results);
+        unsigned __int128 expected = wide_result(opcode, numbers);
+        ck_assert_uint_eq(results[0], term_constant(terms, 64, (uint64_t)expected));
+        ck_assert_uint_eq(results[1], term_constant(terms, 64, (uint64_t)(expected >> 64)));
+    }
 }
 END_TEST
 
@@ -330,6 +414,8 @@ Suite *test_suite(void) {
     Suite *suite = test_suite_of(
         "verify",
         (const TTest *const[]){assumptions_apply_to_the_first_module_only,
+                               unused_low_memory_excuses_no_more_than_it_says,
+                               wide_arithmetic_is_modelled_exactly,
                                a_hint_is_used_only_if_it_is_proved, prove_discards_a_wrong_rewrite,
                                prove_undoes_a_wrong_step_and_keeps_the_others, NULL});
     TCase *pairs = tcase_create("pairs");

@@ -244,8 +244,6 @@ static int run(invocation *call) {
     command_parse(call, &chosen, 2, 2);
     const wasm_module *first = command_read_module(call, call->operands.items[0]);
     const wasm_module *second = command_read_module(call, call->operands.items[1]);
-    if (wasm_has_byte_pages(first) || wasm_has_byte_pages(second))
-        command_fail(call, EXIT_UNKNOWN, "unknown: the checker does not model pages of one byte");
     verification *work = verification_start(call->memory, first, second, &call->settings);
     work->suggest = suggest_invariants;
     uint32_t threads =
