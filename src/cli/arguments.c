@@ -2,6 +2,7 @@
  * any order; a value follows "=" or is the next argument; "--" ends the options. */
 #include "cli/command.h"
 
+#include "cli/advice.h"
 #include "cli/help.h"
 #include "solver/solver.h"
 
@@ -12,13 +13,7 @@ enum { NAME_LIMIT = 64 };
 
 bool command_takes_setting(const command *described, const char *name) {
     const char *list = described->settings != NULL ? described->settings : "";
-    while (*list != '\0') {
-        size_t length = strcspn(list, " ");
-        if (*list == '*' || (length == strlen(name) && strncmp(list, name, length) == 0))
-            return true;
-        list += length + strspn(list + length, " ");
-    }
-    return false;
+    return strcmp(list, "*") == 0 || words_include(list, name);
 }
 
 const option_row *command_option(const command *described, size_t index) {
@@ -47,6 +42,23 @@ static option_target find_target(invocation *call, void *record, const char *wor
     return (option_target){NULL, NULL};
 }
 
+/* These slips are valid usage, and would quietly write a file that nobody wanted. */
+static void warn_of_slips(const invocation *call, option_target target, const char *word,
+                          const char *value) {
+    const option_row *row = target.row;
+    if (value == NULL || row->kind != OPTION_KIND_text || strncmp(row->value_name, "FILE", 4) != 0)
+        return;
+    const char *earlier = *(const option_text *)((const char *)target.record + row->offset);
+    const char *advice = value == word + 2 ? advice_for_joined_value(call, word) : "";
+    if (advice[0] != '\0')
+        command_warn("%s names the file '%s'%s", word, value, advice);
+    else if (value[0] == '-' && value[1] != '\0' && strchr(word, '=') == NULL)
+        command_warn("--%s takes '%s' as the name of a file, not as an option", row->name, value);
+    if (earlier != NULL && strcmp(earlier, value) != 0)
+        command_warn("--%s is given twice: '%s' is used, and '%s' is not", row->name, value,
+                     earlier);
+}
+
 /* Returns how many arguments the option took. */
 static size_t parse_option(invocation *call, void *record, char **arguments) {
     const char *word = arguments[0];
@@ -57,11 +69,13 @@ static size_t parse_option(invocation *call, void *record, char **arguments) {
     option_target target = find_target(call, record, option);
     const char *rest = word + strlen(option);
     if (target.row == NULL || (*rest != '\0' && *rest != '=' && !option_needs_value(target.row)))
-        command_fail(call, EXIT_BAD_USAGE, "unknown option %s", word);
+        command_fail(call, EXIT_BAD_USAGE, "unknown option %s%s", word,
+                     advice_for_option(call, word));
     const char *value = *rest == '\0' ? NULL : rest + (*rest == '=');
     bool takes_next = value == NULL && option_needs_value(target.row) && arguments[1] != NULL;
-    const char *wanted =
-        option_assign(target.row, target.record, takes_next ? arguments[1] : value);
+    value = takes_next ? arguments[1] : value;
+    warn_of_slips(call, target, word, value);
+    const char *wanted = option_assign(target.row, target.record, value);
     if (wanted != NULL)
         command_fail(call, EXIT_BAD_USAGE, "%s takes %s", option, wanted);
     return takes_next ? 2 : 1;
@@ -72,17 +86,17 @@ static bool parse_special(invocation *call, const char *word) {
     bool wants_all = strcmp(word, "--help-all") == 0;
     if (wants_all || strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0) {
         help_print(call->command, wants_all);
-        exit(EXIT_DONE);
+        exit(command_finish(call, EXIT_DONE));
     }
     if (strcmp(word, "--version") == 0) {
         /* Programs that call wasm-opt read the third word. */
         (void)printf("wasm-superopt version %s (Z3 %s)\n", WASM_SUPEROPT_VERSION, solver_version());
-        exit(EXIT_DONE);
+        exit(command_finish(call, EXIT_DONE));
     }
     if (word[1] == 'O' && command_takes_setting(call->command, "-O")) {
         if (!settings_set_level(&call->settings, word))
-            command_fail(call, EXIT_BAD_USAGE,
-                         "unknown level %s: there are -O0, -O1, -O2, -O3, -Os and -Oz", word);
+            command_fail(call, EXIT_BAD_USAGE, "unknown level %s%s", word,
+                         advice_for_level(call, word));
         return true;
     }
     return command_takes_setting(call->command, "features") &&
@@ -104,9 +118,11 @@ void command_parse(invocation *call, void *record, uint32_t least, uint32_t most
     }
     const char *complaint = settings_check(&call->settings);
     if (complaint != NULL)
-        command_fail(call, EXIT_BAD_USAGE, "%s", complaint);
+        command_fail(call, EXIT_BAD_USAGE, "%s%s", complaint,
+                     advice_for_passes(call->memory, call->settings.skip_pass));
     if (call->operands.count < least)
         command_fail(call, EXIT_BAD_USAGE, "expected %s", call->command->usage);
     if (call->operands.count > most)
-        command_fail(call, EXIT_BAD_USAGE, "unexpected argument %s", call->operands.items[most]);
+        command_fail(call, EXIT_BAD_USAGE, "unexpected argument %s%s", call->operands.items[most],
+                     advice_for_extra_operand(call));
 }

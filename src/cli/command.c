@@ -1,12 +1,21 @@
 /* Messages and files for commands. */
 #include "cli/command.h"
 
+#include "cli/progress.h"
 #include "cli/system/wabt.h"
 #include "wasm/validate.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+
+const command *command_find(const char *name) {
+    for (const command *const *each = subcommands; name != NULL && *each != NULL; each++)
+        if (strcmp((*each)->name, name) == 0)
+            return *each;
+    return NULL;
+}
 
 __attribute__((format(printf, 2, 0))) static void
 print_message(const char *kind, const char *format, va_list values) {
@@ -14,6 +23,7 @@ print_message(const char *kind, const char *format, va_list values) {
     /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): the callers start it */
     (void)vsnprintf(message, sizeof message, format, values);
     (void)fflush(stdout);
+    progress_clear();
     (void)fprintf(stderr, "wasm-superopt: %s", kind);
     terminal_print_text(stderr, message);
     (void)fputc('\n', stderr);
@@ -38,7 +48,23 @@ void command_warn(const char *format, ...) {
     va_end(values);
 }
 
+void command_fail_to_write(const invocation *call, const char *path, int error) {
+    command_fail(call, EXIT_BAD_INPUT, "%s: cannot write: %s",
+                 path_is_standard_stream(path) ? "standard output" : path, strerror(error));
+}
+
+int command_finish(const invocation *call, int status) {
+    if (fflush(stdout) != 0)
+        command_fail_to_write(call, "-", errno);
+    if (ferror(stdout))
+        command_fail_to_write(call, "-", EIO);
+    return status;
+}
+
 static byte_span read_named(invocation *call, const char *path) {
+    if (path_is_standard_stream(path) && call->has_read_standard_input)
+        command_fail(call, EXIT_BAD_USAGE, "only one input can be -, which is standard input");
+    call->has_read_standard_input |= path_is_standard_stream(path);
     call->file = path_is_standard_stream(path) ? "standard input" : path;
     return file_read(call->memory, path);
 }
@@ -61,9 +87,13 @@ wasm_module *command_read_module(invocation *call, const char *path) {
     return module;
 }
 
+void command_write_files(invocation *call, const output_file *files, uint32_t count) {
+    uint32_t culprit = 0;
+    int error = output_write_all(call->memory, files, count, &culprit);
+    if (error != 0)
+        command_fail_to_write(call, files[culprit].path, error);
+}
+
 void command_write_file(invocation *call, const char *path, byte_span bytes) {
-    const char *read_last = call->file;
-    call->file = path_is_standard_stream(path) ? "standard output" : path;
-    file_write(call->memory, path, bytes);
-    call->file = read_last;
+    command_write_files(call, &(output_file){path, bytes}, 1);
 }

@@ -21,6 +21,7 @@
 #define CLI_COMMAND_H
 
 #include "cli/system/files.h"
+#include "cli/system/output.h"
 #include "cli/system/terminal.h"
 #include "job/options.h"
 #include "wasm/module.h"
@@ -49,10 +50,13 @@ struct invocation {
     /* A failure in this arena prints "FILE: at byte N: CAUSE" and exits with EXIT_BAD_INPUT. */
     arena *memory;
     const char *file; /* the FILE of that message: the one last read, or NULL */
+    bool has_read_standard_input;
 };
 
 /* The subcommands, ending in NULL. */
 extern const command *const subcommands[];
+/* NULL if there is none of that name. */
+const command *command_find(const char *name);
 
 /* Fills `record` (the struct that the command's rows describe), call->settings and call->operands,
  * of which there must be from `least` to `most`. Exits on --help and on bad usage. */
@@ -66,6 +70,9 @@ const option_row *command_option(const command *described, size_t index);
 __attribute__((format(printf, 3, 4))) _Noreturn void
 command_fail(const invocation *call, int status, const char *format, ...);
 __attribute__((format(printf, 1, 2))) void command_warn(const char *format, ...);
+_Noreturn void command_fail_to_write(const invocation *call, const char *path, int error);
+/* Returns `status`, unless something that was printed on standard output did not arrive. */
+int command_finish(const invocation *call, int status);
 
 /* These take "-" for standard input or output, set call->file, and exit on failure. */
 byte_span command_read_file(invocation *call, const char *path); /* text, as UTF-8 */
@@ -73,7 +80,8 @@ byte_span command_read_file(invocation *call, const char *path); /* text, as UTF
 byte_span command_read_binary(invocation *call, const char *path);
 /* The same, read and validated. */
 wasm_module *command_read_module(invocation *call, const char *path);
-/* Replaces the file whole or not at all. */
+/* Replaces them all, or none. file_uses_check, of cli/file_uses.h, comes before the work. */
+void command_write_files(invocation *call, const output_file *files, uint32_t count);
 void command_write_file(invocation *call, const char *path, byte_span bytes);
 
 #endif

@@ -1,17 +1,8 @@
 /* Picks the command, and turns a failure into a message and an exit status. */
-#include "cli/command.h"
+#include "cli/advice.h"
 #include "cli/optimize.h"
 
-#include <errno.h>
 #include <signal.h>
-#include <string.h>
-
-static const command *find_command(const char *name) {
-    for (const command *const *each = subcommands; name != NULL && *each != NULL; each++)
-        if (strcmp((*each)->name, name) == 0)
-            return *each;
-    return &command_optimize;
-}
 
 static _Noreturn void report_failure(const invocation *call) {
     const failure *cause = call->memory->failure;
@@ -27,10 +18,9 @@ static _Noreturn void report_failure(const invocation *call) {
 static int run(invocation *call) {
     if (setjmp(call->memory->failure->jump) != 0)
         report_failure(call);
-    int status = call->command->run(call);
-    if (fflush(stdout) != 0)
-        command_fail(call, EXIT_BAD_INPUT, "standard output: cannot write: %s", strerror(errno));
-    return status;
+    if (call->command == &command_optimize)
+        advice_check_command(call);
+    return command_finish(call, call->command->run(call));
 }
 
 int main(int count, char **arguments) {
@@ -38,9 +28,9 @@ int main(int count, char **arguments) {
     (void)signal(SIGXFSZ, SIG_IGN);
     failure cause;
     arena memory = {.failure = &cause};
-    const command *chosen = find_command(count > 1 ? arguments[1] : NULL);
-    invocation call = {.command = chosen,
-                       .arguments = arguments + (chosen == &command_optimize ? count > 0 : 2),
+    const command *chosen = command_find(count > 1 ? arguments[1] : NULL);
+    invocation call = {.command = chosen != NULL ? chosen : &command_optimize,
+                       .arguments = arguments + (chosen == NULL ? count > 0 : 2),
                        .settings = settings_default(),
                        .memory = &memory};
     int status = run(&call);

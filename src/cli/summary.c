@@ -1,4 +1,4 @@
-/* Prints progress and statistics, the latter from the counter table. */
+/* Prints the summary and the statistics, the latter from the counter table. */
 #include "cli/summary.h"
 
 #include "cli/system/terminal.h"
@@ -8,19 +8,7 @@
 #include <inttypes.h>
 #include <jansson.h>
 
-enum { STATISTICS_FORMAT = 1, BAR_WIDTH = 30 };
-
-void progress_show(void *state, uint64_t done, uint64_t total) {
-    (void)state;
-    static const char bar[BAR_WIDTH + 1] = "==============================";
-    int percent = total == 0 ? 100 : (int)(100 * done / total);
-    (void)fprintf(stderr, "\roptimizing [%-*.*s] %3d%%", BAR_WIDTH, percent * BAR_WIDTH / 100, bar,
-                  percent);
-}
-
-void progress_clear(void) {
-    (void)fprintf(stderr, "\r%*s\r", BAR_WIDTH + 18, "");
-}
+enum { STATISTICS_FORMAT = 1 };
 
 double percent_change(uint64_t before, uint64_t after) {
     return before == 0 ? 0 : 100 * ((double)after - (double)before) / (double)before;
@@ -30,6 +18,19 @@ static double lifted_share(const counters *counted) {
     return counted->body_bytes == 0
                ? 1
                : (double)counted->body_bytes_lifted / (double)counted->body_bytes;
+}
+
+/* Rounding must not make some code look like none. */
+static void print_share(FILE *stream, uint64_t bytes, uint64_t all, const char *fate,
+                        uint64_t over_budget) {
+    if (bytes == 0)
+        return;
+    double percent = 100 * (double)bytes / (double)all;
+    (void)fprintf(stream, ", %s%.1f%% of the code %s", percent < 0.1 ? "under " : "",
+                  percent < 0.1 ? 0.1 : percent, fate);
+    if (over_budget != 0)
+        (void)fprintf(stream, " (%" PRIu64 " function%s over budget)", over_budget,
+                      over_budget == 1 ? "" : "s");
 }
 
 void print_summary(FILE *stream, const finished_run *run) {
@@ -44,6 +45,10 @@ void print_summary(FILE *stream, const finished_run *run) {
                   counted->functions_changed, counted->functions);
     if (run->settings->prove)
         (void)fprintf(stream, " and proved, %" PRIu64 " given up", counted->unproved);
+    print_share(stream, counted->body_bytes - counted->body_bytes_lifted, counted->body_bytes,
+                "passed over", counted->functions_over_budget);
+    print_share(stream, counted->body_bytes_fallen_back, counted->body_bytes, "only at -O1",
+                counted->functions_fallen_back);
     (void)fprintf(stream, ", %.2f s\n", run->seconds);
 }
 

@@ -1,4 +1,4 @@
-/* What a run tells the user: progress, the closing line and --stats. */
+/* What a run tells the user: the closing line and --stats. */
 #ifndef CLI_SUMMARY_H
 #define CLI_SUMMARY_H
 
@@ -13,10 +13,6 @@ typedef struct {
     const job_result *result;
     double seconds;
 } finished_run;
-
-/* A job's progress function, for a terminal on standard error. It needs no state. */
-void progress_show(void *state, uint64_t done, uint64_t total);
-void progress_clear(void);
 
 void print_summary(FILE *stream, const finished_run *run);
 void print_statistics(FILE *stream, const finished_run *run);

@@ -44,6 +44,16 @@ static const char *after_prefix(const char *text, const char *prefix) {
     return strncmp(text, prefix, strlen(prefix)) == 0 ? text + strlen(prefix) : NULL;
 }
 
+bool words_include(const char *list, const char *word) {
+    while (*list != '\0') {
+        size_t length = strcspn(list, " ");
+        if (length == strlen(word) && strncmp(list, word, length) == 0)
+            return true;
+        list += length + strspn(list + length, " ");
+    }
+    return false;
+}
+
 const option_row *option_find(const option_row *rows, const char *name) {
     for (const option_row *row = rows; row != NULL && row->name != NULL; row++)
         if (strcmp(row->name, name) == 0)

@@ -57,6 +57,9 @@ typedef struct {
 /* The rows of support/options.def, whose fields are in `settings`. */
 extern const option_row setting_rows[];
 
+/* Whether a list with spaces between its words has this one. */
+bool words_include(const char *list, const char *word);
+
 const option_row *option_find(const option_row *rows, const char *name);
 bool option_needs_value(const option_row *row);
 

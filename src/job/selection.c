@@ -1,6 +1,9 @@
 /* Matches functions against --only. */
 #include "job/selection.h"
 
+#include "wasm/component.h"
+#include "wasm/identify.h"
+
 #include <regex.h>
 #include <stdio.h>
 #include <string.h>
@@ -64,4 +67,30 @@ const bool *select_functions(arena *memory, const wasm_module *module, const cha
     }
     regfree(&compiled);
     return selected;
+}
+
+typedef struct {
+    arena *memory;
+    const char *pattern;
+    bool has_match;
+} match_search;
+
+static byte_span search_module(void *context, byte_span bytes) {
+    match_search *search = context;
+    const wasm_module *module = wasm_read_module(search->memory, bytes);
+    const bool *selected = select_functions(search->memory, module, search->pattern);
+    for (uint32_t index = 0; index < module->functions.count; index++)
+        search->has_match |= selected[index];
+    return bytes;
+}
+
+bool selection_matches_any(arena *memory, byte_span file, const char *pattern) {
+    arena_mark mark = arena_position(memory);
+    match_search search = {memory, pattern, false};
+    if (wasm_is_component(file))
+        wasm_rewrite_component(memory, file, search_module, &search);
+    else
+        search_module(&search, file);
+    arena_rewind(memory, mark);
+    return search.has_match;
 }

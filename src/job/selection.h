@@ -11,6 +11,9 @@ const byte_span *function_names(arena *memory, const wasm_module *module);
  * matches the POSIX extended regular expression. NULL matches all. */
 const bool *select_functions(arena *memory, const wasm_module *module, const char *pattern);
 
+/* Whether the pattern selects any function of a valid module or component. */
+bool selection_matches_any(arena *memory, byte_span file, const char *pattern);
+
 bool selection_pattern_is_valid(const char *pattern);
 
 #endif

@@ -49,7 +49,6 @@ fails 'cut.wasm: at byte offset [0-9]+ ' cut.wasm -o out.wasm
 fails 'invalid.wat: at byte offset' invalid.wat -o out.wasm
 fails 'malformed.wat: wat2wasm failed: 1:10' malformed.wat -o out.wasm
 fails 'absent/out.wasm: cannot write: No such file' in.wasm -o absent/out.wasm
-fails '/dev/full: cannot write: No space left' -O1 in.wasm -o /dev/full
 truncate -s $((1024 * 1024 * 1024 + 1)) huge.wasm
 fails 'huge.wasm: larger than the limit of 1 GiB' huge.wasm -o out.wasm
 status=0

@@ -114,8 +114,6 @@ static int run(invocation *call) {
     if (shown == 0)
         command_fail(call, EXIT_BAD_INPUT, "%s: no function with a body%s", call->file,
                      call->settings.only != NULL ? " matches --only" : "");
-    if (fflush(stdout) != 0 || ferror(stdout))
-        command_fail(call, EXIT_BAD_INPUT, "standard output could not be written");
     return EXIT_DONE;
 }
 

@@ -1,8 +1,10 @@
 /* wasm-superopt instrument: a copy of a module that counts what it runs, for --profile. */
-#include "cli/command.h"
+#include "cli/file_uses.h"
 
 #include "profile/instrument.h"
 #include "wasm/validate.h"
+
+#include <unistd.h>
 
 typedef struct {
     option_text output;
@@ -21,6 +23,11 @@ static int run(invocation *call) {
     command_parse(call, &chosen, 1, 1);
     if (chosen.output == NULL)
         command_fail(call, EXIT_BAD_USAGE, "name the output with -o FILE");
+    if (path_is_standard_stream(chosen.output) && isatty(STDOUT_FILENO))
+        command_fail(call, EXIT_BAD_USAGE, "standard output is a terminal: redirect it");
+    file_uses uses = {.call = call};
+    file_uses_write(&uses, CONTENT_MODULE, "-o", chosen.output);
+    file_uses_check(&uses);
     const wasm_module *module = command_read_module(call, call->operands.items[0]);
     byte_span output =
         profile_instrument(call->memory, module, path_last_part(call->file), chosen.wasi);

@@ -1,6 +1,9 @@
 /* `wasm-superopt rules`: proves rewrite rules, infers their preconditions, and mines new ones. */
+#include "cli/advice.h"
 #include "cli/cache_place.h"
+#include "cli/file_uses.h"
 #include "job/job.h"
+#include "job/selection.h"
 #include "rules/infer/infer.h"
 #include "rules/mine/mine.h"
 #include "rules/parse.h"
@@ -144,6 +147,10 @@ static byte_vector infer_rule(invocation *call, const rule *subject, verdicts *c
 
 /* What it prints is a rule file too. The file of --output lacks only the partial preconditions. */
 static int infer(invocation *call, const choices *chosen) {
+    file_uses uses = {.call = call};
+    file_uses_write(&uses, CONTENT_RULES, "-o", chosen->output);
+    file_uses_check(&uses);
+    bool writes_file = chosen->output != NULL && !file_uses_take_standard_output(&uses);
     rule_list *files = ARENA_ARRAY(call->memory, rule_list, call->operands.count);
     for (uint32_t i = 0; i < call->operands.count; i++)
         files[i] = read_rules(call, call->operands.items[i]);
@@ -158,7 +165,7 @@ static int infer(invocation *call, const choices *chosen) {
             bytes_append(call->memory, &file, text.items, text.count);
         }
     }
-    if (chosen->output != NULL && strcmp(chosen->output, "-") != 0)
+    if (writes_file)
         command_write_file(call, chosen->output, (byte_span){file.items, file.count});
     return status_of(&counts);
 }
@@ -178,6 +185,7 @@ static void collect(invocation *call, const choices *chosen, synth_observer obse
         .settings = &call->settings, .rules_name = chosen->rules, .observer = observer};
     if (chosen->rules != NULL)
         request.rules = command_read_file(call, chosen->rules);
+    bool has_match = call->settings.only == NULL;
     for (uint32_t i = 0; i < call->operands.count; i++) {
         arena_mark mark = arena_position(call->memory);
         profile_file counts = {0};
@@ -187,12 +195,15 @@ static void collect(invocation *call, const choices *chosen, synth_observer obse
         }
         request.profiles = &counts;
         request.profile_count = counts.name != NULL;
-        const job_result *result =
-            job_run(call->memory, &request, command_read_binary(call, call->operands.items[i]));
+        byte_span input = command_read_binary(call, call->operands.items[i]);
+        const job_result *result = job_run(call->memory, &request, input);
+        has_match = has_match || selection_matches_any(call->memory, input, call->settings.only);
         for (uint32_t k = 0; k < result->warnings.count; k++)
             command_warn("%s", result->warnings.items[k]);
         arena_rewind(call->memory, mark);
     }
+    if (!has_match)
+        command_warn("%s", advice_for_unmatched_only(call));
     call->file = NULL;
 }
 
@@ -201,20 +212,34 @@ static void print_nothing(void *state, const byte_vector *text) {
     (void)text;
 }
 
+static file_uses list_mining_files(invocation *call, const choices *chosen) {
+    file_uses uses = {.call = call};
+    for (uint32_t i = 0; i < call->operands.count; i++)
+        file_uses_read(&uses, CONTENT_MODULE, call->operands.items[i]);
+    for (uint32_t i = 0; i < chosen->profiles.count; i++)
+        file_uses_read(&uses, CONTENT_PROFILE, chosen->profiles.items[i]);
+    file_uses_read(&uses, CONTENT_RULES, chosen->rules);
+    file_uses_cache(&uses);
+    file_uses_write(&uses, CONTENT_MINED_RULES, "-o", chosen->output);
+    return uses;
+}
+
 static int mine(invocation *call, const choices *chosen) {
-    bool file_is_output = chosen->output != NULL && strcmp(chosen->output, "-") == 0;
+    choose_cache_place(call);
+    file_uses uses = list_mining_files(call, chosen);
+    bool file_is_output = file_uses_take_standard_output(&uses);
     const mining_request request = {.rank = choose_rank(call, chosen),
                                     .top = chosen->top,
                                     .effort = call->settings.effort,
                                     .print = file_is_output ? print_nothing : print_text};
     if (call->settings.level <= LEVEL_1)
-        command_fail(call, EXIT_BAD_USAGE, "mining needs synthesis, which -O%s leaves out",
+        command_fail(call, EXIT_BAD_USAGE, "mining needs synthesis, which %s leaves out",
                      settings_level_name(&call->settings));
     if (chosen->profiles.count != 0 && chosen->profiles.count != call->operands.count)
         command_fail(call, EXIT_BAD_USAGE, "give one --profile for each module, or none");
     if (chosen->profiles.count == 0 && request.rank == RANK_BY_PROFILE)
         command_fail(call, EXIT_BAD_USAGE, "--rank profile needs a --profile for each module");
-    choose_cache_place(call);
+    file_uses_check(&uses);
     find_collector collector;
     collect(call, chosen, collector_open(&collector));
     byte_vector file = rules_mine(call->memory, &collector, &request);
@@ -260,7 +285,9 @@ static int run(invocation *call) {
     const char *name = call->operands.items[0];
     call->operands.items++;
     call->operands.count--;
+    word_list names = {0};
     for (size_t i = 0; i < ARRAY_LENGTH(actions); i++) {
+        VECTOR_PUSH(call->memory, &names, actions[i].name);
         if (strcmp(name, actions[i].name) != 0)
             continue;
         if (actions[i].needs != NULL && call->operands.count == 0)
@@ -268,7 +295,8 @@ static int run(invocation *call) {
         refuse_foreign_options(call, name, &chosen);
         return actions[i].run(call, &chosen);
     }
-    command_fail(call, EXIT_BAD_USAGE, "rules takes check, infer or mine, not '%s'", name);
+    command_fail(call, EXIT_BAD_USAGE, "rules takes check, infer or mine, not '%s'%s", name,
+                 advice_nearest(call->memory, name, names));
 }
 
 const command command_rules = {

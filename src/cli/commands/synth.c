@@ -1,5 +1,5 @@
 /* wasm-superopt synth: the cheapest program for a small function. */
-#include "cli/command.h"
+#include "cli/advice.h"
 #include "graph/lift.h"
 #include "synth/cost.h"
 #include "synth/search.h"
@@ -46,7 +46,8 @@ static uint32_t find_function(invocation *call, const wasm_module *module, const
     for (uint32_t index = first; index < module->functions.count; index++)
         if (wasm_name_is(module->functions.items[index].name, name))
             return index;
-    command_fail(call, EXIT_BAD_USAGE, "%s defines no function '%s'", call->file, name);
+    command_fail(call, EXIT_BAD_USAGE, "%s defines no function '%s'%s", call->file, name,
+                 advice_for_function(call->memory, module, name));
 }
 
 static void print_types(const char *keyword, type_list types) {

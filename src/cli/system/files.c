@@ -1,14 +1,11 @@
-/* Reads files whole, and replaces them so that a failure or a kill leaves the old one intact. */
+/* Takes paths apart, and reads files whole. */
 #include "cli/system/files.h"
+
+#include "cli/system/format.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <iconv.h>
-#include <libgen.h>
-#include <limits.h>
-#include <signal.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
@@ -28,12 +25,15 @@ const char *path_last_part(const char *path) {
     return slash != NULL ? slash + 1 : path;
 }
 
-bool paths_are_one_file(const char *first, const char *second) {
-    struct stat a;
-    struct stat b;
-    return strcmp(first, second) == 0 ||
-           (stat(first, &a) == 0 && stat(second, &b) == 0 && S_ISREG(a.st_mode) &&
-            a.st_dev == b.st_dev && a.st_ino == b.st_ino);
+const char *path_folder(arena *memory, const char *path) {
+    int length = (int)(path_last_part(path) - path);
+    return length == 0 ? "." : format_string(memory, "%.*s", length > 1 ? length - 1 : 1, path);
+}
+
+const char *path_resolve(arena *memory, const char *folder, const char *path) {
+    if (path[0] == '/' || (strcmp(folder, ".") == 0 && !path_is_standard_stream(path)))
+        return format_string(memory, "%s", path);
+    return format_string(memory, "%s/%s", folder, path);
 }
 
 static _Noreturn void fail(arena *memory, const char *action, int error) {
@@ -110,79 +110,4 @@ bool file_write_descriptor(int descriptor, byte_span bytes) {
         done += written < 0 ? 0 : (size_t)written;
     }
     return true;
-}
-
-/* These return 0 or an errno. */
-static int write_and_close(int descriptor, byte_span bytes) {
-    if (descriptor < 0)
-        return errno;
-    int error = file_write_descriptor(descriptor, bytes) ? 0 : errno;
-    return close(descriptor) != 0 && error == 0 ? errno : error;
-}
-
-static int replace(const char *path, mode_t mode, byte_span bytes) {
-    char copy[PATH_MAX];
-    char temporary[PATH_MAX];
-    if (snprintf(copy, sizeof copy, "%s", path) >= PATH_MAX ||
-        snprintf(temporary, sizeof temporary, "%s/.wasm-superopt-XXXXXX", dirname(copy)) >=
-            PATH_MAX)
-        return ENAMETOOLONG;
-    int descriptor = mkstemp(temporary);
-    if (descriptor < 0)
-        return errno;
-    (void)fchmod(descriptor, mode); /* some file systems have no permissions */
-    int error = write_and_close(descriptor, bytes);
-    if (error == 0 && rename(temporary, path) != 0)
-        error = errno;
-    if (error != 0)
-        (void)unlink(temporary);
-    return error;
-}
-
-/* An interrupt waits until the temporary file is gone, one way or the other. */
-static int replace_uninterrupted(const char *path, mode_t mode, byte_span bytes) {
-    sigset_t interrupts;
-    sigset_t before;
-    (void)sigemptyset(&interrupts);
-    (void)sigaddset(&interrupts, SIGINT);
-    (void)sigaddset(&interrupts, SIGTERM);
-    (void)sigaddset(&interrupts, SIGHUP);
-    (void)pthread_sigmask(SIG_BLOCK, &interrupts, &before);
-    int error = replace(path, mode, bytes);
-    (void)pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return error;
-}
-
-static int write_path(const char *path, byte_span bytes) {
-    if (path_is_standard_stream(path))
-        return fflush(stdout) == 0 ? write_and_close(dup(STDOUT_FILENO), bytes) : errno;
-    struct stat status;
-    if (stat(path, &status) != 0) {
-        mode_t mask = umask(0);
-        (void)umask(mask);
-        return replace_uninterrupted(path, 0666 & ~mask, bytes);
-    }
-    if (!S_ISREG(status.st_mode))
-        return write_and_close(open(path, O_WRONLY), bytes);
-    char target[PATH_MAX];
-    return replace_uninterrupted(realpath(path, target) != NULL ? target : path,
-                                 status.st_mode & 0777, bytes);
-}
-
-void file_write(arena *memory, const char *path, byte_span bytes) {
-    int error = write_path(path, bytes);
-    if (error != 0)
-        fail(memory, "write", error);
-}
-
-void file_check_writable(arena *memory, const char *path) {
-    struct stat status;
-    if (path_is_standard_stream(path))
-        return;
-    if (stat(path, &status) == 0) {
-        if (S_ISDIR(status.st_mode))
-            fail(memory, "write", EISDIR);
-    } else if (access(dirname(arena_copy(memory, path, strlen(path) + 1)), W_OK) != 0) {
-        fail(memory, "write", errno);
-    }
 }

@@ -1,4 +1,4 @@
-/* Whole files in and out. Errors leave through the arena and do not name the file. */
+/* Paths, and reading whole files. Errors leave through the arena and do not name the file. */
 #ifndef CLI_SYSTEM_FILES_H
 #define CLI_SYSTEM_FILES_H
 
@@ -10,7 +10,9 @@
 bool path_is_standard_stream(const char *path);
 bool path_has_extension(const char *path, const char *extension);
 const char *path_last_part(const char *path);
-bool paths_are_one_file(const char *first, const char *second);
+const char *path_folder(arena *memory, const char *path);
+/* What `path` names when it is taken from `folder`. */
+const char *path_resolve(arena *memory, const char *folder, const char *path);
 
 /* What is read is followed by a zero byte, so that text can be used as a string. */
 byte_span file_read(arena *memory, const char *path);
@@ -19,11 +21,6 @@ byte_span file_read_descriptor(arena *memory, int descriptor);
 /* Drops a byte order mark, and converts the UTF-16 that one announces, as PowerShell writes it. */
 byte_span text_as_utf8(arena *memory, byte_span text);
 
-/* Writes a temporary file beside `path` and renames it, keeping an existing file's permissions and
- * following a symbolic link. A device or a pipe is written to directly. */
-void file_write(arena *memory, const char *path, byte_span bytes);
-/* Fails now if file_write is sure to, so that no long job is run for nothing. */
-void file_check_writable(arena *memory, const char *path);
 /* Returns false with errno set. */
 bool file_write_descriptor(int descriptor, byte_span bytes);
 
