@@ -16,6 +16,18 @@ wasm-opt in.wasm -o "out put.wasm" -O
 smaller "out put.wasm" plain.wasm
 counts_primes run_wasi "out put.wasm"
 
+# The map fits the output wherever its flag stands: names kept by -g tell which function is which.
+clang-19 --target=wasm32-wasi -Wl,--strip-debug,--keep-section=name primes.c -o named.wasm
+names_of() { "$real" "$1" --print-function-map -q; }
+"$real" -g -O1 named.wasm --symbolmap=plain.symbols -o plain.wasm
+wasm-opt -g -O1 named.wasm --symbolmap=last.symbols -o out.wasm
+same last.symbols <(names_of out.wasm)
+smaller last.symbols plain.symbols
+wasm-opt -g --symbolmap=first.symbols -O1 named.wasm -o - >out.wasm
+same first.symbols <(names_of out.wasm)
+wasm-opt -g -O1 named.wasm --print-function-map -o out.wasm >printed.symbols
+same printed.symbols <(names_of out.wasm)
+
 # Calls that optimize no binary module give the real one's output.
 for flags in "" "-O1 -S"; do
     read -ra words <<<"$flags"
