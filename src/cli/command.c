@@ -1,7 +1,7 @@
 /* Messages and files for commands. */
 #include "cli/command.h"
 
-#include "cli/progress.h"
+#include "cli/system/progress.h"
 #include "cli/system/wabt.h"
 #include "wasm/validate.h"
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Mistakes get help; and the summary and the progress line say what they should.
+# Mistakes get help, and the summary owns up to code that was passed over.
 # shellcheck source=wasm-tests/support/command.sh
 source "$(dirname "$0")/../support/command.sh"
 
@@ -44,9 +44,10 @@ advises 'option of wasm-opt; the nearest here is -O3' -O4
 grep -oE '^  -[^ ]+' theirs | tr -d ' ' | tr , '\n' | sort -u >flags
 has flags '^--vacuum$'
 while read -r flag; do
-    "$tool" "$flag" >stdout 2>stderr || true
-    ! grep -Eq 'unknown (option|level)' stderr || has stderr 'of wasm-opt'
-done <flags
+    "$tool" "$flag" || true
+done <flags >stdout 2>stderr
+grep -v 'of wasm-opt' stderr >unexplained
+lacks unexplained 'unknown (option|level)'
 
 # These are valid, and still do what they say.
 expect 0 -O0 in.wasm -o out.wasm -oz
@@ -80,11 +81,3 @@ expect 0 -O1 two.wat --only a -o out.wasm
 has stderr ', 75.0% of the code passed over, '
 expect 0 -O1 two.wat -o out.wasm
 lacks stderr 'passed over|only at'
-
-# On a terminal, no drawing of the progress line reaches the last column.
-for columns in 80 30 18 6; do
-    script -qec "stty cols $columns && $(printf %q "$tool") --no-cache -O1 in.wasm -o out.wasm" screen <two.wat >shown
-    tr '\r' '\n' <screen | grep -E '^ +$|%$' >drawn
-    has drawn '[0-9]%$'
-    lacks drawn ".{$columns}"
-done

@@ -140,13 +140,13 @@ static void copy_attributes(const char *path, int descriptor) {
 /* Returns whether the copy has the file's owner and group. Some file systems have none of these. */
 static bool copy_properties(const destination *place, int descriptor) {
     const struct stat *wanted = &place->status;
-    copy_attributes(place->path, descriptor);
-    (void)fchmod(descriptor, wanted->st_mode & 0777);
     struct stat made;
     if (fstat(descriptor, &made) != 0)
         return false;
     bool has_group =
         made.st_gid == wanted->st_gid || fchown(descriptor, (uid_t)-1, wanted->st_gid) == 0;
+    copy_attributes(place->path, descriptor);
+    (void)fchmod(descriptor, wanted->st_mode & 0777);
     bool has_owner =
         made.st_uid == wanted->st_uid || fchown(descriptor, wanted->st_uid, (gid_t)-1) == 0;
     return has_group && has_owner;

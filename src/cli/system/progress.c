@@ -1,5 +1,5 @@
 /* The line is redrawn after a carriage return, which works only while it fits in one row. */
-#include "cli/progress.h"
+#include "cli/system/progress.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* The progress line, for a terminal on standard error. */
-#ifndef CLI_PROGRESS_H
-#define CLI_PROGRESS_H
+#ifndef CLI_SYSTEM_PROGRESS_H
+#define CLI_SYSTEM_PROGRESS_H
 
 #include <stdint.h>
 
