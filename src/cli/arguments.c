@@ -2,6 +2,7 @@
  * any order; a value follows "=" or is the next argument; "--" ends the options. */
 #include "cli/command.h"
 
+#include "cache/address.h"
 #include "cli/advice.h"
 #include "cli/help.h"
 #include "solver/solver.h"
@@ -69,7 +70,7 @@ static size_t parse_option(invocation *call, void *record, char **arguments) {
     option_target target = find_target(call, record, option);
     const char *rest = word + strlen(option);
     if (target.row == NULL || (*rest != '\0' && *rest != '=' && !option_needs_value(target.row)))
-        command_fail(call, EXIT_BAD_USAGE, "unknown option %s%s", word,
+        command_fail(call, EXIT_BAD_USAGE, "unknown option %.*s%s", (int)strcspn(word, "="), word,
                      advice_for_option(call, word));
     const char *value = *rest == '\0' ? NULL : rest + (*rest == '=');
     bool takes_next = value == NULL && option_needs_value(target.row) && arguments[1] != NULL;
@@ -123,6 +124,7 @@ void command_parse(invocation *call, void *record, uint32_t least, uint32_t most
     if (call->operands.count < least)
         command_fail(call, EXIT_BAD_USAGE, "expected %s", call->command->usage);
     if (call->operands.count > most)
-        command_fail(call, EXIT_BAD_USAGE, "unexpected argument %s%s", call->operands.items[most],
+        command_fail(call, EXIT_BAD_USAGE, "unexpected argument %s%s",
+                     cache_public_name(call->memory, call->operands.items[most]),
                      advice_for_extra_operand(call));
 }

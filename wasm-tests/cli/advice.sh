@@ -9,7 +9,7 @@ advises() {
     expect 2 "${@:2}"
     has stderr "$1"
 }
-advises 'unknown option --efort=5: did you mean --effort\?' --efort=5
+advises 'unknown option --efort: did you mean --effort\?' --efort=5
 advises 'did you mean --prove\?' -prove
 advises 'did you mean --prove\?' --porve
 advises 'did you mean --time-limit\?' --time 5
@@ -18,6 +18,10 @@ advises 'did you mean -Oz\?' --Oz
 advises 'did you mean -Oz\?' -OZ
 advises 'did you mean --version\?' -v
 advises 'did you mean --enable-simd\?' --enable-smid
+for mistake in --cahce=redis://:secret@host redis://:secret@host; do
+    expect 2 in.wasm "$mistake"
+    lacks stderr secret
+done
 advises 'did you mean --json\?' verify --jsno
 advises 'unknown option --xyzzy$' --xyzzy
 advises "it is for 'wasm-superopt instrument'" --wasi
