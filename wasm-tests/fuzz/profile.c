@@ -1,8 +1,8 @@
 /* A libFuzzer target for profiles of the subject. Any text must be refused, or give counts that
- * the optimizer can use. */
+ * add up and that the optimizer can use. */
 #include "support/fuzz.h"
 
-enum { INPUTS_PER_JOB = 64 };
+enum { INPUTS_PER_JOB = 64, OFFSETS_PER_PROBE = 4 };
 
 static void optimize(arena *memory, byte_span text) {
     settings chosen = settings_default();
@@ -16,12 +16,14 @@ static void optimize(arena *memory, byte_span text) {
 
 static void read_profile(arena *memory, byte_span text) {
     const wasm_module *module = fuzz_subject();
-    const profile *counts = profile_read(memory, module, &(profile_file){"input", text}, 1);
-    bool has_calls = false;
-    for (uint32_t i = module->imported_function_count; i < module->functions.count; i++)
-        has_calls |= profile_heat(counts, i) != HEAT_COLD;
-    if (has_calls && profile_total_work(counts) == 0)
-        fuzz_report("no work was done", "though a function was called");
+    const profile_file files[] = {{"input", text}, {"again", text}};
+    const profile *once = profile_read(memory, module, files, 1);
+    const profile *twice = profile_read(memory, module, files, 2);
+    for (uint32_t offset = 0; offset < module->bytes.size; offset += OFFSETS_PER_PROBE) {
+        uint64_t count = profile_count(once, offset);
+        if (profile_count(twice, offset) != (count > UINT64_MAX / 2 ? UINT64_MAX : 2 * count))
+            fuzz_report("a count is not doubled", "when its profile is given twice");
+    }
     if (text.size % INPUTS_PER_JOB == 0)
         fuzz_require(optimize, text, "the job refuses the profile");
 }

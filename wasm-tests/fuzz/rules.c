@@ -14,6 +14,7 @@ enum { INPUTS_PER_PROOF = 32, PROOF_BUDGET = 100 };
 
 static byte_vector print_all(arena *memory, rule_list rules) {
     byte_vector text = {0};
+    text_append(memory, &text, "(version %d)\n", RULE_FORMAT_VERSION);
     for (uint32_t i = 0; i < rules.count; i++)
         rule_print(memory, &text, &rules.items[i]);
     return text;

@@ -71,7 +71,7 @@ seed_queue_entry() {
     echo '(version 1) (rule twice (add $x $x) => (shl $x 1))' >twice.rules
     for flags in -O2 '-Oz --prove' '-O3 --skip-pass=sink -tnh' '-Os --rules twice.rules'; do
         # shellcheck disable=SC2086 # several flags
-        expect 0 "$subject" -o out.wasm --effort 1 --cache "redis://127.0.0.1:$port" $flags
+        expect 0 "$subject" -o out.wasm --effort 1 --strip-debug --cache "redis://127.0.0.1:$port" $flags
     done
     for name in $(redis-cli -h 127.0.0.1 -p "$port" keys '*:parcel:*'); do
         {
@@ -85,6 +85,7 @@ seed_queue_entry() {
 
 if declare -F "seed_$target" >/dev/null; then
     "seed_$target"
+    [ -n "$(ls "$folder")" ] || fail "no seeds were made for $target"
 elif [ -d "$tests/fuzz/seeds/$target" ]; then
     cp "$tests/fuzz/seeds/$target"/* "$folder"
 fi
