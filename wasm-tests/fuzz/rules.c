@@ -6,6 +6,7 @@
 #include "rules/print.h"
 #include "rules/prove.h"
 #include "rules/set.h"
+#include "support/attempt.h"
 #include "support/text.h"
 
 #include <string.h>
@@ -20,10 +21,27 @@ static byte_vector print_all(arena *memory, rule_list rules) {
     return text;
 }
 
+typedef struct {
+    arena *memory;
+    byte_span text;
+    rule_list rules;
+} reading;
+
+static void parse_printed(void *context) {
+    reading *printed = context;
+    rules_parse(printed->memory, "printed", printed->text, &printed->rules);
+}
+
+/* Printing spells out types and the names in a `for`, which may take a rule past a limit. */
 static void read_back(arena *memory, byte_span printed) {
-    rule_list rules = {0};
-    rules_parse(memory, "printed", printed, &rules);
-    byte_vector again = print_all(memory, rules);
+    reading state = {.memory = memory, .text = printed};
+    failure caught;
+    if (!attempt_reading(memory, &caught, parse_printed, &state)) {
+        if (strstr(caught.message, "may have at most") == NULL)
+            fuzz_report("the printed rules are refused", caught.message);
+        return;
+    }
+    byte_vector again = print_all(memory, state.rules);
     if (again.count != printed.size || memcmp(again.items, printed.data, printed.size) != 0)
         fuzz_report("the printed rules read back as", text_string(memory, &again));
 }
@@ -42,7 +60,7 @@ static void read_rules(arena *memory, byte_span text) {
     if (rules.count == 0)
         return;
     rule_set_index(memory, rules);
-    fuzz_require(read_back, span_of(print_all(memory, rules)), "the printed rules are refused");
+    read_back(memory, span_of(print_all(memory, rules)));
     if (text.size % INPUTS_PER_PROOF == 0)
         try_to_prove(memory, &rules.items[0]);
 }
