@@ -3,10 +3,13 @@ import { execFileSync } from 'node:child_process';
 import { parse, print } from '@bytecodealliance/jco-transpile/wasm-tools';
 import { sections, withoutNames } from '../../runtime-harness/text.mjs';
 
+/** Not --enable-all, with which a new wabt writes compact imports. */
+const WABT_FLAGS = ['exceptions', 'threads', 'tail-call', 'memory64', 'multi-memory'].map((name) => `--enable-${name}`);
+
 /** wasm-tools knows all of WebAssembly 3.0, but only wabt takes the folded form of a legacy `try`. */
 export async function assemble(text) {
   if (!/\(try\s/.test(text)) return parse(text);
-  return execFileSync('wat2wasm', ['--enable-all', '--debug-names', '-', '--output=-'], { input: text });
+  return execFileSync('wat2wasm', [...WABT_FLAGS, '--debug-names', '-', '--output=-'], { input: text });
 }
 
 function readNumber(bytes, start) {

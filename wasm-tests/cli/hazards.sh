@@ -4,9 +4,11 @@
 # shellcheck source=wasm-tests/support/command.sh
 source "$(dirname "$0")/../support/command.sh"
 
+# Not --enable-all, with which a new wabt writes compact imports.
+features=(--enable-{exceptions,threads,tail-call,memory64,multi-memory,extended-const,relaxed-simd})
 mkdir original
 for script in "$tests"/hazards/*.wast; do
-    wast2json --enable-all "$script" -o "original/$(basename "$script" .wast).json"
+    wast2json "${features[@]}" "$script" -o "original/$(basename "$script" .wast).json"
 done
 for level in --roundtrip -O1 -O2 -O3 -Oz; do
     cp -r original "at$level"
