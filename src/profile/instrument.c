@@ -48,6 +48,11 @@ static void add_printer(instrumenter *state) {
         module->memories.items[0].is64)
         arena_fail(state->added.memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
                    "--wasi needs a 32-bit WASI command that exports _start and imports fd_write");
+    const wasm_memory *memory = &module->memories.items[0];
+    if (memory->page_bits == 0 && memory->min < RUNTIME_PRINTER_BYTES)
+        arena_fail(state->added.memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
+                   "--wasi needs a memory of at least %d bytes to print from",
+                   RUNTIME_PRINTER_BYTES);
     state->start = start;
     state->printer = runtime_add_printer(&state->added, state->header, state->reader, fd_write);
     state->new_start = runtime_add_sequence(&state->added, start, state->printer);

@@ -8,7 +8,7 @@ enum {
     /* In memory while printing: one iovec, fd_write's result, and a line built backwards. */
     IOVEC_ADDRESS = 0,
     WRITTEN_ADDRESS = 8,
-    LINE_END = 256,
+    LINE_END = RUNTIME_PRINTER_BYTES,
     STANDARD_ERROR = 2,
 };
 

@@ -4,6 +4,9 @@
 
 #include "wasm/module.h"
 
+/* The printer overwrites so many bytes at the start of memory 0. */
+enum { RUNTIME_PRINTER_BYTES = 256 };
+
 /* Their types, which follow the module's own. */
 enum { RUNTIME_READ, RUNTIME_ACTION, RUNTIME_WRITE, RUNTIME_DIGITS, RUNTIME_TYPE_COUNT };
 extern const byte_span runtime_types;
@@ -26,7 +29,7 @@ void runtime_flush_body(runtime *added, byte_vector *section);
 
 /* Each returns the index of a new function. */
 uint32_t runtime_add_reader(runtime *added); /* (counter: i32) -> i64 */
-/* Prints the profile through WASI's fd_write, overwriting the first bytes of memory. */
+/* Prints the profile through WASI's fd_write. */
 uint32_t runtime_add_printer(runtime *added, const char *header, uint32_t reader,
                              uint32_t fd_write);
 uint32_t runtime_add_sequence(runtime *added, uint32_t first_call, uint32_t second_call);

@@ -196,6 +196,19 @@ test('compact imports outlive inlining, pruning and counters', async () => {
   assert.equal(await complaint(fs.readFileSync(counted)), '');
 });
 
+test('counters are printed only from a memory with room for that', async () => {
+  for (const [size, status] of [
+    [255, 1],
+    [256, 0],
+  ]) {
+    const command = await byWasmTools(`
+      (import "wasi_snapshot_preview1" "fd_write" (func (param i32 i32 i32 i32) (result i32)))
+      (memory ${size} (pagesize 1)) (func (export "_start") nop)`);
+    const run = spawnSync(process.env.WASM_SUPEROPT, ['instrument', '--wasi', '-', '-o', '-'], { input: command });
+    assert.equal(run.status, status, String(run.stderr));
+  }
+});
+
 test('the three have flags, which bring none of them into a module', async () => {
   const bytes = await byWasmTools('(import "m" "a" (func)) (import "m" "b" (func)) (memory (export "m") 1)');
   const names = ['wide-arithmetic', 'compact-imports', 'custom-page-sizes'];
