@@ -3,6 +3,7 @@
 #include "facts/configuration.h"
 
 #include "facts/access.h"
+#include "facts/wide.h"
 
 enum { MAX_BACKWARD_DEPTH = 4 };
 
@@ -222,6 +223,18 @@ static value_facts global_value(const graph *function, uint32_t index) {
     return value_constant(global->initializer.immediate.bits, width);
 }
 
+static value_facts transfer_half(const graph_facts *facts, const configuration *where,
+                                 node_id half) {
+    const graph *function = facts->function;
+    node_id pair = graph_operand(function, half, 0);
+    value_facts operands[WIDE_MOST_OPERANDS];
+    for (uint32_t position = 0; position < node_at(function, pair)->operand_count; position++)
+        operands[position] =
+            configuration_value(facts, where, graph_operand(function, pair, position));
+    return wide_transfer(node_at(function, pair)->opcode, node_at(function, half)->immediate.index,
+                         operands);
+}
+
 value_facts configuration_transfer(const graph_facts *facts, const configuration *where,
                                    node_id node) {
     uint32_t opcode = node_at(facts->function, node)->opcode;
@@ -232,6 +245,8 @@ value_facts configuration_transfer(const graph_facts *facts, const configuration
         return transfer_select(facts, where, node);
     if (access_is_scalar_load(opcode))
         return transfer_load(facts, where, node);
+    if (node_is_wide_half(facts->function, node))
+        return transfer_half(facts, where, node);
     if (opcode == OP_GLOBAL_GET)
         return global_value(facts->function, node_at(facts->function, node)->immediate.index);
     return value_unknown(facts_width(node_at(facts->function, node)->type));

@@ -6,6 +6,7 @@
 #include "facts/access.h"
 #include "facts/contents.h"
 #include "facts/facts.h"
+#include "facts/wide.h"
 
 enum { MAX_PHI_OPERANDS = 16 };
 
@@ -102,6 +103,19 @@ static bool is_numbered(const graph_node *node) {
     return node->type != TYPE_NONE && node->type != TYPE_TUPLE && !type_is_reference(node->type);
 }
 
+/* A node that is not numbered here keeps any leader that the contents of memory gave it. */
+static void number_node(numberer *state, node_id node, uint32_t effects) {
+    const graph_node *subject = node_at(state->function, node);
+    node_id *leader = &state->numbers->leaders[node];
+    if (opcode_is_wide(subject->opcode) || node_is_wide_half(state->function, node))
+        *leader = look_up(state, node);
+    else if (is_numbered(subject) && subject->opcode == NODE_PHI)
+        *leader = number_phi(state, node);
+    else if (is_numbered(subject) && subject->opcode < WASM_OPCODE_COUNT &&
+             (effects & ~(uint32_t)EFFECT_TRAPS) == 0 && subject->operand_count <= 3)
+        *leader = number_operation(state, node);
+}
+
 value_numbers facts_number_values(const graph *function, const control_flow *flow) {
     value_numbers numbers = {
         .preorder = ARENA_ARRAY(function->scratch, block_id, flow->count),
@@ -118,17 +132,8 @@ value_numbers facts_number_values(const graph *function, const control_flow *flo
     for (uint32_t index = 0; index < flow->count; index++) {
         block_id block = numbers.preorder[index];
         contents_enter(contents, block);
-        FOR_EACH_NODE (function, block, node) {
-            const graph_node *subject = node_at(function, node);
-            uint32_t effects = contents_visit(contents, node);
-            if (!is_numbered(subject))
-                continue;
-            if (subject->opcode == NODE_PHI)
-                numbers.leaders[node] = number_phi(&state, node);
-            else if (subject->opcode < WASM_OPCODE_COUNT &&
-                     (effects & ~(uint32_t)EFFECT_TRAPS) == 0 && subject->operand_count <= 3)
-                numbers.leaders[node] = number_operation(&state, node);
-        }
+        FOR_EACH_NODE (function, block, node)
+            number_node(&state, node, contents_visit(contents, node));
         contents_leave(contents, block);
     }
     return numbers;

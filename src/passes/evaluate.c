@@ -21,7 +21,7 @@ static void add_demand(evaluator *state, node_id node, value_demand more) {
         (void)demand_grow(&state->demands[node], more);
 }
 
-static void demand_operands(evaluator *state, node_id user) {
+void evaluate_demand_operands(evaluator *state, node_id user) {
     const graph *function = state->function;
     for (uint32_t position = 0; position < node_at(function, user)->operand_count; position++) {
         node_id operand = graph_operand(function, user, position);
@@ -48,14 +48,14 @@ static void demand_back_edges(evaluator *state) {
     }
 }
 
-static void replace(evaluator *state, node_id node, node_id value, uint64_t *counter) {
+void evaluate_replace(evaluator *state, node_id node, node_id value, uint64_t *counter) {
     ledger_note_replacement(&state->books, state->context, "evaluate", node, value, "facts");
     add_demand(state, value, state->demands[node]);
     ledger_replace(&state->books, node, value);
     evaluate_count(state, counter);
 }
 
-static node_id constant_for(const evaluator *state, node_id node) {
+node_id evaluate_constant_for(const evaluator *state, node_id node) {
     value_type type = node_at(state->function, node)->type;
     value_facts value = facts_of(state->facts, node);
     value_demand demand = state->demands[node];
@@ -115,7 +115,7 @@ static bool reuse_pays(evaluator *state, node_id node, node_id value) {
 }
 
 static bool try_constant(evaluator *state, node_id node) {
-    node_id constant = constant_for(state, node);
+    node_id constant = evaluate_constant_for(state, node);
     if (constant == 0)
         return false;
     /* A tie goes to the constant, which may fold further. */
@@ -123,7 +123,7 @@ static bool try_constant(evaluator *state, node_id node) {
     if (gain.bytes < 0 && node_size(state->function, constant) > 2 &&
         !ledger_pays(&state->books, gain))
         return false;
-    replace(state, node, constant, &state->context->counters->constants_found);
+    evaluate_replace(state, node, constant, &state->context->counters->constants_found);
     return true;
 }
 
@@ -136,7 +136,7 @@ static bool try_replacing(evaluator *state, node_id node) {
     node_id simpler = subject->opcode == NODE_PHI ? evaluate_merged_value(state, node)
                                                   : evaluate_bypass(state, node);
     if (simpler != 0) {
-        replace(state, node, simpler, &counts->operations_simplified);
+        evaluate_replace(state, node, simpler, &counts->operations_simplified);
         return true;
     }
     node_id equal = graph_resolve(state->function, facts_leader(state->facts, node));
@@ -144,8 +144,8 @@ static bool try_replacing(evaluator *state, node_id node) {
         equal = is_integer ? stored_value(state, node) : 0;
     if (equal == 0 || !reuse_pays(state, node, equal))
         return false;
-    replace(state, node, equal,
-            is_read(subject) ? &counts->loads_forwarded : &counts->values_reused);
+    evaluate_replace(state, node, equal,
+                     is_read(subject) ? &counts->loads_forwarded : &counts->values_reused);
     return true;
 }
 
@@ -170,8 +170,10 @@ static void visit(evaluator *state, node_id node) {
     }
     if (is_removable && try_replacing(state, node))
         return;
+    if (opcode_is_wide(subject->opcode) && evaluate_wide(state, node))
+        return;
     evaluate_cheapen(state, node);
-    demand_operands(state, node);
+    evaluate_demand_operands(state, node);
 }
 
 /* The facts are about integers, so operations on floating-point constants are folded directly. */

@@ -22,6 +22,13 @@ static inline void evaluate_count(evaluator *state, uint64_t *counter) {
     state->changed = true;
 }
 
+/* Makes the users of `node` use `value`, and passes their demand on to it. */
+void evaluate_replace(evaluator *state, node_id node, node_id value, uint64_t *counter);
+/* Records what a node that stays needs of its operands. */
+void evaluate_demand_operands(evaluator *state, node_id user);
+/* A constant that agrees with an integer node on what is demanded of it, or 0. */
+node_id evaluate_constant_for(const evaluator *state, node_id node);
+
 /* Drops the edges that cannot be taken. */
 bool evaluate_branches(graph *function, pass_context *context, const graph_facts *facts);
 
@@ -37,5 +44,8 @@ node_id evaluate_shortest_constant(graph *function, value_type type, uint64_t bi
 node_id evaluate_merged_value(const evaluator *state, node_id phi);
 /* Where a test has shown that the phi's local holds a constant already, spares setting it. */
 void evaluate_phi_constants(evaluator *state, node_id phi);
+
+/* Removes an instruction of wide arithmetic, if both its halves can be had more cheaply. */
+bool evaluate_wide(evaluator *state, node_id node);
 
 #endif

@@ -1,5 +1,6 @@
 // Judges the optimizer on one test: `{ bytes, flags, calls }`.
 import { codeSize } from '../../runtime-harness/text.mjs';
+import { lower } from './lower.mjs';
 import { compareRuns } from './trace.mjs';
 
 const MAY_GROW = ['-O3', '--roundtrip'];
@@ -16,13 +17,15 @@ function describe({ step, expected, actual }, calls) {
  */
 export async function check(optimizer, { bytes, flags, calls }, inspection, patience) {
   const failed = (kind, detail, rest) => ({ changed: false, outcomes: [], failure: { kind, detail, ...rest } });
-  const original = new WebAssembly.Module(bytes);
+  // The output is not lowered unless the input is, so a new feature in it makes it invalid.
+  const runnable = WebAssembly.validate(bytes) ? (module) => module : lower;
+  const original = new WebAssembly.Module(await runnable(bytes));
   const { output, messages } = await optimizer.optimize(bytes, flags);
   if (!output) return failed('crash', messages.trim().slice(0, 300));
   if (OUR_FAULT.test(messages)) return failed('self-check', messages.match(OUR_FAULT)[0]);
   let optimized;
   try {
-    optimized = new WebAssembly.Module(output);
+    optimized = new WebAssembly.Module(await runnable(output));
   } catch (error) {
     return failed('invalid', error.message);
   }

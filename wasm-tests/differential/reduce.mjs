@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { check } from './check.mjs';
+import { isValid } from './lower.mjs';
 import { Optimizer } from './optimizer.mjs';
 import { inspect } from './plan.mjs';
 import { readReproducer, writeReproducer } from './reproducer.mjs';
@@ -51,7 +52,7 @@ async function reduceCalls() {
 
 async function tryText(text) {
   const bytes = await assemble(text).catch(() => undefined);
-  return bytes && WebAssembly.validate(bytes) && tryChange({ bytes });
+  return bytes && (await isValid(bytes)) && tryChange({ bytes });
 }
 
 /** The passes, as the pipeline's table names them, without which the test passes. */

@@ -30,6 +30,8 @@ const PURE = [
   's t =s =t',
   'w i i64.extend_i32_u i64.add =w',
   'w i64.const:3 i64.add =w',
+  'w i64.const:-3 i64.mul_wide_u i64.add i64.const:-9 i64.xor =w',
+  'w i64.const:0 i i64.extend_i32_s w i64.add128 i32.wrap_i64 s add =s =w',
   'i =t',
   'f if s 3 mul =s end 1 =f',
   's i call:$helper =s',

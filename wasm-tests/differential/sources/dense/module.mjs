@@ -10,10 +10,11 @@ import * as control from './control.mjs';
 import * as loops from './loops.mjs';
 import { Scope, VARIABLE, blockType } from './scope.mjs';
 import * as state from './state.mjs';
+import * as wide from './wide.mjs';
 
 const PRODUCTIONS = {
-  expression: [arithmetic, state, control, calls].flatMap((part) => part.expressions),
-  statement: [state, compiled, control, loops, calls].flatMap((part) => part.statements),
+  expression: [arithmetic, state, control, calls, wide].flatMap((part) => part.expressions),
+  statement: [state, compiled, control, loops, calls, wide].flatMap((part) => part.statements),
 };
 
 /** The percentage of modules that have each feature. */
@@ -45,11 +46,20 @@ const FEATURES = {
 };
 const UNARY = { parameters: ['i32'], results: ['i32'] };
 
-function chooseMemories(random) {
+/** Such a memory ends among the first bytes or just short of a page, where the accesses crowd. */
+function bytePages(random) {
+  const size = random.pick([random.between(28, 90), 65536 - random.below(16)]);
+  return `${size} ${random.pick(['', size, size + 3, 0xffffffff])} (pagesize 1)`;
+}
+
+function chooseMemories(random, withProposals) {
   const imported = (name) => ({ name: `$${name}`, wide: false, declaration: '' });
   const defined = (name, wide) => {
     const exported = random.percent(85) ? `(export "${name}")` : '';
-    const limits = `${wide ? 'i64' : ''} 1 ${random.pick([1, 2, 3])} ${random.percent(5) ? 'shared' : ''}`;
+    const limits =
+      withProposals && !wide && random.percent(70)
+        ? bytePages(random)
+        : `${wide ? 'i64' : ''} 1 ${random.pick([1, 2, 3])} ${random.percent(5) ? 'shared' : ''}`;
     return { name: `$${name}`, wide, declaration: `(memory $${name} ${exported} ${limits})` };
   };
   const roll = random.below(100);
@@ -78,10 +88,12 @@ function chooseGlobals(random, types) {
   return random.percent(25) ? [...defined, ...imported] : defined;
 }
 
-function chooseShape(random) {
+function chooseShape(random, withProposals) {
   const weights = new Map(
     Object.entries(FEATURES).map(([name, chance]) => [name, random.percent(chance) ? random.pick([1, 1, 3]) : 0]),
   );
+  weights.set('wide arithmetic', withProposals ? random.pick([0, 1, 1, 3]) : 0);
+  if (weights.get('wide arithmetic')) weights.set('i64', 1);
   const emphasis = (feature) => weights.get(feature) ?? 1;
   const optional = { i64: ['i64', 'i64'], floats: ['f32', 'f64'], vectors: ['v128'] };
   const types = [
@@ -98,7 +110,7 @@ function chooseShape(random) {
     constants: random.list(3, 3, () => random.integer(32)),
     functionSize: random.pick([4, 8, 12, 16, 24, 40]),
     legacyExceptions: random.percent(50),
-    memories: chooseMemories(random),
+    memories: chooseMemories(random, withProposals),
     globals: chooseGlobals(random, types),
     tags: [
       { name: '$tag', types: ['i32'] },
@@ -198,10 +210,16 @@ function declareFunctions({ random, functions }) {
     .join('\n');
 }
 
-/** The module for `seed`, as text. */
-export function denseModule(seed) {
+function declareImports(imports, isCompact) {
+  const items = imports.map(([name, declaration]) => `"${name}" (${declaration.replace(/^\w+/, `$& $$${name}`)})`);
+  if (isCompact && items.length) return `(import "env" ${items.map((item) => `(item ${item})`).join(' ')})`;
+  return items.map((item) => `(import "env" ${item})`).join('\n');
+}
+
+/** The module for `seed`, as text. `withProposals` adds those that lower.mjs has to rewrite for V8. */
+export function denseModule(seed, withProposals = false) {
   const random = new Random(seed);
-  const module = chooseShape(random);
+  const module = chooseShape(random, withProposals);
   // These come first and so call nothing indirectly, which rules out unbounded recursion.
   if (module.emphasis('tables'))
     module.tableFunctions = random.list(2, 2, (index) => addFunction(module, `$entry${index}`, UNARY));
@@ -217,7 +235,7 @@ export function denseModule(seed) {
     random.list(24, 24, () => `\\${random.pick(['00', '01', '04', '7f', '80', 'ff', 'a5'])}`).join('');
   const memories = module.memories.filter(({ name }) => used(name));
   return `(module ${ifUsed('$unary', '(type $unary (func (param i32) (result i32)))')}
-    ${imports.map(([name, declaration]) => `(import "env" "${name}" (${declaration.replace(/^\w+/, `$& $$${name}`)}))`).join('\n')}
+    ${declareImports(imports, withProposals && random.percent(50))}
     ${ownsTable ? ifUsed('$table', `(table $table ${random.percent(60) ? '(export "table")' : ''} ${state.TABLE_SLOTS} 12 funcref)`) : ''}
     ${[...memories, ...module.globals].map(({ name, declaration }) => ifUsed(name, declaration)).join('\n')}
     ${ifUsed('$fuel', '(global $fuel (export "fuel") (mut i32) (i32.const 0))')}
