@@ -78,7 +78,7 @@ recalls $' REDIS://:p@ss@127.0.0.1:'"$port"$'/1\r'
 recalls ":p@ss@127.0.0.1:$port/1"
 recalls "redis://127.0.0.1:$port?password=p@ss&db=1"
 
-# A server that takes no writes is still read: by such a user, and when it is full.
+# A server that takes no writes is still read: by such a user, as a replica, and when it is full.
 redis acl setuser reader on '>word' '~*' +get +select >/dev/null
 recalls "redis://reader:word@127.0.0.1:$port/1"
 write_module edited.wasm 20 41
@@ -87,6 +87,9 @@ misses_some() {
     [ "$(counter functions_cached)" -ge 18 ] || fail "only $(counter functions_cached) functions came from $1"
 }
 misses_some "redis://reader:word@127.0.0.1:$port/1" && quietly
+redis replicaof 127.0.0.1 "$port" >/dev/null # of itself, so that it keeps what it has
+misses_some "$url" && quietly
+redis replicaof no one >/dev/null
 redis config set maxmemory 1 >/dev/null
 misses_some "$url" && warned_once 'takes no new results \(OOM'
 redis config set maxmemory 0 >/dev/null
