@@ -22,6 +22,7 @@ typedef struct {
     pass_context context;
     uint32_t growth_budget;
     bool wants_origins;
+    bool is_alone; /* one thread is at work, so no other can have taken its memory */
     const uint8_t *changes;
     function_outcome *outcomes;     /* by function index */
     module_fingerprint fingerprint; /* zeroed if the cache is of no use */
@@ -82,11 +83,29 @@ static function_outcome recall_or_optimize(batch *all, worker *tools, const func
     return outcome;
 }
 
+/* The cache holds the two outcomes apart, each under the key of its own level. */
+static function_outcome optimize_or_fall_back(batch *all, worker *tools, function_task task) {
+    function_outcome first = recall_or_optimize(all, tools, &task);
+    bool gives_up =
+        first.kind == OUTCOME_OVER_BUDGET || (first.kind == OUTCOME_OUT_OF_MEMORY && all->is_alone);
+    settings cheap = *task.context.settings;
+    if (!gives_up || cheap.level <= LEVEL_1 || cheap.roundtrip)
+        return first;
+    cheap.level = LEVEL_1;
+    task.context.settings = &cheap;
+    task.context.growth_allowance = 0;
+    batch here = *all;
+    here.elsewhere = NULL;
+    function_outcome second = recall_or_optimize(&here, tools, &task);
+    second.given_up = first.kind;
+    return second;
+}
+
 static void optimize_one(void *state, uint32_t thread, uint32_t index) {
     batch *all = state;
     settings adjusted;
     function_task task = task_for(all, index, &adjusted);
-    function_outcome outcome = recall_or_optimize(all, &all->work->workers[thread], &task);
+    function_outcome outcome = optimize_or_fall_back(all, &all->work->workers[thread], task);
     if (all->elsewhere != NULL && all->elsewhere[index])
         return;
     /* What the time limit cut short does not replace an earlier result that is smaller. */
@@ -96,11 +115,12 @@ static void optimize_one(void *state, uint32_t thread, uint32_t index) {
         *earlier = outcome;
 }
 
-static void run_batch(batch *all, index_vector functions) {
+static void run_on_threads(batch *all, index_vector functions, uint32_t thread_count) {
     job *work = all->work;
+    all->is_alone = thread_count == 1;
     pool_plan plan = {.tasks = ARENA_ARRAY(work->memory, pool_task, functions.count),
                       .task_count = functions.count,
-                      .thread_count = pool_thread_count(work->worker_count, functions.count),
+                      .thread_count = thread_count,
                       .weight_limit = BODY_BYTES_AT_ONCE,
                       .run = optimize_one,
                       .state = all,
@@ -110,6 +130,21 @@ static void run_batch(batch *all, index_vector functions) {
         plan.tasks[i] =
             (pool_task){functions.items[i], (uint32_t)old_body(all, functions.items[i]).size};
     pool_run(work->memory, &plan);
+}
+
+/* A function that ran out of memory beside others runs again alone, as it would with -j 1. */
+static void run_batch(batch *all, index_vector functions) {
+    job *work = all->work;
+    run_on_threads(all, functions, pool_thread_count(work->worker_count, functions.count));
+    if (all->is_alone)
+        return;
+    for (uint32_t i = 0; i < work->worker_count; i++)
+        worker_trim(&work->workers[i]);
+    index_vector starved = {0};
+    for (uint32_t i = 0; i < functions.count; i++)
+        if (all->outcomes[functions.items[i]].kind == OUTCOME_OUT_OF_MEMORY)
+            VECTOR_PUSH(work->memory, &starved, functions.items[i]);
+    run_on_threads(all, starved, 1);
 }
 
 /* Offers the functions that the cache lacks, the largest first. */
@@ -213,13 +248,28 @@ static void count_outcome(const batch *all, uint32_t index) {
     }
     counted->proved += all->context.settings->prove && outcome->code.body.size != 0;
     counted->unproved += outcome->kind == OUTCOME_UNPROVED;
-    if (outcome->kind == OUTCOME_DONE || outcome->kind == OUTCOME_UNPROVED)
-        counted->body_bytes_lifted += old_body(all, index).size;
-    if (outcome->kind == OUTCOME_OUT_OF_MEMORY && counted->functions_out_of_memory++ == 0)
-        job_warn(all->work, "memory ran out, so some functions were left as they were");
+    counted->functions_out_of_memory += outcome->kind == OUTCOME_OUT_OF_MEMORY;
+    if (outcome->kind == OUTCOME_DONE || outcome->kind == OUTCOME_UNPROVED) {
+        size_t bytes = old_body(all, index).size;
+        counted->body_bytes_lifted += bytes;
+        counted->functions_fallen_back += outcome->given_up != OUTCOME_SKIPPED;
+        counted->body_bytes_fallen_back += outcome->given_up != OUTCOME_SKIPPED ? bytes : 0;
+    }
     if (outcome->kind == OUTCOME_FAULT && counted->failed_self_checks++ < FAULTS_SHOWN)
         job_warn(all->work, "a self-check failed in function %u, which was left as it was: %s",
                  index, outcome->reason);
+}
+
+/* Unlike a budget, this makes the output depend on the machine. */
+static void warn_of_memory(const batch *all, index_vector functions) {
+    bool left = false, fell_back = false;
+    for (uint32_t i = 0; i < functions.count; i++) {
+        left |= all->outcomes[functions.items[i]].kind == OUTCOME_OUT_OF_MEMORY;
+        fell_back |= all->outcomes[functions.items[i]].given_up == OUTCOME_OUT_OF_MEMORY;
+    }
+    if (left || fell_back)
+        job_warn(all->work, "memory ran out, so some functions %s",
+                 left ? "were left as they were" : "got only the passes of -O1");
 }
 
 static byte_span copy_span(arena *memory, byte_span span) {
@@ -289,5 +339,6 @@ const emitted_function *optimize_functions(job *work, const wasm_module *module,
         count_outcome(&all, functions.items[i]);
         emitted[functions.items[i]] = all.outcomes[functions.items[i]].code;
     }
+    warn_of_memory(&all, functions);
     return emitted;
 }

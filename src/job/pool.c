@@ -1,17 +1,18 @@
 /* A queue sorted by weight. A thread takes from its heavy end, or from its light end while the
  * heaviest task left would pass the weight limit. */
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for sched_getaffinity */
 #include "job/pool.h"
 
+#include "job/quota.h"
+
 #include <pthread.h>
-#include <sched.h>
 #include <stdlib.h>
-#include <time.h>
-#include <unistd.h>
 
 enum {
     THREAD_LIMIT = 256,
-    STACK_BYTES = 64 << 20, /* Z3 recurses on the depth of terms */
+    STACK_BYTES = 64 << 20,          /* Z3 recurses on the depth of terms */
+    THREAD_MEMORY_BYTES = 128 << 20, /* enough for all but the largest functions */
+    /* Its stack, the heap that malloc reserves for it, and room for the job to work in. */
+    THREAD_ADDRESS_BYTES = 512 << 20,
     PROGRESS_STEPS = 200,
 };
 
@@ -31,20 +32,16 @@ typedef struct {
     pthread_t handle;
 } pool_thread;
 
-static uint32_t core_count(void) {
-#ifdef CPU_COUNT
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-        return (uint32_t)CPU_COUNT(&allowed);
-#endif
-    long online = sysconf(_SC_NPROCESSORS_ONLN);
-    return online > 0 ? (uint32_t)online : 1;
+static uint64_t default_thread_count(void) {
+    group_quota granted = quota_of_groups("");
+    return quota_lesser(quota_lesser(quota_of_cores(), granted.cores),
+                        granted.memory_bytes / THREAD_MEMORY_BYTES);
 }
 
 uint32_t pool_thread_count(uint32_t jobs, uint32_t task_count) {
-    uint32_t count = jobs != 0 ? jobs : core_count();
-    count = count < task_count ? count : task_count;
-    return count == 0 ? 1 : count < THREAD_LIMIT ? count : THREAD_LIMIT;
+    uint64_t wanted = quota_lesser(jobs != 0 ? jobs : default_thread_count(), task_count);
+    uint64_t possible = quota_lesser(quota_of_address_space() / THREAD_ADDRESS_BYTES, THREAD_LIMIT);
+    return wanted == 0 || possible == 0 ? 1 : (uint32_t)quota_lesser(wanted, possible);
 }
 
 static int heavier_first(const void *left, const void *right) {

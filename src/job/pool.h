@@ -23,7 +23,8 @@ typedef struct {
     void *progress_state;
 } pool_plan;
 
-/* How many threads `-j jobs` means for so many tasks: at least one. */
+/* How many threads `-j jobs` means for so many tasks: at least one, and no more than fit in the
+ * address space. 0 means as many as the process has cores and memory for. */
 uint32_t pool_thread_count(uint32_t jobs, uint32_t task_count);
 
 /* The heaviest first; equal ones by item. */

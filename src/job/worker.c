@@ -126,6 +126,12 @@ static function_outcome run_guarded(worker *tools, const function_task *task,
     }
 }
 
+void worker_trim(worker *tools) {
+    arena_release(&tools->memory);
+    arena_release(&tools->scratch);
+    arena_release(&tools->proofs);
+}
+
 static void empty_arena(arena *memory, size_t body_bytes) {
     if (body_bytes > LARGE_BODY_BYTES)
         arena_release(memory);
@@ -142,7 +148,12 @@ static function_outcome run_task(worker *tools, const function_task *task,
     tools->proofs.failure = &tools->failure;
     tools->memory.limit = BASE_MEMORY_BYTES + MEMORY_PER_BODY_BYTE * body_bytes;
     tools->scratch.limit = tools->memory.limit;
+    counters counted = tools->counters;
     function_outcome outcome = run_guarded(tools, task, source);
+    if (outcome.kind == OUTCOME_OVER_BUDGET || outcome.kind == OUTCOME_OUT_OF_MEMORY)
+        tools->counters = counted;
+    if (outcome.kind == OUTCOME_OUT_OF_MEMORY)
+        worker_trim(tools);
     solver_reset(&tools->solver);
     empty_arena(&tools->memory, body_bytes);
     empty_arena(&tools->scratch, body_bytes);
@@ -170,9 +181,7 @@ void worker_release(worker *tools, counters *sum) {
     sum->solver_queries += tools->solver.statistics.queries;
     sum->solver_unknowns += tools->solver.statistics.unknowns;
     sum->solver_effort += tools->solver.statistics.effort;
-    arena_release(&tools->memory);
-    arena_release(&tools->scratch);
-    arena_release(&tools->proofs);
+    worker_trim(tools);
     arena_release(&tools->kept);
     *tools = (worker){0};
 }

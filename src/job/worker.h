@@ -30,6 +30,8 @@ typedef struct {
     emitted_function code; /* an empty body keeps the old one */
     byte_span notes;
     const char *reason; /* for OUTCOME_UNPROVED and OUTCOME_FAULT */
+    /* How the chosen level ended, if this is the outcome of -O1 instead; else OUTCOME_SKIPPED. */
+    outcome_kind given_up;
 } function_outcome;
 
 typedef struct {
@@ -53,6 +55,9 @@ function_outcome worker_run(worker *tools, const function_task *task, code_produ
 /* The same for code from an earlier run. The outcome has no body if the code fails a check. */
 function_outcome worker_examine(worker *tools, const function_task *task,
                                 const emitted_function *code, bool must_prove);
+
+/* Gives the memory that the worker keeps between functions back to the system. */
+void worker_trim(worker *tools);
 
 /* Adds what the worker counted to `sum` and frees everything, its outcomes too. */
 void worker_release(worker *tools, counters *sum);
