@@ -270,7 +270,8 @@ static solver_answer ask_provers(configuration *known, term condition, proof_eff
     uint64_t wanted = drive_scaled(tools->settings, SOLVER_BUDGET_MEDIUM / 2);
     uint64_t units =
         drive_take(&tools->budget.solver_effort, wanted < UINT32_MAX ? wanted : UINT32_MAX);
-    return units > 0 ? solver_check(tools->solver, known->terms, condition, (uint32_t)units, model)
+    return units > 0 ? solver_check_if_small(tools->solver, known->terms, condition,
+                                             (uint32_t)units, model)
                      : SOLVER_UNKNOWN;
 }
 

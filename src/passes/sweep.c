@@ -72,7 +72,7 @@ static solver_answer decide(sweeper *state, term condition) {
         return answer;
     solver *prover = state->context->solver;
     uint64_t before = prover->statistics.effort;
-    answer = solver_check(prover, state->terms, condition, state->query_budget, NULL);
+    answer = solver_check_if_small(prover, state->terms, condition, state->query_budget, NULL);
     spend(state, prover->statistics.effort - before + QUERY_CHARGE);
     return answer;
 }

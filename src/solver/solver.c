@@ -1,6 +1,7 @@
 /* Tries the cheap ways to answer a query before Z3. */
 #include "solver/solver.h"
 
+#include "solver/circuit.h"
 #include "solver/diagram.h"
 #include "solver/z3_query.h"
 
@@ -10,6 +11,9 @@
 enum { EXHAUSTIVE_STEPS = 1 << 18 };
 
 enum { SHORT_DIAGRAM_STEPS = 25000, STEPS_PER_EFFORT = 8, LARGE_QUERY_TERMS = 60, FEW_LEAVES = 4 };
+
+/* Z3 spends about 7 KB on a gate, and builds them all before it looks at its budget. */
+enum { GATES_ALLOWED = 8192, EFFORT_PER_GATE = 128 };
 
 void solver_reset(solver *prover) {
     z3_close(prover);
@@ -111,12 +115,12 @@ solver_answer solver_check_quickly(solver *prover, term_table *terms, term condi
                              &(term_model){0});
 }
 
-solver_answer solver_check(solver *prover, term_table *terms, term condition, uint32_t budget,
-                           term_model *model) {
+static solver_answer check(solver *prover, term_table *terms, term condition, uint32_t budget,
+                           uint64_t gate_limit, term_model *model) {
     index_vector order = {0};
     term_model leaves = {0};
     solver_answer answer = decide_without_z3(prover, terms, condition, budget, &order, &leaves);
-    if (answer == SOLVER_UNKNOWN) {
+    if (answer == SOLVER_UNKNOWN && circuit_size(terms, &order) <= gate_limit) {
         answer =
             z3_query(prover, terms, &order, budget, model != NULL ? &leaves : &(term_model){0});
         prover->statistics.queries++;
@@ -128,6 +132,16 @@ solver_answer solver_check(solver *prover, term_table *terms, term condition, ui
             VECTOR_PUSH(terms->memory, model, leaves.items[index]);
     }
     return answer;
+}
+
+solver_answer solver_check(solver *prover, term_table *terms, term condition, uint32_t budget,
+                           term_model *model) {
+    return check(prover, terms, condition, budget, UINT64_MAX, model);
+}
+
+solver_answer solver_check_if_small(solver *prover, term_table *terms, term condition,
+                                    uint32_t budget, term_model *model) {
+    return check(prover, terms, condition, budget, GATES_ALLOWED + budget / EFFORT_PER_GATE, model);
 }
 
 bool solver_proves(solver *prover, term_table *terms, term assumption, term claim,

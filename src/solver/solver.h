@@ -40,6 +40,11 @@ void solver_reset(solver *prover);
 solver_answer solver_check(solver *prover, term_table *terms, term condition, uint32_t budget,
                            term_model *model);
 
+/* The same, for a question that need not be answered: one whose circuit is too large for the budget
+ * is kept from Z3, which bounds the memory that it takes. */
+solver_answer solver_check_if_small(solver *prover, term_table *terms, term condition,
+                                    uint32_t budget, term_model *model);
+
 /* The same, but gives up where solver_check would turn to Z3. */
 solver_answer solver_check_quickly(solver *prover, term_table *terms, term condition,
                                    uint32_t budget);

@@ -142,6 +142,16 @@ static Z3_ast translate(translation *query, const term_node *node) {
     }
 }
 
+/* An answer that memory cut short would differ from run to run, and must not reach a cache. */
+static bool is_out_of_memory(Z3_context z3) {
+    return Z3_get_error_code(z3) == Z3_MEMOUT_FAIL;
+}
+
+static _Noreturn void fail_for_memory(solver *prover) {
+    z3_close(prover);
+    arena_fail(&prover->scratch, FAILURE_MEMORY, FAILURE_NO_OFFSET, "Z3 ran out of memory");
+}
+
 static void open_context(solver *prover) {
     prover->context = calloc(1, sizeof *prover->context);
     if (prover->context == NULL)
@@ -149,10 +159,8 @@ static void open_context(solver *prover) {
     Z3_config configuration = Z3_mk_config();
     prover->context->z3 = Z3_mk_context(configuration);
     Z3_del_config(configuration);
-    if (prover->context->z3 == NULL) {
-        z3_close(prover);
-        arena_fail(&prover->scratch, FAILURE_MEMORY, FAILURE_NO_OFFSET, "Z3 could not start");
-    }
+    if (prover->context->z3 == NULL)
+        fail_for_memory(prover);
     /* The default handler exits. Without one, an error shows as an undefined answer. */
     Z3_set_error_handler(prover->context->z3, NULL);
     prover->statistics.contexts++;
@@ -214,12 +222,15 @@ static bool read_model(const translation *query, Z3_solver engine, term_model *m
 static solver_answer run(solver *prover, const translation *query, Z3_solver engine, Z3_ast goal,
                          uint32_t budget, term_model *model) {
     Z3_context z3 = query->z3;
+    if (is_out_of_memory(z3))
+        fail_for_memory(prover);
     if (engine == NULL)
         return SOLVER_UNKNOWN;
     Z3_solver_inc_ref(z3, engine);
     limit_effort(z3, engine, budget);
     Z3_solver_assert(z3, engine, goal);
     Z3_lbool outcome = Z3_get_error_code(z3) == Z3_OK ? Z3_solver_check(z3, engine) : Z3_L_UNDEF;
+    bool starved = is_out_of_memory(z3);
     count_effort(prover, engine);
     solver_answer answer = SOLVER_UNKNOWN;
     if (outcome == Z3_L_FALSE)
@@ -227,6 +238,8 @@ static solver_answer run(solver *prover, const translation *query, Z3_solver eng
     else if (outcome == Z3_L_TRUE && read_model(query, engine, model))
         answer = SOLVER_SATISFIABLE;
     Z3_solver_dec_ref(z3, engine);
+    if (starved)
+        fail_for_memory(prover);
     return answer;
 }
 
@@ -240,6 +253,8 @@ solver_answer z3_query(solver *prover, const term_table *terms, const index_vect
                          .translated = ARENA_ARRAY(&prover->scratch, Z3_ast, order->count + 1)};
     for (uint32_t place = 1; place <= order->count; place++) {
         query.translated[place] = translate(&query, term_at(terms, order->items[place - 1]));
+        if (is_out_of_memory(z3))
+            fail_for_memory(prover);
         if (query.translated[place] == NULL)
             arena_fail(&prover->scratch, FAILURE_INTERNAL, FAILURE_NO_OFFSET,
                        "Z3 refused a term: %s", Z3_get_error_msg(z3, Z3_get_error_code(z3)));

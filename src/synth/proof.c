@@ -13,7 +13,7 @@ synth_prover prover_start(counters *counts, synth_budget budget) {
 solver_answer prover_check(synth_prover *prover, term_table *terms, term condition, uint32_t budget,
                            term_model *model) {
     solver_statistics before = prover->solver.statistics;
-    solver_answer answer = solver_check(&prover->solver, terms, condition, budget, model);
+    solver_answer answer = solver_check_if_small(&prover->solver, terms, condition, budget, model);
     prover->counters->synth_solver_calls++;
     const solver_statistics *after = &prover->solver.statistics;
     prover->ticks += TICKS_PER_CALL + (after->queries - before.queries) * TICKS_PER_QUERY +

@@ -18,7 +18,7 @@ typedef struct {
 enum { PROVER_START_TICKS = 300000 };
 
 synth_prover prover_start(counters *counts, synth_budget budget);
-/* solver_check, counted and charged for. */
+/* solver_check_if_small, counted and charged for. */
 solver_answer prover_check(synth_prover *prover, term_table *terms, term condition, uint32_t budget,
                            term_model *model);
 
