@@ -217,7 +217,7 @@ bool pass_synthesize(graph *function, pass_context *context) {
                          .pinned = {ARENA_ARRAY(function->scratch, uint8_t, count), count, count}};
     FOR_EACH_BLOCK (function, block) {
         FOR_EACH_NODE (function, block, node)
-            if (node < count && !pass_out_of_time(context))
+            if (node < count && synthesis_goes_on(&state.run))
                 rewrites += improve(&state, node);
     }
     if (rewrites > 0 && !pays(&state)) {

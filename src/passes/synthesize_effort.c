@@ -11,23 +11,31 @@
 enum {
     TICKS = 2000,
     DEEP_TICKS = 8000,
+    FUNCTION_TICKS = 100000000, /* for all the slices of one pass over a function */
     DEEP_BOOST = 16,
     GROWTH_PER_REWRITE = 8,
     SLOWDOWN_AT_OS = 4,
 };
 
 synthesis_run synthesis_start(graph *function, pass_context *context) {
+    uint64_t scaled = synth_budget_for(context->settings, FUNCTION_TICKS).ticks;
     synthesis_run run = {
         .function = function,
         .context = context,
         .source = slice_source_of(function, facts_compute(function)),
         .census = synth_session_census(context->synthesis, function->module, function->scratch),
+        .account = {.memory = function->memory,
+                    .ticks_left = scaled > FUNCTION_TICKS ? scaled : FUNCTION_TICKS},
     };
     uint64_t boost = run.census->boost;
     bool deep = settings_search_deeply(context->settings);
     run.ticks = (deep ? DEEP_TICKS : TICKS) * boost;
     run.deep = deep || boost >= DEEP_BOOST;
     return run;
+}
+
+bool synthesis_goes_on(const synthesis_run *run) {
+    return run->account.ticks_left != 0 && !pass_out_of_time(run->context);
 }
 
 static uint64_t ticks_for(const synthesis_run *run, const synth_problem *problem, node_id root) {
@@ -61,9 +69,15 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
     if (context->profile != NULL)
         problem->executions = profile_count(context->profile, node_at(run->function, root)->offset);
     context->counters->synth_slices++;
+    bool had_ticks = run->account.ticks_left != 0;
     synth_tools tools = {run->function->scratch, context->solver, context->counters};
-    *result = synth_session_solve(context->synthesis, &tools, problem,
-                                  synth_budget_for(chosen, ticks_for(run, problem, root)));
+    *result =
+        synth_session_solve(context->synthesis, &tools, problem,
+                            synth_budget_for(chosen, ticks_for(run, problem, root)), &run->account);
+    if (had_ticks && run->account.ticks_left == 0) {
+        context->counters->synth_budgets_spent++;
+        pass_note(run->function, context, "synthesis stops here: the function's budget ran out");
+    }
     return result->found &&
            (chosen->level != LEVEL_S || result->cost.cycles <= old.cycles + SLOWDOWN_AT_OS);
 }

@@ -13,9 +13,13 @@ typedef struct {
     const synth_census *census;
     uint64_t ticks; /* for a slice of ordinary promise */
     bool deep;      /* larger slices are worth cutting */
+    synth_account account;
 } synthesis_run;
 
 synthesis_run synthesis_start(graph *function, pass_context *context);
+
+/* Whether the function has ticks left, and the job time. */
+bool synthesis_goes_on(const synthesis_run *run);
 
 /* Finishes the slice and searches. `root` is the node to be replaced, or a region's branch. Returns
  * whether the result is worth having at this level. */

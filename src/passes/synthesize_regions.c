@@ -80,8 +80,8 @@ bool pass_synthesize_regions(graph *function, pass_context *context) {
         branch_region regions[REGION_CHOICES];
         uint32_t left = region_find(&state.run.source, header,
                                     state.run.deep ? DEEP_REGION_NODES : REGION_NODES, regions);
-        for (bool replaced = false;
-             left > 0 && !replaced && state.trial_nodes >= count && !pass_out_of_time(context);) {
+        for (bool replaced = false; left > 0 && !replaced && state.trial_nodes >= count &&
+                                    synthesis_goes_on(&state.run);) {
             arena_mark mark = arena_position(function->scratch);
             replaced = try_region(&state, &regions[--left]);
             changed = changed || replaced;

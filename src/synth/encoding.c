@@ -58,17 +58,22 @@ void synth_encode_problem(arena *memory, byte_vector *out, const synth_problem *
     }
 }
 
+static void put_program(writer *to, const synth_problem *problem, const synth_result *result) {
+    put(to, result->nodes.count);
+    for (uint32_t index = 0; index < result->nodes.count; index++)
+        put_node(to, &result->nodes.items[index], problem->nodes.count + index);
+    for (uint32_t goal = 0; goal < problem->goal_count; goal++)
+        put(to, result->outputs[goal]);
+}
+
 void synth_encode_result(arena *memory, byte_vector *out, const synth_problem *problem,
                          const synth_result *result) {
     writer to = {memory, out};
     put(&to, (result->found ? 1U : 0U) | (result->exhaustive ? 2U : 0U));
-    if (!result->found)
-        return;
-    put(&to, result->nodes.count);
-    for (uint32_t index = 0; index < result->nodes.count; index++)
-        put_node(&to, &result->nodes.items[index], problem->nodes.count + index);
-    for (uint32_t goal = 0; goal < problem->goal_count; goal++)
-        put(&to, result->outputs[goal]);
+    if (result->found)
+        put_program(&to, problem, result);
+    if (result->ticks != 0)
+        put(&to, result->ticks);
 }
 
 typedef struct {
@@ -230,6 +235,8 @@ bool synth_decode_result(arena *memory, byte_span bytes, const synth_problem *pr
             result->outputs[goal] = output;
         }
     }
+    if (from.position < bytes.size)
+        result->ticks = take(&from, INT64_MAX);
     if (from.failed)
         return false;
     if (result->found)

@@ -72,6 +72,7 @@ typedef struct {
     VECTOR(synth_node) nodes; /* item i has the id problem->nodes.count + i */
     synth_id outputs[SYNTH_MAX_GOALS];
     synth_cost cost;
+    uint64_t ticks; /* that the search took, whenever it ran; only a session fills this in */
 } synth_result;
 
 /* Whether a problem may hold this WebAssembly operation. Constants are not operations. */

@@ -110,10 +110,24 @@ static bool load(const synth_store *store, const synth_tools *tools, const synth
     return trusted;
 }
 
+static synth_result search(const synth_tools *tools, const synth_problem *problem,
+                           synth_budget budget) {
+    uint64_t before = tools->counters->synth_ticks;
+    synth_result result = synth_search(tools, problem, budget);
+    result.ticks = tools->counters->synth_ticks - before;
+    return result;
+}
+
+static void charge(synth_account *account, uint64_t hash, uint64_t ticks) {
+    if (account == NULL || map_get(&account->charged, hash) != 0)
+        return;
+    map_put(account->memory, &account->charged, hash, 1);
+    account->ticks_left -= ticks < account->ticks_left ? ticks : account->ticks_left;
+}
+
 synth_result synth_session_solve(synthesis_session *session, const synth_tools *tools,
-                                 const synth_problem *problem, synth_budget budget) {
-    if (session == NULL)
-        return synth_search(tools, problem, budget);
+                                 const synth_problem *problem, synth_budget budget,
+                                 synth_account *account) {
     byte_vector key_bytes = {0};
     synth_encode_problem(tools->memory, &key_bytes, problem, budget);
     byte_span key = span_of(key_bytes);
@@ -123,13 +137,14 @@ synth_result synth_session_solve(synthesis_session *session, const synth_tools *
     if (known.size == 0 || !synth_decode_result(tools->memory, known, problem, &result)) {
         bool stored = load(&session->store, tools, problem, budget, key, &result);
         if (!stored)
-            result = synth_search(tools, problem, budget);
+            result = search(tools, problem, budget);
         byte_vector value = {0};
         synth_encode_result(tools->memory, &value, problem, &result);
         remember(session, &(solved_problem){key, span_of(value)}, hash);
         if (!stored && session->store.save != NULL)
             session->store.save(session->store.state, key, span_of(value));
     }
+    charge(account, hash, result.ticks);
     if (session->observer.observe != NULL)
         session->observer.observe(session->observer.state, key, problem, &result);
     return result;

@@ -36,8 +36,17 @@ void synth_session_set_observer(synthesis_session *session, synth_observer obser
 const synth_census *synth_session_census(synthesis_session *session, const wasm_module *module,
                                          arena *memory);
 
-/* What synth_search would return for a canonical problem. The session may be NULL. */
+/* Pays once for each problem what its search took, even if that search ran for another function or
+ * in another run. So where the ticks run out depends on neither threads nor the cache. */
+typedef struct {
+    arena *memory;
+    index_map charged; /* by the hash of a problem's bytes */
+    uint64_t ticks_left;
+} synth_account;
+
+/* What synth_search would return for a canonical problem. The account may be NULL. */
 synth_result synth_session_solve(synthesis_session *session, const synth_tools *tools,
-                                 const synth_problem *problem, synth_budget budget);
+                                 const synth_problem *problem, synth_budget budget,
+                                 synth_account *account);
 
 #endif

@@ -132,7 +132,7 @@ static counters solve_twice(one_slot *slot, const char *words, uint64_t constant
     synth_problem problem = canonical(words);
     synth_tools tools = test_synth_tools();
     for (uint32_t time = 0; time < 2; time++) {
-        synth_result result = synth_session_solve(session, &tools, &problem, budget);
+        synth_result result = synth_session_solve(session, &tools, &problem, budget, NULL);
         ck_assert_uint_eq(result.nodes.count, 2);
         ck_assert_uint_eq(result.nodes.items[0].bits, constant);
     }
@@ -149,7 +149,31 @@ START_TEST(a_problem_is_searched_once_and_a_store_is_not_believed) {
     ck_assert_uint_eq(solve_twice(&slot, "x 3 add 5 add", 8).synth_store_rejects, 1);
 }
 
-TEST_SUITE("synth_session", equal_fragments_have_equal_bytes,
-           a_problem_survives_its_bytes_and_no_truncation_does,
+/* What an account has left after meeting one problem twice in a new session. */
+static uint64_t ticks_left_after(one_slot *slot, uint64_t ticks) {
+    synthesis_session *session = synth_session_create();
+    synth_session_set_store(session, (synth_store){slot, load, save});
+    synth_problem problem = canonical("x 3 mul y add x add");
+    synth_tools tools = test_synth_tools();
+    synth_account account = {.memory = test_arena(), .ticks_left = ticks};
+    (void)synth_session_solve(session, &tools, &problem, budget, &account);
+    uint64_t left = account.ticks_left;
+    (void)synth_session_solve(session, &tools, &problem, budget, &account);
+    ck_assert_uint_eq(account.ticks_left, left);
+    synth_session_destroy(session);
+    return left;
+}
+
+START_TEST(a_stored_result_costs_what_its_search_did) {
+    one_slot slot = {0};
+    uint64_t searched = ticks_left_after(&slot, UINT32_MAX);
+    ck_assert_uint_lt(searched, UINT32_MAX);
+    ck_assert_uint_eq(ticks_left_after(&slot, UINT32_MAX), searched);
+    ck_assert_uint_eq(slot.saves, 1);
+    ck_assert_uint_eq(ticks_left_after(&slot, 1), 0);
+}
+
+TEST_SUITE("synth_session", a_stored_result_costs_what_its_search_did,
+           equal_fragments_have_equal_bytes, a_problem_survives_its_bytes_and_no_truncation_does,
            damaged_problems_are_refused_or_harmless, no_damaged_result_is_proved,
            a_result_may_not_use_what_dies, a_problem_is_searched_once_and_a_store_is_not_believed)
