@@ -157,11 +157,23 @@ static void add_copy(extender *walk, const phi_input *input, code_point edge) {
     VECTOR_PUSH(state->memory, &state->copies, copy);
 }
 
+/* For when no steps are left to walk with. Outside loops, only earlier code runs before an edge, so
+ * a variable that is free in all of that still holds its initial zero. */
+static bool keep_initial_value(extender *walk, code_point edge) {
+    const emitter *state = walk->state;
+    if (!is_initial_value(node_at(state->function, walk->value)) ||
+        state->flow.blocks[edge.block].loop != 0 ||
+        range_last_before(&walk->variable->range, edge.time) != NULL)
+        return false;
+    range_add(state->memory, &walk->variable->range, (live_segment){0, edge.time, walk->value});
+    return true;
+}
+
 /* `first` is the first copy of the same value to the same variable. */
 static void place_input(extender *walk, const phi_input *input, uint32_t first) {
     emitter *state = walk->state;
     code_point edge = {input->source, emit_input_time(state, input)};
-    if (extend(walk, 0, &edge, 1))
+    if (extend(walk, 0, &edge, 1) || (walk->steps_left == 0 && keep_initial_value(walk, edge)))
         return;
     for (uint32_t back = 1; back <= COPIES_TO_RETRY && first + back <= state->copies.count; back++)
         if (share_copy(walk, &state->copies.items[state->copies.count - back], edge))

@@ -3,7 +3,7 @@
 #include "emit/emitter.h"
 #include "graph/tidy.h"
 
-enum { CAREFUL_SPLITS = 5, MOST_SUCCESSES = 3, STEPS_PER_ITEM = 400, STEPS_ALLOWED = 4000000 };
+enum { CAREFUL_SPLITS = 5, MOST_SUCCESSES = 3, STEPS_PER_ITEM = 400, STEPS_ALLOWED = 8000000 };
 
 /* The last resort: after this no copy can be blocked. */
 static void split_all_crowded_edges(const emitter *state) {
@@ -136,10 +136,9 @@ static void emit_in_style(const graph *original, emit_style style, emitted_funct
     function->scratch = original->memory;
     arena_mark mark = arena_position(function->scratch);
     emit_strip_negations(function);
-    if (!style.for_speed) {
-        emit_bypass_copy_blocks(function);
+    emit_bypass_copy_blocks(function, style);
+    if (!style.for_speed)
         emit_share_constants(function, style);
-    }
     emit_choose_results(function, style);
     attempts tried = {.function = function, .style = style, .best = best};
     do {

@@ -129,7 +129,7 @@ typedef struct {
 void emit_strip_negations(graph *function);
 /* Keeps each long constant that is used more than once in a local. */
 void emit_share_constants(graph *function, emit_style style);
-void emit_bypass_copy_blocks(graph *function);
+void emit_bypass_copy_blocks(graph *function, emit_style style);
 /* Gives each wanted phi a copy that takes over its uses. */
 void emit_hold_phis(graph *function, const bool *wanted);
 /* Leaves immediate.index set on just those phis that are to arrive on the stack. */

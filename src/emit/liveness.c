@@ -1,6 +1,18 @@
 /* The live range of each value that needs a local, from the scheduled code: walk back from its
- * loads, and from the edges on which it feeds a phi, to its definition. */
+ * loads, and from the edges on which it feeds a phi, to its definition.
+ *
+ * That takes values times blocks, so past an allowance the walk leaps to dominators and claims all
+ * the code that it leaps over. A range that is too long only costs a local. No leap passes another
+ * value of the same input local, so that those can still be coalesced. */
 #include "emit/emitter.h"
+#include "support/index_set.h"
+
+#include <stdlib.h>
+
+enum { EXACT_STEPS_PER_NODE = 20, EXACT_STEPS_ALLOWED = 4000000 };
+
+/* Marks the segments of a range that may be too long: they must not be taken to hold the value. */
+#define OVERSTATED (UINT32_C(1) << 31)
 
 typedef struct {
     block_id block;
@@ -13,10 +25,10 @@ typedef struct {
     VECTOR(value_use) uses;
     uint32_t *first_use;
     uint32_t *live_until; /* by layout position, for the value at hand; 0 where it is dead */
-    uint64_t *live;       /* a bit for each of those that is not 0 */
-    uint32_t highest;
+    index_set live;       /* those that are not 0 */
     index_vector pending;
-    block_id home; /* the block that defines it */
+    block_id home;                /* the block that defines it */
+    VECTOR(uint64_t) definitions; /* once the walk leaps: sorted pairs of a home and a position */
 } liveness;
 
 void emit_spend(emitter *state, uint64_t steps) {
@@ -72,14 +84,78 @@ static void collect_uses(liveness *walk) {
 
 static void reach(liveness *walk, block_id block, uint32_t time) {
     uint32_t position = walk->state->flow.blocks[block].position;
-    if (walk->live_until[position] == 0) {
-        walk->live[position / 64] |= UINT64_C(1) << position % 64;
-        walk->highest = position > walk->highest ? position : walk->highest;
-        if (block != walk->home)
-            walk->pending.items[walk->pending.count++] = block;
-    }
+    if (index_set_add(&walk->live, position) && block != walk->home)
+        walk->pending.items[walk->pending.count++] = block;
     if (time > walk->live_until[position])
         walk->live_until[position] = time;
+}
+
+static bool may_leap(const liveness *walk) {
+    return walk->definitions.count != 0;
+}
+
+static void add_segment(liveness *walk, node_id value, uint32_t start, uint32_t end) {
+    range_add(walk->state->memory, &walk->state->variables[value].range,
+              (live_segment){start, end, may_leap(walk) ? value | OVERSTATED : value});
+}
+
+static bool needs_local(const emitter *state, node_id value) {
+    const graph_node *node = node_at(state->function, value);
+    return state->variables[value].definition != 0 || node->opcode == NODE_PARAMETER ||
+           (node->opcode == NODE_PHI && value != state->plans[node->block].result);
+}
+
+static uint64_t definition_key(const emitter *state, node_id value, block_id block) {
+    return (uint64_t)node_at(state->function, value)->home << 32 |
+           state->flow.blocks[block].position;
+}
+
+static int compare_keys(const void *first, const void *second) {
+    uint64_t left = *(const uint64_t *)first, right = *(const uint64_t *)second;
+    return (left > right) - (left < right);
+}
+
+static void start_leaping(liveness *walk) {
+    const emitter *state = walk->state;
+    VECTOR_PUSH(state->memory, &walk->definitions, 0);
+    VECTOR_PUSH(state->memory, &walk->definitions, UINT64_MAX);
+    FOR_EACH_BLOCK (state->function, block)
+        FOR_EACH_NODE (state->function, block, node)
+            if (needs_local(state, node) && node_at(state->function, node)->home != 0)
+                VECTOR_PUSH(state->memory, &walk->definitions, definition_key(state, node, block));
+    qsort(walk->definitions.items, walk->definitions.count, sizeof(uint64_t), compare_keys);
+}
+
+/* The span around a block in which neither the value nor another of its home is defined. */
+static layout_span undisturbed_span(const liveness *walk, block_id block, node_id value) {
+    const uint64_t *keys = walk->definitions.items;
+    uint64_t key = definition_key(walk->state, value, block);
+    uint32_t before = 0, after = walk->definitions.count - 1;
+    while (after - before > 1) {
+        uint32_t middle = before + (after - before) / 2;
+        *(keys[middle] < key ? &before : &after) = middle;
+    }
+    layout_span span = {walk->state->flow.blocks[walk->home].position, UINT32_MAX};
+    if (keys[before] >> 32 == key >> 32 && (uint32_t)keys[before] > span.start)
+        span.start = (uint32_t)keys[before];
+    if (keys[after] >> 32 == key >> 32)
+        span.end = (uint32_t)keys[after];
+    return span;
+}
+
+static bool leap(liveness *walk, block_id block, node_id value) {
+    emitter *state = walk->state;
+    layout_span span = undisturbed_span(walk, block, value);
+    block_id source = flow_leap(&state->flow, block, &span);
+    if (source == block)
+        return false;
+    emit_spend(state, 1);
+    uint32_t start = 2 * state->plans[source].end_item;
+    uint32_t end = 2 * state->plans[state->flow.order[span.end - 1]].end_item;
+    reach(walk, source, start);
+    if (start < end)
+        add_segment(walk, value, start, end);
+    return true;
 }
 
 static void reach_predecessors(liveness *walk, block_id block, node_id value) {
@@ -95,7 +171,7 @@ static void reach_predecessors(liveness *walk, block_id block, node_id value) {
     /* What a handler reads must survive the whole body. */
     uint32_t start = 2 * state->plans[sources->items[0]].branch_item;
     uint32_t end = 2 * state->plans[graph_successor(function, sources->items[0], 1)].begin_item;
-    range_add(state->memory, &state->variables[value].range, (live_segment){start, end, value});
+    add_segment(walk, value, start, end);
 }
 
 static void compute_range(liveness *walk, node_id value) {
@@ -105,22 +181,21 @@ static void compute_range(liveness *walk, node_id value) {
     uint32_t lowest = state->flow.blocks[walk->home].position;
     uint32_t born = variable->definition != 0 ? 2 * variable->definition + 1
                                               : 2 * state->plans[walk->home].begin_item;
-    walk->highest = lowest;
     reach(walk, walk->home, born + 1);
     for (uint32_t use = walk->first_use[value]; use != 0; use = walk->uses.items[use].next)
         reach(walk, walk->uses.items[use].block, walk->uses.items[use].time);
-    while (walk->pending.count != 0)
-        reach_predecessors(walk, VECTOR_POP(&walk->pending), value);
-    for (uint32_t word = lowest / 64; word <= walk->highest / 64; word++)
-        for (; walk->live[word] != 0; walk->live[word] &= walk->live[word] - 1) {
-            uint32_t position = word * 64 + (uint32_t)__builtin_ctzll(walk->live[word]);
-            uint32_t start = position == lowest
-                                 ? born
-                                 : 2 * state->plans[state->flow.order[position]].begin_item;
-            range_add(state->memory, &variable->range,
-                      (live_segment){start, walk->live_until[position], value});
-            walk->live_until[position] = 0;
-        }
+    while (walk->pending.count != 0) {
+        block_id block = VECTOR_POP(&walk->pending);
+        if (!may_leap(walk) || !leap(walk, block, value))
+            reach_predecessors(walk, block, value);
+    }
+    while (walk->live.count != 0) {
+        uint32_t position = index_set_take(&walk->live);
+        uint32_t start =
+            position == lowest ? born : 2 * state->plans[state->flow.order[position]].begin_item;
+        add_segment(walk, value, start, walk->live_until[position]);
+        walk->live_until[position] = 0;
+    }
 }
 
 void emit_compute_ranges(emitter *state) {
@@ -130,17 +205,20 @@ void emit_compute_ranges(emitter *state) {
         .state = state,
         .first_use = ARENA_ARRAY(state->memory, uint32_t, function->nodes.count),
         .live_until = ARENA_ARRAY(state->memory, uint32_t, state->flow.count),
-        .live = ARENA_ARRAY(state->memory, uint64_t, state->flow.count / 64 + 1),
+        .live = index_set_create(state->memory, state->flow.count),
     };
     VECTOR_RESERVE(state->memory, &walk.pending, state->flow.count);
     VECTOR_RESERVE(state->memory, &walk.uses, state->items.count / 2);
     VECTOR_PUSH(state->memory, &walk.uses, (value_use){0});
     collect_uses(&walk);
+    uint64_t steps_at_start = state->steps_left;
+    uint64_t allowed = EXACT_STEPS_ALLOWED + (uint64_t)EXACT_STEPS_PER_NODE * function->nodes.count;
     FOR_EACH_BLOCK (function, block)
         FOR_EACH_NODE (function, block, node) {
-            uint32_t opcode = node_at(function, node)->opcode;
-            if (state->variables[node].definition != 0 || opcode == NODE_PARAMETER ||
-                (opcode == NODE_PHI && node != state->plans[block].result))
-                compute_range(&walk, node);
+            if (!needs_local(state, node))
+                continue;
+            if (steps_at_start - state->steps_left > allowed && !may_leap(&walk))
+                start_leaping(&walk);
+            compute_range(&walk, node);
         }
 }

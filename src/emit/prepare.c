@@ -17,13 +17,21 @@ void emit_strip_negations(graph *function) {
     }
 }
 
+/* Where this many ways meet outside loops, their bytes count for more than a copy made in vain. */
+enum { CROWD = 32 };
+
 /* An empty block after a br_if exists for its copies, which may do as well in front of the br_if.
  */
-void emit_bypass_copy_blocks(graph *function) {
+void emit_bypass_copy_blocks(graph *function, emit_style style) {
+    control_flow flow = style.for_speed ? graph_control_flow(function) : (control_flow){0};
     FOR_EACH_BLOCK (function, block) {
         const graph_block *middle = block_at(function, block);
         if (node_at(function, middle->first)->opcode != OP_BR || middle->predecessors.count != 1 ||
             graph_terminator(function, middle->predecessors.items[0])->opcode != OP_BR_IF)
+            continue;
+        if (style.for_speed &&
+            (flow.blocks[block].loop != 0 ||
+             block_at(function, middle->successors.items[0])->predecessors.count < CROWD))
             continue;
         if (graph_bypass_edge(function, block, 0, NULL))
             graph_remove_block(function, block);

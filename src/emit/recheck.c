@@ -10,6 +10,7 @@
 
 #include "graph/analysis.h"
 #include "graph/lift.h"
+#include "graph/tidy.h"
 #include "wasm/evaluate.h"
 
 #include <string.h>
@@ -418,9 +419,10 @@ void emit_recheck(const graph *function, const emitted_function *emitted) {
     arena *memory = function->scratch;
     arena_mark mark = arena_position(memory);
     /* The echo lives in the scratch arena and takes the graph's arena as its own scratch. */
-    const graph *echo =
-        graph_lift_verbatim(memory, function->memory, function->module, function->function_index,
-                            emitted->body, emitted->pinned);
+    graph *echo = graph_lift_verbatim(memory, function->memory, function->module,
+                                      function->function_index, emitted->body, emitted->pinned);
+    /* Or each arm of nested ifs would be followed through all the ends that come after it. */
+    graph_shorten_jumps(echo);
     comparison state = {
         .graphs = {function, echo},
         .memory = memory,

@@ -42,6 +42,7 @@ typedef struct {
     block_id outer_loop; /* of a header: the next loop out */
     uint32_t loop_end;   /* of a header: the position after its span; otherwise 0 */
     uint32_t loop_depth;
+    uint32_t skipped_loop_end; /* the latest loop_end from itself up to, but without, `ancestor` */
 } block_flow;
 
 typedef struct {
@@ -53,6 +54,16 @@ typedef struct {
 /* Needs every block to be reachable, as it is after graph_tidy. */
 control_flow graph_control_flow(const graph *function);
 block_id flow_common_dominator(const control_flow *flow, block_id first, block_id second);
+
+/* Positions in the layout, from `start` up to `end`. */
+typedef struct {
+    uint32_t start, end;
+} layout_span;
+
+/* The highest dominator of `block` from which every way to `block` stays within `span`; the block
+ * itself if there is none. Narrows the span to one that still holds those ways, except perhaps for
+ * `block`. This lets a walk backwards leap over code that cannot matter to it. */
+block_id flow_leap(const control_flow *flow, block_id block, layout_span *span);
 
 /* A block dominates itself. */
 static inline bool flow_dominates(const control_flow *flow, block_id above, block_id below) {

@@ -22,6 +22,26 @@ block_id flow_common_dominator(const control_flow *flow, block_id first, block_i
     return first;
 }
 
+/* A way from a dominator stays after it in the layout. It can pass `block` and come back only by a
+ * loop whose header lies between the two, on the way up the tree. */
+block_id flow_leap(const control_flow *flow, block_id block, layout_span *span) {
+    const block_flow *blocks = flow->blocks;
+    uint32_t end = blocks[block].position;
+    while (blocks[block].position != 0) {
+        const block_flow *here = &blocks[block];
+        bool skips =
+            blocks[here->ancestor].position >= span->start && here->skipped_loop_end <= span->end;
+        block_id above = skips ? here->ancestor : here->dominator;
+        uint32_t loop_end = skips ? here->skipped_loop_end : here->loop_end;
+        if (blocks[above].position < span->start || loop_end > span->end)
+            break;
+        end = loop_end > end ? loop_end : end;
+        block = above;
+    }
+    *span = (layout_span){blocks[block].position, end};
+    return block;
+}
+
 static void set_dominator(block_flow *blocks, block_id block, block_id dominator) {
     block_id near = blocks[dominator].ancestor;
     block_id far = blocks[near].ancestor;
@@ -97,6 +117,18 @@ static void nest_loops(control_flow *flow) {
     }
 }
 
+static void find_skipped_loops(control_flow *flow) {
+    block_flow *blocks = flow->blocks;
+    for (uint32_t position = 1; position < flow->count; position++) {
+        block_flow *block = &blocks[flow->order[position]];
+        block->skipped_loop_end = block->loop_end;
+        for (block_id above = block->dominator; above != block->ancestor;
+             above = blocks[above].ancestor)
+            if (blocks[above].skipped_loop_end > block->skipped_loop_end)
+                block->skipped_loop_end = blocks[above].skipped_loop_end;
+    }
+}
+
 control_flow graph_control_flow(const graph *function) {
     control_flow flow = {
         .order = ARENA_ARRAY(function->scratch, block_id, function->blocks.count),
@@ -109,5 +141,6 @@ control_flow graph_control_flow(const graph *function) {
     find_dominators(function, &flow);
     number_tree(&flow);
     nest_loops(&flow);
+    find_skipped_loops(&flow);
     return flow;
 }

@@ -34,7 +34,8 @@ typedef uint32_t region_id;
  *                 a NODE_CAUGHT; they are reached after any part of the body has run
  *   OP_RETURN, the tail calls, OP_UNREACHABLE and the throws   no successor. OP_RETHROW names
  *                 its catch arm, a region_id, in immediate.index
- * OP_LOCAL_GET and OP_LOCAL_SET remain only for a local that a try body sets and a handler reads.
+ * OP_LOCAL_GET and OP_LOCAL_SET remain only for a local that a try body sets and a handler reads,
+ * or whose phis would be too many.
  */
 enum {
     NODE_PARAMETER = WASM_OPCODE_COUNT, /* in the entry block; immediate.index says which */

@@ -121,7 +121,7 @@ static void declare_parameters(lifter *state) {
     }
 }
 
-static bool lift_body(graph *function, wasm_walker *walker, bool *pinned) {
+static resolution lift_body(graph *function, wasm_walker *walker, bool *pinned) {
     type_list locals = wasm_walker_locals(walker);
     function->local_types =
         (type_list){arena_copy(function->memory, locals.items, locals.count * sizeof(value_type)),
@@ -137,34 +137,53 @@ static bool lift_body(graph *function, wasm_walker *walker, bool *pinned) {
     return variables_resolve(function, &state.variables, pinned);
 }
 
-static graph *lift(graph *function, byte_span body, uint32_t offset, index_vector kept) {
-    arena *scratch = function->scratch;
-    const wasm_module *module = function->module;
-    uint32_t index = function->function_index;
-    arena_mark mark = arena_position(scratch);
-    wasm_walker *walker = wasm_walk_body(scratch, module, index, body, offset);
-    bool *pinned = ARENA_ARRAY(scratch, bool, wasm_walker_locals(walker).count);
-    while (kept.count != 0)
-        pinned[VECTOR_POP(&kept)] = true;
-    if (!lift_body(function, walker, pinned)) {
-        function = graph_create(function->memory, scratch, module, index);
-        if (!lift_body(function, wasm_walk_body(scratch, module, index, body, offset), pinned))
-            arena_fail(scratch, FAILURE_INTERNAL, offset,
+typedef struct {
+    arena *memory, *scratch;
+    const wasm_module *module;
+    uint32_t function_index;
+    byte_span body;
+    uint32_t offset;
+    index_vector pinned; /* from the start */
+    bool may_pin_for_budget;
+} lift_request;
+
+static graph *lift(lift_request request) {
+    arena *scratch = request.scratch;
+    arena_mark memory_mark = arena_position(request.memory), scratch_mark = arena_position(scratch);
+    bool *pinned = NULL;
+    for (bool is_first = true;; is_first = false) {
+        graph *function =
+            graph_create(request.memory, scratch, request.module, request.function_index);
+        wasm_walker *walker = wasm_walk_body(scratch, request.module, request.function_index,
+                                             request.body, request.offset);
+        if (is_first)
+            pinned = ARENA_ARRAY(scratch, bool, wasm_walker_locals(walker).count);
+        while (request.pinned.count != 0)
+            pinned[VECTOR_POP(&request.pinned)] = true;
+        resolution outcome = lift_body(function, walker, pinned);
+        if (outcome == RESOLVED) {
+            arena_rewind(scratch, scratch_mark);
+            return function;
+        }
+        if (outcome == UNRESOLVED_IN_BUDGET && !(is_first && request.may_pin_for_budget))
+            arena_fail(scratch, FAILURE_BUDGET, FAILURE_NO_OFFSET,
+                       "too many values meet on too many edges");
+        if (!is_first)
+            arena_fail(scratch, FAILURE_INTERNAL, request.offset,
                        "a handler reads a value that has no local");
+        arena_rewind(request.memory, memory_mark);
     }
-    arena_rewind(scratch, mark);
-    return function;
 }
 
 graph *graph_lift(arena *memory, arena *scratch, const wasm_module *module, uint32_t function_index,
                   byte_span body, uint32_t offset) {
-    graph *function = lift(graph_create(memory, scratch, module, function_index), body, offset,
-                           (index_vector){0});
+    graph *function =
+        lift((lift_request){memory, scratch, module, function_index, body, offset, {0}, true});
     graph_tidy(function);
     return function;
 }
 
 graph *graph_lift_verbatim(arena *memory, arena *scratch, const wasm_module *module,
                            uint32_t function_index, byte_span body, index_vector pinned) {
-    return lift(graph_create(memory, scratch, module, function_index), body, 0, pinned);
+    return lift((lift_request){memory, scratch, module, function_index, body, 0, pinned, false});
 }

@@ -163,12 +163,16 @@ bool graph_phis_only_pass_on(const graph *function, block_id block, const uint32
     return own_uses == 0;
 }
 
+static bool only_jumps(const graph *function, block_id block) {
+    const graph_node *jump = graph_terminator(function, block);
+    return jump->opcode == OP_BR &&
+           (jump->previous == 0 || node_at(function, jump->previous)->opcode == NODE_PHI);
+}
+
 /* Whether an empty block may go. One that hands a phi a value from elsewhere stays, because it is
  * where the copy belongs. */
 static bool is_idle(const graph *function, block_id block, const uint32_t *uses) {
-    const graph_node *jump = graph_terminator(function, block);
-    if (jump->opcode != OP_BR ||
-        (jump->previous != 0 && node_at(function, jump->previous)->opcode != NODE_PHI))
+    if (!only_jumps(function, block))
         return false;
     block_id target = graph_successor(function, block, 0);
     bool has_phis = node_at(function, block_at(function, target)->first)->opcode == NODE_PHI;
@@ -207,6 +211,23 @@ static bool bypass_idle_blocks(graph *function, const uint32_t *positions, uint3
             graph_remove_block(function, block);
     }
     return changed;
+}
+
+void graph_shorten_jumps(graph *function) {
+    uint32_t *uses = graph_count_uses(function);
+    uint32_t *positions = ARENA_ARRAY(function->scratch, uint32_t, function->blocks.count);
+    FOR_EACH_BLOCK (function, block)
+        positions[block] = positions[block_at(function, block)->previous] + 1;
+    for (block_id block = function->last_block; block != function->entry;
+         block = block_at(function, block)->previous) {
+        if (!only_jumps(function, block) || !graph_phis_only_pass_on(function, block, uses) ||
+            is_loop_header(function, block, positions))
+            continue;
+        for (uint32_t entry = block_at(function, block)->predecessors.count; entry-- > 0;)
+            if (!graph_has_edge(function, graph_predecessor(function, block, entry),
+                                graph_successor(function, block, 0)))
+                graph_bypass_edge(function, block, entry, uses);
+    }
 }
 
 static bool join_chains(graph *function) {

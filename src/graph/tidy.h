@@ -8,6 +8,9 @@
  * branches on constants, joins chains of blocks and bypasses empty ones. */
 void graph_tidy(graph *function);
 
+/* Sends edges past the blocks that only jump, and keeps every block, operation and branch. */
+void graph_shorten_jumps(graph *function);
+
 /* Whether the phis of a block that ends in a jump feed nothing but its successor's phis. */
 bool graph_phis_only_pass_on(const graph *function, block_id block, const uint32_t *uses);
 /* `middle` holds only phis and a jump, is no loop header, and its phis feed only its successor's.

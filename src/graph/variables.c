@@ -1,12 +1,15 @@
 /* Each variable is resolved on its own: walk back from its reads to find the blocks that it is
  * live into, then forward through those blocks, adding a phi where predecessors disagree or where
- * a loop writes it. The work is the size of the live ranges, and no dead phi is ever made. */
+ * a loop writes it. The walk leaps to a dominator wherever no write lies between, so the work
+ * follows the reads and writes, not the length of the live range. No dead phi is ever made. */
 #include "graph/variables.h"
 
 #include "graph/analysis.h"
+#include "support/index_set.h"
 
-/* Steps of live range allowed for each block and node, beyond a fixed allowance. */
-enum { STEPS_PER_ITEM = 200, STEPS_ALLOWED = 4000000 };
+/* Steps allowed for each block and node, beyond a fixed allowance. If they run out, the locals that
+ * take more than their share stay locals. */
+enum { STEPS_PER_ITEM = 100, STEPS_ALLOWED = 4000000, STEPS_PER_PHI = 8, SHARE_PER_ACCESS = 32 };
 
 node_id variable_read(graph *function, variable *source, block_id block) {
     if (source->current.block != block) {
@@ -28,18 +31,19 @@ typedef struct {
     uint32_t writer; /* 1 + the variable that `written` belongs to */
     node_id written;
     node_id entering;
+    block_id source; /* a dominator whose value enters unchanged, or the block itself */
 } block_state;
 
 typedef struct {
     graph *function;
     control_flow flow;
     block_state *blocks;
-    uint64_t *live; /* a bit for each layout position */
-    uint32_t lowest, highest;
-    block_id *pending;
+    index_set live; /* layout positions */
+    index_vector pending;
     index_vector phis;
     uint64_t steps_left;
     const variable *subject;
+    uint64_t subject_steps;
     uint32_t number;
 } resolver;
 
@@ -67,39 +71,51 @@ static uint32_t first_write_from(const resolver *state, uint32_t start) {
 }
 
 static void spend(resolver *state, uint64_t steps) {
-    if (state->steps_left <= steps)
-        arena_fail(state->function->memory, FAILURE_BUDGET, FAILURE_NO_OFFSET,
-                   "too many locals are live across too many blocks");
-    state->steps_left -= steps;
+    state->steps_left -= steps < state->steps_left ? steps : state->steps_left;
+    state->subject_steps += steps;
 }
 
-static bool mark_live(resolver *state, block_id block) {
-    uint32_t position = state->flow.blocks[block].position;
-    uint64_t bit = UINT64_C(1) << position % 64;
-    if ((state->live[position / 64] & bit) != 0)
-        return false;
-    state->live[position / 64] |= bit;
-    state->lowest = position < state->lowest ? position : state->lowest;
-    state->highest = position > state->highest ? position : state->highest;
-    return true;
+static bool is_costly(const resolver *state) {
+    uint64_t accesses = (uint64_t)state->subject->reads.count + state->subject->writes.count;
+    return state->subject_steps > SHARE_PER_ACCESS * accesses;
+}
+
+static bool is_given_up(const resolver *state) {
+    return state->steps_left == 0 && is_costly(state);
+}
+
+static void need_on_entry(resolver *state, block_id block) {
+    if (index_set_add(&state->live, state->flow.blocks[block].position))
+        VECTOR_PUSH(state->function->scratch, &state->pending, block);
+}
+
+static void need_on_exit(resolver *state, block_id block) {
+    spend(state, 1);
+    if (!is_written_in(state, block))
+        need_on_entry(state, block);
+}
+
+static block_id leap_between_writes(const resolver *state, block_id block) {
+    uint32_t next = first_write_from(state, state->flow.blocks[block].position);
+    layout_span unwritten = {next == 0 ? 0 : position_of_write(state, next - 1),
+                             position_of_write(state, next)};
+    return flow_leap(&state->flow, block, &unwritten);
 }
 
 static void find_live_blocks(resolver *state) {
-    uint32_t count = 0;
-    state->lowest = UINT32_MAX;
-    state->highest = 0;
     for (uint32_t index = 0; index < state->subject->reads.count; index++)
-        if (mark_live(state, state->subject->reads.items[index].block))
-            state->pending[count++] = state->subject->reads.items[index].block;
-    while (count > 0) {
-        const index_vector *sources =
-            &block_at(state->function, state->pending[--count])->predecessors;
-        spend(state, sources->count);
-        for (uint32_t index = 0; index < sources->count; index++)
-            if (!is_written_in(state, sources->items[index]) &&
-                mark_live(state, sources->items[index]))
-                state->pending[count++] = sources->items[index];
+        need_on_entry(state, state->subject->reads.items[index].block);
+    while (state->pending.count > 0 && !is_given_up(state)) {
+        block_id block = VECTOR_POP(&state->pending);
+        block_id source = state->blocks[block].source = leap_between_writes(state, block);
+        const index_vector *predecessors = &block_at(state->function, block)->predecessors;
+        if (source != block)
+            need_on_exit(state, source);
+        for (uint32_t index = 0;
+             source == block && index < predecessors->count && !is_given_up(state); index++)
+            need_on_exit(state, predecessors->items[index]);
     }
+    state->pending.count = 0;
 }
 
 static node_id value_leaving(const resolver *state, block_id block) {
@@ -117,6 +133,7 @@ static node_id initial_value(graph *function, value_type type) {
 
 static node_id add_phi(resolver *state, block_id block) {
     graph *function = state->function;
+    spend(state, STEPS_PER_PHI);
     node_id phi = graph_new_phi(function, block, state->subject->type);
     if (state->number < function->local_types.count)
         node_at(function, phi)->home = state->number + 1;
@@ -128,6 +145,8 @@ static node_id add_phi(resolver *state, block_id block) {
 
 static node_id value_entering(resolver *state, block_id block) {
     const block_flow *place = &state->flow.blocks[block];
+    if (state->blocks[block].source != block)
+        return value_leaving(state, state->blocks[block].source);
     if (place->position == 0)
         return initial_value(state->function, state->subject->type);
     if (place->loop_end != 0 &&
@@ -181,7 +200,8 @@ static bool is_handler_of_writing_body(resolver *state, block_id block) {
     for (uint32_t index = first_write_from(state, start); position_of_write(state, index) < end;
          index++) {
         spend(state, 1);
-        if (!leaves_at_once(state, state->subject->writes.items[index], start, end))
+        if (is_given_up(state) ||
+            !leaves_at_once(state, state->subject->writes.items[index], start, end))
             return true;
     }
     return false;
@@ -196,7 +216,6 @@ static void tie_reads(resolver *state) {
         for (uint32_t source = 0; source < sources->count; source++)
             graph_add_operand(function, phi, value_leaving(state, sources->items[source]));
     }
-    state->phis.count = 0;
     for (uint32_t index = 0; index < state->subject->reads.count; index++) {
         variable_access read = state->subject->reads.items[index];
         graph_replace(function, read.value, state->blocks[read.block].entering);
@@ -205,6 +224,7 @@ static void tie_reads(resolver *state) {
 
 /* Returns false if the variable must stay a local. */
 static bool resolve_variable(resolver *state) {
+    state->subject_steps = 0;
     for (uint32_t index = 0; index < state->subject->writes.count; index++) {
         variable_access write = state->subject->writes.items[index];
         state->blocks[write.block].writer = state->number + 1;
@@ -213,36 +233,47 @@ static bool resolve_variable(resolver *state) {
     find_live_blocks(state);
     bool possible = true;
     bool has_tries = state->function->regions.count > 1;
-    for (uint32_t word = state->lowest / 64; word <= state->highest / 64; word++)
-        for (; state->live[word] != 0; state->live[word] &= state->live[word] - 1) {
-            block_id block =
-                state->flow.order[word * 64 + (uint32_t)__builtin_ctzll(state->live[word])];
-            possible = possible && !(has_tries && is_handler_of_writing_body(state, block));
+    while (state->live.count != 0) {
+        block_id block = state->flow.order[index_set_take(&state->live)];
+        possible = possible && !is_given_up(state) &&
+                   !(has_tries && is_handler_of_writing_body(state, block));
+        if (possible)
             state->blocks[block].entering = value_entering(state, block);
-        }
-    tie_reads(state);
+    }
+    if (possible)
+        tie_reads(state);
+    state->phis.count = 0;
     return possible;
 }
 
-bool variables_resolve(graph *function, const variable_vector *variables, bool *pinned) {
+resolution variables_resolve(graph *function, const variable_vector *variables, bool *pinned) {
     uint32_t block_count = function->blocks.count;
     resolver state = {
         .function = function,
         .flow = graph_control_flow(function),
         .blocks = ARENA_ARRAY(function->scratch, block_state, block_count),
-        .live = ARENA_ARRAY(function->scratch, uint64_t, block_count / 64 + 1),
-        .pending = ARENA_ARRAY(function->scratch, block_id, block_count),
+        .live = index_set_create(function->scratch, block_count),
         .steps_left =
             STEPS_ALLOWED + (uint64_t)STEPS_PER_ITEM * (block_count + function->nodes.count),
     };
     bool resolved = true;
+    index_vector costly = {0};
     for (; state.number < variables->count; state.number++) {
         state.subject = &variables->items[state.number];
-        if (state.subject->reads.count == 0 || resolve_variable(&state))
+        if (state.subject->reads.count == 0)
             continue;
-        resolved = false;
-        if (state.number < function->local_types.count)
-            pinned[state.number] = true;
+        bool is_local = state.number < function->local_types.count;
+        if (!resolve_variable(&state)) {
+            resolved = false;
+            if (is_local)
+                pinned[state.number] = true;
+        }
+        if (is_local && is_costly(&state))
+            VECTOR_PUSH(function->scratch, &costly, state.number);
     }
-    return resolved;
+    if (resolved || state.steps_left != 0)
+        return resolved ? RESOLVED : UNRESOLVED_IN_HANDLER;
+    while (costly.count != 0)
+        pinned[VECTOR_POP(&costly)] = true;
+    return UNRESOLVED_IN_BUDGET;
 }

@@ -27,10 +27,12 @@ typedef VECTOR(variable) variable_vector;
 node_id variable_read(graph *function, variable *source, block_id block);
 void variable_write(graph *function, variable *target, block_id block, node_id value);
 
+typedef enum { RESOLVED, UNRESOLVED_IN_HANDLER, UNRESOLVED_IN_BUDGET } resolution;
+
 /* Replaces every placeholder, adding phis. That is impossible for a local that a try body writes
- * before something that may throw and that its handler reads: such locals are marked
- * in `pinned`, the result is false, and the function must be lifted again with them kept as locals.
- */
-bool variables_resolve(graph *function, const variable_vector *variables, bool *pinned);
+ * before something that may throw and that its handler reads, and too costly where many locals meet
+ * on many edges. Such locals are marked in `pinned`, and the function must be lifted again with
+ * them kept as locals. */
+resolution variables_resolve(graph *function, const variable_vector *variables, bool *pinned);
 
 #endif

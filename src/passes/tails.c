@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-enum { LONGEST_TAIL = 64, PARTNERS_TO_TRY = 48, MOST_DIFFERENCES = 6 };
+enum { LONGEST_TAIL = 64, PARTNERS_TO_TRY = 48, MOST_DIFFERENCES = 6, CROWD = 256 };
 /* In bytes. Repeated code compresses well and copies to a phi do not, so a merge must clear a
  * margin, and more for each operand in which the tails differ. */
 enum { LOCAL_ACCESS = 2, NEW_LABEL = 3, LEAST_GAIN = 2, DIFFERENCE_PENALTY = 2 };
@@ -381,6 +381,15 @@ static uint64_t likeness_of(const graph *function, block_id block) {
     return likeness;
 }
 
+/* The merged paths run a jump more. Outside loops that is once for each call, and where a crowd of
+ * paths meets, each of them is rare and their bytes matter more. */
+static bool may_add_jump(const merger *state, block_id block, block_id target) {
+    const settings *chosen = state->context->settings;
+    bool is_crowded = block_at(state->function, target)->predecessors.count >= CROWD;
+    return settings_favor_size(chosen) ||
+           (state->flow.blocks[block].loop == 0 && (chosen->level != LEVEL_3 || is_crowded));
+}
+
 static void add_candidate(merger *state, block_id block) {
     const graph *function = state->function;
     const graph_node *terminator = graph_terminator(function, block);
@@ -389,10 +398,7 @@ static void add_candidate(merger *state, block_id block) {
         (terminator->opcode != OP_UNREACHABLE || state->context->keeps_lines))
         return;
     block_id target = terminator->opcode == OP_BR ? graph_successor(function, block, 0) : 0;
-    /* The merged paths run a jump more, which matters unless they are about to trap. */
-    const settings *chosen = state->context->settings;
-    if (target != 0 &&
-        (chosen->level == LEVEL_3 || (!settings_favor_size(chosen) && place->loop != 0)))
+    if (target != 0 && !may_add_jump(state, block, target))
         return;
     uint32_t depth = 0;
     for (node_id node = terminator->previous; node != 0; node = node_at(function, node)->previous)

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Functions at the size limits go through, and those past them are refused.
+# Functions at the size limits go through, those past them are refused, and those that would take
+# too much work get less of it.
 # shellcheck source=wasm-tests/support/command.sh
 source "$(dirname "$0")/../support/command.sh"
 
@@ -15,15 +16,25 @@ process.stdout.write(Buffer.from(head.concat(10, sized([1].concat(sized(body))))
 END
 }
 
+# Each result comes with a hash of the arguments that the import was called with.
 results() {
-    node -e 'const { f } = new WebAssembly.Instance(new WebAssembly.Module(fs.readFileSync(process.argv[1]))).exports;
-        console.log([0, 1, 2, 777, -1].map((x) => f(x)).join())' "$1"
+    node -e 'let seen = 0;
+        const ext = (x) => (seen = (Math.imul(seen, 31) + x) | 0, Math.imul(x, 77) >> 1);
+        const { f } = new WebAssembly.Instance(new WebAssembly.Module(fs.readFileSync(process.argv[1])), { env: { ext } }).exports;
+        console.log([0, 1, 2, 777, -1].map((x) => [f(x), seen]).join())' "$1"
+}
+
+# shape NAME N: makes NAME.wasm.
+shape() {
+    node "$tests/support/shapes.mjs" "$1" "$2" >shape.wat
+    wat2wasm --enable-exceptions shape.wat -o "$1.wasm"
 }
 
 goes_through() {
     expect 0 "$@" -o out.wasm --stats=json
     counter_is failed_self_checks 0
     counter_is functions_over_budget 0
+    counter_is functions_fallen_back 0
     counter_is body_bytes_lifted "$(counter body_bytes)"
     [ "$(results "$1")" = "$(results out.wasm)" ] || fail "$* changed the results"
 }
@@ -46,3 +57,30 @@ module too-long.wasm 1 'new Array(7654321).fill(1).concat(0x20, 0)'
 expect 1 too-long.wasm -o refused.wasm
 has stderr 'at byte offset .*7,?654,?321'
 [ ! -e refused.wasm ] || fail "a refused input left an output"
+
+# Values times blocks is far past any budget in each of these.
+for name in cleanups many_locals locals_in_loop; do
+    shape $name 4000
+    goes_through $name.wasm -O1
+    counter_is functions_changed 1
+done
+shape one_exit 4000
+goes_through one_exit.wasm -O1
+
+shape if_chain 3000
+goes_through if_chain.wasm -O1
+quick=$(counter output_bytes)
+goes_through if_chain.wasm -O3 --effort 10
+[ "$(counter output_bytes)" -le $((quick * 102 / 100)) ] || fail "-O3 is far behind -O1"
+
+# Threads that would not fit in the address space. A sanitizer's own maps do not fit either.
+shape many_functions 64
+if (ulimit -v 2000000 && "$tool" --version) >/dev/null 2>&1; then
+    expect 0 many_functions.wasm -O1 -j 1 --no-cache -o alone.wasm
+    (
+        ulimit -v 2000000
+        expect 0 many_functions.wasm -O1 -j 32 --no-cache -o crowded.wasm
+    )
+    lacks stderr memory
+    same alone.wasm crowded.wasm
+fi
