@@ -8,7 +8,7 @@
 
 #include "cli/html.h"
 #include "job/options.h"
-#include "job/statistics.h"
+#include "support/counters.h"
 
 #include <brotli/encode.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 
 #include "cli/system/terminal.h"
 #include "job/options.h"
-#include "job/statistics.h"
+#include "support/counters.h"
 
 #include <inttypes.h>
 #include <jansson.h>

@@ -1,107 +1,103 @@
 /* Rewrites code annotations, of which branch hints are the standard kind. An annotation follows its
- * instruction to wherever that is emitted, and goes when the instruction does. */
-#include "debug/listing.h"
+ * instruction to wherever that is emitted, in any function, and goes when the instruction does. One
+ * at offset 0 is about the whole function, and stays with that. */
 #include "debug/rewriters.h"
 
 typedef struct {
-    uint32_t offset; /* in the new body */
-    uint32_t entry;
-    bool inverted;
-} placed_entry;
-
-typedef struct {
-    const code_change *change;
+    arena *memory;
+    const module_snapshot *snapshot;
     bool is_branch_hint;
-    index_vector offsets; /* of one function's entries */
+    index_map
+        places; /* an offset in the input, or a function_key -> 1 + the place of its payload */
     VECTOR(byte_span) payloads;
-    VECTOR(placed_entry) placed;
+    byte_vector entries; /* of the function in hand */
+    uint32_t entry_count;
 } annotator;
 
-byte_span rewrite_each_function(const code_change *change, wasm_reader reader,
-                                entries_rewriter *rewrite, void *context) {
-    byte_vector functions = {0};
-    byte_vector entries = {0};
-    uint32_t kept = 0;
+/* Above every offset. */
+static uint64_t function_key(uint32_t id) {
+    return (uint64_t)1 << 32 | id;
+}
+
+static void read_annotations(annotator *state, wasm_reader reader) {
+    const wasm_module *input = state->snapshot->input;
     uint32_t least = 0;
-    for (uint32_t count = read_count(&reader); count > 0; count--) {
+    for (uint32_t functions = read_count(&reader); functions > 0; functions--) {
         uint32_t index = read_u32(&reader);
-        if (index < least || index >= change->module->functions.count)
+        if (index >= input->functions.count || index < least)
             READER_FAIL(&reader, "function %u is unknown or out of order", index);
         least = index + 1;
-        entries.count = 0;
-        uint32_t entry_count = rewrite(context, index, &reader, &entries);
-        if (entry_count == 0)
-            continue;
-        wasm_write_unsigned(change->memory, &functions, index);
-        write_counted(change->memory, &functions, entry_count, entries);
-        kept++;
+        const wasm_function *function = &input->functions.items[index];
+        for (uint32_t count = read_count(&reader); count > 0; count--) {
+            uint32_t offset = read_u32(&reader);
+            VECTOR_PUSH(state->memory, &state->payloads, read_sized(&reader));
+            if (offset == 0 || offset < function->body.size)
+                map_put(state->memory, &state->places,
+                        offset == 0 ? function_key(index) : function->offset + offset,
+                        state->payloads.count);
+        }
     }
     reader_finish(&reader, "a custom section");
-    byte_vector out = {0};
-    write_counted(change->memory, &out, kept, functions);
-    return span_of(out);
+}
+
+static void put_entry(annotator *state, uint32_t offset, uint32_t place, bool is_inverted) {
+    byte_span payload = state->payloads.items[place - 1];
+    wasm_write_unsigned(state->memory, &state->entries, offset);
+    wasm_write_sized(state->memory, &state->entries, payload);
+    if (is_inverted && payload.size == 1)
+        VECTOR_LAST(&state->entries) ^= 1;
+    state->entry_count++;
 }
 
 static bool is_conditional(wasm_opcode opcode) {
     return opcode == OP_IF || opcode == OP_BR_IF;
 }
 
-static bool carries_annotation(const annotator *state, const listed_instruction *instruction) {
-    if (instruction->source == NULL)
-        return false;
+static bool carries_annotation(const annotator *state, wasm_opcode opcode, origin_run origin) {
+    wasm_reader input = reader_over(state->memory, state->snapshot->input->bytes, 0);
+    input.next += origin.input;
+    wasm_instruction source;
+    wasm_decode_next(&input, &source);
     if (state->is_branch_hint)
-        return is_conditional(instruction->opcode) && is_conditional(instruction->source->opcode);
-    return instruction->opcode == instruction->source->opcode && !instruction->inverted;
+        return is_conditional(opcode) && is_conditional(source.opcode);
+    return opcode == source.opcode && origin.kind != ORIGIN_INVERTED;
 }
 
-static void place_entries(annotator *state, const wasm_function *old, const emitted_function *new) {
-    arena *memory = state->change->memory;
-    VECTOR_RESERVE(memory, &state->placed, new->origin_count + 1);
-    /* Offset 0 stands for the whole function. */
-    if (state->offsets.items[0] == 0)
-        state->placed.items[state->placed.count++] = (placed_entry){0};
-    arena_mark mark = arena_position(memory);
-    code_listing listing = list_rewritten(memory, old, new);
-    for (uint32_t i = 0; i < listing.count; i++) {
-        const listed_instruction *instruction = &listing.items[i];
-        if (!carries_annotation(state, instruction))
+static void place_entries(annotator *state, uint32_t index) {
+    state->entries.count = state->entry_count = 0;
+    uint32_t place =
+        map_get(&state->places, function_key(state->snapshot->ids[SPACE_FUNCTIONS][index]));
+    if (place != 0)
+        put_entry(state, 0, place, false);
+    traced_body body = snapshot_body(state->snapshot, index);
+    if (body.bytes.size == 0)
+        return;
+    wasm_reader code = wasm_read_code(state->memory, body.bytes, 0);
+    for (wasm_instruction next; wasm_decode_next(&code, &next);) {
+        origin_run origin = body_origin(body, next.offset);
+        place = map_get(&state->places, origin.input);
+        if (place != 0 && carries_annotation(state, next.opcode, origin))
+            put_entry(state, next.offset, place, origin.kind == ORIGIN_INVERTED);
+    }
+}
+
+byte_span rewrite_annotations(arena *memory, const module_snapshot *snapshot,
+                              const wasm_section *section) {
+    annotator state = {.memory = memory,
+                       .snapshot = snapshot,
+                       .is_branch_hint = wasm_name_is(section->name, BRANCH_HINT_SECTION)};
+    read_annotations(&state, wasm_read_section(memory, snapshot->input, section));
+    byte_vector functions = {0};
+    uint32_t kept = 0;
+    for (uint32_t index = 0; index < snapshot->wasm->functions.count; index++) {
+        place_entries(&state, index);
+        if (state.entry_count == 0)
             continue;
-        uint32_t entry = last_at_most(&state->offsets, instruction->source->offset);
-        if (state->offsets.items[entry] == instruction->source->offset)
-            state->placed.items[state->placed.count++] =
-                (placed_entry){instruction->offset, entry, instruction->inverted};
+        wasm_write_unsigned(memory, &functions, index);
+        write_counted(memory, &functions, state.entry_count, state.entries);
+        kept++;
     }
-    arena_rewind(memory, mark);
-}
-
-static uint32_t rewrite_entries(void *context, uint32_t index, wasm_reader *reader,
-                                byte_vector *out) {
-    annotator *state = context;
-    arena *memory = state->change->memory;
-    state->offsets.count = state->payloads.count = state->placed.count = 0;
-    for (uint32_t count = read_count(reader); count > 0; count--) {
-        VECTOR_PUSH(memory, &state->offsets, read_u32(reader));
-        VECTOR_PUSH(memory, &state->payloads, read_sized(reader));
-    }
-    const emitted_function *new = &state->change->functions[index];
-    if (new->body.size == 0)
-        for (uint32_t i = 0; i < state->offsets.count; i++)
-            VECTOR_PUSH(memory, &state->placed, (placed_entry){state->offsets.items[i], i, false});
-    else if (state->offsets.count != 0)
-        place_entries(state, &state->change->module->functions.items[index], new);
-    for (uint32_t i = 0; i < state->placed.count; i++) {
-        placed_entry placed = state->placed.items[i];
-        wasm_write_unsigned(memory, out, placed.offset);
-        wasm_write_sized(memory, out, state->payloads.items[placed.entry]);
-        if (placed.inverted && state->payloads.items[placed.entry].size == 1)
-            VECTOR_LAST(out) ^= 1;
-    }
-    return state->placed.count;
-}
-
-byte_span rewrite_annotations(const code_change *change, const wasm_section *section) {
-    annotator state = {change,
-                       .is_branch_hint = wasm_name_is(section->name, "metadata.code.branch_hint")};
-    return rewrite_each_function(change, wasm_read_section(change->memory, change->module, section),
-                                 rewrite_entries, &state);
+    byte_vector out = {0};
+    write_counted(memory, &out, kept, functions);
+    return span_of(out);
 }

@@ -1,7 +1,5 @@
-/* Turns the emitter's origins, which lead from output to input, into a map the other way. */
+/* Turns the origins, which lead from output to input, into a map the other way. */
 #include "debug/code_map.h"
-
-#include "wasm/decode.h"
 
 #include <stdlib.h>
 
@@ -21,43 +19,50 @@ static int compare_inputs(const void *left, const void *right) {
     return compare_outputs(left, right);
 }
 
-/* The declarations stand for the old ones, and an instruction of no origin joins the one before. */
-static void add_rewritten(code_map *map, const wasm_function *old, const emitted_function *new,
-                          uint32_t code_offset, uint32_t output) {
-    uint32_t first = map->pieces.count;
-    code_piece piece = {.input = old->offset - code_offset, .output = output};
-    for (uint32_t i = 0; i < new->origin_count; i++) {
-        code_origin origin = new->origins[i];
-        if (origin.input - old->offset >= old->body.size ||
-            origin.input - code_offset == piece.input)
-            continue;
-        piece.size = output + origin.output - piece.output;
-        VECTOR_PUSH(map->memory, &map->pieces, piece);
-        piece = (code_piece){.input = origin.input - code_offset, .output = output + origin.output};
-    }
-    piece.size = output + (uint32_t)new->body.size - piece.output;
-    VECTOR_PUSH(map->memory, &map->pieces, piece);
-    qsort(map->pieces.items + first, map->pieces.count - first, sizeof piece, compare_inputs);
+static uint32_t input_end(const code_piece *piece) {
+    return piece->input + (piece->moved ? piece->size : 1);
 }
 
-code_map code_map_build(arena *memory, const wasm_module *module, const emitted_function *functions,
-                        byte_span code) {
-    code_map map = {memory, .steps_left = STEPS_PER_BYTE * (module->bytes.size + code.size)};
-    const wasm_section *section = wasm_find_section(module, SECTION_CODE);
-    if (section == NULL)
+static uint32_t code_offset(const wasm_module *module) {
+    return wasm_offset_of(module, wasm_find_section(module, SECTION_CODE)->payload);
+}
+
+/* An instruction of no origin stands for the same as the one before it. */
+static void add_function(code_map *map, const module_snapshot *snapshot, uint32_t index,
+                         uint32_t old_code, uint32_t new_code) {
+    traced_body body = snapshot_body(snapshot, index);
+    uint32_t output = snapshot->wasm->functions.items[index].offset - new_code;
+    uint32_t last_input = 0;
+    for (uint32_t place = 0; place < body.origins.count; place++) {
+        origin_run run = body.origins.items[place];
+        uint32_t end = place + 1 < body.origins.count ? body.origins.items[place + 1].output
+                                                      : (uint32_t)body.bytes.size;
+        code_piece piece = {(run.input != 0 ? run.input : last_input) - old_code,
+                            output + run.output, end - run.output, run.kind == ORIGIN_COPIED,
+                            !snapshot->functions[index].is_rewritten};
+        if (run.input == 0 && last_input == 0)
+            continue;
+        VECTOR_PUSH(map->memory, &map->pieces, piece);
+        last_input = old_code + input_end(&piece) - 1;
+    }
+}
+
+code_map code_map_build(arena *memory, const module_snapshot *snapshot) {
+    const wasm_module *module = snapshot->wasm;
+    code_map map = {memory, .steps_left = STEPS_PER_BYTE *
+                                          (snapshot->input->bytes.size + wasm_code_size(module))};
+    if (wasm_code_size(module) == 0 || wasm_code_size(snapshot->input) == 0)
         return map;
-    uint32_t code_offset = wasm_offset_of(module, section->payload);
-    wasm_reader bodies = reader_over(memory, code, 0);
-    read_u32(&bodies);
-    for (uint32_t i = module->imported_function_count; i < module->functions.count; i++) {
-        const wasm_function *old = &module->functions.items[i];
-        wasm_reader body = read_nested(&bodies);
-        if (functions != NULL && functions[i].body.size != 0)
-            add_rewritten(&map, old, &functions[i], code_offset, reader_offset(&body));
-        else
-            VECTOR_PUSH(memory, &map.pieces,
-                        (code_piece){old->offset - code_offset, reader_offset(&body),
-                                     (uint32_t)old->body.size, true});
+    uint32_t old_code = code_offset(snapshot->input);
+    uint32_t new_code = code_offset(module);
+    for (uint32_t index = module->imported_function_count; index < module->functions.count; index++)
+        add_function(&map, snapshot, index, old_code, new_code);
+    if (map.pieces.count > 1)
+        qsort(map.pieces.items, map.pieces.count, sizeof(code_piece), compare_inputs);
+    map.reach = ARENA_ARRAY(memory, uint32_t, map.pieces.count);
+    for (uint32_t place = 0, reach = 0; place < map.pieces.count; place++) {
+        uint32_t end = input_end(&map.pieces.items[place]);
+        map.reach[place] = reach = end > reach ? end : reach;
     }
     return map;
 }
@@ -69,27 +74,26 @@ void code_map_spend(code_map *map, uint64_t steps) {
     map->steps_left -= steps;
 }
 
-static uint32_t input_end(const code_piece *piece) {
-    return piece->input + (piece->moved ? piece->size : 1);
-}
-
 static void find_range(code_map *map, address_range range) {
     uint32_t low = 0;
     for (uint32_t high = map->pieces.count; low < high;) {
         uint32_t middle = low + (high - low) / 2;
-        if (input_end(&map->pieces.items[middle]) <= range.start)
+        if (map->reach[middle] <= range.start)
             low = middle + 1;
         else
             high = middle;
     }
     for (; low < map->pieces.count && map->pieces.items[low].input < range.end; low++) {
         code_piece piece = map->pieces.items[low];
+        code_map_spend(map, 1);
+        if (input_end(&piece) <= range.start)
+            continue;
         if (piece.moved) {
             uint32_t start = range.start > piece.input ? (uint32_t)range.start : piece.input;
             uint32_t end = range.end < input_end(&piece) ? (uint32_t)range.end : input_end(&piece);
-            piece = (code_piece){start, piece.output + start - piece.input, end - start, true};
+            piece = (code_piece){start, piece.output + start - piece.input, end - start, true,
+                                 piece.is_intact};
         }
-        code_map_spend(map, 1);
         VECTOR_PUSH(map->memory, &map->found, piece);
     }
 }

@@ -3,13 +3,14 @@
 #ifndef DEBUG_CODE_MAP_H
 #define DEBUG_CODE_MAP_H
 
-#include "emit/emit.h"
+#include "module/snapshot.h"
 
 /* A run of output bytes. Either it is input code that only moved, or all of it stands for the one
  * instruction at `input`. */
 typedef struct {
     uint32_t input, output, size;
     bool moved;
+    bool is_intact; /* its function has the locals and the frame that the compiler described */
 } code_piece;
 
 typedef VECTOR(code_piece) piece_vector;
@@ -17,13 +18,12 @@ typedef VECTOR(code_piece) piece_vector;
 typedef struct {
     arena *memory;
     piece_vector pieces; /* in order of input */
+    uint32_t *reach;     /* for each piece: where the input of it and all before it ends */
     piece_vector found;  /* the result of the last search */
     uint64_t steps_left; /* so that crafted ranges cannot make the searches quadratic */
 } code_map;
 
-/* `code` is the new code section's payload. `functions` may be NULL. */
-code_map code_map_build(arena *memory, const wasm_module *module, const emitted_function *functions,
-                        byte_span code);
+code_map code_map_build(arena *memory, const module_snapshot *snapshot);
 void code_map_spend(code_map *map, uint64_t steps);
 
 typedef struct {

@@ -1,4 +1,4 @@
-/* Decodes both bodies of a function and joins them by the emitter's origins. */
+/* Decodes both bodies of a function and joins them by their origins. */
 #include "debug/listing.h"
 
 #include "wasm/decode.h"
@@ -38,15 +38,13 @@ static listed_instruction *instruction_at(code_listing listing, uint32_t offset)
     return bsearch(&offset, listing.items, listing.count, sizeof *listing.items, compare_offsets);
 }
 
-code_listing list_rewritten(arena *memory, const wasm_function *old, const emitted_function *new) {
+code_listing list_rewritten(arena *memory, const wasm_function *old, traced_body new) {
     code_listing before = list_body(memory, old->body);
-    code_listing after = list_body(memory, new->body);
-    for (uint32_t i = 0; i < new->origin_count; i++) {
-        listed_instruction *instruction = instruction_at(after, new->origins[i].output);
-        if (instruction == NULL)
-            continue;
-        instruction->source = instruction_at(before, new->origins[i].input - old->offset);
-        instruction->inverted = new->origins[i].inverted;
+    code_listing after = list_body(memory, new.bytes);
+    for (uint32_t i = 0; i < after.count; i++) {
+        origin_run origin = body_origin(new, after.items[i].offset);
+        after.items[i].source = instruction_at(before, origin.input - old->offset);
+        after.items[i].inverted = origin.kind == ORIGIN_INVERTED;
     }
     return after;
 }

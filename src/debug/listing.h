@@ -2,7 +2,7 @@
 #ifndef DEBUG_LISTING_H
 #define DEBUG_LISTING_H
 
-#include "emit/emit.h"
+#include "module/snapshot.h"
 
 typedef struct listed_instruction {
     wasm_opcode opcode;
@@ -11,13 +11,13 @@ typedef struct listed_instruction {
      * the order in which they open, as in a name section; the function's own is WASM_NO_INDEX. */
     uint32_t index;
     bool inverted;
-    const struct listed_instruction *source; /* of a new instruction; may be NULL */
+    const struct listed_instruction *source; /* in the same function; may be NULL */
 } listed_instruction;
 
 typedef VECTOR(listed_instruction) code_listing;
 
 /* Lists the new body. Each source is within a listing of the old body, and so has a successor
  * unless it is the final end. */
-code_listing list_rewritten(arena *memory, const wasm_function *old, const emitted_function *new);
+code_listing list_rewritten(arena *memory, const wasm_function *old, traced_body new);
 
 #endif

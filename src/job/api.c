@@ -3,7 +3,7 @@
 
 #include "job/job.h"
 #include "job/options.h"
-#include "job/statistics.h"
+#include "support/counters.h"
 #include "support/float_mode.h"
 
 #include <stdlib.h>

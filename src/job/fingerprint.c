@@ -196,8 +196,6 @@ static void walk_from(call_graph *calls, uint32_t start) {
 module_fingerprint fingerprint_module(arena *memory, const wasm_module *module,
                                       const job_request *request, const pass_context *context) {
     cache_key shared = key_add_bytes(add_declarations(key_of_tool(), module), request->rules);
-    for (uint32_t index = 0; index < request->profile_count; index++)
-        shared = key_add_bytes(shared, request->profiles[index].text);
     if (context->synthesis != NULL)
         shared = key_add_number(
             shared, census_fingerprint(synth_session_census(context->synthesis, module, memory)));
@@ -222,12 +220,13 @@ cache_key fingerprint_task(arena *memory, const module_fingerprint *module,
     const pass_context *context = &task->context;
     byte_vector choices = {0};
     settings_encode(memory, &choices, context->settings);
-    const uint64_t numbers[] = {context->features,
-                                context->growth_allowance,
-                                context->keeps_lines,
-                                task->wants_origins,
-                                context->settings->prove ? chain_haste(task->module) : 0,
-                                context->profile != NULL ? task->function_index : 0};
+    const uint64_t numbers[] = {
+        context->features,
+        context->growth_allowance,
+        context->keeps_lines,
+        task->wants_origins,
+        context->settings->prove ? chain_haste(task->module) : 0,
+        context->profile != NULL ? profile_hash(context->profile, task->function_index) : 0};
     for (size_t index = 0; index < ARRAY_LENGTH(numbers); index++)
         wasm_write_unsigned(memory, &choices, numbers[index]);
     return key_add_bytes(key_add_key(module->shared, module->functions[task->function_index]),

@@ -276,14 +276,17 @@ static byte_span copy_span(arena *memory, byte_span span) {
     return (byte_span){arena_copy(memory, span.data, span.size), span.size};
 }
 
-static void record_changes(const batch *all, index_vector functions) {
+static void record_changes(const batch *all, const module_snapshot *snapshot,
+                           index_vector functions) {
     arena *memory = all->work->memory;
-    const byte_span *names = function_names(memory, all->module);
+    const byte_span *names = function_names(memory, snapshot->input);
     for (uint32_t i = 0; i < functions.count; i++) {
         uint32_t index = functions.items[i];
         const function_outcome *outcome = &all->outcomes[index];
-        function_record record = {.index = index,
-                                  .name = names[index],
+        uint32_t id = snapshot->ids[SPACE_FUNCTIONS][index];
+        function_record record = {.index = id,
+                                  .name = id < snapshot->input->functions.count ? names[id]
+                                                                                : (byte_span){0},
                                   .before = old_body(all, index).size,
                                   .after = outcome->code.body.size,
                                   .notes = copy_span(memory, outcome->notes)};
@@ -305,18 +308,22 @@ static index_vector chosen_functions(job *work, const wasm_module *module) {
     return functions;
 }
 
-const emitted_function *optimize_functions(job *work, const wasm_module *module, uint32_t growth) {
+const emitted_function *optimize_functions(job *work, const module_snapshot *snapshot,
+                                           uint32_t growth) {
+    const wasm_module *module = snapshot->wasm;
     const settings *chosen = work->settings;
     batch all = {.work = work,
                  .module = module,
                  .context = work->context,
                  .growth_budget = growth,
-                 .wants_origins = debug_needs_origins(&work->debug, module),
+                 .wants_origins = debug_needs_origins(&work->debug, snapshot->input),
                  .changes = chosen->prove ? summarize_functions(work->memory, module) : NULL,
                  .outcomes = ARENA_ARRAY(work->memory, function_outcome, module->functions.count)};
     settings adapted = *chosen;
     adapted.keep_locals |= module_has_register_convention(work->memory, module);
     all.context.settings = &adapted;
+    if (all.context.profile != NULL)
+        all.context.profile = profile_follow(work->memory, all.context.profile, snapshot);
     all.context.features = settings_allowed_features(chosen, module->features);
     for (uint32_t index = 0; index < module->functions.count; index++)
         work->result->counters.body_bytes += old_body(&all, index).size;
@@ -332,7 +339,7 @@ const emitted_function *optimize_functions(job *work, const wasm_module *module,
     if (!chosen->roundtrip)
         enforce_growth_budget(&all, functions);
     if (work->request->wants_records)
-        record_changes(&all, functions);
+        record_changes(&all, snapshot, functions);
     emitted_function *emitted =
         ARENA_ARRAY(work->memory, emitted_function, module->functions.count);
     for (uint32_t i = 0; i < functions.count; i++) {

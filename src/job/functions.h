@@ -8,6 +8,7 @@
 /* Returns the new code by function index; an empty body stands for the old one. A fault in one
  * function keeps its old body, and is counted. Together the functions grow by at most `growth`
  * bytes. The code lives until the workers are released. */
-const emitted_function *optimize_functions(job *work, const wasm_module *module, uint32_t growth);
+const emitted_function *optimize_functions(job *work, const module_snapshot *snapshot,
+                                           uint32_t growth);
 
 #endif

@@ -8,7 +8,6 @@
 #include "support/clock.h"
 #include "wasm/component.h"
 #include "wasm/identify.h"
-#include "wasm/validate.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -26,7 +25,7 @@ void job_warn(job *work, const char *format, ...) {
 }
 
 static void count_input(counters *counted, const wasm_module *module) {
-    counted->input_code_bytes += code_section_size(module);
+    counted->input_code_bytes += wasm_code_size(module);
     counted->functions += module->functions.count - module->imported_function_count;
 }
 
@@ -49,22 +48,31 @@ static void start_synthesis(job *work) {
     job_cache_serve(&work->cache, work->context.synthesis);
 }
 
+static void note_function_indices(job *work, const module_snapshot *output) {
+    uint32_t count = output->input->functions.count;
+    if (!wasm_is_component(work->input) && snapshot_has_moved(output, SPACE_FUNCTIONS))
+        work->result->function_indices =
+            (index_vector){snapshot_indices(work->memory, output, SPACE_FUNCTIONS), count, count};
+}
+
 static byte_span optimize_module(void *state, byte_span input) {
     job *work = state;
     wasm_module *module = wasm_read_module(work->memory, input);
-    wasm_validate_module(work->memory, module);
+    bool tracks_origins =
+        debug_needs_origins(&work->debug, module) || work->request->profile_count != 0;
+    const module_snapshot *snapshot =
+        snapshot_of_input(work->memory, module, tracks_origins, work->settings->jobs);
     count_input(&work->result->counters, module);
     read_profiles(work, module);
-    debug_check_input(work->memory, &work->debug, module);
+    debug_check_input(work->memory, &work->debug, snapshot);
     work->context.keeps_lines = debug_keeps_lines(&work->debug, module);
     if (work->settings->level > LEVEL_1)
         start_synthesis(work);
-    bool keeps_code = work->settings->level == LEVEL_0 && !work->settings->roundtrip;
-    byte_span output = keeps_code ? debug_write_module(work->memory, &work->debug, module, NULL)
-                                  : optimize_code(work, module);
-    work->result->counters.output_code_bytes +=
-        code_section_size(wasm_read_module(work->memory, output));
-    return output;
+    if (work->settings->level != LEVEL_0 || work->settings->roundtrip)
+        snapshot = optimize_code(work, snapshot);
+    note_function_indices(work, snapshot);
+    work->result->counters.output_code_bytes += wasm_code_size(snapshot->wasm);
+    return debug_write_module(work->memory, &work->debug, snapshot);
 }
 
 static byte_span optimize_file(job *work, byte_span input) {
@@ -73,7 +81,12 @@ static byte_span optimize_file(job *work, byte_span input) {
     if (work->request->profile_count != 0 || work->request->writes_source_map)
         arena_fail(work->memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
                    "a profile or a source map describes one core module, and this is a component");
-    return wasm_rewrite_component(work->memory, input, optimize_module, work);
+    bool drops_signature = false;
+    byte_span output =
+        wasm_rewrite_component(work->memory, input, optimize_module, work, &drops_signature);
+    if (drops_signature)
+        debug_warn_of_signature(work->memory, &work->debug);
+    return output;
 }
 
 static void load_rules(job *work) {

@@ -28,7 +28,7 @@ typedef struct {
 
 /* What happened to a function that changed. */
 typedef struct {
-    uint32_t index;
+    uint32_t index; /* in the input */
     byte_span name;
     size_t before, after; /* the sizes of its body */
     byte_span notes;      /* the passes' lines about it */

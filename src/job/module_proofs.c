@@ -1,74 +1,122 @@
-/* Both run on the job's own thread: inlining changes few functions, and pruning only their calls.
- */
+/* An edit that only replaces bodies is proved one function at a time, so that the others keep their
+ * gain if one fails. Any other is proved as a whole, with what the ids say of it as hints. */
 #include "job/module_proofs.h"
 
 #include "job/chain.h"
 #include "support/attempt.h"
+#include "support/parallel.h"
 #include "verify/modules.h"
 #include "verify/summary.h"
 
+typedef struct prover_state prover_state;
+
 typedef struct {
+    const prover_state *state;
+    uint32_t item;
     arena *memory;
     solver prover;
+} proof_task;
+
+struct prover_state {
+    const module_edit *edit;
     const settings *settings;
-    const wasm_module *modules[2];
-    byte_span *bodies;
-    uint32_t failures;
-} errand;
+    void (*prove)(void *task);
+    const uint8_t *changes;
+    bool *is_proved; /* by function */
+    verification *modules;
+    bool keeps_results;
+};
 
-static void check_bodies(void *data) {
-    errand *state = data;
-    const wasm_module *module = state->modules[0];
-    const uint8_t *changes = summarize_functions(state->memory, module);
-    for (uint32_t index = 0; index < module->functions.count; index++) {
-        if (state->bodies[index].size == 0)
-            continue;
-        proof_request request = {.functions = {{module, index, module->functions.items[index].body},
-                                               {module, index, state->bodies[index]}},
-                                 .changes = {changes, changes},
-                                 .haste = chain_haste(module),
-                                 .settings = state->settings};
-        if (wasm_has_byte_pages(module) ||
-            !prove_equal(state->memory, &state->prover, &request).proved) {
-            state->bodies[index] = (byte_span){0};
-            state->failures++;
-        }
-        solver_reset(&state->prover);
-    }
-}
-
-static void check_modules(void *data) {
-    errand *state = data;
-    verification *work =
-        verification_start(state->memory, state->modules[0], state->modules[1], state->settings);
-    while (verification_next_round(work))
-        for (uint32_t index = work->round_start; index < work->pairs.count; index++)
-            verification_check(work, index, state->memory, &state->prover);
-    state->failures = work->verdict != VERDICT_EQUAL;
-}
-
-static uint32_t count_failures(errand state, void (*check)(void *)) {
-    arena_mark mark = arena_position(state.memory);
+/* The solver holds memory outside the arenas. */
+static void run_task(void *data, uint32_t item, arena *kept, arena *scratch) {
+    const prover_state *state = data;
+    proof_task task = {
+        .state = state, .item = item, .memory = state->keeps_results ? kept : scratch};
     failure caught;
-    bool finished = attempt_run(state.memory, &caught, check, &state);
-    solver_reset(&state.prover);
-    if (!finished)
-        attempt_pass_on(state.memory, &caught);
-    arena_rewind(state.memory, mark);
-    return state.failures;
+    bool has_finished = attempt_run(task.memory, &caught, state->prove, &task);
+    solver_reset(&task.prover);
+    if (!has_finished)
+        attempt_pass_on(task.memory, &caught);
 }
 
-uint32_t drop_unproved_bodies(arena *memory, const wasm_module *module, byte_span *bodies,
-                              const settings *chosen) {
-    return count_failures(
-        (errand){.memory = memory, .settings = chosen, .modules = {module}, .bodies = bodies},
-        check_bodies);
+static parallel_plan plan_proofs(prover_state *state) {
+    return (parallel_plan){
+        .jobs = state->edit->base->jobs, .needs_deep_stack = true, .run = run_task, .state = state};
 }
 
-bool modules_are_proved_equal(arena *memory, const wasm_module *first, const wasm_module *second,
-                              const settings *chosen) {
-    return !wasm_has_byte_pages(first) &&
-           count_failures(
-               (errand){.memory = memory, .settings = chosen, .modules = {first, second}},
-               check_modules) == 0;
+static void prove_body(void *data) {
+    proof_task *task = data;
+    const prover_state *state = task->state;
+    const wasm_module *module = state->edit->base->wasm;
+    uint32_t index = task->item;
+    proof_request request = {.functions = {{module, index, module->functions.items[index].body},
+                                           {module, index, edit_body(state->edit, index).bytes}},
+                             .changes = {state->changes, state->changes},
+                             .haste = chain_haste(module),
+                             .settings = state->settings};
+    state->is_proved[index] = prove_equal(task->memory, &task->prover, &request).proved;
+}
+
+/* Returns how many bodies it has restored. */
+static uint32_t restore_unproved_bodies(module_edit *edit, const settings *chosen,
+                                        bool *keeps_any) {
+    prover_state state = {.edit = edit,
+                          .settings = chosen,
+                          .prove = prove_body,
+                          .changes = summarize_functions(edit->memory, edit->base->wasm),
+                          .is_proved = ARENA_ARRAY(edit->memory, bool, edit->functions.count)};
+    parallel_plan plan = plan_proofs(&state);
+    for (uint32_t index = 0; index < edit->functions.count; index++)
+        if (edit->functions.items[index].is_replaced)
+            VECTOR_PUSH(edit->memory, &plan.tasks,
+                        (pool_task){index, (uint32_t)edit_body(edit, index).bytes.size});
+    parallel_run(edit->memory, &plan);
+    uint32_t restored = 0;
+    for (uint32_t place = 0; place < plan.tasks.count; place++) {
+        uint32_t index = plan.tasks.items[place].item;
+        if (!state.is_proved[index])
+            edit_restore_body(edit, index);
+        restored += !state.is_proved[index];
+    }
+    *keeps_any = restored < plan.tasks.count;
+    return restored;
+}
+
+static void prove_pair(void *data) {
+    proof_task *task = data;
+    verification_check(task->state->modules, task->item, task->memory, &task->prover);
+}
+
+static bool modules_are_proved_equal(const module_edit *edit, const module_snapshot *committed,
+                                     const settings *chosen) {
+    arena *memory = edit->memory;
+    arena_mark mark = arena_position(memory);
+    verification *work = verification_start(memory, edit->base->wasm, committed->wasm, chosen);
+    prover_state state = {edit, chosen, prove_pair, .modules = work, .keeps_results = true};
+    while (verification_next_round(work)) {
+        parallel_plan plan = plan_proofs(&state);
+        for (uint32_t index = work->round_start; index < work->pairs.count; index++) {
+            uint32_t function = work->pairs.items[index].pair.functions[1];
+            VECTOR_PUSH(
+                memory, &plan.tasks,
+                (pool_task){index, (uint32_t)snapshot_body(committed, function).bytes.size});
+        }
+        parallel_run(memory, &plan);
+    }
+    bool is_equal = work->verdict == VERDICT_EQUAL;
+    arena_rewind(memory, mark);
+    return is_equal;
+}
+
+const module_snapshot *keep_proved_changes(module_edit *edit, const module_snapshot *committed,
+                                           const settings *chosen, uint64_t *undone) {
+    if (!edit_changes_only_bodies(edit, committed)) {
+        bool is_proved = modules_are_proved_equal(edit, committed, chosen);
+        *undone += !is_proved;
+        return is_proved ? committed : edit->base;
+    }
+    bool keeps_any = false;
+    uint32_t restored = restore_unproved_bodies(edit, chosen, &keeps_any);
+    *undone += restored;
+    return restored == 0 ? committed : keeps_any ? edit_commit(edit) : edit->base;
 }

@@ -1,17 +1,13 @@
-/* What --prove asks of the steps that see the whole module. */
+/* --prove for the module passes. */
 #ifndef JOB_MODULE_PROOFS_H
 #define JOB_MODULE_PROOFS_H
 
+#include "module/edit.h"
 #include "support/settings.h"
-#include "wasm/module.h"
 
-/* Empties each of `bodies` that the checker does not prove equal to the function that it would
- * replace, and returns how many those are. */
-uint32_t drop_unproved_bodies(arena *memory, const wasm_module *module, byte_span *bodies,
-                              const settings *chosen);
-
-/* Whether the checker proves two modules equal, declarations and all. */
-bool modules_are_proved_equal(arena *memory, const wasm_module *first, const wasm_module *second,
-                              const settings *chosen);
+/* Returns as much of a committed edit as the checker proves equal to its base: `committed` itself,
+ * a snapshot with some of the new bodies, or the base. Counts the steps that it undoes. */
+const module_snapshot *keep_proved_changes(module_edit *edit, const module_snapshot *committed,
+                                           const settings *chosen, uint64_t *undone);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include "job/growth.h"
 #include "job/selection.h"
+#include "passes/module/pass.h"
 #include "passes/pipeline.h"
 #include "wasm/features.h"
 
@@ -170,6 +171,9 @@ static bool is_pass(const char *name, size_t length) {
     const char *pass = NULL;
     for (uint32_t i = 0; (pass = pipeline_pass_name(i)) != NULL; i++)
         if (strlen(pass) == length && strncmp(pass, name, length) == 0)
+            return true;
+    for (const module_pass *row = module_passes; row->name != NULL; row++)
+        if (strlen(row->name) == length && strncmp(row->name, name, length) == 0)
             return true;
     return false;
 }

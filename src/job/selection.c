@@ -88,7 +88,7 @@ bool selection_matches_any(arena *memory, byte_span file, const char *pattern) {
     arena_mark mark = arena_position(memory);
     match_search search = {memory, pattern, false};
     if (wasm_is_component(file))
-        wasm_rewrite_component(memory, file, search_module, &search);
+        wasm_rewrite_component(memory, file, search_module, &search, &(bool){false});
     else
         search_module(&search, file);
     arena_rewind(memory, mark);

@@ -35,6 +35,7 @@ byte_span service_pack(arena *memory, const wasm_module *module, const job_reque
     wasm_write_unsigned(memory, &parcel, context->keeps_lines);
     wasm_write_sized(memory, &parcel, request->rules);
     wasm_write_sized(memory, &parcel, module->bytes);
+    wasm_write_unsigned(memory, &parcel, module->features);
     return (byte_span){parcel.items, parcel.count};
 }
 
@@ -51,6 +52,7 @@ void service_unpack(arena *memory, byte_span bytes, job_cache *results, service_
     job_request request = {.rules = read_sized(&reader)};
     wasm_module *module = wasm_read_module(memory, read_sized(&reader));
     wasm_validate_module(memory, module);
+    module->features |= read_u32(&reader); /* those that the input only listed */
     parcel->task.module = module;
     parcel->task.changes = parcel->settings.prove ? summarize_functions(memory, module) : NULL;
     context->rules = rule_set_load(memory, request.rules.size != 0 ? "the job's rules" : NULL,

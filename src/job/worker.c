@@ -4,8 +4,8 @@
 #include "job/worker.h"
 
 #include "job/chain.h"
-#include "job/statistics.h"
 #include "passes/pipeline.h"
+#include "support/counters.h"
 #include "wasm/features.h"
 #include "wasm/validate.h"
 

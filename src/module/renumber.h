@@ -1,13 +1,15 @@
-/* Writes a module with fewer functions. */
+/* Takes the removed parts out of an edit. Private to this folder. */
 #ifndef MODULE_RENUMBER_H
 #define MODULE_RENUMBER_H
 
-#include "module/calls.h"
+#include "module/edit.h"
 
-/* `heirs` gives for each function the one that its callers should call: itself if it stays, an
- * earlier one that is its own heir, or WASM_NO_INDEX if nothing live calls it. A function that
- * escapes stays whatever its heir is. The names follow. */
-byte_span module_renumber(arena *memory, const wasm_module *module, const function_calls *calls,
-                          const uint32_t *heirs);
+typedef struct {
+    uint32_t *indices[SPACE_COUNT]; /* by index in the edit: the new one, or WASM_NO_INDEX */
+    wasm_module parts;              /* what stays, naming the new indices */
+    module_function *functions;     /* by new index, as yet without outlines */
+} renumbering;
+
+renumbering renumber_edit(const module_edit *edit);
 
 #endif

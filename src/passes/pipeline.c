@@ -22,7 +22,6 @@
 #include "passes/threading.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 /* Sets of levels. */
 enum {
@@ -82,17 +81,6 @@ static const pass passes[] = {
 
 enum { PASS_COUNT = ARRAY_LENGTH(passes) };
 
-/* `names` has commas between them, and may be NULL. */
-static bool is_listed(const char *names, const char *name) {
-    for (size_t length = 0; names != NULL && *names != '\0';
-         names += length + (names[length] == ',')) {
-        length = strcspn(names, ",");
-        if (length == strlen(name) && strncmp(names, name, length) == 0)
-            return true;
-    }
-    return false;
-}
-
 static bool run_once(graph *function, pass_context *context, const pass *step) {
     if (pass_out_of_time(context))
         return false;
@@ -116,7 +104,7 @@ static bool has_new_work(const bool *changed, uint32_t index) {
 
 static bool run_row(graph *function, pass_context *context, const pass *step) {
     const settings *chosen = context->settings;
-    if ((step->levels & 1U << chosen->level) == 0 || is_listed(chosen->skip_pass, step->name) ||
+    if ((step->levels & 1U << chosen->level) == 0 || settings_skip_pass(chosen, step->name) ||
         !run_once(function, context, step))
         return false;
     for (uint32_t repeat = 1; step->manner == REPEATED && repeat < MOST_REPEATS; repeat++)

@@ -2,12 +2,12 @@
 #ifndef PROFILE_INSTRUMENT_H
 #define PROFILE_INSTRUMENT_H
 
-#include "wasm/module.h"
+#include "module/snapshot.h"
 
 /* The module with a counter at each site, and one new export: a function from a counter's number to
  * its count, whose name is the first line of the profile. `module_name` goes into that line. With
  * `prints_at_exit`, a WASI command also prints its profile on standard error when it ends. */
-byte_span profile_instrument(arena *memory, const wasm_module *module, const char *module_name,
+byte_span profile_instrument(arena *memory, const module_snapshot *input, const char *module_name,
                              bool prints_at_exit);
 
 #endif

@@ -10,11 +10,14 @@
 
 #include "profile/sites.h"
 #include "support/text.h"
+#include "wasm/decode.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <xxhash.h>
 
 #define HOT_SHARE 0.99
 
@@ -145,6 +148,71 @@ const profile *profile_read(arena *memory, const wasm_module *module, const prof
         add_file(memory, sum, &files[i]);
     rank_functions(memory, sum, module);
     return sum;
+}
+
+/* Code that was inlined, and the share of its function's runs that this copy makes. */
+typedef struct {
+    uint32_t function_id;
+    double share;
+} inlined_copy;
+
+typedef VECTOR(inlined_copy) copy_stack;
+
+/* A function's code begins where the code before it ran `entries` times. */
+static double share_of(arena *memory, copy_stack *open, const profile *recorded, uint32_t id,
+                       double entries) {
+    for (uint32_t depth = open->count; depth-- > 0;) {
+        if (open->items[depth].function_id == id) {
+            open->count = depth + 1;
+            return open->items[depth].share;
+        }
+    }
+    double calls = (double)profile_calls(recorded, id);
+    VECTOR_PUSH(memory, open, (inlined_copy){id, entries < calls ? entries / calls : 1});
+    return VECTOR_LAST(open).share;
+}
+
+static void follow_function(arena *memory, profile *followed, const profile *recorded,
+                            const module_snapshot *snapshot, uint32_t index) {
+    traced_body body = snapshot_body(snapshot, index);
+    uint32_t start = snapshot->wasm->functions.items[index].offset;
+    uint32_t site = followed->sites.first[index];
+    copy_stack open = {0};
+    double count = INFINITY;
+    wasm_reader code = wasm_read_code(memory, body.bytes, 0);
+    for (wasm_instruction next;
+         site < followed->sites.first[index + 1] && wasm_decode_next(&code, &next);) {
+        uint32_t origin = body_origin(body, next.offset).input;
+        uint32_t id = wasm_function_at(snapshot->input, origin);
+        if (id != WASM_NO_INDEX)
+            count = share_of(memory, &open, recorded, id, count) *
+                    (double)profile_count(recorded, origin);
+        if (followed->sites.offsets.items[site] == start + next.offset)
+            followed->counts[site++] = count < 0x1p63 ? (uint64_t)ceil(count) : INT64_MAX;
+    }
+}
+
+const profile *profile_follow(arena *memory, const profile *recorded,
+                              const module_snapshot *snapshot) {
+    const wasm_module *module = snapshot->wasm;
+    if (module == snapshot->input)
+        return recorded;
+    profile *followed = ARENA_NEW(memory, profile);
+    followed->sites = profile_find_sites(memory, module);
+    followed->counts = ARENA_ARRAY(memory, uint64_t, followed->sites.offsets.count);
+    for (uint32_t index = module->imported_function_count; index < module->functions.count;
+         index++) {
+        arena_mark mark = arena_position(memory);
+        follow_function(memory, followed, recorded, snapshot, index);
+        arena_rewind(memory, mark);
+    }
+    rank_functions(memory, followed, module);
+    return followed;
+}
+
+uint64_t profile_hash(const profile *counts, uint32_t function_index) {
+    const uint32_t *first = &counts->sites.first[function_index];
+    return XXH3_64bits(counts->counts + first[0], (first[1] - first[0]) * sizeof *counts->counts);
 }
 
 uint64_t profile_count(const profile *counts, uint32_t offset) {

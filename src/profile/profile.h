@@ -2,7 +2,7 @@
 #ifndef PROFILE_PROFILE_H
 #define PROFILE_PROFILE_H
 
-#include "wasm/module.h"
+#include "module/snapshot.h"
 
 typedef struct profile profile;
 
@@ -20,6 +20,12 @@ typedef enum {
 /* Sums the files. One that is malformed, or was recorded from other code, fails by its name. */
 const profile *profile_read(arena *memory, const wasm_module *module, const profile_file *files,
                             uint32_t count);
+
+/* The counts that the input's profile implies for a snapshot, which must track its origins. */
+const profile *profile_follow(arena *memory, const profile *recorded,
+                              const module_snapshot *snapshot);
+/* A hash of all that the profile says about one function. */
+uint64_t profile_hash(const profile *counts, uint32_t function_index);
 
 /* How often the instruction at this offset in the module's bytes ran: pass a graph node's offset.
  * Offset 0, which stands for an unknown one, gives 0. */

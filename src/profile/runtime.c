@@ -12,13 +12,34 @@ enum {
     STANDARD_ERROR = 2,
 };
 
-static const uint8_t type_entries[] = {
-    FORM_FUNCTION, 1, TYPE_I32, 1,        TYPE_I64,           /* RUNTIME_READ */
-    FORM_FUNCTION, 0, 0,                                      /* RUNTIME_ACTION */
-    FORM_FUNCTION, 1, TYPE_I32, 0,                            /* RUNTIME_WRITE */
-    FORM_FUNCTION, 2, TYPE_I32, TYPE_I64, 1,        TYPE_I32, /* RUNTIME_DIGITS */
+typedef enum { RUNTIME_READ, RUNTIME_ACTION, RUNTIME_WRITE, RUNTIME_DIGITS } runtime_type;
+
+static const value_type integers[] = {TYPE_I32, TYPE_I64};
+static const wasm_signature signatures[] = {
+    [RUNTIME_READ] = {{integers, 1}, {integers + 1, 1}},
+    [RUNTIME_ACTION] = {{0}, {0}},
+    [RUNTIME_WRITE] = {{integers, 1}, {0}},
+    [RUNTIME_DIGITS] = {{integers, 2}, {integers, 1}},
 };
-const byte_span runtime_types = {type_entries, sizeof type_entries};
+
+runtime runtime_start(module_edit *edit, uint32_t counter_count) {
+    static const uint8_t zero[] = {0x42, 0, 0x0b}; /* i64.const 0 */
+    runtime added = {.memory = edit->memory,
+                     .edit = edit,
+                     .counter_count = counter_count,
+                     .first_type = edit->parts.types.count};
+    for (size_t type = 0; type < ARRAY_LENGTH(signatures); type++)
+        edit_add_signature(edit, signatures[type]);
+    for (uint32_t counter = 0; counter < counter_count; counter++)
+        VECTOR_PUSH(
+            edit->memory, &edit->parts.globals,
+            (wasm_global){TYPE_I64, .is_mutable = true, .initializer.code = {zero, sizeof zero}});
+    return added;
+}
+
+static uint32_t counter_global(const runtime *added, uint32_t counter) {
+    return added->edit->base->wasm->globals.count + counter;
+}
 
 /* An instruction, with its constant or its index. */
 typedef struct {
@@ -53,32 +74,31 @@ void runtime_put(runtime *added, wasm_opcode opcode, uint32_t index) {
 }
 
 void runtime_put_increment(runtime *added, uint32_t counter) {
-    uint32_t global = added->module->globals.count + counter;
+    uint32_t global = counter_global(added, counter);
     PUT(added, {OP_GLOBAL_GET, global}, I64(1), DO(I64_ADD), {OP_GLOBAL_SET, global});
 }
 
-void runtime_flush_body(runtime *added, byte_vector *section) {
-    wasm_write_unsigned(added->memory, section, added->code.count);
-    bytes_append(added->memory, section, added->code.items, added->code.count);
+traced_body runtime_take_body(runtime *added) {
+    byte_span body = {arena_copy(added->memory, added->code.items, added->code.count),
+                      added->code.count};
     added->code.count = 0;
+    return (traced_body){.bytes = body};
 }
 
 /* Every added function has one i32 local after its parameters. */
-static void begin_function(runtime *added, uint32_t type) {
-    wasm_write_unsigned(added->memory, &added->declarations, added->module->types.count + type);
+static void begin_function(runtime *added) {
     bytes_append(added->memory, &added->code, (const uint8_t[]){1, 1, TYPE_I32}, 3);
 }
 
-static uint32_t end_function(runtime *added) {
+static uint32_t end_function(runtime *added, runtime_type type) {
     PUT(added, DO(END));
-    runtime_flush_body(added, &added->bodies);
-    return added->module->functions.count + added->function_count++;
+    return edit_add_function(added->edit, added->first_type + type, runtime_take_body(added));
 }
 
 /* A switch on the parameter: case N is `opcode` with index first + N, and the default gives 0. A
  * call is passed the parameter's remainder, and chosen by its quotient. */
 static uint32_t add_switch(runtime *added, wasm_opcode opcode, uint32_t first, uint32_t count) {
-    begin_function(added, RUNTIME_READ);
+    begin_function(added);
     uint32_t *labels = ARENA_ARRAY(added->memory, uint32_t, count);
     for (uint32_t i = 0; i < count; i++) {
         labels[i] = i;
@@ -97,15 +117,15 @@ static uint32_t add_switch(runtime *added, wasm_opcode opcode, uint32_t first, u
         PUT(added, {opcode, first + i}, DO(RETURN));
     }
     PUT(added, DO(END), I64(0));
-    return end_function(added);
+    return end_function(added, RUNTIME_READ);
 }
 
 uint32_t runtime_add_reader(runtime *added) {
-    uint32_t first_part = added->module->functions.count + added->function_count;
+    uint32_t first_part = added->edit->functions.count;
     uint32_t part_count = 0;
     for (uint32_t done = 0; done < added->counter_count; done += COUNTERS_PER_READER) {
         uint32_t left = added->counter_count - done;
-        (void)add_switch(added, OP_GLOBAL_GET, added->module->globals.count + done,
+        (void)add_switch(added, OP_GLOBAL_GET, counter_global(added, done),
                          left < COUNTERS_PER_READER ? left : COUNTERS_PER_READER);
         part_count++;
     }
@@ -114,23 +134,23 @@ uint32_t runtime_add_reader(runtime *added) {
 
 /* (start): prints memory from `start` to LINE_END. */
 static uint32_t add_writer(runtime *added, uint32_t fd_write) {
-    begin_function(added, RUNTIME_WRITE);
+    begin_function(added);
     PUT(added, I32(IOVEC_ADDRESS), GET(0), DO(I32_STORE));
     PUT(added, I32(IOVEC_ADDRESS + 4), I32(LINE_END), GET(0), DO(I32_SUB), DO(I32_STORE));
     PUT(added, I32(STANDARD_ERROR), I32(IOVEC_ADDRESS), I32(1), I32(WRITTEN_ADDRESS));
     PUT(added, CALL(fd_write), DO(DROP));
-    return end_function(added);
+    return end_function(added, RUNTIME_WRITE);
 }
 
 /* (end, number) -> start: puts a number in decimal, and a space, before `end`. */
 static uint32_t add_formatter(runtime *added) {
-    begin_function(added, RUNTIME_DIGITS);
+    begin_function(added);
     PUT(added, GET(0), I32(1), DO(I32_SUB), TEE(0), I32(' '), DO(I32_STORE8));
     PUT(added, DO(LOOP), GET(0), I32(1), DO(I32_SUB), TEE(0));
     PUT(added, GET(1), I64(10), DO(I64_REM_U), I64('0'), DO(I64_ADD), DO(I64_STORE8));
     PUT(added, GET(1), I64(10), DO(I64_DIV_U), TEE(1), I64(0), DO(I64_NE), DO(BR_IF));
     PUT(added, DO(END), GET(0));
-    return end_function(added);
+    return end_function(added, RUNTIME_DIGITS);
 }
 
 /* The text must fit between WRITTEN_ADDRESS + 4 and LINE_END. */
@@ -145,7 +165,7 @@ uint32_t runtime_add_printer(runtime *added, const char *header, uint32_t reader
                              uint32_t fd_write) {
     uint32_t writer = add_writer(added, fd_write);
     uint32_t formatter = add_formatter(added);
-    begin_function(added, RUNTIME_ACTION);
+    begin_function(added);
     put_print(added, writer, "\n");
     put_print(added, writer, header);
     put_print(added, writer, "\n");
@@ -156,11 +176,11 @@ uint32_t runtime_add_printer(runtime *added, const char *header, uint32_t reader
     PUT(added, GET(0), I32(1), DO(I32_ADD), TEE(0), I32(added->counter_count), DO(I32_LT_U));
     PUT(added, DO(BR_IF), DO(END));
     put_print(added, writer, "end\n");
-    return end_function(added);
+    return end_function(added, RUNTIME_ACTION);
 }
 
 uint32_t runtime_add_sequence(runtime *added, uint32_t first_call, uint32_t second_call) {
-    begin_function(added, RUNTIME_ACTION);
+    begin_function(added);
     PUT(added, CALL(first_call), CALL(second_call));
-    return end_function(added);
+    return end_function(added, RUNTIME_ACTION);
 }

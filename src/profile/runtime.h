@@ -2,30 +2,27 @@
 #ifndef PROFILE_RUNTIME_H
 #define PROFILE_RUNTIME_H
 
-#include "wasm/module.h"
+#include "module/edit.h"
 
 /* The printer overwrites so many bytes at the start of memory 0. */
 enum { RUNTIME_PRINTER_BYTES = 256 };
 
-/* Their types, which follow the module's own. */
-enum { RUNTIME_READ, RUNTIME_ACTION, RUNTIME_WRITE, RUNTIME_DIGITS, RUNTIME_TYPE_COUNT };
-extern const byte_span runtime_types;
-
 /* Counter N is the Nth global after the module's own. */
 typedef struct {
     arena *memory;
-    const wasm_module *module;
+    module_edit *edit;
     uint32_t counter_count;
-    uint32_t function_count;  /* added so far */
-    byte_vector declarations; /* their entries in the function section */
-    byte_vector bodies;       /* and in the code section */
-    byte_vector code;         /* of the body being written */
+    uint32_t first_type; /* of those that the added functions have */
+    byte_vector code;    /* of the body being written */
 } runtime;
+
+/* Adds the counters and the types. */
+runtime runtime_start(module_edit *edit, uint32_t counter_count);
 
 void runtime_put(runtime *added, wasm_opcode opcode, uint32_t index);
 void runtime_put_increment(runtime *added, uint32_t counter);
-/* Moves `code` to the end of a code section, with its size in front. */
-void runtime_flush_body(runtime *added, byte_vector *section);
+/* Returns `code`, and starts it afresh. */
+traced_body runtime_take_body(runtime *added);
 
 /* Each returns the index of a new function. */
 uint32_t runtime_add_reader(runtime *added); /* (counter: i32) -> i64 */

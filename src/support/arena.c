@@ -106,3 +106,18 @@ void arena_release(arena *memory) {
         free(chunk);
     }
 }
+
+void arena_adopt(arena *memory, arena *other) {
+    if (other->chunk != NULL) {
+        arena_chunk *oldest = other->chunk;
+        while (oldest->previous != NULL)
+            oldest = oldest->previous;
+        oldest->previous = memory->chunk;
+        memory->chunk = other->chunk;
+        memory->used = other->used;
+        memory->reserved += other->reserved;
+    }
+    other->chunk = NULL;
+    other->reserved = 0;
+    arena_release(other);
+}

@@ -56,6 +56,8 @@ void *arena_copy(arena *memory, const void *source, size_t size);
 arena_mark arena_position(const arena *memory);
 void arena_rewind(arena *memory, arena_mark mark);
 void arena_release(arena *memory);
+/* Takes over all that `other` holds, as if it had just been allocated here, and empties `other`. */
+void arena_adopt(arena *memory, arena *other);
 
 __attribute__((format(printf, 4, 5))) _Noreturn void
 arena_fail(arena *memory, failure_kind kind, size_t offset, const char *format, ...);

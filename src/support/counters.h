@@ -3,6 +3,7 @@
 #ifndef SUPPORT_COUNTERS_H
 #define SUPPORT_COUNTERS_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 typedef struct {
@@ -10,5 +11,18 @@ typedef struct {
 #include "support/counters.def"
 #undef COUNTER
 } counters;
+
+typedef struct {
+    const char *name;
+    const char *help;
+    size_t offset;
+} counter_row;
+
+enum { COUNTER_COUNT = sizeof(counters) / sizeof(uint64_t) };
+
+extern const counter_row counter_rows[COUNTER_COUNT];
+
+uint64_t counter_value(const counters *counted, const counter_row *row);
+void counters_add(counters *sum, const counters *part);
 
 #endif

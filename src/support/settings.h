@@ -31,6 +31,9 @@ static inline settings settings_default(void) {
     };
 }
 
+/* Whether --skip-pass names it. */
+bool settings_skip_pass(const settings *chosen, const char *name);
+
 static inline bool settings_favor_size(const settings *chosen) {
     return chosen->level == LEVEL_S || chosen->level == LEVEL_Z;
 }

@@ -41,6 +41,12 @@ __attribute__((returns_nonnull)) void *vector_grow(arena *memory, void *items, u
         (vector)->items[(vector)->count++] = pushed_item;                                   \
     } while (0)
 
+/* Gives the vector items of its own in `memory`: a copy of those that it has. */
+#define VECTOR_MOVE(memory, vector)                                                        \
+    ((vector)->items =                                                                     \
+         arena_copy((memory), (vector)->items, (vector)->count * sizeof *(vector)->items), \
+     (vector)->capacity = (vector)->count)
+
 #define VECTOR_POP(vector) ((vector)->items[--(vector)->count])
 #define VECTOR_LAST(vector) ((vector)->items[(vector)->count - 1])
 #define ARRAY_LENGTH(array) (sizeof(array) / sizeof((array)[0]))
@@ -49,6 +55,15 @@ void bytes_append(arena *memory, byte_vector *bytes, const void *data, size_t si
 
 static inline byte_span span_of(byte_vector bytes) {
     return (byte_span){bytes.items, bytes.count};
+}
+
+static inline byte_span span_of_text(const char *text) {
+    return (byte_span){(const uint8_t *)text, __builtin_strlen(text)};
+}
+
+static inline bool spans_are_equal(byte_span first, byte_span second) {
+    return first.size == second.size &&
+           (first.size == 0 || __builtin_memcmp(first.data, second.data, first.size) == 0);
 }
 
 static inline bool span_starts_with(byte_span bytes, const char *prefix) {

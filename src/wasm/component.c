@@ -5,8 +5,7 @@
 #include "support/attempt.h"
 #include "wasm/decode.h"
 #include "wasm/identify.h"
-
-#include <string.h>
+#include "wasm/write.h"
 
 enum { COMPONENT_MODULE = 1, COMPONENT_COMPONENT = 4, COMPONENT_LAST_SECTION = 12 };
 
@@ -14,6 +13,7 @@ typedef struct {
     arena *memory;
     wasm_module_rewriter *rewrite;
     void *context;
+    bool drops_signature;
     byte_span module; /* the one in hand: before, and then after */
 } rewriting;
 
@@ -32,8 +32,10 @@ static byte_span rewrite_module(rewriting *state, byte_span module, size_t offse
     attempt_pass_on(state->memory, &caught);
 }
 
-static bool same_bytes(byte_span first, byte_span second) {
-    return first.size == second.size && memcmp(first.data, second.data, first.size) == 0;
+/* Any name that it could be has a length of one byte. */
+static bool is_signature(byte_span contents) {
+    return contents.size != 0 && contents.data[0] < contents.size &&
+           wasm_is_signature_name((byte_span){contents.data + 1, contents.data[0]});
 }
 
 static byte_span rewrite_component(rewriting *state, byte_span component, size_t offset,
@@ -46,6 +48,8 @@ static byte_span rewrite_component(rewriting *state, byte_span component, size_t
         READER_FAIL(&file, "components nest deeper than the limit of %d", WASM_MAX_COMPONENT_DEPTH);
     byte_vector out = {0};
     bytes_append(memory, &out, read_bytes(&file, WASM_HEADER_SIZE).data, WASM_HEADER_SIZE);
+    bool is_signed = false;
+    bool has_changed = false;
     while (reader_left(&file) != 0) {
         const uint8_t *start = file.next;
         if (peek_byte(&file) > COMPONENT_LAST_SECTION)
@@ -58,18 +62,26 @@ static byte_span rewrite_component(rewriting *state, byte_span component, size_t
             after = rewrite_module(state, before, reader_offset(&contents));
         else if (id == COMPONENT_COMPONENT)
             after = rewrite_component(state, before, reader_offset(&contents), depth + 1);
-        if (same_bytes(before, after))
+        if (id == SECTION_CUSTOM && is_signature(before)) {
+            is_signed = true;
+        } else if (spans_are_equal(before, after)) {
             bytes_append(memory, &out, start, (size_t)(file.next - start));
-        else
-            wasm_write_section(memory, &out, id, NULL, after);
+        } else {
+            wasm_write_section(memory, &out, id, after);
+            has_changed = true;
+        }
     }
-    return span_of(out);
+    state->drops_signature |= is_signed && has_changed;
+    return has_changed ? span_of(out) : component;
 }
 
 byte_span wasm_rewrite_component(arena *memory, byte_span component, wasm_module_rewriter *rewrite,
-                                 void *context) {
+                                 void *context, bool *drops_signature) {
     if (component.size > WASM_MAX_MODULE_BYTES)
         arena_fail(memory, FAILURE_INPUT, WASM_MAX_MODULE_BYTES,
                    "the component is larger than the limit of 1 GiB");
-    return rewrite_component(&(rewriting){memory, rewrite, context, {0}}, component, 0, 1);
+    rewriting state = {.memory = memory, .rewrite = rewrite, .context = context};
+    byte_span output = rewrite_component(&state, component, 0, 1);
+    *drops_signature = state.drops_signature;
+    return output;
 }

@@ -9,9 +9,10 @@ enum { WASM_MAX_COMPONENT_DEPTH = 100 };
 typedef byte_span wasm_module_rewriter(void *context, byte_span module);
 
 /* A component's bytes with each core module, at any depth, passed through `rewrite`. The rest is
- * copied, and only its division into sections is checked. A failure of `rewrite` in this arena
- * passes through, its offset now counting from the start of the component. */
+ * copied, and only its division into sections is checked. A component that changes loses its
+ * signature. A failure of `rewrite` in this arena passes through, its offset now counting from the
+ * start of the component. */
 byte_span wasm_rewrite_component(arena *memory, byte_span component, wasm_module_rewriter *rewrite,
-                                 void *context);
+                                 void *context, bool *drops_signature);
 
 #endif

@@ -41,3 +41,8 @@ uint32_t wasm_feature_from_target_name(byte_span name) {
             return wasm_features[i].feature;
     return 0;
 }
+
+uint32_t wasm_features_with_implied(uint32_t features) {
+    return features | ((features & FEATURE_BULK_MEMORY) != 0 ? FEATURE_BULK_MEMORY_OPT : 0U) |
+           ((features & FEATURE_REFERENCE_TYPES) != 0 ? FEATURE_CALL_INDIRECT_OVERLONG : 0U);
+}

@@ -38,6 +38,9 @@ typedef struct {
 enum { WASM_FEATURE_COUNT = 20 };
 extern const wasm_feature_info wasm_features[WASM_FEATURE_COUNT];
 
+/* Adds the features that are parts of these. */
+uint32_t wasm_features_with_implied(uint32_t features);
+
 /* These return 0 for an unknown name. */
 uint32_t wasm_feature_from_flag(const char *flag);
 uint32_t wasm_feature_from_target_name(byte_span name);

@@ -47,7 +47,20 @@ typedef struct {
 } wasm_section;
 
 /* Subsections of the name section. */
-enum { NAMES_OF_FUNCTIONS = 1, NAMES_OF_LOCALS, NAMES_OF_LABELS };
+enum {
+    NAMES_OF_FUNCTIONS = 1,
+    NAMES_OF_LOCALS,
+    NAMES_OF_LABELS,
+    NAMES_OF_TYPES,
+    NAMES_OF_TABLES,
+    NAMES_OF_MEMORIES,
+    NAMES_OF_GLOBALS,
+    NAMES_OF_ELEMENTS,
+    NAMES_OF_DATA,
+    NAMES_OF_FIELDS,
+    NAMES_OF_TAGS,
+    NAMES_OF_TYPE_PARAMETERS,
+};
 
 typedef enum { FORM_ARRAY = 0x5e, FORM_STRUCT = 0x5f, FORM_FUNCTION = 0x60 } wasm_type_form;
 
@@ -76,10 +89,19 @@ typedef enum {
     EXTERNAL_TAG,
 } wasm_external_kind;
 
+/* Compact imports share their module's name, and perhaps their type. A group has one of these
+ * bytes after an empty name, in place of an import's kind. */
+typedef enum {
+    IMPORT_ALONE,
+    IMPORTS_OF_ONE_TYPE = 0x7e,
+    IMPORTS_OF_ANY_TYPES = 0x7f,
+} wasm_import_grouping;
+
 typedef struct {
     byte_span module, name;
     wasm_external_kind kind;
     uint32_t index; /* in the index space of its kind */
+    wasm_import_grouping grouping;
 } wasm_import;
 
 typedef struct {
@@ -178,16 +200,18 @@ typedef struct {
  * fails with FAILURE_INPUT, its byte offset and its cause. */
 wasm_module *wasm_read_module(arena *memory, byte_span bytes);
 
-/* The module's bytes with other function bodies. `bodies` goes by function index, and an empty one
- * keeps the original. Every other section stays byte for byte. */
-byte_span wasm_write_module(arena *memory, const wasm_module *module, const byte_span *bodies);
-/* Just the code section of that, with its header; empty if no body is replaced. */
-byte_span wasm_write_code_section(arena *memory, const wasm_module *module,
-                                  const byte_span *bodies);
+/* A copy with vectors of its own. What their entries point to is shared. */
+wasm_module wasm_copy_declarations(arena *memory, const wasm_module *module);
 
-/* Appends a section. `name` is NULL unless it is a custom one. */
-void wasm_write_section(arena *memory, byte_vector *out, uint32_t id, const char *name,
-                        byte_span payload);
+/* The function whose body holds this offset of the module's bytes, or WASM_NO_INDEX. */
+uint32_t wasm_function_at(const wasm_module *module, uint32_t offset);
+
+/* The standard sections in the order that they must keep, and a section's place in that. */
+enum { WASM_SECTION_KINDS = SECTION_TAG };
+extern const wasm_section_id wasm_section_order[WASM_SECTION_KINDS];
+size_t wasm_section_rank(wasm_section_id id);
+
+size_t wasm_code_size(const wasm_module *module); /* of the code section's payload */
 
 /* The first such section, or NULL. */
 const wasm_section *wasm_find_section(const wasm_module *module, wasm_section_id id);
@@ -198,8 +222,12 @@ bool wasm_is_subtype(const wasm_module *module, value_type below, value_type abo
 bool wasm_find_block_type(const wasm_module *module, type_list results, wasm_immediate *out);
 
 static inline bool wasm_name_is(byte_span name, const char *text) {
-    return name.size == __builtin_strlen(text) &&
-           (name.size == 0 || __builtin_memcmp(name.data, text, name.size) == 0);
+    return spans_are_equal(name, span_of_text(text));
+}
+
+/* Whether a custom section of this name belongs to a signature of the file's bytes. */
+static inline bool wasm_is_signature_name(byte_span name) {
+    return wasm_name_is(name, "signature") || wasm_name_is(name, "signature_delimiter");
 }
 
 /* Where a span of the module's bytes stands in them. */

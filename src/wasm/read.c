@@ -1,16 +1,12 @@
 /* Reads a module's sections in order, validating each against those before it. */
 #include "support/attempt.h"
+#include "wasm/format.h"
 #include "wasm/identify.h"
 #include "wasm/refusal.h"
 #include "wasm/typing.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-enum { LIMIT_HAS_MAX = 1, LIMIT_SHARED = 2, LIMIT_64 = 4, LIMIT_HAS_PAGE_SIZE = 8 };
-enum { CODE_TABLE_INITIALIZER = 0x40 };
-/* After an empty name, in place of an import's kind: a group of imports from one module. */
-enum { CODE_IMPORTS_OF_ONE_TYPE = 0x7e, CODE_IMPORTS_OF_ANY_TYPES = 0x7f };
 
 uint32_t read_index(wasm_reader *reader, uint32_t count, const char *what) {
     uint32_t offset = reader_offset(reader);
@@ -141,10 +137,10 @@ static wasm_external_kind read_external_kind(wasm_reader *reader) {
 }
 
 static void read_import_type(wasm_module *module, wasm_reader *reader, byte_span from,
-                             byte_span name) {
+                             byte_span name, wasm_import_grouping grouping) {
     static entity_reader *const readers[] = {read_function, read_table, read_memory, read_global,
                                              read_tag};
-    wasm_import import = {from, name, .kind = read_external_kind(reader)};
+    wasm_import import = {from, name, .kind = read_external_kind(reader), .grouping = grouping};
     import.index = readers[import.kind](module, reader, true);
     VECTOR_PUSH(reader->memory, &module->imports, import);
 }
@@ -166,14 +162,15 @@ static void skip_import_type(wasm_module *module, wasm_reader *reader) {
 
 static void read_import_group(wasm_module *module, wasm_reader *section, byte_span from) {
     module->features |= FEATURE_COMPACT_IMPORTS;
-    bool has_one_type = read_byte(section) == CODE_IMPORTS_OF_ONE_TYPE;
+    wasm_import_grouping grouping = read_byte(section);
+    bool has_one_type = grouping == IMPORTS_OF_ONE_TYPE;
     const wasm_reader at_type = *section;
     if (has_one_type)
         skip_import_type(module, section);
     for (uint32_t count = read_count(section); count > 0; count--) {
         byte_span name = read_name(section);
         wasm_reader again = at_type;
-        read_import_type(module, has_one_type ? &again : section, from, name);
+        read_import_type(module, has_one_type ? &again : section, from, name, grouping);
     }
 }
 
@@ -182,11 +179,10 @@ static void read_import_section(wasm_module *module, wasm_reader *section) {
         byte_span from = read_name(section);
         byte_span name = read_name(section);
         uint8_t next = peek_byte(section);
-        if (name.size == 0 &&
-            (next == CODE_IMPORTS_OF_ONE_TYPE || next == CODE_IMPORTS_OF_ANY_TYPES))
+        if (name.size == 0 && (next == IMPORTS_OF_ONE_TYPE || next == IMPORTS_OF_ANY_TYPES))
             read_import_group(module, section, from);
         else
-            read_import_type(module, section, from, name);
+            read_import_type(module, section, from, name, IMPORT_ALONE);
     }
 }
 
@@ -274,24 +270,23 @@ static void read_code_section(wasm_module *module, wasm_reader *section) {
 /* A section is either a list of definitions or has a reader of its own. */
 static const struct {
     const char *name;
-    uint8_t rank; /* in the order that sections must keep */
     entity_reader *read_definition;
     void (*read)(wasm_module *, wasm_reader *);
 } section_kinds[] = {
-    [SECTION_CUSTOM] = {"a custom section", 0, NULL, NULL},
-    [SECTION_TYPE] = {"the type section", 1, NULL, read_type_section},
-    [SECTION_IMPORT] = {"the import section", 2, NULL, read_import_section},
-    [SECTION_FUNCTION] = {"the function section", 3, read_function, NULL},
-    [SECTION_TABLE] = {"the table section", 4, read_table, NULL},
-    [SECTION_MEMORY] = {"the memory section", 5, read_memory, NULL},
-    [SECTION_TAG] = {"the tag section", 6, read_tag, NULL},
-    [SECTION_GLOBAL] = {"the global section", 7, read_global, NULL},
-    [SECTION_EXPORT] = {"the export section", 8, NULL, read_export_section},
-    [SECTION_START] = {"the start section", 9, NULL, read_start_section},
-    [SECTION_ELEMENT] = {"the element section", 10, NULL, read_element_section},
-    [SECTION_DATA_COUNT] = {"the data count section", 11, NULL, read_data_count_section},
-    [SECTION_CODE] = {"the code section", 12, NULL, read_code_section},
-    [SECTION_DATA] = {"the data section", 13, NULL, read_data_section},
+    [SECTION_CUSTOM] = {"a custom section", NULL, NULL},
+    [SECTION_TYPE] = {"the type section", NULL, read_type_section},
+    [SECTION_IMPORT] = {"the import section", NULL, read_import_section},
+    [SECTION_FUNCTION] = {"the function section", read_function, NULL},
+    [SECTION_TABLE] = {"the table section", read_table, NULL},
+    [SECTION_MEMORY] = {"the memory section", read_memory, NULL},
+    [SECTION_TAG] = {"the tag section", read_tag, NULL},
+    [SECTION_GLOBAL] = {"the global section", read_global, NULL},
+    [SECTION_EXPORT] = {"the export section", NULL, read_export_section},
+    [SECTION_START] = {"the start section", NULL, read_start_section},
+    [SECTION_ELEMENT] = {"the element section", NULL, read_element_section},
+    [SECTION_DATA_COUNT] = {"the data count section", NULL, read_data_count_section},
+    [SECTION_CODE] = {"the code section", NULL, read_code_section},
+    [SECTION_DATA] = {"the data section", NULL, read_data_section},
 };
 
 static wasm_section split_section(wasm_reader *file) {
@@ -310,7 +305,7 @@ static wasm_section split_section(wasm_reader *file) {
 static void split_sections(wasm_module *module, arena *memory) {
     wasm_reader file = reader_over(memory, module->bytes, 0);
     read_bytes(&file, WASM_HEADER_SIZE);
-    uint32_t last_rank = 0;
+    size_t least_rank = 0;
     while (reader_left(&file) != 0) {
         uint32_t offset = reader_offset(&file);
         wasm_section section = split_section(&file);
@@ -318,10 +313,10 @@ static void split_sections(wasm_module *module, arena *memory) {
             arena_fail(memory, FAILURE_INPUT, offset,
                        "this is a relocatable object (it has a linking section); link it first");
         if (section.id != SECTION_CUSTOM) {
-            if (section_kinds[section.id].rank <= last_rank)
+            if (wasm_section_rank(section.id) < least_rank)
                 arena_fail(memory, FAILURE_INPUT, offset, "%s is repeated or out of order",
                            section_kinds[section.id].name);
-            last_rank = section_kinds[section.id].rank;
+            least_rank = wasm_section_rank(section.id) + 1;
         }
         VECTOR_PUSH(memory, &module->sections, section);
     }
@@ -413,11 +408,4 @@ wasm_module *wasm_read_module(arena *memory, byte_span bytes) {
     read_custom(module, memory, "name", read_function_names);
     read_custom(module, memory, "target_features", read_target_features);
     return module;
-}
-
-const wasm_section *wasm_find_section(const wasm_module *module, wasm_section_id id) {
-    for (uint32_t i = 0; i < module->sections.count; i++)
-        if (module->sections.items[i].id == id)
-            return &module->sections.items[i];
-    return NULL;
 }

@@ -1,8 +1,6 @@
 /* Reads and validates element and data segments. */
+#include "wasm/format.h"
 #include "wasm/typing.h"
-
-/* A segment's flags. The second bit means "declared" if the first is set, else "has an index". */
-enum { FLAG_NOT_ACTIVE = 1, FLAG_INDEX_OR_DECLARED = 2, FLAG_EXPRESSIONS = 4 };
 
 static uint32_t read_target(wasm_reader *reader, uint32_t flags, uint32_t count, const char *what) {
     if ((flags & FLAG_INDEX_OR_DECLARED) != 0)

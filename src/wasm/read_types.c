@@ -4,12 +4,12 @@
  * shape. A group's shape is its definitions as a list of words, in which a reference into the group
  * is a position and a reference out of it is a canonical index, so equal words mean equal shapes.
  */
+#include "wasm/format.h"
 #include "wasm/refusal.h"
 #include "wasm/typing.h"
 
 #include <string.h>
 
-enum { CODE_GROUP = 0x4e, CODE_FINAL_SUBTYPE = 0x4f, CODE_SUBTYPE = 0x50 };
 enum { SHAPE_WITHIN_GROUP = TYPE_REFERENCE << 1 };
 
 typedef struct {

@@ -57,6 +57,10 @@ type_list wasm_walker_locals(const wasm_walker *walker) {
     return walker->locals;
 }
 
+wasm_walker_state wasm_walker_now(const wasm_walker *walker) {
+    return (wasm_walker_state){reader_offset(&walker->code), walker->stack.count, walker->features};
+}
+
 static inline void validate_local(wasm_walker *walker, wasm_opcode opcode, uint32_t index) {
     walker_index(walker, index, walker->locals.count, "local");
     value_type type = walker->locals.items[index];
@@ -166,10 +170,7 @@ void wasm_validate_module(arena *memory, wasm_module *module) {
         const wasm_function *function = &module->functions.items[i];
         module->features |= wasm_validate_body(memory, module, i, function->body, function->offset);
     }
-    if ((module->features & FEATURE_BULK_MEMORY) != 0)
-        module->features |= FEATURE_BULK_MEMORY_OPT;
-    if ((module->features & FEATURE_REFERENCE_TYPES) != 0)
-        module->features |= FEATURE_CALL_INDIRECT_OVERLONG;
+    module->features = wasm_features_with_implied(module->features);
 }
 
 static void check_constant(wasm_walker *walker, wasm_module *module,

@@ -34,6 +34,13 @@ wasm_walker *wasm_walk_body(arena *memory, const wasm_module *module, uint32_t f
                             byte_span body, uint32_t offset);
 /* The parameters, then the locals. */
 type_list wasm_walker_locals(const wasm_walker *walker);
+typedef struct {
+    uint32_t offset;   /* of the next instruction */
+    uint32_t height;   /* of the operand stack */
+    uint32_t features; /* that the body has used so far */
+} wasm_walker_state;
+
+wasm_walker_state wasm_walker_now(const wasm_walker *walker);
 /* Returns false once the body's final `end` has been given. */
 bool wasm_walk_next(wasm_walker *walker, wasm_step *step);
 

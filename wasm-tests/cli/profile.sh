@@ -57,6 +57,17 @@ counter_is failed_self_checks 0
 node --no-warnings run.mjs fast.wasm 3 >printed
 has printed '^3 5$'
 
+# The counts follow the code when it is inlined, so the caller becomes the hot function.
+sed 's/(export "spin")//; s/^  (func (export "unused")/  (func (drop (i32.const 5)))\n&/' app.wat | wat2wasm - -o private.wasm
+expect 0 instrument --wasi private.wasm -o counting_private.wasm
+sed 's/, instance.exports.spin(10)//' run.mjs >start.mjs
+node --no-warnings start.mjs counting_private.wasm 0 >printed 2>private.profile
+expect 0 -O3 private.wasm -o fast.wasm --profile private.profile --stats=json
+counter_is calls_inlined 1
+counter_is functions_removed 2
+counter_is functions_hot 1
+counter_is functions_cold 1
+
 sed 's/1001/1002/' app.wat | wat2wasm - -o other.wasm
 expect 1 other.wasm -o out.wasm --profile app.profile
 has stderr 'profile app.profile was recorded from another module or build, named app.wasm'

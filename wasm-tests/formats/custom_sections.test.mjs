@@ -138,3 +138,83 @@ test('removing a function alone keeps the names in the others, and nothing stale
   assert.equal(customPayload(output, 'build_id').length, id.length);
   assert.notDeepEqual(customPayload(output, 'build_id'), id);
 });
+
+const hinted = `(module (import "env" "cold" (func $cold)) (import "env" "after" (func $after))
+  (func $unreached (call $cold))
+  (func $once (param i32) (local.get 0) (@metadata.code.branch_hint "\\00") (if (then (call $cold))))
+  (func (export "f") (param i32) (call $once (local.get 0)) (call $after)))`;
+
+test('a branch hint follows its branch into a caller', async () => {
+  const text = await optimizedText(hinted, '-O1');
+  assert.doesNotMatch(text, /\$once|\$unreached/);
+  assert.match(text, /"\\00"\) if [^$]*call \$cold|"\\01"\) br_if [^$]*call \$cold/);
+});
+
+test("Binaryen's sections stop no pass, and its annotations follow their function", async () => {
+  const onFunction = (index) => [1, index, 1, 0, 0];
+  const input = concat(
+    await parse(hinted),
+    custom('binaryen.notes', 'text'),
+    custom('binaryen.js.called', onFunction(4)),
+  );
+  const { output, messages } = optimize(input, ['-O1']);
+  assert.doesNotMatch(await print(output), /\$once|\$unreached/);
+  assert.deepEqual([...customPayload(output, 'binaryen.js.called')], onFunction(2));
+  assert.equal(String(customPayload(output, 'binaryen.notes')), 'text');
+  assert.doesNotMatch(messages, /warning/);
+});
+
+test('code metadata of an unknown kind goes when the code changes', async () => {
+  const input = concat(await shrinkable(1), custom('metadata.code.call_targets', [1, 0, 1, 2, 1, 0]));
+  const { output, messages } = optimize(input, ['-O1']);
+  assert.equal(customPayload(output, 'metadata.code.call_targets'), undefined);
+  assert.match(messages, /dropped a metadata.code section of an unknown kind/);
+  assert.deepEqual(optimize(input, ['-O0']).output, input);
+});
+
+test('a signature stays only on the bytes that it signed', async () => {
+  const plain = concat(await shrinkable(1), custom('name', []));
+  const signed = concat(
+    plain.subarray(0, 8),
+    custom('signature', [1]),
+    plain.subarray(8),
+    custom('signature_delimiter', [2]),
+  );
+  const component = concat([0, 97, 115, 109, 13, 0, 1, 0], custom('signature', [1]), section(1, plain));
+  for (const input of [signed, component]) {
+    const kept = optimize(input, ['-O0']);
+    assert.deepEqual(kept.output, input);
+    assert.doesNotMatch(kept.messages, /warning/);
+    for (const flags of [['-O1'], ['-O0', '--strip-debug']]) {
+      const { output, messages } = optimize(input, flags);
+      assert.ok(!output.includes('signature'));
+      assert.match(messages, /dropped the signature/);
+    }
+  }
+});
+
+test('the names of globals, types and fields follow them', async () => {
+  const text = await optimizedText(
+    `(module
+      (type $gone (struct (field $lost i64)))
+      (type $point (struct (field $x i32)))
+      (global $spare i32 (i32.const 1))
+      (global $origin (export "origin") (ref $point) (struct.new $point (i32.const 2))))`,
+    '-O1',
+  );
+  assert.doesNotMatch(text, /\$gone|\$lost|\$spare/);
+  assert.match(text, /\(type \$point \(;0;\) \(struct \(field \$x i32\)\)\) \(global \$origin \(;0;\)/);
+});
+
+test('a function that gains inlined code keeps the names of its own locals', async () => {
+  const text = await optimizedText(
+    `(module (import "env" "next" (func $next (result i32)))
+      (func $once (drop (call $next)))
+      (func (export "f") (param $scale i32) (result i32) (local $value i32)
+        (local.set $value (call $next)) (call $once)
+        (i32.mul (i32.xor (local.get $value) (local.get $scale)) (local.get $value))))`,
+    '-O1',
+  );
+  assert.doesNotMatch(text, /\$once/);
+  assert.match(text, /\(param \$scale i32\) \(result i32\) \(local \$value i32\)/);
+});

@@ -4,6 +4,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import {
+  assertSameButForInlinedCallers,
   codeOf,
   compileProgram,
   custom,
@@ -38,13 +39,27 @@ const builds = [
 for (const flags of builds) {
   test(`traps resolve to the same source after clang ${flags.join(' ')}`, () => {
     const input = compileProgram(...flags);
-    const { output, messages } = optimize(input, ['-Oz', '-g']);
+    const { output, messages } = optimize(input, ['-Oz', '-g', '--keep-function-indices']);
     assert.doesNotMatch(messages, /warning/);
     assert.notDeepEqual(trapOffsets(output), trapOffsets(input));
     const expected = backtraces(input);
     assert.match(expected, /ratio\n.*program.i:5:18\nscaled\n.*program.i:10:12\nrun\n/);
     assert.equal(backtraces(output), expected);
     assert.match(llvm('dwarfdump', output, '--verify'), /No errors/);
+  });
+
+  test(`a trap in inlined code resolves to its own source after clang ${flags.join(' ')}`, () => {
+    const input = compileProgram(...flags);
+    const resolved = (bytes) => {
+      const frames = backtraces(bytes).trim().split('\n\n');
+      return trapOffsets(bytes).map((offsets) => frames.splice(0, offsets.length));
+    };
+    for (const level of ['-O1', '-Oz']) {
+      const { output, messages } = optimize(input, [level, '-g']);
+      assert.doesNotMatch(messages, /warning/);
+      assertSameButForInlinedCallers(resolved(output), resolved(input));
+      assert.match(llvm('dwarfdump', output, '--verify'), /No errors/);
+    }
   });
 }
 
@@ -74,6 +89,21 @@ for (const version of ['-gdwarf-4', '-gdwarf-5']) {
     assert.deepEqual(places(output), before);
   });
 }
+
+test('variables keep their locations in code that was only renumbered', () => {
+  const input = compileProgram('-O2', '-Wl,--no-gc-sections');
+  // No time is left for the function passes, so only the unused function and global go.
+  const { output } = optimize(input, ['-O1', '-g', '--time-limit=0.0000001', '--skip-pass=inline']);
+  assert.ok(codeOf(output).payload.length < codeOf(input).payload.length);
+  assert.equal(backtraces(output), backtraces(input));
+  const shown = (bytes) => llvm('dwarfdump', bytes, '--name=run', '--show-children');
+  const locals = (bytes) => shown(bytes).match(/\): DW_OP_WASM_location 0x0 \w+/g);
+  assert.ok(locals(input).length > 2);
+  assert.deepEqual(locals(output), locals(input));
+  assert.match(shown(input), /DW_OP_WASM_location 0x3 0x0/);
+  assert.doesNotMatch(shown(output), /DW_OP_WASM_location 0x3/);
+  assert.match(llvm('dwarfdump', output, '--verify'), /No errors/);
+});
 
 const dwarfSections = (bytes) => sections(bytes).filter(({ name }) => name.startsWith('.debug_'));
 

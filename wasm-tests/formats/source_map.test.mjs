@@ -5,7 +5,17 @@ import fs from 'node:fs';
 import { SourceMap } from 'node:module';
 import path from 'node:path';
 import { test } from 'node:test';
-import { codeOf, compileProgram, custom, customPayload, inScratch, optimize, sized, trapOffsets } from './support.mjs';
+import {
+  assertSameButForInlinedCallers,
+  codeOf,
+  compileProgram,
+  custom,
+  customPayload,
+  inScratch,
+  optimize,
+  sized,
+  trapOffsets,
+} from './support.mjs';
 
 const link = (url) => custom('sourceMappingURL', sized(url));
 const program = compileProgram('-O0');
@@ -25,7 +35,11 @@ function optimizeWithMap(map, flags, status = 0) {
   return optimize(input, ['--input-source-map', 'in.map', ...flags], status);
 }
 
-for (const flags of [['-Oz'], ['-O1', '--only=^checksum$'], ['-O0', '--strip-debug']]) {
+for (const flags of [
+  ['-Oz', '--keep-function-indices'],
+  ['-O1', '--only=^checksum$'],
+  ['-O0', '--strip-debug'],
+]) {
   test(`traps map to the same positions at ${flags.join(' ')}`, () => {
     const { output } = optimizeWithMap(identity, [...flags, '--output-source-map', 'out.map']);
     const written = JSON.parse(fs.readFileSync(inScratch('out.map'), 'utf8'));
@@ -42,6 +56,13 @@ for (const flags of [['-Oz'], ['-O1', '--only=^checksum$'], ['-O0', '--strip-deb
     );
   });
 }
+
+test('a trap in inlined code maps to its own position', () => {
+  const { output } = optimizeWithMap(identity, ['-Oz', '--output-source-map', 'out.map']);
+  const map = new SourceMap(JSON.parse(fs.readFileSync(inScratch('out.map'), 'utf8')));
+  const found = trapOffsets(output).map((frames) => frames.map((offset) => map.findEntry(0, offset).originalLine));
+  assertSameButForInlinedCallers(found, trapOffsets(input));
+});
 
 const digits = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
 const base64 = (value) => (value < 32 ? digits[value] : digits[32 + (value % 32)] + base64(value >> 5));
@@ -69,7 +90,7 @@ const mapOf = (list) => ({ ...identity, mappings: encode(list.map((offset) => [o
 const sectionAt = (column, map) => ({ offset: { line: 0, column }, map });
 
 /** The new map's bytes, and the new module. */
-function carry(map, flags = ['-O1']) {
+function carry(map, flags = ['-O1', '--keep-function-indices']) {
   const { output, messages } = optimizeWithMap(map, [...flags, '--output-source-map', 'out.map']);
   assert.doesNotMatch(messages, /warning.*map/i);
   return { text: fs.readFileSync(inScratch('out.map')), output };

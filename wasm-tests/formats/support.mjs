@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { scratchFolder } from '../../runtime-harness/folders.mjs';
 import { sections as split } from '../../runtime-harness/text.mjs';
 
@@ -56,10 +57,24 @@ export function compileProgram(...flags) {
   const [object, linked] = [inScratch('program.o'), inScratch('program.wasm')];
   // Linking apart keeps clang from running a wasm-opt that it finds. -O0 keeps the linker
   // from overlapping strings, which llvm-dwarfdump --verify objects to.
-  execFileSync('clang-19', ['--target=wasm32', '-g', ...flags, '-c', source, '-o', object]);
+  execFileSync('clang-19', ['--target=wasm32', '-g', '-w', ...flags, '-c', source, '-o', object]);
   const width = flags.includes('--target=wasm64') ? ['-mwasm64'] : [];
-  execFileSync('wasm-ld-19', [...width, '--no-entry', '-O0', object, '-o', linked]);
+  const linking = flags.filter((flag) => flag.startsWith('-Wl,')).map((flag) => flag.slice('-Wl,'.length));
+  execFileSync('wasm-ld-19', [...width, ...linking, '--no-entry', '-O0', object, '-o', linked]);
   return fs.readFileSync(linked);
+}
+
+/** Each backtrace starts with the same frame, and lacks only callers, in at least one of them. */
+export function assertSameButForInlinedCallers(found, expected) {
+  assert.equal(found.length, expected.length);
+  for (const [index, frames] of found.entries()) {
+    assert.deepEqual(frames[0], expected[index][0]);
+    assert.deepEqual(
+      frames,
+      expected[index].filter((frame) => frames.some((kept) => isDeepStrictEqual(kept, frame))),
+    );
+  }
+  assert.ok(found.flat().length < expected.flat().length, 'no call was inlined');
 }
 
 /** For each way that program.i traps, the file offsets of its frames as V8 reports them. */

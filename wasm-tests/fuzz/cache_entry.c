@@ -4,7 +4,9 @@
 #include "support/fuzz.h"
 
 #include "debug/debug.h"
+#include "job/emitted.h"
 #include "job/recall.h"
+#include "module/edit.h"
 #include "synth/encoding.h"
 #include "wasm/features.h"
 #include "wasm/validate.h"
@@ -55,13 +57,15 @@ static void offer_to_fragments(arena *memory, byte_span entry) {
 /* The names of locals and the source map both follow the entry's origins. */
 static void write_module(arena *memory, const function_task *task, emitted_function code) {
     static const uint8_t map[] = "{\"version\":3,\"mappings\":\"AAAA\"}";
-    emitted_function *functions =
-        ARENA_ARRAY(memory, emitted_function, task->module->functions.count);
-    functions[task->function_index] = code;
+    const module_snapshot *input =
+        snapshot_of_input(memory, wasm_read_module(memory, task->module->bytes), true, 1);
+    module_edit *edit = edit_begin(memory, input);
+    edit_set_body(edit, task->function_index,
+                  trace_emitted(memory, input, task->function_index, &code));
     debug_session session = {.settings = task->context.settings,
                              .source_map = {map, sizeof map - 1},
                              .writes_source_map = true};
-    byte_span output = debug_write_module(memory, &session, task->module, functions);
+    byte_span output = debug_write_module(memory, &session, edit_commit(edit));
     wasm_validate_module(memory, wasm_read_module(memory, output));
 }
 

@@ -4,6 +4,7 @@
 
 #include "support/attempt.h"
 #include "wasm/identify.h"
+#include "wasm/write.h"
 
 #include <string.h>
 
@@ -47,8 +48,6 @@ static void mutate_one_section(void *context) {
         return;
     const wasm_section *chosen =
         &module->sections.items[candidates.items[change->seed % candidates.count]];
-    char *name = ARENA_ARRAY(memory, char, chosen->name.size + 1);
-    memcpy(name, chosen->name.data, chosen->name.size);
     uint8_t *payload = ARENA_ARRAY(memory, uint8_t, change->limit);
     size_t size = chosen->payload.size;
     memcpy(payload, chosen->payload.data, size);
@@ -57,8 +56,8 @@ static void mutate_one_section(void *context) {
     size_t new_size = LLVMFuzzerMutate(payload, size, keeps_size ? size : change->limit);
     size_t start = wasm_offset_of(module, chosen->raw);
     bytes_append(memory, &change->output, change->input.data, start);
-    wasm_write_section(memory, &change->output, SECTION_CUSTOM, name,
-                       (byte_span){payload, keeps_size ? size : new_size});
+    wasm_write_custom_section(memory, &change->output, chosen->name,
+                              (byte_span){payload, keeps_size ? size : new_size});
     size_t end = start + chosen->raw.size;
     bytes_append(memory, &change->output, change->input.data + end, change->input.size - end);
 }

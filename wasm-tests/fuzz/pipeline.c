@@ -5,6 +5,7 @@
 #include "support/attempt.h"
 #include "wasm/identify.h"
 #include "wasm/validate.h"
+#include "wasm/write.h"
 
 #include <string.h>
 
@@ -66,7 +67,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
 
 static void mutate_one_body(void *context) {
     trial *run = context;
-    const wasm_module *module = wasm_read_module(&run->memory, run->input);
+    wasm_module *module = wasm_read_module(&run->memory, run->input);
     uint32_t count = module->functions.count - module->imported_function_count;
     if (count == 0)
         return;
@@ -74,9 +75,9 @@ static void mutate_one_body(void *context) {
     byte_span body = module->functions.items[index].body;
     uint8_t *bytes = ARENA_ARRAY(&run->memory, uint8_t, run->limit);
     memcpy(bytes, body.data, body.size);
-    byte_span *bodies = ARENA_ARRAY(&run->memory, byte_span, module->functions.count);
-    bodies[index] = (byte_span){bytes, LLVMFuzzerMutate(bytes, body.size, run->limit)};
-    run->output = wasm_write_module(&run->memory, module, bodies);
+    module->functions.items[index].body =
+        (byte_span){bytes, LLVMFuzzerMutate(bytes, body.size, run->limit)};
+    run->output = wasm_write_module(&run->memory, module);
 }
 
 /* Most mutations change one body and correct the sizes around it, or few would pass the reader. */

@@ -1,5 +1,6 @@
 /* Reading profile files. */
 #include "modules.h"
+#include "passes/module/pass.h"
 #include "profile/profile.h"
 #include "profile/sites.h"
 
@@ -40,6 +41,31 @@ START_TEST(files_are_summed_and_looked_up_by_offset) {
 }
 END_TEST
 
+/* Sites: 0 and 1 are the callee's entry and loop; 2 and 3 are those of its first caller, and 4 is
+ * its second. */
+START_TEST(an_inlined_copy_gets_its_callers_share_of_the_counts) {
+    wasm_module *module =
+        test_module("(module (func $spin (param i32) (loop (br_if 0 (local.get 0))))"
+                    " (func (export \"a\") (loop (call $spin (i32.const 0))))"
+                    " (func (export \"b\") (call $spin (i32.const 0))))");
+    arena *memory = test_arena();
+    profile_file file =
+        file_of(module, PROFILE_MAGIC " 1", "\n0 40\n1 4000\n2 1\n3 10\n4 30\nend\n");
+    const profile *recorded = profile_read(memory, module, &file, 1);
+    module_edit *edit = edit_begin(memory, snapshot_of_input(memory, module, true, 1));
+    ck_assert(pass_inline(
+        edit, &(module_pass_context){.counters = &(counters){0}, .growth_allowance = 100}));
+    const module_snapshot *inlined = edit_commit(edit);
+    const profile *followed = profile_follow(memory, recorded, inlined);
+    profile_sites sites = profile_find_sites(memory, inlined->wasm);
+    const uint32_t *offsets = &sites.offsets.items[sites.first[1]];
+    ck_assert_uint_eq(profile_count(followed, offsets[0]), 1);
+    ck_assert_uint_eq(profile_count(followed, offsets[1]), 10);
+    ck_assert_uint_eq(profile_count(followed, offsets[2]), 1000);
+    ck_assert_uint_eq(profile_calls(followed, 2), 30);
+}
+END_TEST
+
 START_TEST(a_profile_is_read_however_it_was_saved) {
     const wasm_module *module = test_module(program);
     byte_span narrow = file_of(module, "log\r" PROFILE_MAGIC " 1", "\r 0 7\r end\r\x1a").text;
@@ -75,5 +101,6 @@ START_TEST(malformed_files_are_refused_with_their_line) {
 }
 END_TEST
 
-TEST_SUITE("profile", files_are_summed_and_looked_up_by_offset,
-           a_profile_is_read_however_it_was_saved, malformed_files_are_refused_with_their_line)
+TEST_SUITE("profile", an_inlined_copy_gets_its_callers_share_of_the_counts,
+           files_are_summed_and_looked_up_by_offset, a_profile_is_read_however_it_was_saved,
+           malformed_files_are_refused_with_their_line)

@@ -5,7 +5,6 @@
 #include "facts/describe.h"
 #include "graph/lift.h"
 #include "graph/print.h"
-#include "job/code.h"
 #include "job/growth.h"
 #include "job/selection.h"
 #include "passes/pipeline.h"
@@ -100,7 +99,7 @@ static int run(invocation *call) {
         arena scratch = memory;
         const wasm_function *input = &module->functions.items[index];
         context.growth_allowance = growth_allowance(
-            growth_budget(&call->settings, code_section_size(module)), input->body.size);
+            growth_budget(&call->settings, wasm_code_size(module)), input->body.size);
         if (!chosen.dot)
             print_heading(module, index, names[index], shown == 0);
         explain(graph_lift(&memory, &scratch, module, index, input->body, input->offset), context,

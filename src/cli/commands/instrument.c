@@ -2,7 +2,6 @@
 #include "cli/file_uses.h"
 
 #include "profile/instrument.h"
-#include "wasm/validate.h"
 
 #include <unistd.h>
 
@@ -28,11 +27,11 @@ static int run(invocation *call) {
     file_uses uses = {.call = call};
     file_uses_write(&uses, CONTENT_MODULE, "-o", chosen.output);
     file_uses_check(&uses);
-    const wasm_module *module = command_read_module(call, call->operands.items[0]);
+    wasm_module *module =
+        wasm_read_module(call->memory, command_read_binary(call, call->operands.items[0]));
     byte_span output =
-        profile_instrument(call->memory, module, path_last_part(call->file), chosen.wasi);
-    call->file = "the module with counters";
-    wasm_validate_module(call->memory, wasm_read_module(call->memory, output));
+        profile_instrument(call->memory, snapshot_of_input(call->memory, module, false, 0),
+                           path_last_part(call->file), chosen.wasi);
     command_write_file(call, chosen.output, output);
     return EXIT_DONE;
 }

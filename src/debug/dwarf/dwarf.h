@@ -48,6 +48,8 @@ typedef VECTOR(address_range) range_vector;
 typedef struct {
     arena *memory;
     code_map *map;
+    const uint32_t *globals; /* by old index: the new one, or WASM_NO_INDEX */
+    uint32_t global_count;   /* of the input */
     wasm_reader old[DWARF_SECTION_COUNT];
     byte_vector new[DWARF_SECTION_COUNT];
     dwarf_unit unit;
@@ -75,10 +77,10 @@ uint64_t dwarf_indexed_address(const dwarf_rewriter *state, uint64_t index);
 void dwarf_put(const dwarf_rewriter *state, byte_vector *out, uint64_t value, uint32_t size);
 void dwarf_patch(byte_vector *out, uint32_t position, uint32_t value);
 
-/* Maps an entry's code into `new_ranges`. Returns whether it has some and all of it only moved. */
+/* Maps an entry's code into `new_ranges`. Returns whether it has some and all of it is intact. */
 bool dwarf_map_ranges(dwarf_rewriter *state, const dwarf_entry *entry);
 /* These return the offset of the list that they write. The first writes `new_ranges`; the second
- * carries over a list of locations in code that only moved. */
+ * carries over a list of locations in code that is intact. */
 uint32_t dwarf_write_ranges(dwarf_rewriter *state);
 uint32_t dwarf_rewrite_locations(dwarf_rewriter *state, const dwarf_attribute *list);
 

@@ -44,14 +44,22 @@ static bool skip_operands(wasm_reader *reader, uint8_t operation) {
     return false;
 }
 
-/* Reads the operands of DW_OP_WASM_location. */
-static bool names_global(wasm_reader *reader) {
+/* Copies a DW_OP_WASM_location, with a global's new index. Returns false if that is gone, or if it
+ * names a local or an operand and the frame does not hold. */
+static bool put_wasm_location(dwarf_rewriter *state, wasm_reader *reader, bool frame_holds) {
     uint32_t place = read_u32(reader);
+    uint64_t index =
+        place == PLACE_FIXED_GLOBAL ? read_fixed(reader, 4) : read_unsigned(reader, 64);
+    bool is_global = place == PLACE_GLOBAL || place == PLACE_FIXED_GLOBAL;
+    if (is_global && index < state->global_count)
+        index = state->globals[index];
+    dwarf_put(state, &state->expression, DW_OP_WASM_location, 1);
+    wasm_write_unsigned(state->memory, &state->expression, place);
     if (place == PLACE_FIXED_GLOBAL)
-        read_fixed(reader, 4);
+        dwarf_put(state, &state->expression, index, 4);
     else
-        read_unsigned(reader, 64);
-    return place == PLACE_GLOBAL || place == PLACE_FIXED_GLOBAL;
+        wasm_write_unsigned(state->memory, &state->expression, index);
+    return is_global ? index != WASM_NO_INDEX : frame_holds;
 }
 
 static void put_unindexed(dwarf_rewriter *state, wasm_reader *reader, bool is_address) {
@@ -75,22 +83,22 @@ bool dwarf_rewrite_expression(dwarf_rewriter *state, byte_span expression, bool 
     while (reader_left(&reader) != 0) {
         const uint8_t *start = reader.next;
         uint8_t operation = read_byte(&reader);
-        bool uses_frame = operation == DW_OP_fbreg;
+        uint32_t written = state->expression.count;
         jumps |= operation == DW_OP_bra || operation == DW_OP_skip;
         if (operation == DW_OP_addrx || operation == DW_OP_constx) {
             put_unindexed(state, &reader, operation == DW_OP_addrx);
-            resized = true;
-            continue;
+        } else if (operation == DW_OP_WASM_location) {
+            if (!put_wasm_location(state, &reader, frame_holds))
+                return false;
+        } else {
+            if (operation == DW_OP_addr)
+                read_bytes(&reader, state->unit.address_size);
+            else if (!skip_operands(&reader, operation) ||
+                     (operation == DW_OP_fbreg && !frame_holds))
+                return false;
+            bytes_append(state->memory, &state->expression, start, (size_t)(reader.next - start));
         }
-        if (operation == DW_OP_addr)
-            read_bytes(&reader, state->unit.address_size);
-        else if (operation == DW_OP_WASM_location)
-            uses_frame = !names_global(&reader);
-        else if (!skip_operands(&reader, operation))
-            return false;
-        if (uses_frame && !frame_holds)
-            return false;
-        bytes_append(state->memory, &state->expression, start, (size_t)(reader.next - start));
+        resized |= state->expression.count - written != (size_t)(reader.next - start);
     }
     return !(jumps && resized);
 }

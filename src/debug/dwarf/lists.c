@@ -102,17 +102,17 @@ bool dwarf_map_ranges(dwarf_rewriter *state, const dwarf_entry *entry) {
     }
     piece_vector pieces = code_map_find(state->map, state->ranges.items, state->ranges.count);
     range_vector *merged = &state->new_ranges;
-    bool only_moved = pieces.count != 0;
+    bool is_intact = pieces.count != 0;
     for (uint32_t i = 0; i < pieces.count; i++) {
         address_range range = {pieces.items[i].output,
                                pieces.items[i].output + pieces.items[i].size};
-        only_moved &= pieces.items[i].moved;
+        is_intact &= pieces.items[i].is_intact;
         if (merged->count == 0 || VECTOR_LAST(merged).end < range.start)
             VECTOR_PUSH(state->memory, merged, range);
         else if (VECTOR_LAST(merged).end < range.end)
             VECTOR_LAST(merged).end = range.end;
     }
-    return only_moved;
+    return is_intact;
 }
 
 /* From DWARF 5 on, one header at the start of the section stands before all the lists. */
@@ -157,18 +157,29 @@ uint32_t dwarf_write_ranges(dwarf_rewriter *state) {
     return offset;
 }
 
+/* Where a range is now, if that is one run of intact code; otherwise it is empty. */
+static address_range intact_range(dwarf_rewriter *state, address_range old) {
+    piece_vector pieces = code_map_find(state->map, &old, 1);
+    address_range range = {0};
+    for (uint32_t i = 0; i < pieces.count; i++) {
+        code_piece piece = pieces.items[i];
+        if (!piece.is_intact || (i != 0 && piece.output != range.end))
+            return (address_range){0};
+        range = (address_range){pieces.items[0].output, piece.output + piece.size};
+    }
+    return range;
+}
+
 uint32_t dwarf_rewrite_locations(dwarf_rewriter *state, const dwarf_attribute *list) {
     read_list(state, list, true);
     byte_vector *out = begin_list(state, true);
     uint32_t offset = out->count;
     for (uint32_t i = 0; i < state->ranges.count; i++) {
-        piece_vector pieces = code_map_find(state->map, &state->ranges.items[i], 1);
-        if (pieces.count != 1 || !pieces.items[0].moved ||
-            !dwarf_rewrite_expression(state, state->places.items[i], true) ||
+        address_range range = intact_range(state, state->ranges.items[i]);
+        if (range.end == 0 || !dwarf_rewrite_expression(state, state->places.items[i], true) ||
             state->expression.count > UINT16_MAX)
             continue;
-        code_piece piece = pieces.items[0];
-        put_range(state, out, (address_range){piece.output, piece.output + piece.size});
+        put_range(state, out, range);
         if (state->unit.version >= 5)
             wasm_write_unsigned(state->memory, out, state->expression.count);
         else

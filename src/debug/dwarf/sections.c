@@ -1,5 +1,6 @@
 /* Sorts the .debug_ sections into those that are rewritten, copied and dropped. */
 #include "debug/dwarf/dwarf.h"
+#include "wasm/write.h"
 
 static const char *const rewritten[DWARF_SECTION_COUNT] = {
     [DWARF_INFO] = ".debug_info",         [DWARF_ABBREV] = ".debug_abbrev",
@@ -36,8 +37,12 @@ void dwarf_patch(byte_vector *out, uint32_t position, uint32_t value) {
         out->items[position + i] = (uint8_t)(value >> 8 * i);
 }
 
-byte_span rewrite_dwarf(code_map *map, const wasm_module *module) {
-    dwarf_rewriter state = {.memory = map->memory, .map = map};
+byte_span rewrite_dwarf(code_map *map, const module_snapshot *snapshot) {
+    const wasm_module *module = snapshot->input;
+    dwarf_rewriter state = {.memory = map->memory,
+                            .map = map,
+                            .globals = snapshot_indices(map->memory, snapshot, SPACE_GLOBALS),
+                            .global_count = module->globals.count};
     for (size_t i = 0; i < DWARF_SECTION_COUNT; i++)
         state.old[i] = reader_over(state.memory, (byte_span){module->bytes.data, 0}, 0);
     byte_vector out = {0};
@@ -55,7 +60,7 @@ byte_span rewrite_dwarf(code_map *map, const wasm_module *module) {
     dwarf_rewrite_units(&state);
     for (size_t i = 0; i < DWARF_SECTION_COUNT; i++)
         if (state.new[i].count != 0)
-            wasm_write_section(state.memory, &out, SECTION_CUSTOM, rewritten[i],
-                               span_of(state.new[i]));
+            wasm_write_custom_section(state.memory, &out, span_of_text(rewritten[i]),
+                                      span_of(state.new[i]));
     return span_of(out);
 }

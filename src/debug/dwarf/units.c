@@ -56,12 +56,12 @@ static void put_reference(unit_writer *writer, const dwarf_attribute *attribute)
     put_fixed(writer, attribute->name, is_local ? DW_FORM_ref4 : DW_FORM_ref_addr, 0);
 }
 
-/* A single address, such as a label's, has a meaning only in code that merely moved. */
+/* A single address, such as a label's, has a meaning only in code that is intact. */
 static void put_address(unit_writer *writer, const dwarf_attribute *attribute) {
     uint64_t address = dwarf_address(writer->state, attribute);
     piece_vector found =
         code_map_find(writer->state->map, &(address_range){address, address + 1}, 1);
-    if (found.count == 1 && found.items[0].moved)
+    if (found.count == 1 && found.items[0].is_intact)
         put_fixed(writer, attribute->name, DW_FORM_addr, found.items[0].output);
 }
 
@@ -141,9 +141,9 @@ static void put_attributes(unit_writer *writer, bool is_unit) {
     const dwarf_entry *entry = &writer->entry;
     bool is_scope = is_unit || dwarf_find(entry, DW_AT_high_pc) != NULL ||
                     dwarf_find(entry, DW_AT_ranges) != NULL;
-    bool only_moved = is_scope && dwarf_map_ranges(writer->state, entry);
+    bool is_intact = is_scope && dwarf_map_ranges(writer->state, entry);
     bool holds = entry->tag == DW_TAG_subprogram
-                     ? only_moved
+                     ? is_intact
                      : writer->frames.count != 0 && VECTOR_LAST(&writer->frames);
     if (is_scope)
         put_ranges(writer, is_unit);

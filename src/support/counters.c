@@ -1,5 +1,5 @@
 /* Names and sums of counters. */
-#include "job/statistics.h"
+#include "support/counters.h"
 
 const counter_row counter_rows[COUNTER_COUNT] = {
 #define COUNTER(field, help) {#field, help, offsetof(counters, field)},

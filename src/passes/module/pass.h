@@ -1,0 +1,35 @@
+/* What a module pass is given, and the table of those passes. A pass changes the edit and says
+ * whether it did; the driver then commits the edit, validates it and, if asked to, proves it. */
+#ifndef PASSES_MODULE_PASS_H
+#define PASSES_MODULE_PASS_H
+
+#include "module/edit.h"
+#include "support/counters.h"
+#include "support/settings.h"
+
+typedef struct {
+    const settings *settings;
+    counters *counters;
+    uint32_t growth_allowance; /* bytes by which the code may grow */
+    bool keeps_lines; /* debug data follows the code, so no two places that trap may become one */
+} module_pass_context;
+
+typedef bool module_pass_function(module_edit *edit, const module_pass_context *context);
+
+/* Each is in a file of its name. */
+module_pass_function pass_inline, pass_prune, pass_unused_declarations;
+
+typedef enum { BEFORE_FUNCTIONS, AFTER_FUNCTIONS } module_pass_phase;
+
+typedef struct {
+    const char *name;
+    module_pass_function *run;
+    module_pass_phase phase;
+    bool moves_functions; /* so --keep-function-indices leaves it out */
+    bool follows_up;      /* it runs only if the row before it changed the module */
+} module_pass;
+
+/* In the order in which they run. A zeroed row ends the table. */
+extern const module_pass module_passes[];
+
+#endif
