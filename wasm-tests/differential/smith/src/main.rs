@@ -29,6 +29,7 @@ fn configuration(random: &mut Rng, imports: &[u8]) -> Config {
         memory64_enabled: percent(25),
         tail_call_enabled: percent(40),
         threads_enabled: percent(20),
+        wide_arithmetic_enabled: percent(15),
         bulk_memory_enabled: percent(70),
         branch_hinting_enabled: percent(10),
         generate_custom_sections: percent(5),
@@ -42,12 +43,11 @@ fn configuration(random: &mut Rng, imports: &[u8]) -> Config {
     }
 }
 
-/// Small modules whose behaviour the specification fixes, within WebAssembly 3.0 and threads.
+/// Small modules whose behaviour the specification fixes, within what the tester can run.
 fn limits() -> Config {
     Config {
         canonicalize_nans: true,
         compact_imports_enabled: false,
-        wide_arithmetic_enabled: false,
         limit_arrays_in_const_exprs: true,
         const_expr_fuel: 4,
         min_types: 2,
