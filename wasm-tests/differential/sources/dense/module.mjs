@@ -47,19 +47,18 @@ const FEATURES = {
 const UNARY = { parameters: ['i32'], results: ['i32'] };
 
 /** Such a memory ends among the first bytes or just short of a page, where the accesses crowd. */
-function bytePages(random) {
-  const size = random.pick([random.between(28, 90), 65536 - random.below(16)]);
-  return `${size} ${random.pick(['', size, size + 3, 0xffffffff])} (pagesize 1)`;
+function byteMemory(random, name, exported) {
+  const size = random.percent(80) ? random.between(9, 36) : 65536 - random.below(16);
+  const limits = `${size} ${random.pick(['', size, size + 3, 0xffffffff])} (pagesize 1)`;
+  return { name: `$${name}`, wide: false, size, declaration: `(memory $${name} ${exported} ${limits})` };
 }
 
 function chooseMemories(random, withProposals) {
   const imported = (name) => ({ name: `$${name}`, wide: false, declaration: '' });
   const defined = (name, wide) => {
     const exported = random.percent(85) ? `(export "${name}")` : '';
-    const limits =
-      withProposals && !wide && random.percent(70)
-        ? bytePages(random)
-        : `${wide ? 'i64' : ''} 1 ${random.pick([1, 2, 3])} ${random.percent(5) ? 'shared' : ''}`;
+    if (withProposals && !wide && random.percent(70)) return byteMemory(random, name, exported);
+    const limits = `${wide ? 'i64' : ''} 1 ${random.pick([1, 2, 3])} ${random.percent(5) ? 'shared' : ''}`;
     return { name: `$${name}`, wide, declaration: `(memory $${name} ${exported} ${limits})` };
   };
   const roll = random.below(100);
@@ -231,8 +230,8 @@ export function denseModule(seed, withProposals = false) {
   const ifUsed = (name, declaration) => (used(name) ? declaration : '');
   const ownsTable = random.percent(75);
   const imports = IMPORTS.filter(([name]) => used(`$${name}`) && !(name === 'table' && ownsTable));
-  const bytes = () =>
-    random.list(24, 24, () => `\\${random.pick(['00', '01', '04', '7f', '80', 'ff', 'a5'])}`).join('');
+  const bytes = (count = 24) =>
+    random.list(count, count, () => `\\${random.pick(['00', '01', '04', '7f', '80', 'ff', 'a5'])}`).join('');
   const memories = module.memories.filter(({ name }) => used(name));
   return `(module ${ifUsed('$unary', '(type $unary (func (param i32) (result i32)))')}
     ${declareImports(imports, withProposals && random.percent(50))}
@@ -241,7 +240,7 @@ export function denseModule(seed, withProposals = false) {
     ${ifUsed('$fuel', '(global $fuel (export "fuel") (mut i32) (i32.const 0))')}
     ${ifUsed('$stack', '(global $stack (mut i32) (i32.const 32768))')}
     ${ifUsed('$empty', '(tag $empty)')} ${ifUsed('$wide', '(tag $wide (export "wide") (param i32 i64))')}
-    ${memories.map(({ name, wide }) => `(data (memory ${name}) (${wide ? 'i64' : 'i32'}.const 4) "${bytes()}")`).join('\n')}
+    ${memories.map(({ name, wide, size = 65536 }) => `(data (memory ${name}) (${wide ? 'i64' : 'i32'}.const 4) "${bytes(Math.min(24, size - 4))}")`).join('\n')}
     ${ifUsed('$passive', `(data $passive "${bytes()}")`)}
     ${code})`;
 }
