@@ -252,13 +252,6 @@ static inline uint64_t wasm_page_bytes(const wasm_memory *memory, uint64_t pages
     return pages > UINT64_MAX >> memory->page_bits ? UINT64_MAX : pages << memory->page_bits;
 }
 
-static inline bool wasm_has_byte_pages(const wasm_module *module) {
-    for (uint32_t index = 0; index < module->memories.count; index++)
-        if (module->memories.items[index].page_bits == 0)
-            return true;
-    return false;
-}
-
 static inline value_type wasm_address_type(const wasm_module *module, uint32_t memory_index) {
     return module->memories.items[memory_index].is64 ? TYPE_I64 : TYPE_I32;
 }
