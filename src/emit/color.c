@@ -19,9 +19,8 @@ typedef struct {
     VECTOR(local_color) colors;
 } colorer;
 
-/* A local that is not a parameter must be readable before it is set. */
-static value_type declared_type(value_type type) {
-    return type_has_default(type) ? type : type | TYPE_NULLABLE;
+static value_type declared_type(value_type type, bool is_read_unset) {
+    return is_read_unset && !type_has_default(type) ? type | TYPE_NULLABLE : type;
 }
 
 static uint32_t add_color(colorer *paint, value_type type) {
@@ -39,7 +38,9 @@ static void assign(colorer *paint, variable_set *variable, uint32_t color) {
 static bool fits(const colorer *paint, const variable_set *variable, value_type type,
                  uint32_t color) {
     const local_color *candidate = &paint->colors.items[color];
-    return (candidate->type == type || candidate->type == declared_type(type)) &&
+    bool is_parameter = color < paint->state->function->signature.parameters.count;
+    return (candidate->type == declared_type(type, variable->is_read_unset) ||
+            (is_parameter && candidate->type == type)) &&
            ranges_agree(&candidate->range, &variable->range);
 }
 
@@ -53,7 +54,7 @@ static uint32_t choose_color(colorer *paint, const variable_set *variable, const
         if (fits(paint, variable, node->type, color))
             return color;
     }
-    return add_color(paint, declared_type(node->type));
+    return add_color(paint, declared_type(node->type, variable->is_read_unset));
 }
 
 /* The parameters, and the locals that stayed locals, which are taken for the whole function. */
@@ -70,9 +71,9 @@ static void color_fixed(colorer *paint) {
         uint32_t local = node->immediate.index;
         if (state->pinned_locals[local] == 0) {
             bool is_parameter = local < function->signature.parameters.count;
-            uint32_t color =
-                is_parameter ? local
-                             : add_color(paint, declared_type(function->local_types.items[local]));
+            value_type type =
+                declared_type(function->local_types.items[local], state->pinned_read_unset[local]);
+            uint32_t color = is_parameter ? local : add_color(paint, type);
             range_add(state->memory, &paint->colors.items[color].range,
                       (live_segment){0, UINT32_MAX, 0});
             state->pinned_locals[local] = color + 1;
@@ -118,10 +119,9 @@ static void color_as_input(colorer *paint, const queued_variable *queue, uint32_
         colors[node_at(function, queue[index].root)->home] = 1;
     for (uint32_t local = 0; local < function->local_types.count; local++)
         if (colors[local + 1] != 0)
-            colors[local + 1] =
-                local < function->signature.parameters.count
-                    ? local
-                    : add_color(paint, declared_type(function->local_types.items[local]));
+            colors[local + 1] = local < function->signature.parameters.count
+                                    ? local
+                                    : add_color(paint, function->local_types.items[local]);
     for (uint32_t index = 0; index < count; index++) {
         variable_set *variable = &state->variables[queue[index].root];
         const graph_node *node = node_at(function, queue[index].root);

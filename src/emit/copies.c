@@ -140,7 +140,8 @@ static void add_copy(extender *walk, const phi_input *input, code_point edge) {
     block_id target = node_at(state->function, input->phi)->block;
     value_copy copy = {.phi = input->phi, .value = input->value, .item = plan->jump_item};
     if (plan->jump_target != target) {
-        bool has_edge_room = plan->branch_target == target && state->plans[target].result == 0;
+        bool has_edge_room = plan->branch_target == target && state->plans[target].result == 0 &&
+                             plan->null_check == 0;
         bool is_switch = is_wide_switch(state, input->source);
         bool may_hoist = !is_too_busy(state, input->source, target) ||
                          !(is_switch || (has_edge_room && state->style.for_speed));

@@ -3,7 +3,13 @@
 #include "emit/emitter.h"
 #include "graph/tidy.h"
 
-enum { CAREFUL_SPLITS = 5, MOST_SUCCESSES = 3, STEPS_PER_ITEM = 400, STEPS_ALLOWED = 8000000 };
+enum {
+    CAREFUL_SPLITS = 5,
+    MOST_SUCCESSES = 3,
+    MOST_SEPARATIONS = 2,
+    STEPS_PER_ITEM = 400,
+    STEPS_ALLOWED = 8000000
+};
 
 /* The last resort: after this no copy can be blocked. */
 static void split_all_crowded_edges(const emitter *state) {
@@ -15,7 +21,8 @@ static void split_all_crowded_edges(const emitter *state) {
         for (uint32_t slot = 0; slot < block_at(function, block)->predecessors.count; slot++) {
             block_id source = graph_predecessor(function, block, slot);
             uint32_t opcode = graph_terminator(function, source)->opcode;
-            if (opcode == OP_BR_TABLE || (opcode == OP_BR_IF && state->plans[block].result != 0))
+            if (opcode == OP_BR_TABLE || state->plans[source].null_check != 0 ||
+                (opcode == OP_BR_IF && state->plans[block].result != 0))
                 graph_split_edge(function, source, block);
         }
     }
@@ -87,6 +94,8 @@ typedef struct {
     emit_style style;
     uint32_t splits; /* attempts that ended in blocked copies */
     uint32_t successes;
+    uint32_t separations; /* attempts that ended in values set apart */
+    index_map set_apart;
     emitted_function *best;
 } attempts;
 
@@ -102,7 +111,22 @@ static void unblock(const emitter *state, bool thoroughly) {
     }
 }
 
-/* Returns whether the graph has changed for another attempt. */
+/* A block that opens in front of its first branch's operands may take in the set of a non-nullable
+ * local, which the validator then forgets at its end. Returns whether there are new suspects. */
+static bool set_references_apart(attempts *tried, const emitter *state) {
+    const graph *function = tried->function;
+    uint32_t known = tried->set_apart.count;
+    if ((function->module->features & FEATURE_GC) == 0 || tried->separations == MOST_SEPARATIONS)
+        return false;
+    for (node_id value = 1; value < function->nodes.count; value++)
+        if (!type_has_default(node_at(function, value)->type) &&
+            state->variables[value].definition != 0 && emit_variable(state, value)->is_read_unset)
+            map_put(function->memory, &tried->set_apart, value, 1);
+    tried->separations += tried->set_apart.count != known;
+    return tried->set_apart.count != known;
+}
+
+/* Returns whether something has changed for another attempt. */
 static bool attempt(attempts *tried) {
     graph *function = tried->function;
     emitter state = {
@@ -110,6 +134,7 @@ static bool attempt(attempts *tried) {
         .memory = function->scratch,
         .style = tried->style,
         .flow = graph_control_flow(function),
+        .set_apart = &tried->set_apart,
         .uses = graph_count_uses(function),
         .steps_left = STEPS_ALLOWED + (uint64_t)STEPS_PER_ITEM * function->nodes.count,
     };
@@ -121,6 +146,9 @@ static bool attempt(attempts *tried) {
         unblock(&state, ++tried->splits > CAREFUL_SPLITS);
         return true;
     }
+    emit_find_unset_reads(&state);
+    if (set_references_apart(tried, &state))
+        return true;
     emit_color(&state);
     keep_if_smaller(tried->best, emit_encode(&state), function->memory);
     if (++tried->successes == MOST_SUCCESSES)
@@ -139,6 +167,7 @@ static void emit_in_style(const graph *original, emit_style style, emitted_funct
     emit_bypass_copy_blocks(function, style);
     if (!style.for_speed)
         emit_share_constants(function, style);
+    emit_arrange_null_branches(function);
     emit_choose_results(function, style);
     attempts tried = {.function = function, .style = style, .best = best};
     do {

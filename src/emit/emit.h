@@ -7,11 +7,12 @@
 
 /* Where an emitted instruction came from. */
 typedef struct {
-    uint32_t output; /* from the start of the body */
-    uint32_t input;  /* in the input file, or 0 */
-    bool inverted;   /* an if or br_if that tests the opposite of the input's */
-    bool swapped;    /* its operands are the node's, exchanged */
-    node_id node;    /* that it is, if any */
+    uint32_t output;    /* from the start of the body */
+    uint32_t input;     /* in the input file, or 0 */
+    bool inverted;      /* an if or br_if that tests the opposite of the input's */
+    bool swapped;       /* its operands are the node's, exchanged */
+    node_id node;       /* that it is, if any */
+    node_id null_check; /* of a br_on_null: the ref.as_non_null that it is too */
 } code_origin;
 
 typedef struct {

@@ -5,6 +5,7 @@
  *   schedule    orders the instructions and leaves values on the stack where it can
  *   coalesce    joins each phi with its operands into one variable where their lives allow
  *   copies      places the copies that remain
+ *   references  finds the variables that cannot have a non-nullable local
  *   color       gives the variables locals
  *   encode      writes the bytes
  */
@@ -50,6 +51,7 @@ typedef struct {
     bool jump_falls_through;
     bool negated;          /* the emitted condition is the opposite of the node's */
     bool needs_eqz;        /* and no comparison absorbs that */
+    node_id null_check;    /* the next block's ref.as_non_null, if a br_on_null does its work */
     uint32_t branch_scope; /* the if or try that it opens, or 0 */
     uint32_t loop_scope;
     uint32_t expiry; /* the boundary that its values cannot cross on the stack */
@@ -77,6 +79,7 @@ typedef struct {
     uint32_t subject;
     block_id block;
     uint32_t copies; /* made just before a branch or jump, or teed off the value of another item */
+    bool takes_null; /* of a get or tee: its user needs no non-nullable type */
 } code_item;
 
 /* A value for a phi that is not in the phi's variable yet. Copies form lists; 0 ends one. */
@@ -99,7 +102,8 @@ typedef struct {
     uint32_t definition; /* the item */
     uint32_t weight;     /* how often the code names it */
     uint32_t local;
-    live_range range; /* empty for a value that needs no local */
+    bool is_read_unset; /* as the validator sees it, so that its local needs a default value */
+    live_range range;   /* empty for a value that needs no local */
 } variable_set;
 
 typedef struct {
@@ -107,9 +111,11 @@ typedef struct {
     arena *memory; /* rewound after each attempt */
     emit_style style;
     control_flow flow;
+    const index_map *set_apart; /* values to be set before any later code starts, blocks included */
     uint32_t *uses;
-    uint32_t *ranks;   /* of the nodes, in layout order */
-    uint16_t *opcodes; /* of each node as emitted, which may be swapped or negated */
+    uint32_t *ranks; /* of the nodes, in layout order */
+    uint16_t
+        *opcodes; /* of each node as emitted: maybe swapped or negated; NODE_REMOVED if fused */
     bool *swapped;
     block_plan *plans;
     block_id exit; /* a last block that only returns, which the function's own label stands for */
@@ -122,6 +128,7 @@ typedef struct {
     VECTOR(phi_input) blocked; /* edges that must be split before their copies can be placed */
     VECTOR(value_type) locals; /* parameters first */
     uint32_t *pinned_locals;   /* for each of the input's locals that stayed one, the new index */
+    bool *pinned_read_unset;
     uint64_t steps_left;
 } emitter;
 
@@ -130,6 +137,8 @@ void emit_strip_negations(graph *function);
 /* Keeps each long constant that is used more than once in a local. */
 void emit_share_constants(graph *function, emit_style style);
 void emit_bypass_copy_blocks(graph *function, emit_style style);
+/* Lays out the successors of each branch on null as a br_on_null needs them. */
+void emit_arrange_null_branches(graph *function);
 /* Gives each wanted phi a copy that takes over its uses. */
 void emit_hold_phis(graph *function, const bool *wanted);
 /* Leaves immediate.index set on just those phis that are to arrive on the stack. */
@@ -153,8 +162,14 @@ void emit_schedule(emitter *state);
 void emit_compute_ranges(emitter *state);
 void emit_coalesce(emitter *state);
 void emit_place_copies(emitter *state, phi_input_vector inputs);
+void emit_find_unset_reads(emitter *state);
 void emit_color(emitter *state);
 emitted_function emit_encode(emitter *state);
+
+/* The ref.as_non_null that could make one br_on_null with the block's branch and its test, or 0. */
+node_id emit_null_check_after(const graph *function, block_id block, const uint32_t *uses);
+/* Whether the node, with its type unchanged, is valid with a nullable operand there. */
+bool emit_takes_null(const graph *function, node_id node, uint32_t position);
 
 /* The time at which control has left `source` for `target`. */
 uint32_t emit_exit_time(const emitter *state, block_id source, block_id target);

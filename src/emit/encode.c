@@ -38,8 +38,8 @@ static void put_local(encoder *code, wasm_opcode opcode, uint32_t local, value_t
         opcode = OP_LOCAL_TEE;
     }
     put_indexed(code, opcode, local);
-    if (opcode != OP_LOCAL_SET && type != code->state->locals.items[local] &&
-        !type_has_default(type))
+    if (opcode != OP_LOCAL_SET && !type_has_default(type) &&
+        type_has_default(code->state->locals.items[local]))
         put_indexed(code, OP_REF_AS_NON_NULL, 0);
 }
 
@@ -47,15 +47,16 @@ static uint32_t local_of(const encoder *code, node_id value) {
     return emit_variable(code->state, value)->local;
 }
 
-static void put_access(encoder *code, wasm_opcode opcode, node_id value) {
-    put_local(code, opcode, local_of(code, value), node_at(code->state->function, value)->type);
+static void put_access(encoder *code, wasm_opcode opcode, node_id value, bool takes_null) {
+    value_type type = node_at(code->state->function, value)->type;
+    put_local(code, opcode, local_of(code, value), takes_null ? type | TYPE_NULLABLE : type);
 }
 
-static void put_value(encoder *code, node_id value) {
+static void put_value(encoder *code, node_id value, bool takes_null) {
     const graph_node *node = node_at(code->state->function, value);
     conversion shorter;
     if (node->block != 0) {
-        put_access(code, OP_LOCAL_GET, value);
+        put_access(code, OP_LOCAL_GET, value, takes_null);
     } else if (code->state->style.for_size && emit_find_conversion(node, &shorter)) {
         put(code,
             (wasm_instruction){.opcode = shorter.constant_opcode, .immediate.bits = shorter.bits});
@@ -84,17 +85,18 @@ static void put_copies(encoder *code, uint32_t list) {
     for (uint32_t index = list; index != 0; index = copies[index].next) {
         if (!is_real_copy(code, &copies[index]))
             continue;
-        put_value(code, copies[index].value);
+        value_type target = code->state->locals.items[local_of(code, copies[index].phi)];
+        put_value(code, copies[index].value, type_has_default(target));
         VECTOR_PUSH(code->state->memory, targets, copies[index].phi);
     }
     while (targets->count != 0)
-        put_access(code, OP_LOCAL_SET, VECTOR_POP(targets));
+        put_access(code, OP_LOCAL_SET, VECTOR_POP(targets), true);
 }
 
 static void put_tees(encoder *code, uint32_t list) {
     for (; list != 0; list = code->state->copies.items[list].next)
         if (is_real_copy(code, &code->state->copies.items[list]))
-            put_access(code, OP_LOCAL_TEE, code->state->copies.items[list].phi);
+            put_access(code, OP_LOCAL_TEE, code->state->copies.items[list].phi, false);
 }
 
 static uint32_t depth_of(const encoder *code, block_id source, block_id target) {
@@ -191,7 +193,10 @@ static void put_conditional(encoder *code, block_id block) {
     if (plan->needs_eqz)
         put_indexed(code, OP_I32_EQZ, 0);
 
-    if (plan->branch_scope != 0) {
+    if (plan->null_check != 0) {
+        put_indexed(code, OP_BR_ON_NULL, depth_of(code, block, plan->branch_target));
+        VECTOR_LAST(&code->origins).null_check = plan->null_check;
+    } else if (plan->branch_scope != 0) {
         put_opener(code, plan->branch_scope, (wasm_instruction){.opcode = OP_IF});
     } else if (has_real_copy(code, plan->edge_copies)) {
         put_indexed(code, OP_IF, 0);
@@ -253,7 +258,7 @@ static void put_operation(encoder *code, node_id node) {
     wasm_instruction instruction = {.opcode = state->opcodes[node], .immediate = item->immediate};
     bool falls_off = item->opcode == OP_RETURN && item->block == state->function->last_block &&
                      (code->open.count == 0 || item->operand_count <= 1);
-    if (item->opcode >= WASM_OPCODE_COUNT || falls_off)
+    if (state->opcodes[node] >= WASM_OPCODE_COUNT || falls_off)
         return;
     if (item->opcode == OP_RETHROW)
         instruction.immediate.index = code->open.count - code->region_levels[item->immediate.index];
@@ -279,13 +284,14 @@ static void put_item(encoder *code, code_item item) {
         break;
     case ITEM_CONSTANT:
     case ITEM_GET:
-        put_value(code, item.subject);
+        put_value(code, item.subject, item.takes_null);
         put_tees(code, item.copies);
         break;
     case ITEM_SET:
     case ITEM_TEE:
         put_tees(code, item.copies);
-        put_access(code, item.kind == ITEM_SET ? OP_LOCAL_SET : OP_LOCAL_TEE, item.subject);
+        put_access(code, item.kind == ITEM_SET ? OP_LOCAL_SET : OP_LOCAL_TEE, item.subject,
+                   item.takes_null);
         break;
     case ITEM_DROP:
         put_indexed(code, OP_DROP, 0);

@@ -367,6 +367,18 @@ static void settle(comparison *state, claim open) {
     }
 }
 
+/* A br_on_null is lifted as a test, a branch and a check. */
+static node_id source_of(const graph *source, const code_origin *origin, uint32_t opcode) {
+    if (origin->null_check == 0 || opcode == OP_BR_IF)
+        return origin->node;
+    if (opcode == OP_REF_AS_NON_NULL)
+        return origin->null_check;
+    node_id test = graph_operand(source, origin->node, 0);
+    while (node_at(source, test)->opcode == OP_I32_EQZ)
+        test = graph_operand(source, test, 0);
+    return test;
+}
+
 static void pair_nodes(comparison *state, const emitted_function *emitted) {
     const graph *source = state->graphs[SOURCE];
     const graph *echo = state->graphs[ECHO];
@@ -388,7 +400,7 @@ static void pair_nodes(comparison *state, const emitted_function *emitted) {
             if (found->opcode >= WASM_OPCODE_COUNT || found->opcode == OP_BR ||
                 found->opcode == OP_RETURN || origin->node == 0)
                 continue;
-            pair(state, origin->node, node);
+            pair(state, source_of(source, origin, found->opcode), node);
             state->swapped[node] = origin->swapped;
             if (found->opcode == OP_TRY || found->opcode == OP_TRY_TABLE)
                 pair_handlers(state, (block_id[]){node_at(source, origin->node)->block, block});

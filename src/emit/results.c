@@ -85,6 +85,9 @@ static int32_t gain_of(const chooser *choice, node_id phi) {
     /* The function's own label is free, and a return is shorter than a br. */
     if (is_exit(function, phi))
         gain += 1 + (int32_t)node->operand_count;
+    /* In a local, it might need a check at each use. */
+    if (!type_has_default(node->type) && node->immediate.index != 0)
+        return INT32_MAX;
     if (choice->style.follow_results && node->home != 0)
         return node->immediate.index != 0;
     return 2 * gain + (node->immediate.index != 0 ? (choice->style.follow_results ? 1000 : 1) : 0);

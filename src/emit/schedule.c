@@ -22,6 +22,7 @@ typedef struct {
     bool chained;    /* its code begins the operand that follows the need below */
     bool hopeful;    /* its definition may yet leave it on the stack */
     bool given_up;
+    bool takes_null;
 } need;
 
 /* An item with the loads and openings in front of it, which are added last to first. */
@@ -44,7 +45,8 @@ typedef struct {
 } scheduler;
 
 static uint32_t add_item(scheduler *plan, item_kind kind, uint32_t subject) {
-    VECTOR_PUSH(plan->state->memory, &plan->items, (linked_item){.item = {kind, subject, 0, 0}});
+    VECTOR_PUSH(plan->state->memory, &plan->items,
+                (linked_item){.item = {.kind = kind, .subject = subject}});
     return plan->items.count - 1;
 }
 
@@ -84,7 +86,9 @@ static void load_top(scheduler *plan) {
     code_item item = {.kind = ITEM_OPEN, .subject = met.scope};
     if (met.value != 0) {
         bool is_constant = node_at(plan->state->function, met.value)->block == 0;
-        item = (code_item){.kind = is_constant ? ITEM_CONSTANT : ITEM_GET, .subject = met.value};
+        item = (code_item){.kind = is_constant ? ITEM_CONSTANT : ITEM_GET,
+                           .subject = met.value,
+                           .takes_null = met.takes_null};
     }
     uint32_t *front = &plan->items.items[met.anchor].front;
     VECTOR_PUSH(plan->state->memory, &plan->fronts, (linked_item){item, *front});
@@ -137,16 +141,28 @@ static uint32_t saving_of(const scheduler *plan, const need *wanted) {
     return plan->state->uses[wanted->value] == 1 ? SINGLE_USE_SAVING : TEE_SAVING;
 }
 
+/* `user` is a node, or the phi that the value is carried to. */
+static bool takes_null(const graph *function, node_id user, uint32_t position, node_id value) {
+    if (type_has_default(node_at(function, value)->type))
+        return true;
+    return node_at(function, user)->opcode == NODE_PHI
+               ? type_has_default(node_at(function, user)->type)
+               : emit_takes_null(function, user, position);
+}
+
 /* Adds the needs of the last item. `outer` is the need that the item met, if any. */
-static void need_operands(scheduler *plan, const node_id *values, uint32_t count, need outer) {
+static void need_operands(scheduler *plan, node_id user, const node_id *values, uint32_t count,
+                          need outer) {
     for (uint32_t index = 0; index < count; index++) {
         node_id value = graph_resolve(plan->state->function, values[index]);
         plan->unseen[value]--;
-        push_need(plan, (need){.value = value,
-                               .anchor = plan->items.count - 1,
-                               .holder = outer.holder,
-                               .chained = index != 0 || outer.chained,
-                               .hopeful = is_hopeful(plan, value)});
+        push_need(plan,
+                  (need){.value = value,
+                         .anchor = plan->items.count - 1,
+                         .holder = outer.holder,
+                         .chained = index != 0 || outer.chained,
+                         .hopeful = is_hopeful(plan, value),
+                         .takes_null = takes_null(plan->state->function, user, index, value)});
     }
     load_hopeless(plan);
 }
@@ -216,6 +232,8 @@ static void give_up_from(scheduler *plan, uint32_t index) {
 
 /* Disposes of a value that has just been pushed. Returns whether it stays for the top need. */
 static bool deliver(scheduler *plan, node_id value, uint32_t limit) {
+    if (plan->state->set_apart->count != 0 && map_get(plan->state->set_apart, value) != 0)
+        load_above(plan, innermost_entered(plan));
     uint32_t index = choose_need(plan, value, limit);
     give_up_from(plan, index != 0 ? plan->needs.items[index].deeper : plan->topmost[value]);
     if (plan->needs.items[index].given_up)
@@ -227,6 +245,8 @@ static bool deliver(scheduler *plan, node_id value, uint32_t limit) {
         add_item(plan, other_uses != 0 ? ITEM_SET : ITEM_DROP, value);
     else if (other_uses != 0)
         add_item(plan, ITEM_TEE, value);
+    if (index != 0 && other_uses != 0)
+        VECTOR_LAST(&plan->items).item.takes_null = plan->needs.items[index].takes_null;
     return index != 0;
 }
 
@@ -245,12 +265,17 @@ static void order_operands(scheduler *plan, node_id node, node_id *values) {
     values[1] = first;
 }
 
+/* Whether the instruction before its block leaves the node's value. */
+static bool arrives_on_stack(const emitter *state, node_id node) {
+    return state->opcodes[node] == NODE_CAUGHT || state->opcodes[node] == NODE_REMOVED;
+}
+
 /* Returns whether the node's result stays on the stack. Of several results only the first can,
  * since it is the last to be taken off. */
 static bool deliver_results(scheduler *plan, node_id node) {
     const graph *function = plan->state->function;
     const graph_node *item = node_at(function, node);
-    uint32_t limit = item->opcode == NODE_CAUGHT ? 0 : plan->state->ranks[node] + 1;
+    uint32_t limit = arrives_on_stack(plan->state, node) ? 0 : plan->state->ranks[node] + 1;
     if (item->type != TYPE_TUPLE)
         return item->type != TYPE_NONE && deliver(plan, node, limit);
     node_id second = node_at(function, item->next)->next;
@@ -268,6 +293,10 @@ static void schedule_node(scheduler *plan, node_id node) {
     bool stays = deliver_results(plan, node);
     uint32_t index = add_item(plan, ITEM_OPERATION, node);
     need outer = stays ? pop_need(plan, index) : (need){0};
+    if (arrives_on_stack(plan->state, node)) {
+        load_hopeless(plan);
+        return;
+    }
     node_id pair[2];
     const node_id *values = item->operands;
     if (item->operand_count == 2) {
@@ -276,7 +305,7 @@ static void schedule_node(scheduler *plan, node_id node) {
         order_operands(plan, node, pair);
         values = pair;
     }
-    need_operands(plan, values, item->operand_count, outer);
+    need_operands(plan, node, values, item->operand_count, outer);
 }
 
 /* The blocks that start at `rank` can now be opened, in front of all that is needed inside them. */
@@ -337,9 +366,13 @@ static void schedule_branch(scheduler *plan, block_id block) {
     } else {
         add_item(plan, ITEM_BRANCH, block);
     }
+    node_id null_check = state->plans[block].null_check;
     if (node_at(state->function, terminator)->operand_count != 0)
-        values[count++] = graph_operand(state->function, terminator, 0);
-    need_operands(plan, values, count, outer);
+        values[count++] =
+            graph_operand(state->function, null_check != 0 ? null_check : terminator, 0);
+    node_id user =
+        null_check != 0 ? null_check : state->plans[state->plans[block].branch_target].result;
+    need_operands(plan, user, values, count, outer);
 }
 
 static void schedule_terminator(scheduler *plan, block_id block) {
@@ -349,7 +382,7 @@ static void schedule_terminator(scheduler *plan, block_id block) {
     if (target != 0) {
         add_item(plan, ITEM_JUMP, block);
         node_id value = carried_value(state, block, target);
-        need_operands(plan, &value, value != 0, (need){0});
+        need_operands(plan, state->plans[target].result, &value, value != 0, (need){0});
     }
     if (source->successors.count == 0)
         schedule_node(plan, source->last);
@@ -404,6 +437,8 @@ static void schedule_block(scheduler *plan, block_id block) {
     node_id node = block_at(function, block)->last;
     schedule_terminator(plan, block);
     leave_blocks(plan, plan->state->ranks[node]);
+    if (plan->state->plans[block].null_check != 0)
+        node = node_at(function, node)->previous; /* the test, which is part of the branch */
     while ((node = node_at(function, node)->previous) != 0) {
         uint32_t opcode = node_at(function, node)->opcode;
         if (opcode != NODE_PHI && opcode != NODE_PARAMETER && opcode != NODE_PROJECT)

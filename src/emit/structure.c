@@ -213,6 +213,34 @@ static bool plan_if(builder *build, block_id block, block_id then, block_id othe
     return true;
 }
 
+/* Whether `next` follows `block` with no end, else or catch between them. */
+static bool is_seamless(const builder *build, block_id block, block_id next) {
+    uint32_t boundary = position_of(build, block) + 1;
+    const scope *inner =
+        &build->state->scopes.items[build->open.count != 0 ? VECTOR_LAST(&build->open) : 0];
+    return position_of(build, next) == boundary && inner->divider != boundary &&
+           (build->open.count == 0 || inner->end > boundary);
+}
+
+/* A test for null, the branch, and the check that follows where it is not null are a br_on_null. */
+static bool plan_null_branch(builder *build, block_id block) {
+    emitter *state = build->state;
+    const graph *function = state->function;
+    block_id taken = graph_successor(function, block, 0),
+             next = graph_successor(function, block, 1);
+    node_id check = emit_null_check_after(function, block, state->uses);
+    node_id test = graph_terminator(function, block)->previous;
+    if (check == 0 || state->plans[taken].result != 0 || !is_seamless(build, block, next))
+        return false;
+    state->opcodes[test] = state->opcodes[check] = NODE_REMOVED;
+    state->uses[graph_operand(function, check, 0)]--;
+    state->plans[block].null_check = check;
+    state->plans[block].branch_target = taken;
+    need_label(build, block, taken);
+    plan_jump(build, block, next);
+    return true;
+}
+
 static void plan_conditional(builder *build, block_id block) {
     emitter *state = build->state;
     block_id taken = graph_successor(state->function, block, 0);
@@ -278,7 +306,8 @@ static void plan_block(builder *build, block_id block) {
         plan_jump(build, block, successors->items[0]);
         break;
     case OP_BR_IF:
-        plan_conditional(build, block);
+        if (!plan_null_branch(build, block))
+            plan_conditional(build, block);
         break;
     case OP_BR_TABLE:
         for (uint32_t index = 0; index < successors->count; index++)

@@ -10,6 +10,8 @@
 uint32_t node_effects(const graph *function, node_id node);
 /* Whether the node may go when nothing uses its result. */
 bool node_is_removable(const graph *function, node_id node);
+/* Whether it is a ref.as_non_null in a block that is entered only if its operand is not null. */
+bool node_is_passed_check(const graph *function, node_id node);
 bool node_is_terminator(const graph_node *node);
 /* Whether two nodes have the same opcode, type and immediates, whatever their operands. */
 bool node_same_operation(const graph_node *first, const graph_node *second);

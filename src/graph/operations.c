@@ -75,6 +75,20 @@ bool node_is_removable(const graph *function, node_id node) {
            (node_effects(function, node) & ~harmless) == 0;
 }
 
+bool node_is_passed_check(const graph *function, node_id node) {
+    const graph_node *item = node_at(function, node);
+    if (item->opcode != OP_REF_AS_NON_NULL ||
+        block_at(function, item->block)->predecessors.count != 1)
+        return false;
+    block_id source = graph_predecessor(function, item->block, 0);
+    if (graph_terminator(function, source)->opcode != OP_BR_IF ||
+        graph_successor(function, source, 1) != item->block)
+        return false;
+    node_id test = graph_operand(function, block_at(function, source)->last, 0);
+    return node_at(function, test)->opcode == OP_REF_IS_NULL &&
+           graph_operand(function, test, 0) == graph_operand(function, node, 0);
+}
+
 bool node_same_operation(const graph_node *first, const graph_node *second) {
     return first->opcode == second->opcode && first->type == second->type &&
            first->operand_count == second->operand_count &&

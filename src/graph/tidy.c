@@ -86,7 +86,7 @@ static uint32_t *remove_unused(graph *function) {
     uint32_t count = 0;
     FOR_EACH_BLOCK (function, block)
         FOR_EACH_NODE (function, block, node)
-            if (!node_is_removable(function, node)) {
+            if (!node_is_removable(function, node) && !node_is_passed_check(function, node)) {
                 needed[node] = true;
                 pending[count++] = node;
             }

@@ -21,6 +21,8 @@
 #include "passes/tails.h"
 #include "passes/threading.h"
 
+#include "wasm/decode.h"
+
 #include <inttypes.h>
 
 /* Sets of levels. */
@@ -238,6 +240,21 @@ const char *pipeline_pass_name(uint32_t index) {
     return index < PASS_COUNT ? passes[index].name : NULL;
 }
 
+static uint32_t count_null_checks(arena *memory, byte_span body) {
+    uint32_t count = 0;
+    wasm_reader code = wasm_read_code(memory, body, 0);
+    for (wasm_instruction next; wasm_decode_next(&code, &next);)
+        count += next.opcode == OP_REF_AS_NON_NULL;
+    return count;
+}
+
+/* The emitter needs a check where the input passed several references as a block's results. */
+static bool adds_null_checks(const graph *function, byte_span before, byte_span after) {
+    return (function->module->features & FEATURE_GC) != 0 &&
+           count_null_checks(function->scratch, after) >
+               count_null_checks(function->scratch, before);
+}
+
 bool pipeline_optimize(arena *memory, arena *scratch, const wasm_module *module,
                        uint32_t function_index, pass_context *context, emitted_function *result) {
     const wasm_function *input = &module->functions.items[function_index];
@@ -248,7 +265,8 @@ bool pipeline_optimize(arena *memory, arena *scratch, const wasm_module *module,
     if (!context->settings->roundtrip)
         pipeline_transform(function, context);
     *result = emit_function(function, context->settings);
-    if (result->body.size > largest)
+    if (result->body.size > largest ||
+        (!context->settings->roundtrip && adds_null_checks(function, input->body, result->body)))
         return false;
     emit_recheck(function, result);
     context->counters->functions_relifted++;

@@ -4,12 +4,14 @@ import { assemble } from '../../../runtime-harness/text.mjs';
 import { csmithModule } from './csmith.mjs';
 import { denseModule } from './dense/module.mjs';
 import { loopModule } from './loops.mjs';
+import { referenceModule } from './references.mjs';
 import { buildSmith, smithModule } from './smith.mjs';
 
 export const SOURCES = {
   dense: { rounds: 10, make: (seed) => assemble(denseModule(seed)) },
   proposals: { rounds: 10, make: (seed) => assemble(denseModule(seed, true)) },
   loops: { rounds: 25, make: (seed) => assemble(loopModule(seed)), flags: ['-O2', '-O3', '-O3', '-Oz', '-O3 --prove'] },
+  references: { rounds: 10, make: (seed) => assemble(referenceModule(seed)) },
   smith: { rounds: 4, make: smithModule, prepare: buildSmith },
   csmith: { rounds: 1, make: csmithModule, permits: ['--low-memory-unused'] },
 };
