@@ -93,7 +93,7 @@ static void try_mutant(experiment *run, const wasm_module *original, const wasm_
         !attempt_reading(run->memory, &invalid, validate_mutant, run))
         return;
     run->mutants++;
-    if (replay_search(run->memory, &run->request, NULL, NULL).difference == NULL)
+    if (replay_search(run->memory, &run->request, NULL).difference == NULL)
         return;
     run->different++;
     bool proved = prove_equal(run->memory, &run->prover, &run->request).proved;

@@ -9,6 +9,7 @@
 
 #include "verify/cases.h"
 #include "verify/prove.h"
+#include "verify/renaming.h"
 
 enum { LEADER, FOLLOWER };
 
@@ -65,6 +66,7 @@ typedef struct {
     term_table *terms;
     const proof_request *request;
     program *programs[2];
+    index_renaming renamings[2];
     bool swapped; /* the leader is the second function */
 
     hint_vector hints; /* about the leader */
@@ -96,6 +98,11 @@ static inline const action *next_action(const checker *check, const state *at, u
     return &check->programs[which]->actions.items[at->sides[which].position];
 }
 
+/* The side that runs the first or the second function, and the other way round. */
+static inline unsigned side_running(const checker *check, unsigned function) {
+    return function ^ check->swapped;
+}
+
 static inline bool has_pending_writes(const state *at) {
     return at->sides[LEADER].writes != NULL || at->sides[FOLLOWER].writes != NULL;
 }
@@ -121,6 +128,11 @@ term state_decide(checker *check, state *at, term condition, query_effort effort
 bool path_is_refuted(checker *check, const fact *path);
 /* Frees a state in which `claim` is needed and unproved. Unless no run is in it, we are stuck. */
 void state_abandon(checker *check, state *at, term claim, const char *reason);
+/* Like state_unify, for values that must be equal. If it returns false, the state is abandoned. */
+bool state_require_equal(checker *check, state *at, term leading, term following,
+                         const char *reason);
+/* What the path and the term's operands allow it to be. */
+interval state_range(checker *check, const state *at, term value);
 
 void queue_push(checker *check, state_queue *queue, state *at, uint32_t position);
 /* Overwrites `out` with all the states at the lowest position. */
@@ -142,7 +154,7 @@ void raise_trap(checker *check, state *at, unsigned which, term condition, exten
 void raise_access(checker *check, state *at, unsigned which, extent reach);
 /* The condition under which the branch at the side's position is taken. */
 term branch_condition(checker *check, const state *at, unsigned which);
-/* An immediate with its type or function indices as the first module numbers them. */
+/* An immediate with its indices as the first module numbers them, and without an alignment. */
 wasm_immediate shared_immediate(const checker *check, unsigned which, const action *source);
 
 /* ---- settle.c ---- */
@@ -152,7 +164,7 @@ bool settle(checker *check, state *at, query_effort effort);
 
 term any_trap(checker *check, const pending_trap *newest);
 
-/* ---- effects.c ---- */
+/* ---- writes.c ---- */
 
 void add_pending_write(checker *check, side *writer, location place, term value, term happens);
 /* Executes the write at a side's position, on that side alone. */
@@ -163,8 +175,21 @@ bool write_together(checker *check, state *at, query_effort effort);
 bool follower_write_lags(checker *check, state *at);
 /* Executes the write at a side's position if it plainly changes nothing. */
 bool skip_idle_write(checker *check, state *at, unsigned which);
+
+/* ---- events.c ---- */
+
 /* Both sides are at an event or an exit. Returns true if the state goes on; else it is gone. */
 bool meet(checker *check, state *at);
+
+/* ---- calls.c ---- */
+
+/* Whether both sides are at direct calls of functions that a proof of their own can relate. */
+bool calls_may_pair(const checker *check, const state *at);
+/* Each notes what the calls at both sides assume of their callees, or abandons the state and
+ * returns false. The first is for calls that may pair, and gives their contract. The second is for
+ * two indirect calls of one type, with the same operands. */
+bool calls_assume_contract(checker *check, state *at, const call_contract **contract);
+bool calls_assume_targets(checker *check, state *at);
 
 /* ---- merge.c ---- */
 

@@ -1,7 +1,6 @@
 /* Splits states at branches and switches. When the follower is about to make the same choice as the
  * leader, which is the rule, both go on together and the solver is not asked. */
 #include "verify/checker.h"
-#include "verify/ranges.h"
 
 enum { RELATED_INDEX_DEPTH = 4 };
 
@@ -105,16 +104,6 @@ static bool is_refuted(checker *check, const fact *before, const fact *after) {
                         TERM_NONE, EFFORT_GUESS);
 }
 
-static interval index_range(checker *check, const state *at, term index) {
-    range_finder finder;
-    ranges_start(&finder, &check->paths, at->path);
-    interval near = path_range(&check->paths, at->path, index);
-    interval far = arc_hull(ranges_find(&finder, index));
-    checker_spend(check, finder.steps);
-    return (interval){near.min > far.min ? near.min : far.min,
-                      near.max < far.max ? near.max : far.max};
-}
-
 typedef enum {
     SPLIT_TOGETHER, /* the sides have one index */
     SPLIT_ALONE,
@@ -128,7 +117,7 @@ static void split_switch(checker *check, state *at, unsigned which, split_manner
     const action *other = next_action(check, at, !which);
     bool together = manner == SPLIT_TOGETHER;
     term index = switch_index(check, at, which);
-    interval range = index_range(check, at, index);
+    interval range = state_range(check, at, index);
     for (interval run = {range.min, 0}; run.min <= range.max; run.min = run.max + 1) {
         run.max =
             end_of_run(step, run.min, together ? end_of_run(other, run.min, range.max) : range.max);

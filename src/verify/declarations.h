@@ -1,11 +1,13 @@
-/* Compares what two modules declare, and works out which of their indices correspond. */
+/* Compares what two modules declare, and works out from that which of their things correspond. */
 #ifndef VERIFY_DECLARATIONS_H
 #define VERIFY_DECLARATIONS_H
 
-#include "verify/prove.h"
+#include "verify/correspondence.h"
 
 typedef enum { VERDICT_EQUAL, VERDICT_UNKNOWN, VERDICT_DIFFERS } verdict; /* the worst is last */
 
+/* A declaration differs only if the outside can tell. One that is merely not the same is unknown.
+ */
 typedef struct {
     verdict verdict;
     const char *subject; /* such as "export" */
@@ -14,18 +16,12 @@ typedef struct {
 } declaration_finding;
 
 typedef struct {
-    const wasm_module *modules[2];
-    uint32_t *types, *functions, *globals; /* as in index_renaming; only `types` may be NULL */
-    /* The functions that the outside can reach, which must behave alike. */
-    VECTOR(function_pair) roots;
-    bool same_numbering; /* as far as the declarations show, every function kept its index */
-    bool comparable; /* memories, tables and tags correspond, so that functions can be compared */
     VECTOR(declaration_finding) findings;
-} correspondence;
+    bool comparable; /* memories, tables and tags correspond, so that functions can be compared */
+} declaration_report;
 
-correspondence compare_declarations(arena *memory, const wasm_module *first,
-                                    const wasm_module *second);
-
-bool correspondence_same_signature(const correspondence *match, function_pair pair);
+/* `match` must have its modules, their usage and their types. Sets the rest of what proofs rely
+ * on, in place of what it held. */
+declaration_report compare_declarations(arena *memory, correspondence *match, module_hints hints);
 
 #endif

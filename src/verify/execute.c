@@ -76,40 +76,14 @@ void raise_access(checker *check, state *at, unsigned which, extent reach) {
 }
 
 wasm_immediate shared_immediate(const checker *check, unsigned which, const action *source) {
-    const index_renaming *renaming = &check->request->renaming;
-    const wasm_opcode_info *info = wasm_opcode_describe(source->opcode);
-    wasm_immediate shared = source->immediate;
-    bool renames = !is_original(check, which);
-    switch (source->opcode) {
-    case OP_CALL:
-    case OP_RETURN_CALL:
-    case OP_REF_FUNC:
-        if (renames && renaming->functions != NULL)
-            shared.index = renaming->functions[shared.index];
-        return shared;
-    case OP_GLOBAL_GET:
-    case OP_GLOBAL_SET:
-        if (renames && renaming->globals != NULL)
-            shared.index = renaming->globals[shared.index];
-        if (shared.index == WASM_NO_INDEX)
-            arena_fail(check->memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "a global has no partner");
-        return shared;
-    case OP_CALL_INDIRECT:
-    case OP_RETURN_CALL_INDIRECT:
-    case OP_CALL_REF:
-    case OP_RETURN_CALL_REF:
-        shared.index = renames && renaming->types != NULL
-                           ? renaming->types[shared.index]
-                           : check->programs[which]->module->types.items[shared.index].canonical;
-        return shared;
-    default:
-        if (info->feature == FEATURE_GC && renaming->types != NULL)
-            arena_fail(check->memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "renumbered types");
-        /* Alignment is only a hint. */
-        if (info->access_size != 0)
-            shared.second >>= 8;
-        return shared;
-    }
+    wasm_immediate shared =
+        rename_immediate(&check->renamings[which], source->opcode, source->immediate);
+    if ((source->opcode == OP_GLOBAL_GET || source->opcode == OP_GLOBAL_SET) &&
+        shared.index == WASM_NO_INDEX)
+        arena_fail(check->memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "a global has no partner");
+    if (wasm_opcode_describe(source->opcode)->access_size != 0)
+        shared.second >>= 8;
+    return shared;
 }
 
 static term pair(term_table *terms, term first, term second) {

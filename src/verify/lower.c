@@ -2,7 +2,7 @@
 #include "verify/program.h"
 #include "wasm/validate.h"
 
-enum { INLINE_DEPTH_LIMIT = 8, INLINED_ACTION_LIMIT = 200000 };
+enum { UNFOLDING_DEPTH_LIMIT = 8, UNFOLDED_ACTION_LIMIT = 200000 };
 
 #define NO_LABEL UINT32_MAX
 
@@ -26,21 +26,26 @@ typedef struct {
     uint32_t offset;
 } output;
 
+/* Where a function's body stands. */
+typedef struct {
+    uint32_t locals;  /* the variable of local 0; the results end up there too */
+    uint32_t handler; /* where an exception that leaves it goes */
+    uint32_t depth;   /* of unfolding */
+    bool is_last;     /* no frame waits for it, so its tail calls are still tail calls */
+} call_context;
+
 typedef struct {
     output *out;
     VECTOR(scope) scopes;
-    uint32_t locals; /* the variable of local 0 */
-    uint32_t height; /* the first free slot */
-    uint32_t depth;  /* of inlining */
-    uint32_t outer_handler;
+    call_context context;
+    uint32_t height;  /* the first free slot */
     uint32_t skipped; /* scopes opened in unreachable code */
     bool reachable;
 } lowering;
 
 static const value_type condition_type = TYPE_I32;
 
-static void lower_function(output *out, function_source source, uint32_t base, uint32_t handler,
-                           uint32_t depth);
+static void lower_function(output *out, function_source source, call_context context);
 
 static void emit(output *out, action next) {
     uint32_t end = next.slot + (next.pops > next.pushes ? next.pops : next.pushes);
@@ -159,7 +164,7 @@ static uint32_t unpack_exception(output *out, uint32_t tag, uint32_t slot, uint3
 }
 
 static uint32_t current_handler(lowering *at) {
-    return at->scopes.count > 0 ? scope_at(at, 0)->handler : at->outer_handler;
+    return at->scopes.count > 0 ? scope_at(at, 0)->handler : at->context.handler;
 }
 
 static void open_scope(lowering *at, const wasm_step *step) {
@@ -254,6 +259,15 @@ static action_kind classify(const wasm_opcode_info *info) {
     return (info->effects & EFFECT_WRITES_GLOBALS) != 0 ? ACTION_WRITE : ACTION_COMPUTE;
 }
 
+static bool unfolds(const lowering *at, wasm_opcode opcode, uint32_t callee) {
+    const output *out = at->out;
+    return is_direct_call(opcode) && out->options.unfolded != NULL &&
+           at->context.depth < UNFOLDING_DEPTH_LIMIT &&
+           out->code->actions.count < UNFOLDED_ACTION_LIMIT &&
+           map_get(out->options.unfolded, callee) != 0 &&
+           !out->code->module->functions.items[callee].imported;
+}
+
 static void lower_plain(lowering *at, const wasm_step *step, wasm_opcode opcode, type_list results,
                         uint32_t handler) {
     output *out = at->out;
@@ -261,11 +275,12 @@ static void lower_plain(lowering *at, const wasm_step *step, wasm_opcode opcode,
     uint32_t slot = at->height - step->pop_count;
     uint32_t callee = step->instruction.immediate.index;
     at->height = slot + results.count;
-    if (opcode == OP_CALL && out->options.inlined != NULL && at->depth < INLINE_DEPTH_LIMIT &&
-        out->code->actions.count < INLINED_ACTION_LIMIT && map_get(out->options.inlined, callee)) {
+    if (unfolds(at, opcode, callee)) {
         const wasm_module *module = out->code->module;
         function_source source = {module, callee, module->functions.items[callee].body};
-        lower_function(out, source, slot, handler, at->depth + 1);
+        lower_function(
+            out, source,
+            (call_context){slot, handler, at->context.depth + 1, opcode == OP_RETURN_CALL});
         return;
     }
     emit(out, (action){.kind = (uint8_t)classify(info),
@@ -281,14 +296,14 @@ static void lower_plain(lowering *at, const wasm_step *step, wasm_opcode opcode,
         branch(out, VARIABLE_THREW, false, handler);
 }
 
-/* In an inlined body, a tail call is an ordinary call as far as the caller can tell. */
+/* In a body that a frame waits for, a tail call is an ordinary call as far as that can tell. */
 static void lower_tail_call(lowering *at, const wasm_step *step, type_list results) {
     wasm_opcode opcode = step->instruction.opcode;
-    if (at->depth > 0)
+    if (!at->context.is_last)
         opcode = opcode == OP_RETURN_CALL            ? OP_CALL
                  : opcode == OP_RETURN_CALL_INDIRECT ? OP_CALL_INDIRECT
                                                      : OP_CALL_REF;
-    lower_plain(at, step, opcode, results, at->outer_handler);
+    lower_plain(at, step, opcode, results, at->context.handler);
     leave(at, &at->scopes.items[0], at->height);
 }
 
@@ -313,12 +328,18 @@ static bool lower_instruction(lowering *at, const wasm_step *step, type_list fun
         at->height--;
         return true;
     case OP_LOCAL_GET:
-        copy(at->out, at->height++, at->locals + index, 1);
+        copy(at->out, at->height++, at->context.locals + index, 1);
         return true;
     case OP_LOCAL_SET:
     case OP_LOCAL_TEE:
-        copy(at->out, at->locals + index, at->height - 1, 1);
+        copy(at->out, at->context.locals + index, at->height - 1, 1);
         at->height -= instruction->opcode == OP_LOCAL_SET;
+        return true;
+    case OP_GLOBAL_SET:
+        if (at->out->options.dead_globals != NULL && at->out->options.dead_globals[index])
+            at->height--;
+        else
+            lower_plain(at, step, OP_GLOBAL_SET, step->pushed, current_handler(at));
         return true;
     case OP_BR_IF:
         at->height--;
@@ -388,9 +409,8 @@ static void lower_step(lowering *at, const wasm_step *step, type_list function_r
     }
 }
 
-/* The arguments are in the variables from `base` on, and so are the results afterwards. */
-static void lower_function(output *out, function_source source, uint32_t base, uint32_t handler,
-                           uint32_t depth) {
+static void lower_function(output *out, function_source source, call_context context) {
+    uint32_t base = context.locals;
     wasm_signature signature = wasm_function_signature(source.module, source.index);
     wasm_walker *walker = wasm_walk_body(out->memory, source.module, source.index, source.body,
                                          source.module->functions.items[source.index].offset);
@@ -400,21 +420,17 @@ static void lower_function(output *out, function_source source, uint32_t base, u
                            .slot = base + local,
                            .pushes = 1,
                            .types = &locals.items[local]});
-    lowering at = {.out = out,
-                   .locals = base,
-                   .height = base + locals.count,
-                   .depth = depth,
-                   .outer_handler = handler,
-                   .reachable = true};
+    lowering at = {
+        .out = out, .context = context, .height = base + locals.count, .reachable = true};
     scope body = {.opcode = OP_BLOCK,
                   .base = at.height,
                   .arity = signature.results.count,
                   .target = new_label(out),
                   .other = NO_LABEL,
-                  .handler = handler};
+                  .handler = context.handler};
     VECTOR_PUSH(out->memory, &at.scopes, body);
     for (wasm_step step; wasm_walk_next(walker, &step);) {
-        if (depth == 0)
+        if (context.depth == 0)
             out->offset = step.instruction.offset;
         lower_step(&at, &step, signature.results);
     }
@@ -429,7 +445,7 @@ program *program_lower(arena *memory, function_source source, lowering_options o
     VECTOR_RESERVE(memory, &code->actions, source.body.size / 2 + 8);
     output out = {.memory = memory, .code = code, .options = options};
     uint32_t escape = new_label(&out);
-    lower_function(&out, source, VARIABLE_FIRST_LOCAL, escape, 0);
+    lower_function(&out, source, (call_context){VARIABLE_FIRST_LOCAL, escape, 0, true});
     uint32_t results = wasm_function_signature(source.module, source.index).results.count;
     emit(&out,
          (action){.kind = ACTION_RETURN, .slot = VARIABLE_FIRST_LOCAL, .pops = (uint16_t)results});

@@ -63,13 +63,11 @@ static uint64_t read_cells(interpreter *in, uint64_t key, uint32_t size) {
     return value;
 }
 
-static void write_cells(interpreter *in, uint64_t key, uint32_t size, uint64_t value,
-                        bool is_seen) {
+static void write_cells(interpreter *in, uint64_t key, uint32_t size, uint64_t value) {
     for (uint32_t byte = 0; byte < size; byte++, key++, value >>= 8) {
         uint64_t name = hash_mix(0, key);
-        if (is_seen)
-            in->run.digest ^= hash_mix(name, read_cells(in, key, 1)) ^ hash_mix(name, value & 255);
-        if (is_seen && map_get(&in->run.written, key) == 0)
+        in->run.digest ^= hash_mix(name, read_cells(in, key, 1)) ^ hash_mix(name, value & 255);
+        if (map_get(&in->run.written, key) == 0)
             VECTOR_PUSH(in->scratch, &in->run.write_order, key);
         map_put(in->scratch, &in->run.written, key, (uint32_t)(value & 255) + 1);
     }
@@ -106,7 +104,7 @@ static step_result access_memory(interpreter *in, const action *step, uint64_t *
     uint64_t key = cell_key(step->immediate.index, address);
     in->run.touched_low_memory |= key < LOW_MEMORY_BYTES;
     if (step->kind == ACTION_WRITE) {
-        write_cells(in, key, info->access_size, values[1], true);
+        write_cells(in, key, info->access_size, values[1]);
         return GOES_ON;
     }
     values[0] = read_cells(in, key, info->access_size);
@@ -128,8 +126,7 @@ static step_result access_global(interpreter *in, const action *step, uint64_t *
         return GIVES_UP;
     uint64_t key = cell_key(SPACE_GLOBAL | name, 0);
     if (step->kind == ACTION_WRITE)
-        write_cells(in, key, type_width(global->type) / 8, values[0],
-                    runner->unseen_globals == NULL || !runner->unseen_globals[name]);
+        write_cells(in, key, type_width(global->type) / 8, values[0]);
     else
         values[0] = is_free ? read_cells(in, key, type_width(global->type) / 8)
                             : global->initializer.immediate.bits;
@@ -153,7 +150,7 @@ static step_result move_bytes(interpreter *in, const action *step, const uint64_
         uint64_t value =
             fills ? values[1]
                   : read_cells(in, cell_key(step->immediate.second, values[1] + byte), 1);
-        write_cells(in, cell_key(step->immediate.index, values[0] + byte), 1, value, true);
+        write_cells(in, cell_key(step->immediate.index, values[0] + byte), 1, value);
     }
     return in->fuel > 0 ? GOES_ON : GIVES_UP;
 }
@@ -203,7 +200,8 @@ static step_result call(interpreter *in, uint32_t function, uint64_t *values) {
         return run_program(in, runner->entry, signature, values);
     if (runner->programs[function] == NULL) {
         function_source source = {in->module, function, in->module->functions.items[function].body};
-        runner->programs[function] = program_lower(runner->memory, source, (lowering_options){0});
+        runner->programs[function] = program_lower(
+            runner->memory, source, (lowering_options){.dead_globals = runner->dead_globals});
     }
     return run_program(in, runner->programs[function], signature, values);
 }
@@ -222,8 +220,12 @@ static step_result call_indirect(interpreter *in, const action *step, uint64_t *
         if (slot - segment->offset.immediate.bits < segment->count)
             function = segment->functions[slot - segment->offset.immediate.bits];
     }
+    const bool *sealed = in->runner->sealed_tables;
     if (function == WASM_NO_INDEX)
-        return slot >= module->tables.items[step->immediate.second].min ? TRAPS : GIVES_UP;
+        return (sealed != NULL && sealed[step->immediate.second]) ||
+                       slot >= module->tables.items[step->immediate.second].min
+                   ? TRAPS
+                   : GIVES_UP;
     const wasm_type *actual = &module->types.items[module->functions.items[function].type_index];
     if (actual->canonical != module->types.items[step->immediate.index].canonical)
         return actual->supertype == WASM_NO_INDEX ? TRAPS : GIVES_UP;
@@ -357,7 +359,8 @@ static step_result run_program(interpreter *in, const program *code, wasm_signat
 machine_run machine_execute(arena *scratch, machine *runner, machine_input *input, uint32_t fuel) {
     const wasm_module *module = runner->function.module;
     if (runner->entry == NULL) {
-        runner->entry = program_lower(runner->memory, runner->function, (lowering_options){0});
+        runner->entry = program_lower(runner->memory, runner->function,
+                                      (lowering_options){.dead_globals = runner->dead_globals});
         runner->programs = ARENA_ARRAY(runner->memory, program *, module->functions.count);
     }
     interpreter in = {
@@ -366,7 +369,7 @@ machine_run machine_execute(arena *scratch, machine *runner, machine_input *inpu
     uint64_t *values =
         ARENA_ARRAY(scratch, uint64_t, signature.parameters.count + signature.results.count);
     for (uint32_t index = 0; index < signature.parameters.count; index++)
-        values[index] = input->arguments[index];
+        values[index] = input->arguments[runner->first_argument + index];
     step_result result = call(&in, runner->function.index, values);
     in.run.results = values;
     in.run.outcome = result == GOES_ON ? RUN_RETURNED

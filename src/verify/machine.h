@@ -35,7 +35,9 @@ typedef struct {
     function_source function;
     const wasm_module *first_module; /* whose globals name the cells */
     const uint32_t *global_names;    /* as in index_renaming */
-    const bool *unseen_globals;      /* by name: nothing reads them; may be NULL */
+    const bool *dead_globals;        /* may be NULL */
+    const bool *sealed_tables;       /* likewise */
+    uint32_t first_argument;         /* where its own start among the input's */
     program *entry;
     program **programs;
 } machine;

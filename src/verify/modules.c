@@ -1,175 +1,149 @@
-/* Keeps the list of pairs, and draws the verdicts from their proofs. */
-#include "verify/modules.h"
-
-#include "verify/alignment.h"
+/* Runs the rounds. The first has the roots and every pair that is likely to be needed, so that the
+ * threads have enough to do; the later ones have what the proofs turned out to assume. */
 #include "verify/identical.h"
+#include "verify/obligations.h"
+#include "verify/partners.h"
+#include "verify/renaming.h"
 #include "verify/summary.h"
-#include "wasm/decode.h"
-
-static uint64_t pair_key(function_pair pair) {
-    return (uint64_t)pair.functions[0] << 32 | pair.functions[1];
-}
-
-static void add_pair(verification *work, function_pair pair, bool is_certain) {
-    if (map_get(&work->places, pair_key(pair)) != 0)
-        return;
-    pair_result added = {.pair = pair,
-                         .is_listed = is_certain || !work->has_listing[pair.functions[0]],
-                         .is_certain = is_certain,
-                         .verdict = VERDICT_UNKNOWN};
-    work->has_listing[pair.functions[0]] = true;
-    uint32_t *name = &work->match.functions[pair.functions[1]];
-    /* A function whose reference can be taken is named by the declarations or not at all. */
-    const wasm_function *second = &work->match.modules[1]->functions.items[pair.functions[1]];
-    if (added.is_listed && *name == WASM_NO_INDEX && !second->referenced && !second->exported)
-        *name = pair.functions[0];
-    VECTOR_PUSH(work->memory, &work->pairs, added);
-    map_put(work->memory, &work->places, pair_key(pair), work->pairs.count);
-}
-
-static bool *find_unseen_globals(arena *memory, const wasm_module *module) {
-    bool *unseen = ARENA_ARRAY(memory, bool, module->globals.count);
-    for (uint32_t index = 0; index < module->globals.count; index++)
-        unseen[index] =
-            !module->globals.items[index].imported && !module->globals.items[index].exported;
-    arena_mark mark = arena_position(memory);
-    for (uint32_t index = module->imported_function_count; index < module->functions.count;
-         index++) {
-        wasm_reader code = wasm_read_code(memory, module->functions.items[index].body, 0);
-        for (wasm_instruction instruction; wasm_decode_next(&code, &instruction);)
-            if (instruction.opcode == OP_GLOBAL_GET)
-                unseen[instruction.immediate.index] = false;
-        arena_rewind(memory, mark);
-    }
-    return unseen;
-}
-
-static bool keeps_types_and_globals(const correspondence *match) {
-    bool same = match->types == NULL;
-    for (uint32_t index = 0; same && index < match->modules[1]->globals.count; index++)
-        same = match->globals[index] == index;
-    return same;
-}
 
 verification *verification_start(arena *memory, const wasm_module *first, const wasm_module *second,
                                  const settings *chosen) {
     verification *work = ARENA_NEW(memory, verification);
-    work->memory = memory;
-    work->settings = chosen;
-    work->match = compare_declarations(memory, first, second);
-    work->has_listing = ARENA_ARRAY(memory, bool, first->functions.count);
-    work->changes[0] = summarize_functions(memory, first);
-    work->changes[1] = summarize_functions(memory, second);
-    work->unseen_globals = find_unseen_globals(memory, first);
-    if (!work->match.comparable)
-        return work;
-    work->keeps_indices = keeps_types_and_globals(&work->match);
-    if (!work->match.same_numbering)
-        align_functions(memory, &work->match);
-    for (uint32_t index = first->imported_function_count;
-         work->match.same_numbering && index < first->functions.count; index++)
-        add_pair(work, (function_pair){{index, index}}, true);
-    for (uint32_t index = 0; index < work->match.roots.count; index++)
-        add_pair(work, work->match.roots.items[index], true);
+    *work = (verification){
+        .verdict = VERDICT_UNKNOWN,
+        .memory = memory,
+        .settings = chosen,
+        .match = {.modules = {first, second},
+                  .usage = {usage_find(memory, first), usage_find(memory, second)},
+                  .types = match_types(memory, first, second)},
+        .changes = {summarize_functions(memory, first), summarize_functions(memory, second)}};
     return work;
 }
 
-static proof_request make_request(const verification *work, function_pair pair) {
+static void match_modules(verification *work, module_hints hints) {
+    work->declarations = compare_declarations(work->memory, &work->match, hints);
+    partners_adopt(work->memory, &work->match, hints.functions);
+}
+
+/* Returns whether the functions seem to have kept their indices. */
+static bool guess_partners(verification *work, const module_sketch sketches[2]) {
+    correspondence *match = &work->match;
+    if (!partners_keep_indices(match)) {
+        partners_guess(work->memory, match, sketches);
+        return false;
+    }
+    for (uint32_t index = 0; index < match->modules[0]->functions.count; index++)
+        match->partners[0][index] = match->partners[1][index] = index;
+    return true;
+}
+
+/* Nothing can show how the functions that the declarations do not lead to are meant to differ. So
+ * if they kept their indices, they are to be equal too. */
+static void add_pairs_by_index(verification *work, const digraph *callees) {
+    const wasm_module *module = work->match.modules[0];
+    bool *is_named = ARENA_ARRAY(work->memory, bool, module->functions.count);
+    for (uint32_t index = 0; index < module->functions.count; index++)
+        is_named[index] = module->functions.items[index].exported ||
+                          module->functions.items[index].referenced || index == module->start;
+    digraph_spread(work->memory, callees, is_named, NULL);
+    for (uint32_t index = module->imported_function_count; index < module->functions.count;
+         index++) {
+        pair_result *added = obligations_require(work, (direct_call){{{index, index}}, NULL});
+        added->is_certain = true;
+        added->is_orphan = !is_named[index];
+    }
+}
+
+/* The guess at the globals needs partners, and changes what the declarations say of them. */
+static void find_missing_hints(verification *work) {
     const correspondence *match = &work->match;
-    proof_request request = {.renaming = {match->types, match->functions, match->globals},
-                             .pairs_callees = true,
+    const module_sketch sketches[2] = {sketch_module(work->memory, match->modules[0]),
+                                       sketch_module(work->memory, match->modules[1])};
+    bool keeps_indices = guess_partners(work, sketches);
+    const uint32_t *globals =
+        work->hints.globals == NULL ? partners_guess_globals(work->memory, match, sketches) : NULL;
+    if (globals != NULL) {
+        match_modules(work, (module_hints){.globals = globals});
+        keeps_indices = guess_partners(work, sketches);
+    }
+    if (keeps_indices && work->declarations.comparable)
+        add_pairs_by_index(work, &sketches[0].callees);
+}
+
+static void add_likely_pairs(verification *work) {
+    const correspondence *match = &work->match;
+    for (uint32_t index = 0; index < match->roots.count; index++) {
+        pair_result *added =
+            obligations_require(work, (direct_call){match->roots.items[index], NULL});
+        added->is_root = added->is_certain = true;
+    }
+    for (uint32_t index = 0; index < match->tables.filled.count; index++) {
+        function_pair entries = match->tables.filled.items[index].entries;
+        if (pair_is_defined(match, entries) && pair_has_one_type(match, entries) &&
+            match->partners[1][entries.functions[1]] == entries.functions[0])
+            obligations_require(work, (direct_call){entries, NULL})->is_certain = true;
+    }
+    for (uint32_t second = 0; second < match->modules[1]->functions.count; second++) {
+        direct_call call = {{{match->partners[1][second], second}}, match->contracts[second]};
+        if (call.callees.functions[0] != WASM_NO_INDEX && pair_is_defined(match, call.callees) &&
+            (call.contract != NULL || pair_has_one_type(match, call.callees)))
+            obligations_require(work, call);
+    }
+}
+
+static void plan_first_round(verification *work) {
+    match_modules(work, work->hints);
+    if (work->hints.functions == NULL && work->declarations.comparable)
+        find_missing_hints(work);
+    if (work->declarations.comparable)
+        add_likely_pairs(work);
+}
+
+bool verification_next_round(verification *work) {
+    if (work->has_started)
+        obligations_take_round(work);
+    else
+        plan_first_round(work);
+    work->has_started = true;
+    work->round_start = work->round_end;
+    work->round_end = work->pairs.count;
+    if (work->round_start == work->round_end)
+        verdicts_conclude(work);
+    return work->round_start < work->round_end;
+}
+
+static proof_request make_request(const verification *work, const pair_result *result) {
+    proof_request request = {.match = &work->match,
+                             .contract = result->contract,
                              .changes = {work->changes[0], work->changes[1]},
                              .suggest = work->suggest,
-                             .wants_suspect = true,
+                             .wants_suspect = result->retried == WASM_NO_INDEX,
+                             .haste = work->haste,
                              .settings = work->settings};
-    for (unsigned which = 0; which < 2; which++) {
-        const wasm_module *module = match->modules[which];
-        uint32_t index = pair.functions[which];
+    for (unsigned which = 0; which < 2; which++)
         request.functions[which] =
-            (function_source){module, index, module->functions.items[index].body};
-    }
+            (function_source){work->match.modules[which], result->pair.functions[which],
+                              paired_function(&work->match, result->pair, which)->body};
     return request;
 }
 
-static void find_difference(const verification *work, pair_result *result, arena *kept) {
-    proof_request request = make_request(work, result->pair);
-    if (result->is_certain)
-        result->example =
-            replay_search(kept, &request, &result->proof.suspect, work->unseen_globals);
-    result->verdict = result->example.difference != NULL ? VERDICT_DIFFERS : VERDICT_UNKNOWN;
+void verification_replay(const verification *work, pair_result *result, arena *kept) {
+    proof_request request = make_request(work, result);
+    result->example = replay_search(kept, &request, &result->proof.suspect);
+    result->verdict = result->is_certain && result->example.difference != NULL ? VERDICT_DIFFERS
+                                                                               : VERDICT_UNKNOWN;
 }
 
 void verification_check(verification *work, uint32_t index, arena *kept, solver *prover) {
     pair_result *result = &work->pairs.items[index];
-    proof_request request = make_request(work, result->pair);
-    result->proof = work->keeps_indices ? prove_identical(kept, &request) : (proof_result){0};
+    proof_request request = make_request(work, result);
+    result->proof = prove_identical(kept, &request);
     result->is_identical = result->proof.proved;
     if (!result->is_identical)
         result->proof = prove_equal(kept, prover, &request);
     solver_reset(prover);
     if (result->proof.proved)
         result->verdict = VERDICT_EQUAL;
-    else
-        find_difference(work, result, kept);
-}
-
-/* A listed pair answers for itself in the report. Any other takes its callers down with it. */
-static bool leans_on_unproved(const verification *work, const pair_result *result) {
-    for (uint32_t index = 0; index < result->proof.assumed.count; index++) {
-        uint32_t place = map_get(&work->places, pair_key(result->proof.assumed.items[index]));
-        const pair_result *callee = &work->pairs.items[place - 1];
-        if (!callee->is_listed && callee->verdict != VERDICT_EQUAL)
-            return true;
-    }
-    return false;
-}
-
-static void conclude(verification *work) {
-    for (bool again = true; again;) {
-        again = false;
-        for (uint32_t index = work->pairs.count; index-- > 0;) {
-            pair_result *result = &work->pairs.items[index];
-            if (result->verdict != VERDICT_EQUAL || !leans_on_unproved(work, result))
-                continue;
-            result->proof.reason = "it calls another function, which is not proved to do the same";
-            find_difference(work, result, work->memory);
-            again = true;
-        }
-    }
-    for (uint32_t index = 0; index < work->pairs.count; index++)
-        if (work->pairs.items[index].is_listed && work->pairs.items[index].verdict > work->verdict)
-            work->verdict = work->pairs.items[index].verdict;
-    for (uint32_t index = 0; index < work->match.findings.count; index++)
-        if (work->match.findings.items[index].verdict > work->verdict)
-            work->verdict = work->match.findings.items[index].verdict;
-}
-
-/* A failed proof names no callees, so the functions below it are paired as they were aligned. The
- * modules are not proved equal by then, so a wrong guess costs nothing but its own "unknown". */
-static void add_unreached_pairs(verification *work) {
-    bool has_failure = false;
-    for (uint32_t index = 0; index < work->pairs.count; index++)
-        has_failure |= work->pairs.items[index].verdict != VERDICT_EQUAL;
-    const wasm_module *second = work->match.modules[1];
-    for (uint32_t index = second->imported_function_count;
-         has_failure && index < second->functions.count; index++) {
-        uint32_t partner = work->match.functions[index];
-        if (partner != WASM_NO_INDEX && !work->has_listing[partner])
-            add_pair(work, (function_pair){{partner, index}}, false);
-    }
-}
-
-bool verification_next_round(verification *work) {
-    for (uint32_t index = work->round_start; index < work->round_end; index++) {
-        proof_result proof = work->pairs.items[index].proof;
-        for (uint32_t callee = 0; callee < proof.assumed.count; callee++)
-            add_pair(work, proof.assumed.items[callee], false);
-    }
-    if (work->round_end == work->pairs.count)
-        add_unreached_pairs(work);
-    work->round_start = work->round_end;
-    work->round_end = work->pairs.count;
-    if (work->round_start == work->round_end)
-        conclude(work);
-    return work->round_start < work->round_end;
+    else if (result->retried == WASM_NO_INDEX)
+        verification_replay(work, result, kept);
 }

@@ -64,8 +64,9 @@ typedef struct {
 } function_source;
 
 typedef struct {
-    bool exceptions;          /* follow each event that may throw with a branch to its handler */
-    const index_map *inlined; /* the functions whose direct calls are replaced by their bodies */
+    bool exceptions;           /* follow each event that may throw with a branch to its handler */
+    const index_map *unfolded; /* the functions whose direct calls are replaced by their bodies */
+    const bool *dead_globals;  /* a write to one of these is left out; may be NULL */
 } lowering_options;
 
 program *program_lower(arena *memory, function_source source, lowering_options options);
@@ -97,6 +98,14 @@ void program_find_changes(arena *memory, const program *code, uint32_t head, con
 /* A vector or a reference is a 64-bit handle. */
 static inline unsigned type_width(value_type type) {
     return type == TYPE_I32 || type == TYPE_F32 ? 32 : 64;
+}
+
+static inline bool is_direct_call(wasm_opcode opcode) {
+    return opcode == OP_CALL || opcode == OP_RETURN_CALL;
+}
+
+static inline bool is_indirect_call(wasm_opcode opcode) {
+    return opcode == OP_CALL_INDIRECT || opcode == OP_RETURN_CALL_INDIRECT;
 }
 
 static inline bool load_is_signed(wasm_opcode opcode) {

@@ -1,7 +1,7 @@
 /* Makes attempts at a proof, from the cheapest way to walk the two functions to the dearest. */
-#include "verify/callees.h"
 #include "verify/checker.h"
 #include "verify/names.h"
+#include "verify/unfolding.h"
 
 enum {
     BASE_MEMORY_BYTES = 192 << 20,
@@ -13,6 +13,7 @@ enum {
     BASE_SOLVER_EFFORT = 200000,
     SOLVER_EFFORT_PER_ACTION = 20,
     UNROLLED_BODY_LIMIT = 400,
+    DOUBTING_BODY_LIMIT = 1000,
     SUSPECT_FACT_LIMIT = 200,
 };
 
@@ -22,14 +23,15 @@ typedef struct {
 
 typedef struct {
     bool swapped, unrolls;
-    bool inlines, inlines_lost_only;
+    bool unfolds;
+    unfolding_extent extent;
 } strategy;
 
-static const strategy strategies[] = {{.inlines = true, .inlines_lost_only = true},
-                                      {0},
-                                      {.inlines = true},
-                                      {.swapped = true},
-                                      {.unrolls = true}};
+static const strategy strategies[] = {
+    {.unfolds = true, .extent = UNFOLD_LOST},   {.extent = UNFOLD_UNEVEN},
+    {.unfolds = true, .extent = UNFOLD_UNEVEN}, {.swapped = true, .extent = UNFOLD_UNEVEN},
+    {.unrolls = true, .extent = UNFOLD_UNEVEN}, {.unfolds = true, .extent = UNFOLD_DOUBTFUL},
+};
 
 typedef struct {
     const proof_request *request;
@@ -37,10 +39,10 @@ typedef struct {
     arena *results;
     arena memory;
     failure failure;
-    call_survey calls[2]; /* by `inlines_lost_only` */
+    call_survey calls[UNFOLDING_EXTENTS];
     hint_vector hints;
     int64_t solver_spent; /* by the earlier attempts */
-    bool is_exhausted;    /* an attempt without inlining used up its fuel */
+    bool is_exhausted;    /* an attempt without unfolding used up its fuel */
     uint32_t loop_counts[2];
     proof_result result;
 } proof;
@@ -80,6 +82,8 @@ static void find_suspect(proof *work, checker *check) {
         return;
     function_source source = work->request->functions[0];
     uint32_t count = wasm_function_signature(source.module, source.index).parameters.count;
+    if (work->request->contract != NULL)
+        count = work->request->contract->argument_count;
     work->result.suspect.arguments = ARENA_ARRAY(work->results, uint64_t, count);
     for (uint32_t index = 0; index < model.count; index++)
         record_cell(work, check, &model, model.items[index]);
@@ -95,7 +99,8 @@ static int64_t scaled(const proof *work, allowance given, const checker *check) 
 
 static checker *create_checker(proof *work, strategy how, proof_result *outcome) {
     arena *memory = &work->memory;
-    const call_survey *calls = &work->calls[how.inlines_lost_only];
+    const call_survey *calls = &work->calls[how.extent];
+    const correspondence *match = work->request->match;
     checker *check = ARENA_NEW(memory, checker);
     *check = (checker){.memory = memory,
                        .terms = term_table_create(memory),
@@ -108,10 +113,13 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
     for (unsigned which = 0; which < 2; which++) {
         unsigned source = which ^ how.swapped;
         lowering_options options = {calls->has_handlers,
-                                    how.inlines ? &calls->inlined[source] : NULL};
+                                    how.unfolds ? &calls->unfolded[source] : NULL,
+                                    match != NULL ? match->dead_globals[source] : NULL};
         program *code = program_lower(memory, work->request->functions[source], options);
         program_compute_liveness(memory, code);
         check->programs[which] = code;
+        check->renamings[which] =
+            match != NULL ? renaming_of(match, source) : (index_renaming){.module = code->module};
         check->live[which] = ARENA_ARRAY(memory, uint64_t, program_set_words(code));
         work->loop_counts[source] = code->loop_count;
     }
@@ -130,6 +138,18 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
     return check;
 }
 
+static proof_result keep_proof(arena *memory, const proof_result *outcome) {
+    proof_result kept = {.proved = true};
+    for (uint32_t index = 0; index < outcome->calls.count; index++) {
+        direct_call call = outcome->calls.items[index];
+        call.contract = call.contract != NULL ? contract_copy(memory, call.contract) : NULL;
+        VECTOR_PUSH(memory, &kept.calls, call);
+    }
+    for (uint32_t index = 0; index < outcome->indirect_calls.count; index++)
+        VECTOR_PUSH(memory, &kept.indirect_calls, outcome->indirect_calls.items[index]);
+    return kept;
+}
+
 static void attempt(proof *work, strategy how) {
     proof_result outcome = {0};
     checker *check = create_checker(work, how, &outcome);
@@ -138,9 +158,7 @@ static void attempt(proof *work, strategy how) {
     bool proved = walk(check);
     work->solver_spent += budget - check->queries.budget;
     if (proved) {
-        *result = (proof_result){.proved = true};
-        for (uint32_t index = 0; index < outcome.assumed.count; index++)
-            VECTOR_PUSH(work->results, &result->assumed, outcome.assumed.items[index]);
+        *result = keep_proof(work->results, &outcome);
     } else if (result->reason == NULL) {
         result->reason = check->queries.budget > 0 ? outcome.reason : "the solver's budget ran out";
         result->offsets[0] = outcome.offsets[0];
@@ -153,9 +171,9 @@ static void attempt(proof *work, strategy how) {
 static bool applies(const proof *work, strategy how) {
     if (work->is_exhausted)
         return false;
-    if (how.inlines)
-        return work->calls[how.inlines_lost_only].inlined[0].count >
-               (how.inlines_lost_only ? 0 : work->calls[true].inlined[0].count);
+    if (how.unfolds)
+        return survey_size(&work->calls[how.extent]) >
+               (how.extent == UNFOLD_LOST ? 0 : survey_size(&work->calls[how.extent - 1]));
     if (how.unrolls)
         return work->loop_counts[0] > 0 && work->loop_counts[1] > 0 &&
                work->request->functions[0].body.size <= UNROLLED_BODY_LIMIT;
@@ -176,7 +194,7 @@ static bool attempt_guarded(proof *work, const strategy *how) {
     if (setjmp(work->failure.jump) != 0) {
         if (work->result.reason == NULL)
             work->result.reason = failure_reason(work->failure.kind);
-        work->is_exhausted |= how != NULL && !how->inlines && !how->swapped &&
+        work->is_exhausted |= how != NULL && !how->unfolds && !how->swapped &&
                               work->loop_counts[0] == work->loop_counts[1];
         return how != NULL && work->failure.kind != FAILURE_MEMORY;
     }
@@ -184,9 +202,13 @@ static bool attempt_guarded(proof *work, const strategy *how) {
         attempt(work, *how);
         return true;
     }
-    for (unsigned lost_only = 0; lost_only < 2; lost_only++)
-        work->calls[lost_only] = survey_calls(&work->memory, work->request, lost_only);
-    if (work->request->suggest != NULL && work->calls[0].has_loops)
+    const correspondence *match = work->request->match;
+    bool doubts = match != NULL && match->hints == NULL &&
+                  work->request->functions[0].body.size <= DOUBTING_BODY_LIMIT;
+    for (unfolding_extent extent = UNFOLD_LOST;
+         extent < (doubts ? UNFOLDING_EXTENTS : UNFOLD_DOUBTFUL); extent++)
+        work->calls[extent] = survey_calls(&work->memory, work->request, extent);
+    if (work->request->suggest != NULL && work->calls[UNFOLD_UNEVEN].has_loops)
         work->hints = work->request->suggest(&work->memory, work->request->functions[0]);
     return true;
 }

@@ -5,36 +5,20 @@
 
 #include "solver/solver.h"
 #include "support/settings.h"
+#include "verify/correspondence.h"
 #include "verify/program.h"
 
 enum { LOW_MEMORY_BYTES = 1024 }; /* of memory 0, for --low-memory-unused */
-
-/* How the second module's indices are numbered in the first, or WASM_NO_INDEX. Memories, tables,
- * tags and segments must have the same numbers in both. */
-typedef struct {
-    const uint32_t *types;     /* a canonical index; NULL if the type sections are the same */
-    const uint32_t *functions; /* NULL if they have the same numbers */
-    const uint32_t *globals;   /* likewise */
-} index_renaming;
-
-/* A guess at what holds of a local at the head of a loop. A wrong one costs only time. */
-typedef struct {
-    uint32_t offset; /* of an instruction in the loop's first block */
-    uint32_t local;
-    uint64_t firsts[2], lasts[2]; /* of two runs of numbers, each of which holds its value */
-    uint64_t zeros, ones;
-} loop_hint;
-
-typedef VECTOR(loop_hint) hint_vector;
 
 /* Gives hints in the order of their offsets. */
 typedef hint_vector hint_source(arena *memory, function_source source);
 
 typedef struct {
-    function_source functions[2]; /* of one signature; the first is the original */
-    index_renaming renaming;
-    /* Calls of functions that the renaming does not pair may match too, and are listed. */
-    bool pairs_callees;
+    function_source functions[2]; /* the first is the original */
+    /* NULL for two bodies of one function. Otherwise calls of any two functions may match, and the
+     * result lists them. */
+    const correspondence *match;
+    const call_contract *contract; /* what is to be proved */
     /* For each module, by function, from summarize_functions; or NULL to assume the worst of calls.
      */
     const uint8_t *changes[2];
@@ -44,9 +28,15 @@ typedef struct {
     const settings *settings; /* the effort, and what may be assumed of the original */
 } proof_request;
 
+static inline function_pair request_pair(const proof_request *request) {
+    return (function_pair){{request->functions[0].index, request->functions[1].index}};
+}
+
+/* A proof's claim that two callees keep a contract. */
 typedef struct {
-    uint32_t functions[2];
-} function_pair;
+    function_pair callees;
+    const call_contract *contract;
+} direct_call;
 
 typedef struct {
     uint32_t space; /* as in verify/storage.h */
@@ -56,7 +46,7 @@ typedef struct {
 
 /* An input that may tell the functions apart. Only a replay shows whether it does. */
 typedef struct {
-    uint64_t *arguments; /* NULL if there is none */
+    uint64_t *arguments; /* numbered as in the contract; NULL if there is none */
     uint64_t memory_bytes;
     VECTOR(suspect_cell) cells;
 } suspect_input;
@@ -67,8 +57,9 @@ typedef struct {
     const char *reason;
     uint32_t offsets[2];
     suspect_input suspect;
-    /* If so, and `pairs_callees`: the proof takes these to behave alike. */
-    VECTOR(function_pair) assumed;
+    /* If so, what it assumes. */
+    VECTOR(direct_call) calls;
+    VECTOR(indirect_call) indirect_calls;
 } proof_result;
 
 /* The result lives in `memory`; all else is freed. It depends on the request, and on what the

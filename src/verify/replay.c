@@ -56,12 +56,18 @@ static void make_input(replay *work, uint64_t seed, bool is_suspect) {
         (machine_input){.seed = seed,
                         .memory_bytes = choose_memory_size(
                             module, is_suspect ? work->suspect->memory_bytes : USUAL_MEMORY_BYTES)};
-    type_list parameters = work->signature.parameters;
-    uint64_t *arguments = ARENA_ARRAY(&work->scratch, uint64_t, parameters.count);
-    for (uint32_t index = 0; index < parameters.count; index++) {
-        uint64_t value = is_suspect ? work->suspect->arguments[index]
-                                    : machine_sample(&work->input, ~(uint64_t)index);
-        arguments[index] = value & term_mask(type_width(parameters.items[index]));
+    const call_contract *contract = work->request->contract;
+    type_list types = work->signature.parameters;
+    uint32_t count = contract != NULL ? contract->argument_count : types.count;
+    uint64_t *arguments = ARENA_ARRAY(&work->scratch, uint64_t, count);
+    for (uint32_t index = 0; index < count; index++) {
+        argument_claim claim = contract != NULL
+                                   ? contract->arguments[index]
+                                   : (argument_claim){.source = index, .type = types.items[index]};
+        uint64_t value = is_suspect ? work->suspect->arguments[claim.source]
+                                    : machine_sample(&work->input, ~(uint64_t)claim.source);
+        arguments[index] =
+            claim.is_constant ? claim.bits : value & term_mask(type_width(claim.type));
     }
     work->input.arguments = arguments;
     if (is_suspect)
@@ -93,6 +99,19 @@ static bool states_differ(replay *work, const machine_run runs[2]) {
     return false;
 }
 
+static bool results_differ(replay *work, const machine_run runs[2]) {
+    const call_contract *contract = work->request->contract;
+    uint32_t count = contract != NULL ? contract->result_count : work->signature.results.count;
+    for (uint32_t second = 0; second < count; second++) {
+        uint32_t first = contract != NULL ? contract->results[second] : second;
+        if (first != WASM_NO_INDEX && runs[0].results[first] != runs[1].results[second])
+            return DESCRIBE(work,
+                            "result %u is %" PRIu64 " in the first and %" PRIu64 " in the second",
+                            first, runs[0].results[first], runs[1].results[second]);
+    }
+    return false;
+}
+
 static bool runs_differ(replay *work, const machine_run runs[2]) {
     for (unsigned which = 0; which < 2; which++) {
         const machine_run *other = &runs[!which];
@@ -112,12 +131,8 @@ static bool runs_differ(replay *work, const machine_run runs[2]) {
     if (runs[0].outcome != runs[1].outcome)
         return DESCRIBE(work, "only the %s traps",
                         runs[0].outcome == RUN_TRAPPED ? "first" : "second");
-    for (uint32_t index = 0; index < work->signature.results.count; index++)
-        if (runs[0].outcome == RUN_RETURNED && runs[0].results[index] != runs[1].results[index])
-            return DESCRIBE(work,
-                            "result %u is %" PRIu64 " in the first and %" PRIu64 " in the second",
-                            index, runs[0].results[index], runs[1].results[index]);
-    return states_differ(work, runs);
+    return (runs[0].outcome == RUN_RETURNED && results_differ(work, runs)) ||
+           states_differ(work, runs);
 }
 
 /* Whether the original's run is one that the user's assumptions allow. */
@@ -179,7 +194,7 @@ static void search(void *context) {
 }
 
 counterexample replay_search(arena *memory, const proof_request *request,
-                             const suspect_input *suspect, const bool *unseen_globals) {
+                             const suspect_input *suspect) {
     function_source first = request->functions[0];
     failure caught;
     replay work = {.results = memory,
@@ -188,13 +203,17 @@ counterexample replay_search(arena *memory, const proof_request *request,
                    .request = request,
                    .suspect = suspect,
                    .signature = wasm_function_signature(first.module, first.index)};
+    const correspondence *match = request->match;
     for (unsigned which = 0; which < 2; which++)
         work.machines[which] =
             (machine){.memory = &work.code,
                       .function = request->functions[which],
                       .first_module = first.module,
-                      .global_names = which == 0 ? NULL : request->renaming.globals,
-                      .unseen_globals = unseen_globals};
+                      .sealed_tables = match != NULL ? match->tables.is_sealed : NULL,
+                      .dead_globals = match != NULL ? match->dead_globals[which] : NULL};
+    work.machines[1].global_names = match != NULL ? match->globals : NULL;
+    work.machines[1].first_argument =
+        request->contract != NULL ? request->contract->second_start : 0;
     /* Running out of memory only means that nothing was found. */
     (void)attempt_run(memory, &caught, search, &work);
     arena_release(&work.code);

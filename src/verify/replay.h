@@ -13,9 +13,8 @@ typedef struct {
     VECTOR(suspect_cell) cells;
 } counterexample;
 
-/* `suspect` and `unseen_globals`, which marks the first module's that nothing reads, may be NULL.
- */
+/* `suspect` may be NULL. */
 counterexample replay_search(arena *memory, const proof_request *request,
-                             const suspect_input *suspect, const bool *unseen_globals);
+                             const suspect_input *suspect);
 
 #endif

@@ -1,6 +1,7 @@
 /* Makes and recycles states, and answers questions about one. */
 #include "verify/checker.h"
 #include "verify/names.h"
+#include "verify/ranges.h"
 #include "verify/reconcile.h"
 
 #include <string.h>
@@ -24,21 +25,32 @@ static state *allocate(checker *check) {
     return made;
 }
 
+static void pass_arguments(checker *check, unsigned function, term *locals) {
+    const call_contract *contract = check->request->contract;
+    function_source source = check->request->functions[function];
+    type_list types = wasm_function_signature(source.module, source.index).parameters;
+    for (uint32_t index = 0; index < types.count; index++) {
+        argument_claim claim = {.source = index};
+        if (contract != NULL)
+            claim = contract->arguments[function * contract->second_start + index];
+        unsigned width = type_width(types.items[index]);
+        uint64_t name = make_name(NAME_INPUT, VARIABLE_FIRST_LOCAL + claim.source);
+        locals[index] = claim.is_constant ? term_constant(check->terms, width, claim.bits)
+                                          : term_variable(check->terms, width, name);
+    }
+}
+
 state *state_initial(checker *check) {
     state *start = allocate(check);
     *start = (state){.sides = {{.values = start->sides[LEADER].values},
                                {.values = start->sides[FOLLOWER].values}}};
-    for (unsigned which = 0; which < 2; which++)
-        memset(start->sides[which].values, 0,
-               check->programs[which]->variable_count * sizeof(term));
-    function_source source = check->request->functions[0];
-    type_list parameters = wasm_function_signature(source.module, source.index).parameters;
-    for (uint32_t variable = 0; variable < VARIABLE_FIRST_LOCAL + parameters.count; variable++) {
-        unsigned width = variable < VARIABLE_FIRST_LOCAL
-                             ? HANDLE_WIDTH
-                             : type_width(parameters.items[variable - VARIABLE_FIRST_LOCAL]);
-        term input = term_variable(check->terms, width, make_name(NAME_INPUT, variable));
-        start->sides[LEADER].values[variable] = start->sides[FOLLOWER].values[variable] = input;
+    for (unsigned which = 0; which < 2; which++) {
+        term *values = start->sides[which].values;
+        memset(values, 0, check->programs[which]->variable_count * sizeof(term));
+        for (uint32_t variable = 0; variable < VARIABLE_FIRST_LOCAL; variable++)
+            values[variable] =
+                term_variable(check->terms, HANDLE_WIDTH, make_name(NAME_INPUT, variable));
+        pass_arguments(check, side_running(check, which), values + VARIABLE_FIRST_LOCAL);
     }
     start->path = storage_assume_limits(&check->model, &check->paths, NULL);
     return start;
@@ -187,6 +199,26 @@ void state_abandon(checker *check, state *at, term claim, const char *reason) {
         check->suspect_claim = claim;
     }
     state_free(check, at);
+}
+
+bool state_require_equal(checker *check, state *at, term leading, term following,
+                         const char *reason) {
+    if (state_unify(check, at, leading, following, EFFORT_NEED))
+        return true;
+    bool comparable = term_width(check->terms, leading) == term_width(check->terms, following);
+    state_abandon(check, at, comparable ? term_equal(check->terms, leading, following) : TERM_FALSE,
+                  reason);
+    return false;
+}
+
+interval state_range(checker *check, const state *at, term value) {
+    range_finder finder;
+    ranges_start(&finder, &check->paths, at->path);
+    interval near = path_range(&check->paths, at->path, value);
+    interval far = arc_hull(ranges_find(&finder, value));
+    checker_spend(check, finder.steps);
+    return (interval){near.min > far.min ? near.min : far.min,
+                      near.max < far.max ? near.max : far.max};
 }
 
 void queue_push(checker *check, state_queue *queue, state *at, uint32_t position) {

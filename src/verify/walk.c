@@ -28,7 +28,8 @@ typedef struct {
     state_vector exits;
     uint32_t trips, heads;
     const fact *last_path;
-    uint64_t last_values; /* a hash, to tell a loop that stands still */
+    uint64_t last_values;           /* a hash, to tell a loop that stands still */
+    uint32_t calls, indirect_calls; /* how many had been assumed on entry */
     bool weakened;
 } frame;
 
@@ -195,6 +196,8 @@ static void clear_frame(walker *walk, frame *loop) {
     }
     states_free(walk->check, &loop->returning);
     states_free(walk->check, &loop->exits);
+    walk->check->result->calls.count = loop->calls;
+    walk->check->result->indirect_calls.count = loop->indirect_calls;
     loop->trips = loop->heads = 0;
     loop->weakened = false;
 }
@@ -216,6 +219,8 @@ static frame *push_frame(walker *walk) {
 static void enter_loop(walker *walk) {
     checker *check = walk->check;
     frame *loop = push_frame(walk);
+    loop->calls = check->result->calls.count;
+    loop->indirect_calls = check->result->indirect_calls.count;
     loop->head = walk->group.items[0]->sides[LEADER].position;
     loop->end = next_action(check, walk->group.items[0], LEADER)->loop_end;
     for (uint32_t index = 0; index < walk->group.count; index++)

@@ -141,8 +141,8 @@ static void print_function(const report *found, const pair_result *result) {
 
 static void print_text(const report *found, bool all) {
     const verification *work = found->work;
-    for (uint32_t index = 0; index < work->match.findings.count; index++) {
-        const declaration_finding *finding = &work->match.findings.items[index];
+    for (uint32_t index = 0; index < work->declarations.findings.count; index++) {
+        const declaration_finding *finding = &work->declarations.findings.items[index];
         printf("%s: %s%s", verdict_names[finding->verdict], finding->subject,
                finding->name.size > 0 ? " " : "");
         terminal_print_name(stdout, finding->name);
@@ -217,8 +217,8 @@ static void print_json(const invocation *call, const report *found) {
     const verification *work = found->work;
     json_t *declarations = json_array();
     json_t *functions = json_array();
-    for (uint32_t index = 0; index < work->match.findings.count; index++) {
-        const declaration_finding *finding = &work->match.findings.items[index];
+    for (uint32_t index = 0; index < work->declarations.findings.count; index++) {
+        const declaration_finding *finding = &work->declarations.findings.items[index];
         json_array_append_new(
             declarations, json_pack("{s:s,s:o,s:s,s:s}", "subject", finding->subject, "name",
                                     name_json(finding->name), "verdict",
@@ -247,7 +247,7 @@ static int run(invocation *call) {
     verification *work = verification_start(call->memory, first, second, &call->settings);
     work->suggest = suggest_invariants;
     uint32_t threads =
-        pool_thread_count(call->settings.jobs, work->pairs.count + first->functions.count);
+        pool_thread_count(call->settings.jobs, first->functions.count + second->functions.count);
     thread_tools *tools = ARENA_ARRAY(call->memory, thread_tools, threads);
     for (uint32_t thread = 0; thread < threads; thread++)
         tools[thread].work = work;

@@ -1,0 +1,128 @@
+/* Events and exits: what the outside can see. An event happens on both sides at once, from equal
+ * operands in equal states, so both get the same unknown results. */
+#include "verify/checker.h"
+#include "verify/names.h"
+
+static bool are_same_instruction(checker *check, const action *leading, const action *following) {
+    return leading->pops == following->pops && leading->pushes == following->pushes &&
+           same_immediate(shared_immediate(check, LEADER, leading),
+                          shared_immediate(check, FOLLOWER, following));
+}
+
+static void set_both(state *at, uint32_t variable, term value) {
+    at->sides[LEADER].values[variable] = at->sides[FOLLOWER].values[variable] = value;
+}
+
+static unsigned callee_changes(const checker *check, const state *at, unsigned which) {
+    const uint8_t *known = check->request->changes[side_running(check, which)];
+    return known == NULL ? UINT8_MAX : known[next_action(check, at, which)->immediate.index];
+}
+
+static void give_results(checker *check, state *at, const call_contract *contract) {
+    term *results[2];
+    for (unsigned function = 0; function < 2; function++) {
+        unsigned which = side_running(check, function);
+        const action *event = next_action(check, at, which);
+        results[function] = at->sides[which].values + event->slot;
+        for (uint32_t index = 0; index < event->pushes; index++) {
+            uint32_t source = contract != NULL && function == 1 ? contract->results[index] : index;
+            results[function][index] =
+                function == 1 && source != WASM_NO_INDEX
+                    ? results[0][source]
+                    : term_fresh(check->terms, type_width(event->types[index]));
+        }
+    }
+}
+
+static void perform_event(checker *check, state *at, const call_contract *contract) {
+    const action *event = next_action(check, at, LEADER);
+    give_results(check, at, contract);
+    unsigned changes = opcode_changes(event->opcode);
+    if (event->opcode == OP_CALL)
+        changes &= callee_changes(check, at, LEADER) | callee_changes(check, at, FOLLOWER);
+    changes |= racy_versions(check->model.module);
+    for (uint32_t version = 0; version <= VARIABLE_WORLD; version++)
+        if ((changes >> version & 1) != 0)
+            set_both(at, version, term_fresh(check->terms, HANDLE_WIDTH));
+    if ((wasm_opcode_describe(event->opcode)->effects & EFFECT_THROWS) != 0) {
+        set_both(at, VARIABLE_THREW, term_fresh(check->terms, 1));
+        set_both(at, VARIABLE_EXCEPTION, term_fresh(check->terms, HANDLE_WIDTH));
+    }
+    for (unsigned which = 0; which < 2; which++) {
+        at->sides[which].has_looped = false;
+        state_move(at, which, at->sides[which].position + 1);
+    }
+}
+
+static bool give_up(checker *check, state *at, term claim, const char *reason) {
+    state_abandon(check, at, claim, reason);
+    return false;
+}
+
+/* Each operand of the second function's must equal the first's that `sources` names, if it names
+ * one. NULL stands for the one in the same place. */
+static bool operands_agree(checker *check, state *at, const uint32_t *sources) {
+    const action *steps[2] = {next_action(check, at, LEADER), next_action(check, at, FOLLOWER)};
+    for (uint32_t index = 0; index < steps[side_running(check, 1)]->pops; index++) {
+        const uint32_t places[2] = {sources != NULL ? sources[index] : index, index};
+        if (places[0] == WASM_NO_INDEX)
+            continue;
+        term values[2];
+        for (unsigned which = 0; which < 2; which++)
+            values[which] = state_read(check, at, which,
+                                       steps[which]->slot + places[side_running(check, which)]);
+        if (!state_require_equal(check, at, values[LEADER], values[FOLLOWER],
+                                 steps[LEADER]->kind == ACTION_EVENT
+                                     ? "the operands of a call or effect may differ"
+                                     : "the results may differ"))
+            return false;
+    }
+    return true;
+}
+
+static bool meet_at_event(checker *check, state *at) {
+    const action *leading = next_action(check, at, LEADER);
+    const call_contract *contract = NULL;
+    if (calls_may_pair(check, at)) {
+        if (!calls_assume_contract(check, at, &contract))
+            return false;
+    } else if (!are_same_instruction(check, leading, next_action(check, at, FOLLOWER))) {
+        return give_up(check, at, TERM_FALSE, "the next calls or effects differ");
+    } else if (!operands_agree(check, at, NULL)) {
+        return false;
+    }
+    if (is_indirect_call(leading->opcode) && !calls_assume_targets(check, at))
+        return false;
+    perform_event(check, at, contract);
+    return true;
+}
+
+static const char *why_unsettled(const checker *check, const state *at) {
+    if (racy_versions(check->model.module) != 0 &&
+        (at->sides[LEADER].has_looped || at->sides[FOLLOWER].has_looped))
+        return "another thread may change shared memory during a loop that has no counterpart";
+    return has_pending_writes(at) ? "the stores may differ" : "the traps may differ";
+}
+
+bool meet(checker *check, state *at) {
+    const action *steps[2] = {next_action(check, at, LEADER), next_action(check, at, FOLLOWER)};
+    for (unsigned which = 0; which < 2; which++)
+        if (steps[which]->kind == ACTION_TRAP)
+            raise_trap(check, at, which, TERM_TRUE, (extent){0});
+    if (!path_is_impossible(at->path) && !settle(check, at, EFFORT_NEED))
+        return give_up(check, at, check->unproved, why_unsettled(check, at));
+    if (path_is_impossible(at->path)) {
+        state_free(check, at);
+        return false;
+    }
+    if (steps[LEADER]->kind != steps[FOLLOWER]->kind ||
+        steps[LEADER]->opcode != steps[FOLLOWER]->opcode)
+        return give_up(check, at, TERM_FALSE, "the next calls or effects differ");
+    if (steps[LEADER]->kind == ACTION_EVENT)
+        return meet_at_event(check, at);
+    const call_contract *own = check->request->contract;
+    if (operands_agree(check, at,
+                       own != NULL && steps[LEADER]->kind == ACTION_RETURN ? own->results : NULL))
+        state_free(check, at);
+    return false;
+}

@@ -1,0 +1,28 @@
+/* Decides which calls to replace by the callee's body, so that both functions make the same calls.
+ * Any choice is sound: it only unfolds a definition. */
+#ifndef VERIFY_UNFOLDING_H
+#define VERIFY_UNFOLDING_H
+
+#include "verify/prove.h"
+
+typedef struct {
+    index_map unfolded[2]; /* by function, in each module */
+    bool has_handlers;     /* either function has, or an unfolded one */
+    bool has_loops;
+} call_survey;
+
+/* Each unfolds what the one before it does, and more. */
+typedef enum {
+    UNFOLD_LOST,     /* what is hinted, wrappers, and the callees that one function never calls */
+    UNFOLD_UNEVEN,   /* any that one calls more often, though merging equal tails does that too */
+    UNFOLD_DOUBTFUL, /* small ones that are only guessed to be partners, and have changed */
+    UNFOLDING_EXTENTS
+} unfolding_extent;
+
+call_survey survey_calls(arena *memory, const proof_request *request, unfolding_extent extent);
+
+static inline uint32_t survey_size(const call_survey *survey) {
+    return survey->unfolded[0].count + survey->unfolded[1].count;
+}
+
+#endif
