@@ -117,7 +117,7 @@ async function compiled() {
 
 /** With all other passes off, since the difference of two whole jobs would be mostly noise. @param {string} input */
 function drivingSeconds(input) {
-  const pipeline = fs.readFileSync(path.join(import.meta.dirname, '../src/passes/pipeline.c'), 'utf8');
+  const pipeline = fs.readFileSync(path.join(import.meta.dirname, '../src/passes/function/pipeline.c'), 'utf8');
   const all = [...pipeline.matchAll(/\{"([\w-]+)", pass_/g)].map(([, name]) => name);
   const others = all.filter((name) => !DRIVING_PASSES.includes(name));
   return optimize(input, '--skip-pass', others.join()).seconds - optimize(input, '--skip-pass', all.join()).seconds;

@@ -4,7 +4,7 @@ include(CMakePackageConfigHelpers)
 
 # Only the C API is visible outside the shared library.
 set_target_properties(superopt PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
-add_library(library SHARED src/job/api.c)
+add_library(library SHARED src/api/api.c)
 target_link_libraries(library PRIVATE superopt)
 target_include_directories(library INTERFACE
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"

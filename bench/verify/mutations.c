@@ -6,7 +6,7 @@
  * It goes on until COUNT mutants have behaved differently. With a second module, which must keep
  * the first's function indices, it is that module's functions that are changed. */
 #include "cli/system/files.h"
-#include "job/hints.h"
+#include "driver/proofs/loop_hints.h"
 #include "support/attempt.h"
 #include "verify/replay.h"
 #include "wasm/decode.h"

@@ -2,7 +2,7 @@
  * and workers leave at any moment does not fill up. */
 #include "cache/queue.h"
 
-#include "cache/link.h"
+#include "cache/connection.h"
 #include "support/attempt.h"
 
 #include <pthread.h>
@@ -20,7 +20,7 @@ enum {
 
 struct queue {
     pthread_mutex_t lock;
-    server_link link;
+    server_connection connection;
     cache_key_text build; /* only a worker of the same build can give the same bytes */
     bool has_joined;
 };
@@ -32,24 +32,25 @@ queue *queue_open(const char *url) {
         return NULL;
     }
     jobs->build = key_text(key_of_tool());
-    link_open(&jobs->link, url);
+    connection_open(&jobs->connection, url);
     return jobs;
 }
 
 const char *queue_trouble(const queue *jobs) {
-    return jobs->link.trouble[0] != '\0' ? jobs->link.trouble : NULL;
+    return jobs->connection.trouble[0] != '\0' ? jobs->connection.trouble : NULL;
 }
 
 void queue_close(queue *jobs) {
-    link_close(&jobs->link);
+    connection_close(&jobs->connection);
     pthread_mutex_destroy(&jobs->lock);
     free(jobs);
 }
 
 bool queue_claim(queue *jobs, cache_key result) {
     pthread_mutex_lock(&jobs->lock);
-    redisReply *reply = link_ask(&jobs->link, NULL, "SET " LINK_PREFIX "claim:%s 1 NX EX %d",
-                                 key_text(result).text, CLAIM_SECONDS);
+    redisReply *reply =
+        connection_ask(&jobs->connection, NULL, "SET " SERVER_PREFIX "claim:%s 1 NX EX %d",
+                       key_text(result).text, CLAIM_SECONDS);
     pthread_mutex_unlock(&jobs->lock);
     bool is_ours = reply == NULL || reply->type != REDIS_REPLY_NIL;
     freeReplyObject(reply);
@@ -57,8 +58,8 @@ bool queue_claim(queue *jobs, cache_key result) {
 }
 
 bool queue_has_workers(queue *jobs) {
-    redisReply *reply =
-        link_ask(&jobs->link, "NOPERM", "EXISTS " LINK_PREFIX "workers:%s", jobs->build.text);
+    redisReply *reply = connection_ask(&jobs->connection, "NOPERM",
+                                       "EXISTS " SERVER_PREFIX "workers:%s", jobs->build.text);
     bool exists = reply != NULL && reply->integer == 1;
     freeReplyObject(reply);
     return exists;
@@ -71,22 +72,23 @@ static cache_key_text name_of_parcel(const void *data, size_t size) {
 /* Each build has a stream of its own, which would outlive it. Its jobs are useless without their
  * parcels, and a worker makes the stream again. */
 static void renew_stream(queue *jobs, uint32_t *unread) {
-    link_tell(&jobs->link, unread, "EXPIRE " LINK_PREFIX "jobs:%s %d", jobs->build.text,
-              PARCEL_SECONDS);
+    connection_tell(&jobs->connection, unread, "EXPIRE " SERVER_PREFIX "jobs:%s %d",
+                    jobs->build.text, PARCEL_SECONDS);
 }
 
 void queue_offer(queue *jobs, byte_span parcel, const queue_job *offered, uint32_t count) {
     cache_key_text name = name_of_parcel(parcel.data, parcel.size);
     uint32_t unread = 0;
-    link_tell(&jobs->link, &unread, "SET " LINK_PREFIX "parcel:%s %b EX %d", name.text, parcel.data,
-              parcel.size, PARCEL_SECONDS);
+    connection_tell(&jobs->connection, &unread, "SET " SERVER_PREFIX "parcel:%s %b EX %d",
+                    name.text, parcel.data, parcel.size, PARCEL_SECONDS);
     for (uint32_t index = 0; index < count; index++)
-        link_tell(&jobs->link, &unread,
-                  "XADD " LINK_PREFIX "jobs:%s MAXLEN ~ %d * parcel %s function %u growth %u",
-                  jobs->build.text, MOST_JOBS, name.text, offered[index].function_index,
-                  offered[index].growth_allowance);
+        connection_tell(&jobs->connection, &unread,
+                        "XADD " SERVER_PREFIX
+                        "jobs:%s MAXLEN ~ %d * parcel %s function %u growth %u",
+                        jobs->build.text, MOST_JOBS, name.text, offered[index].function_index,
+                        offered[index].growth_allowance);
     renew_stream(jobs, &unread);
-    link_settle(&jobs->link, NULL, &unread);
+    connection_settle(&jobs->connection, NULL, &unread);
 }
 
 static const redisReply *element(const redisReply *reply, size_t index) {
@@ -110,12 +112,12 @@ bool queue_read_job(const redisReply *entries, queue_job *job) {
 }
 
 static void join_group(queue *jobs) {
-    freeReplyObject(link_ask(&jobs->link, "BUSYGROUP",
-                             "XGROUP CREATE " LINK_PREFIX "jobs:%s workers 0 MKSTREAM",
-                             jobs->build.text));
+    freeReplyObject(connection_ask(&jobs->connection, "BUSYGROUP",
+                                   "XGROUP CREATE " SERVER_PREFIX "jobs:%s workers 0 MKSTREAM",
+                                   jobs->build.text));
     uint32_t unread = 0;
     renew_stream(jobs, &unread);
-    link_settle(&jobs->link, NULL, &unread);
+    connection_settle(&jobs->connection, NULL, &unread);
 }
 
 /* The group is gone after `cache clear` or a quiet hour, and is then made again. */
@@ -131,15 +133,15 @@ static bool note_group(queue *jobs, redisReply *reply) {
 static bool take_orphan(queue *jobs, const char *worker_name, double orphan_seconds,
                         queue_job *job) {
     redisReply *reply =
-        link_ask(&jobs->link, "NOGROUP",
-                 "XAUTOCLAIM " LINK_PREFIX "jobs:%s workers %s %lld 0 COUNT 1 JUSTID",
-                 jobs->build.text, worker_name, (long long)(orphan_seconds * 1000));
+        connection_ask(&jobs->connection, "NOGROUP",
+                       "XAUTOCLAIM " SERVER_PREFIX "jobs:%s workers %s %lld 0 COUNT 1 JUSTID",
+                       jobs->build.text, worker_name, (long long)(orphan_seconds * 1000));
     queue_job claimed = {0};
     (void)snprintf(claimed.id, sizeof claimed.id, "%s", text_of(element(element(reply, 1), 0)));
     if (!note_group(jobs, reply) || claimed.id[0] == '\0')
         return false;
-    reply = link_ask(&jobs->link, NULL, "XRANGE " LINK_PREFIX "jobs:%s %s %s", jobs->build.text,
-                     claimed.id, claimed.id);
+    reply = connection_ask(&jobs->connection, NULL, "XRANGE " SERVER_PREFIX "jobs:%s %s %s",
+                           jobs->build.text, claimed.id, claimed.id);
     if (!queue_read_job(reply, job))
         *job = claimed;
     freeReplyObject(reply);
@@ -147,19 +149,19 @@ static bool take_orphan(queue *jobs, const char *worker_name, double orphan_seco
 }
 
 bool queue_take(queue *jobs, const char *worker_name, double orphan_seconds, queue_job *job) {
-    server_link *link = &jobs->link;
+    server_connection *connection = &jobs->connection;
     const char *build = jobs->build.text;
     if (!jobs->has_joined)
         join_group(jobs);
-    freeReplyObject(
-        link_ask(link, NULL, "SET " LINK_PREFIX "workers:%s 1 EX %d", build, PRESENCE_SECONDS));
+    freeReplyObject(connection_ask(connection, NULL, "SET " SERVER_PREFIX "workers:%s 1 EX %d",
+                                   build, PRESENCE_SECONDS));
     job->is_orphan = take_orphan(jobs, worker_name, orphan_seconds, job);
     if (job->is_orphan || !jobs->has_joined)
         return job->is_orphan;
-    redisReply *reply =
-        link_ask(link, "NOGROUP UNBLOCKED",
-                 "XREADGROUP GROUP workers %s COUNT 1 BLOCK %d STREAMS " LINK_PREFIX "jobs:%s >",
-                 worker_name, WAIT_MILLISECONDS, build);
+    redisReply *reply = connection_ask(
+        connection, "NOGROUP UNBLOCKED",
+        "XREADGROUP GROUP workers %s COUNT 1 BLOCK %d STREAMS " SERVER_PREFIX "jobs:%s >",
+        worker_name, WAIT_MILLISECONDS, build);
     bool found = queue_read_job(element(element(reply, 0), 1), job);
     note_group(jobs, reply);
     return found;
@@ -177,9 +179,9 @@ static void copy_parcel(void *state) {
 }
 
 bool queue_fetch(queue *jobs, const queue_job *job, arena *memory, byte_vector *parcel) {
-    fetched found = {
-        memory, parcel,
-        link_ask(&jobs->link, "WRONGTYPE", "GET " LINK_PREFIX "parcel:%s", job->parcel.text)};
+    fetched found = {memory, parcel,
+                     connection_ask(&jobs->connection, "WRONGTYPE",
+                                    "GET " SERVER_PREFIX "parcel:%s", job->parcel.text)};
     failure caught;
     bool is_whole =
         found.reply != NULL && found.reply->type == REDIS_REPLY_STRING &&
@@ -191,8 +193,9 @@ bool queue_fetch(queue *jobs, const queue_job *job, arena *memory, byte_vector *
 
 void queue_finish(queue *jobs, const queue_job *job) {
     uint32_t unread = 0;
-    link_tell(&jobs->link, &unread, "XACK " LINK_PREFIX "jobs:%s workers %s", jobs->build.text,
-              job->id);
-    link_tell(&jobs->link, &unread, "XDEL " LINK_PREFIX "jobs:%s %s", jobs->build.text, job->id);
-    link_settle(&jobs->link, NULL, &unread);
+    connection_tell(&jobs->connection, &unread, "XACK " SERVER_PREFIX "jobs:%s workers %s",
+                    jobs->build.text, job->id);
+    connection_tell(&jobs->connection, &unread, "XDEL " SERVER_PREFIX "jobs:%s %s",
+                    jobs->build.text, job->id);
+    connection_settle(&jobs->connection, NULL, &unread);
 }

@@ -2,7 +2,7 @@
 #include "cache/server.h"
 
 #include "cache/backend.h"
-#include "cache/link.h"
+#include "cache/connection.h"
 #include "support/clock.h"
 
 #include <stdio.h>
@@ -20,27 +20,28 @@ static const char *const kind_names[CACHE_KIND_COUNT] = {
 
 typedef struct {
     cache_backend backend;
-    server_link link;
+    server_connection connection;
     bool only_reads;
 } server_cache;
 
 static bool is_well(server_cache *server) {
-    memcpy(server->backend.trouble, server->link.trouble, sizeof server->backend.trouble);
-    return server->link.trouble[0] == '\0';
+    memcpy(server->backend.trouble, server->connection.trouble, sizeof server->backend.trouble);
+    return server->connection.trouble[0] == '\0';
 }
 
 /* Renewing an entry's life counts as a write. */
 static redisReply *get(server_cache *server, const char *kind, const char *key) {
     if (!server->only_reads) {
         redisReply *reply =
-            link_ask(&server->link, WRITE_REFUSALS " WRONGTYPE", "GETEX " LINK_PREFIX "%s:%s EX %d",
-                     kind, key, LIFETIME_SECONDS);
+            connection_ask(&server->connection, WRITE_REFUSALS " WRONGTYPE",
+                           "GETEX " SERVER_PREFIX "%s:%s EX %d", kind, key, LIFETIME_SECONDS);
         if (reply == NULL || reply->type != REDIS_REPLY_ERROR)
             return reply;
         server->only_reads = strncmp(reply->str, "WRONGTYPE", strlen("WRONGTYPE")) != 0;
         freeReplyObject(reply);
     }
-    return link_ask(&server->link, "WRONGTYPE", "GET " LINK_PREFIX "%s:%s", kind, key);
+    return connection_ask(&server->connection, "WRONGTYPE", "GET " SERVER_PREFIX "%s:%s", kind,
+                          key);
 }
 
 static bool load(cache_backend *backend, cache_entry *entry) {
@@ -61,27 +62,27 @@ static bool is_meant(const char *refusal) {
 static bool save(cache_backend *backend, const cache_entry *entries, size_t count) {
     server_cache *server = (server_cache *)backend;
     uint32_t unread = 0;
-    for (size_t index = 0; index < count && !is_meant(server->link.refusal); index++)
-        link_tell(&server->link, &unread, "SET " LINK_PREFIX "%s:%s %b EX %d",
-                  kind_names[entries[index].kind], key_text(entries[index].key).text,
-                  entries[index].data, entries[index].size, LIFETIME_SECONDS);
-    if (!link_settle(&server->link, WRITE_REFUSALS, &unread) || server->link.refusal[0] == '\0' ||
-        is_meant(server->link.refusal))
+    for (size_t index = 0; index < count && !is_meant(server->connection.refusal); index++)
+        connection_tell(&server->connection, &unread, "SET " SERVER_PREFIX "%s:%s %b EX %d",
+                        kind_names[entries[index].kind], key_text(entries[index].key).text,
+                        entries[index].data, entries[index].size, LIFETIME_SECONDS);
+    if (!connection_settle(&server->connection, WRITE_REFUSALS, &unread) ||
+        server->connection.refusal[0] == '\0' || is_meant(server->connection.refusal))
         return is_well(server);
     (void)snprintf(backend->trouble, sizeof backend->trouble,
-                   "it was read, but takes no new results (%s)", server->link.refusal);
+                   "it was read, but takes no new results (%s)", server->connection.refusal);
     return false;
 }
 
 static void close_server(cache_backend *backend) {
-    link_close(&((server_cache *)backend)->link);
+    connection_close(&((server_cache *)backend)->connection);
     free(backend);
 }
 
-static bool answers_quickly(server_link *link) {
+static bool answers_quickly(server_connection *connection) {
     for (uint32_t probe = 0; probe < PROBES; probe++) {
         double start = clock_seconds();
-        freeReplyObject(link_ask(link, WRITE_REFUSALS, "PING"));
+        freeReplyObject(connection_ask(connection, WRITE_REFUSALS, "PING"));
         if ((clock_seconds() - start) * 1e9 < (double)DISTANT_NANOSECONDS)
             return true;
     }
@@ -93,25 +94,27 @@ cache_backend *redis_backend_open(const char *url) {
     if (server == NULL)
         return NULL;
     server->backend = (cache_backend){.load = load, .save = save, .close = close_server};
-    server->backend.is_distant = link_open(&server->link, url) && !answers_quickly(&server->link);
+    server->backend.is_distant =
+        connection_open(&server->connection, url) && !answers_quickly(&server->connection);
     is_well(server);
     return &server->backend;
 }
 
 /* Sends `command` for each name that matches, and returns how many did. Sums the replies. */
-static uint64_t for_each_name(server_link *link, const char *pattern, const char *command,
-                              uint64_t *sum) {
+static uint64_t for_each_name(server_connection *connection, const char *pattern,
+                              const char *command, uint64_t *sum) {
     uint64_t count = 0;
     unsigned long long cursor = 0;
     do {
-        redisReply *page =
-            link_ask(link, NULL, "SCAN %llu MATCH " LINK_PREFIX "%s* COUNT 1000", cursor, pattern);
+        redisReply *page = connection_ask(
+            connection, NULL, "SCAN %llu MATCH " SERVER_PREFIX "%s* COUNT 1000", cursor, pattern);
         bool is_page = page != NULL && page->type == REDIS_REPLY_ARRAY && page->elements == 2 &&
                        page->element[0]->str != NULL;
         cursor = is_page ? strtoull(page->element[0]->str, NULL, 10) : 0;
         for (size_t index = 0; is_page && index < page->element[1]->elements; index++, count++) {
             const redisReply *name = page->element[1]->element[index];
-            redisReply *reply = link_ask(link, "WRONGTYPE", "%s %b", command, name->str, name->len);
+            redisReply *reply =
+                connection_ask(connection, "WRONGTYPE", "%s %b", command, name->str, name->len);
             *sum += reply != NULL ? (uint64_t)reply->integer : 0;
             freeReplyObject(reply);
         }
@@ -120,26 +123,27 @@ static uint64_t for_each_name(server_link *link, const char *pattern, const char
     return count;
 }
 
-static void finish(arena *memory, server_link *link) {
-    link_close(link);
-    if (link->trouble[0] != '\0')
-        arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "%s", link->trouble);
+static void finish(arena *memory, server_connection *connection) {
+    connection_close(connection);
+    if (connection->trouble[0] != '\0')
+        arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "%s", connection->trouble);
 }
 
 cache_totals server_cache_measure(arena *memory, const char *url) {
-    server_link link;
-    link_open(&link, url);
+    server_connection connection;
+    connection_open(&connection, url);
     cache_totals totals = {{0}, 0};
     for (cache_kind kind = 0; kind < CACHE_KIND_COUNT; kind++)
-        totals.entries[kind] = for_each_name(&link, kind_names[kind], "STRLEN", &totals.bytes);
-    finish(memory, &link);
+        totals.entries[kind] =
+            for_each_name(&connection, kind_names[kind], "STRLEN", &totals.bytes);
+    finish(memory, &connection);
     return totals;
 }
 
 void server_cache_clear(arena *memory, const char *url) {
-    server_link link;
-    link_open(&link, url);
+    server_connection connection;
+    connection_open(&connection, url);
     uint64_t removed = 0;
-    for_each_name(&link, "", "DEL", &removed);
-    finish(memory, &link);
+    for_each_name(&connection, "", "DEL", &removed);
+    finish(memory, &connection);
 }

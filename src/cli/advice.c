@@ -5,8 +5,8 @@
 #include "cli/optimize.h"
 #include "cli/system/format.h"
 #include "cli/wasm_opt.h"
-#include "job/selection.h"
-#include "passes/pipeline.h"
+#include "driver/selection.h"
+#include "passes/function/pipeline.h"
 #include "wasm/features.h"
 
 #include <ctype.h>

@@ -23,7 +23,7 @@
 #include "cli/system/files.h"
 #include "cli/system/output.h"
 #include "cli/system/terminal.h"
-#include "job/options.h"
+#include "driver/options.h"
 #include "wasm/module.h"
 
 enum { EXIT_DONE = 0, EXIT_BAD_INPUT = 1, EXIT_BAD_USAGE = 2 };

@@ -12,7 +12,7 @@
 #include "cli/system/progress.h"
 #include "cli/system/wabt.h"
 #include "debug/source_map.h"
-#include "job/selection.h"
+#include "driver/selection.h"
 #include "support/clock.h"
 #include "wasm/identify.h"
 #include "wasm/validate.h"

@@ -7,7 +7,7 @@
 #include "cli/report.h"
 
 #include "cli/html.h"
-#include "job/options.h"
+#include "driver/options.h"
 #include "support/counters.h"
 
 #include <brotli/encode.h>

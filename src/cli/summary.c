@@ -2,7 +2,7 @@
 #include "cli/summary.h"
 
 #include "cli/system/terminal.h"
-#include "job/options.h"
+#include "driver/options.h"
 #include "support/counters.h"
 
 #include <inttypes.h>

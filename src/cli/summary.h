@@ -2,7 +2,7 @@
 #ifndef CLI_SUMMARY_H
 #define CLI_SUMMARY_H
 
-#include "job/job.h"
+#include "driver/job.h"
 
 #include <stdio.h>
 

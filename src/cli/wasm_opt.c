@@ -2,7 +2,7 @@
  * against the --help of the version that the tests install. */
 #include "cli/wasm_opt.h"
 
-#include "job/options.h"
+#include "driver/options.h"
 
 #include <string.h>
 

@@ -96,7 +96,7 @@ bool batch_find_counter(const graph *function, const drive_area *area, loop_coun
 typedef struct {
     const graph *function;
     const fragment *trip;
-    configuration *known;
+    entry_state *known;
     const loop_counter *counter;
     unsigned width;
     value_type type;
@@ -216,7 +216,7 @@ static void build_loop(builder *state, const graph *batch) {
     graph_tidy(code);
 }
 
-batch_loop batch_build(const graph *function, const fragment *trip, configuration *known,
+batch_loop batch_build(const graph *function, const fragment *trip, entry_state *known,
                        const loop_counter *counter, uint32_t trips) {
     term_table *terms = known->terms;
     builder state = {.function = function,
@@ -233,9 +233,9 @@ batch_loop batch_build(const graph *function, const fragment *trip, configuratio
     const input_value *count = &known->inputs.items[fragment_input_of(trip, counter->phi)];
     term is_long = term_and(terms, is_on_its_way(&state, count->value),
                             is_further_than(&state, count->value, 2 * state.reach));
-    if (configuration_check(known, is_long, EFFORT_GLANCE) != SOLVER_SATISFIABLE)
+    if (entry_state_check(known, is_long, PROOF_IN_PASSING) != SOLVER_SATISFIABLE)
         return (batch_loop){0};
-    configuration_generalize(known, function, trip);
+    entry_state_generalize(known, function, trip);
     count = &known->inputs.items[fragment_input_of(trip, counter->phi)];
     known->holds = term_and(terms, known->holds,
                             term_and(terms, is_on_its_way(&state, count->value),
@@ -243,10 +243,10 @@ batch_loop batch_build(const graph *function, const fragment *trip, configuratio
     process *tree = process_drive_trips(trip, known, BATCH_STEPS, trips);
     const process_exit *again = tree != NULL ? &tree->exits.items[state.back] : NULL;
     if (again == NULL || again->way == NULL ||
-        !configuration_proves(
+        !entry_state_proves(
             known, TERM_TRUE,
             is_on_its_way(&state, tree->terms.items[again->values.items[state.position]]),
-            EFFORT_BOUND))
+            PROOF_OF_BOUND))
         return (batch_loop){0};
     graph *batch = process_compress(tree);
     double tests = distance_test_steps * tree->states.items[again->block].frequency;

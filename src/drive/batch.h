@@ -3,7 +3,7 @@
 #ifndef DRIVE_BATCH_H
 #define DRIVE_BATCH_H
 
-#include "drive/configuration.h"
+#include "drive/entry_state.h"
 
 typedef struct {
     node_id phi;   /* of the head */
@@ -20,8 +20,8 @@ typedef struct {
     double steps_before, steps_after; /* instructions for each trip */
 } batch_loop;
 
-/* `trip` is one trip of the loop (ENTER_ONCE). It uses up the configuration. */
-batch_loop batch_build(const graph *function, const fragment *trip, configuration *known,
+/* `trip` is one trip of the loop (ENTER_ONCE). It uses up the entry state. */
+batch_loop batch_build(const graph *function, const fragment *trip, entry_state *known,
                        const loop_counter *counter, uint32_t trips);
 
 #endif

@@ -74,7 +74,7 @@ typedef struct {
 /* Adds the lanes in which the condition holds, up to `limit` of them. */
 static void add_examples(const lowering *lowered, term condition, uint32_t limit,
                          example_list *examples) {
-    configuration *known = lowered->known;
+    entry_state *known = lowered->known;
     uint64_t lanes =
         simulation_truth(known->lanes, term_and(known->terms, known->holds, condition));
     for (; lanes != 0 && limit > 0; limit--, examples->count++) {
@@ -89,7 +89,7 @@ static void add_examples(const lowering *lowered, term condition, uint32_t limit
 }
 
 static bool state_problem(lowering *lowered, const goal *wanted, uint32_t byte_limit) {
-    configuration *known = lowered->known;
+    entry_state *known = lowered->known;
     synth_problem *problem = &lowered->problem;
     synth_id value = lower_term(lowered, wanted->value);
     if (value == 0)
@@ -122,8 +122,8 @@ static bool state_problem(lowering *lowered, const goal *wanted, uint32_t byte_l
 }
 
 /* Appends a proved formula to the block, or returns 0. */
-static node_id synthesize(configuration *known, const goal *wanted, uint32_t byte_limit,
-                          graph *code, block_id block) {
+static node_id synthesize(entry_state *known, const goal *wanted, uint32_t byte_limit, graph *code,
+                          block_id block) {
     drive_tools *tools = known->tools;
     term roots[] = {wanted->value};
     lowering lowered = lowering_create(known, false, &(index_vector){roots, 1, 1});
@@ -144,7 +144,7 @@ static node_id synthesize(configuration *known, const goal *wanted, uint32_t byt
         if (!result.found)
             break;
         term refutation = refutation_of(&lowered, &result, wanted);
-        solver_answer answer = configuration_check(known, refutation, EFFORT_PROOF);
+        solver_answer answer = entry_state_check(known, refutation, PROOF_IN_FULL);
         if (answer == SOLVER_UNSATISFIABLE)
             return lower_place(&lowered, &result, code, block);
         if (answer == SOLVER_UNKNOWN)

@@ -10,9 +10,9 @@
 enum { WAY_STEPS = 100 };
 
 /* Replaces the inputs that the condition leaves one value by it. Returns whether there are any. */
-static bool pin_inputs(configuration *known, term condition) {
+static bool pin_inputs(entry_state *known, term condition) {
     term_table *terms = known->terms;
-    if (configuration_check(known, condition, EFFORT_GLANCE) != SOLVER_SATISFIABLE)
+    if (entry_state_check(known, condition, PROOF_IN_PASSING) != SOLVER_SATISFIABLE)
         return false;
     known->holds = term_and(terms, known->holds, condition);
     bool pinned = false;
@@ -23,8 +23,8 @@ static bool pin_inputs(configuration *known, term condition) {
             continue;
         term sample = term_constant(terms, term_width(terms, value),
                                     simulation_values(known->lanes, value)[__builtin_ctzll(lanes)]);
-        if (!configuration_proves(known, TERM_TRUE, term_equal(terms, value, sample),
-                                  EFFORT_GLANCE))
+        if (!entry_state_proves(known, TERM_TRUE, term_equal(terms, value, sample),
+                                PROOF_IN_PASSING))
             continue;
         known->inputs.items[index].value = sample;
         pinned = true;
@@ -32,7 +32,7 @@ static bool pin_inputs(configuration *known, term condition) {
     return pinned;
 }
 
-static process *drive_way(const fragment *part, configuration *known, block_id head,
+static process *drive_way(const fragment *part, entry_state *known, block_id head,
                           uint32_t position) {
     fragment way = *part;
     way.body = graph_clone(part->body, part->body->memory);
@@ -68,7 +68,7 @@ static bool nodes_match(process *const trees[2], const node_id nodes[2]) {
     return true;
 }
 
-bool guard_is_needless(const fragment *part, configuration *known, uint32_t general) {
+bool guard_is_needless(const fragment *part, entry_state *known, uint32_t general) {
     const graph *body = part->body;
     block_id head = graph_successor(body, body->entry, 0);
     const graph_node *input = node_at(body, graph_operand(body, block_at(body, head)->last, 0));

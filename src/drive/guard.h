@@ -3,10 +3,10 @@
 #ifndef DRIVE_GUARD_H
 #define DRIVE_GUARD_H
 
-#include "drive/configuration.h"
+#include "drive/entry_state.h"
 
 /* `part` begins at a br_if (ENTER_BRANCH). Returns whether the successor at position `general`
- * behaves like the other one wherever that is taken. It uses up the configuration. */
-bool guard_is_needless(const fragment *part, configuration *known, uint32_t general);
+ * behaves like the other one wherever that is taken. It uses up the entry state. */
+bool guard_is_needless(const fragment *part, entry_state *known, uint32_t general);
 
 #endif

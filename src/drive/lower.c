@@ -15,7 +15,7 @@ static void note_input(lowering *state, synth_id node, uint32_t input) {
     state->inputs.items[node] = input + 1;
 }
 
-lowering lowering_create(configuration *known, bool is_code, const index_vector *roots) {
+lowering lowering_create(entry_state *known, bool is_code, const index_vector *roots) {
     lowering state = {.known = known, .is_code = is_code};
     const term_table *terms = known->terms;
     arena *memory = terms->memory;
@@ -202,7 +202,7 @@ synth_id lower_term(lowering *state, term value) {
     return map_get(&state->nodes, value);
 }
 
-node_id lower_parameter(const configuration *known, graph *code, uint32_t input) {
+node_id lower_parameter(const entry_state *known, graph *code, uint32_t input) {
     FOR_EACH_NODE (code, code->entry, node)
         if (node_at(code, node)->opcode == NODE_PARAMETER &&
             node_at(code, node)->immediate.index == input)
@@ -224,7 +224,7 @@ node_id lower_place(const lowering *state, const synth_result *result, graph *co
 }
 
 /* The operations past the inputs, taken as a result, keep their numbers. */
-node_id lower_to_code(configuration *known, term value, graph *code, block_id block) {
+node_id lower_to_code(entry_state *known, term value, graph *code, block_id block) {
     lowering state = lowering_create(known, true, &(index_vector){&value, 1, 1});
     synth_result result = {.found = true, .outputs = {lower_term(&state, value)}};
     if (result.outputs[0] == 0)

@@ -4,11 +4,11 @@
 
 enum { MAXIMUM_QUOTIENT = 8 };
 
-static const path *new_path(const configuration *known, path way) {
+static const path *new_path(const entry_state *known, path way) {
     return arena_copy(known->terms->memory, &way, sizeof way);
 }
 
-path_table path_table_create(configuration *known) {
+path_table path_table_create(entry_state *known) {
     return (path_table){.known = known,
                         .start = new_path(known, (path){.step = TERM_TRUE, .assumed = TERM_TRUE})};
 }
@@ -58,7 +58,7 @@ bool path_allows(path_table *paths, const path *way, term condition, proof_effor
     if (condition == TERM_TRUE || path_is_opaque(paths, condition))
         return true;
     term together = term_and(paths->known->terms, way->assumed, condition);
-    return configuration_check(paths->known, together, effort) != SOLVER_UNSATISFIABLE;
+    return entry_state_check(paths->known, together, effort) != SOLVER_UNSATISFIABLE;
 }
 
 static uint64_t lanes_on(const path_table *paths, const path *way) {
@@ -101,7 +101,7 @@ term path_simplify_division(path_table *paths, const path *way, term value) {
         rest = term_binary(terms, TERM_SUB, rest, divisor);
     }
     term claim = term_and(terms, fits, term_binary(terms, TERM_LT_U, rest, divisor));
-    if (!configuration_proves(paths->known, way->assumed, claim, EFFORT_BOUND))
+    if (!entry_state_proves(paths->known, way->assumed, claim, PROOF_OF_BOUND))
         return value;
     return node.kind == TERM_REM_U ? rest : term_constant(terms, node.width, quotient);
 }

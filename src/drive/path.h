@@ -3,7 +3,7 @@
 #ifndef DRIVE_PATH_H
 #define DRIVE_PATH_H
 
-#include "drive/configuration.h"
+#include "drive/entry_state.h"
 
 typedef struct path {
     const struct path *before;
@@ -13,12 +13,12 @@ typedef struct path {
 } path;
 
 typedef struct {
-    configuration *known;
+    entry_state *known;
     VECTOR(bool) opaque; /* by term */
     const path *start;
 } path_table;
 
-path_table path_table_create(configuration *known);
+path_table path_table_create(entry_state *known);
 
 /* Whether a term depends on a result that is not modelled, such as a load's: a fresh variable. */
 bool path_is_opaque(path_table *paths, term value);

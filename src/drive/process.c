@@ -160,7 +160,7 @@ static bool decides_trips(const driver *self, block_id block) {
 static uint32_t cut_branches(driver *self, const drive_thread *thread, block_id block,
                              term *conditions) {
     uint32_t count = block_at(self->body, block)->successors.count;
-    proof_effort effort = decides_trips(self, block) ? EFFORT_BOUND : EFFORT_GLANCE;
+    proof_effort effort = decides_trips(self, block) ? PROOF_OF_BOUND : PROOF_IN_PASSING;
     uint32_t left = 0;
     for (uint32_t index = 0; index < count; index++)
         left += conditions[index] != TERM_FALSE;
@@ -380,7 +380,7 @@ static bool sweep(driver *self) {
     return true;
 }
 
-process *process_drive_trips(const fragment *part, configuration *known, uint64_t step_limit,
+process *process_drive_trips(const fragment *part, entry_state *known, uint64_t step_limit,
                              uint32_t trips) {
     const graph *body = part->body;
     arena *scratch = body->scratch;
@@ -409,7 +409,7 @@ process *process_drive_trips(const fragment *part, configuration *known, uint64_
     return is_within_limits ? tree : NULL;
 }
 
-process *process_drive(const fragment *part, configuration *known, uint64_t step_limit) {
+process *process_drive(const fragment *part, entry_state *known, uint64_t step_limit) {
     return process_drive_trips(part, known, step_limit, 1);
 }
 

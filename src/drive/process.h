@@ -22,7 +22,7 @@ typedef struct {
 } process_exit;
 
 typedef struct {
-    configuration *known;
+    entry_state *known;
     path_table paths;
     graph *residue;               /* in the function's arena; not tidy */
     VECTOR(process_state) states; /* by block of the residue */
@@ -34,9 +34,9 @@ typedef struct {
 } process;
 
 /* Returns NULL unless every way through the fragment is proved to end within `step_limit` nodes. */
-process *process_drive(const fragment *part, configuration *known, uint64_t step_limit);
+process *process_drive(const fragment *part, entry_state *known, uint64_t step_limit);
 /* The same for several runs in a row of a fragment that is one trip of a loop. */
-process *process_drive_trips(const fragment *part, configuration *known, uint64_t step_limit,
+process *process_drive_trips(const fragment *part, entry_state *known, uint64_t step_limit,
                              uint32_t trips);
 
 /* A tidy copy of the residue. */

@@ -20,7 +20,7 @@ typedef struct {
 } recurrence;
 
 typedef struct {
-    configuration *known;
+    entry_state *known;
     term_table *terms;
     VECTOR(recurrence) variables;
     term repeats; /* the test, on the current variables */
@@ -156,11 +156,11 @@ static term value_after(const recurrences *loop, term value, term count) {
 
 static bool is_trip_count(recurrences *loop, term count) {
     term_table *terms = loop->terms;
-    term earlier = configuration_new_variable(loop->known, term_width(terms, count));
+    term earlier = entry_state_new_variable(loop->known, term_width(terms, count));
     term last = value_after(loop, loop->repeats, count);
     term stops_early = term_and(terms, term_binary(terms, TERM_LT_U, earlier, count),
                                 term_not(terms, value_after(loop, loop->repeats, earlier)));
-    return configuration_check(loop->known, term_or(terms, last, stops_early), EFFORT_PROOF) ==
+    return entry_state_check(loop->known, term_or(terms, last, stops_early), PROOF_IN_FULL) ==
            SOLVER_UNSATISFIABLE;
 }
 
@@ -214,9 +214,9 @@ static term find_trip_count(recurrences *loop) {
 /* Drives a trip with a new variable for each phi of the head, which must all be integers. */
 static process *drive_any_trip(recurrences *loop, const graph *function, const fragment *trip,
                                const fragment_exit *back) {
-    configuration *known = loop->known;
+    entry_state *known = loop->known;
     input_value *on_entry = known->inputs.items;
-    configuration_generalize(known, function, trip);
+    entry_state_generalize(known, function, trip);
     for (uint32_t position = 0; position < back->values.count; position++) {
         uint32_t input = fragment_input_of(trip, back->values.items[position]);
         VECTOR_PUSH(function->scratch, &loop->variables,
@@ -238,7 +238,7 @@ static node_id final_value(const recurrences *loop, const process *tree, node_id
     return value == TERM_NONE ? 0 : lower_to_code(loop->known, value, code, code->entry);
 }
 
-graph *recurrence_solve(const graph *function, const fragment *trip, configuration *known) {
+graph *recurrence_solve(const graph *function, const fragment *trip, entry_state *known) {
     if (trip->exits.count != 2)
         return NULL;
     uint32_t back = fragment_back_exit(trip);

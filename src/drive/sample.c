@@ -17,15 +17,14 @@ graph *sample_constants(const graph *body, const run_outcome *outcome) {
     return code;
 }
 
-graph *sample_evaluate(const fragment *part, const configuration *known, uint64_t step_limit) {
+graph *sample_evaluate(const fragment *part, const entry_state *known, uint64_t step_limit) {
     run_limits limits = {.steps = step_limit, .unknowns = UNUSED_OPERATIONS};
-    run_outcome outcome =
-        run_graph(part->body, configuration_constants(known), limits, known->tools);
+    run_outcome outcome = run_graph(part->body, entry_state_constants(known), limits, known->tools);
     return run_is_conclusive(part->body, &outcome) ? sample_constants(part->body, &outcome) : NULL;
 }
 
-sample_verdict sample_runs(const fragment *part, configuration *known, run_limits limits) {
-    if (configuration_check(known, TERM_TRUE, EFFORT_GLANCE) != SOLVER_SATISFIABLE)
+sample_verdict sample_runs(const fragment *part, entry_state *known, run_limits limits) {
+    if (entry_state_check(known, TERM_TRUE, PROOF_IN_PASSING) != SOLVER_SATISFIABLE)
         return (sample_verdict){.refusal = REFUSAL_loops_left_unproved};
     uint64_t allowed = simulation_truth(known->lanes, known->holds);
     sample_verdict verdict = {.takes_one_way = true};
@@ -36,7 +35,7 @@ sample_verdict sample_runs(const fragment *part, configuration *known, run_limit
         if ((allowed >> lane & 1) == 0)
             continue;
         run_outcome outcome =
-            run_graph(part->body, configuration_sample(known, lane), limits, known->tools);
+            run_graph(part->body, entry_state_sample(known, lane), limits, known->tools);
         if (outcome.ending == RUN_TOO_LONG || outcome.ending == RUN_UNDECIDED)
             return (sample_verdict){.refusal = outcome.decided == 0 ? REFUSAL_loops_left_opaque
                                                                     : REFUSAL_loops_left_long};

@@ -197,7 +197,7 @@ static void fold_offset(stepper *state, const drive_thread *thread, node_id acce
     node_id base = step_find(state, thread->block, TYPE_I32, sum.operands[0]);
     term wraps = term_binary(terms, TERM_LT_U, address, sum.operands[1]);
     if (base == 0 ||
-        path_allows(&tree->paths, tree->states.items[thread->block].way, wraps, EFFORT_GLANCE))
+        path_allows(&tree->paths, tree->states.items[thread->block].way, wraps, PROOF_IN_PASSING))
         return;
     node->operands[0] = base;
     node->immediate.bits += distance;
@@ -238,8 +238,8 @@ bool step_node(stepper *state, drive_thread *thread, node_id node) {
     term_outcome outcome =
         term_operation(tree->known->terms, opcode, operand_term(state, thread, node, 0),
                        operand_term(state, thread, node, 1));
-    bool may_trap =
-        outcome.traps != TERM_FALSE && path_allows(&tree->paths, way, outcome.traps, EFFORT_BOUND);
+    bool may_trap = outcome.traps != TERM_FALSE &&
+                    path_allows(&tree->paths, way, outcome.traps, PROOF_OF_BOUND);
     if (!may_trap && integer_is_division(integer_operation_of(opcode).kind))
         outcome.value = path_simplify_division(&tree->paths, way, outcome.value);
     thread->values[node] = hold_integer(state, thread, node, outcome.value, may_trap);

@@ -137,7 +137,7 @@ term symbolic_edge(symbolic_graph *symbols, block_id source, block_id target) {
 }
 
 /* Exactly when control comes from the dominator of `target` by way of `source`, or TERM_NONE. */
-static term gate(symbolic_graph *symbols, block_id source, block_id target) {
+static term edge_condition(symbolic_graph *symbols, block_id source, block_id target) {
     const block_flow *blocks = symbols->flow->blocks;
     if (blocks[source].depth - (blocks[target].depth - 1) > MAX_EDGES)
         return TERM_NONE;
@@ -160,20 +160,21 @@ static uint32_t share_of(const symbolic_graph *symbols, block_id source, block_i
     return (uint32_t)share;
 }
 
-/* Fills in the gate of each predecessor; TERM_FALSE for a back edge. */
-static term find_guard(symbolic_graph *symbols, block_id block, term gates[MAX_EDGES]) {
+/* Fills in the condition of the edge from each predecessor; TERM_FALSE for a back edge. */
+static term find_guard(symbolic_graph *symbols, block_id block, term conditions[MAX_EDGES]) {
     const index_vector *predecessors = &block_at(symbols->function, block)->predecessors;
     if (predecessors->count == 0 || predecessors->count > MAX_EDGES)
         return TERM_NONE;
     term guard = TERM_FALSE;
     for (uint32_t index = 0; index < predecessors->count; index++) {
         block_id source = predecessors->items[index];
-        gates[index] = flow_dominates(symbols->flow, block, source) ? TERM_FALSE
-                                                                    : gate(symbols, source, block);
-        if (gates[index] == TERM_NONE)
+        conditions[index] = flow_dominates(symbols->flow, block, source)
+                                ? TERM_FALSE
+                                : edge_condition(symbols, source, block);
+        if (conditions[index] == TERM_NONE)
             return TERM_NONE;
-        guard = term_or(symbols->terms, guard, gates[index]);
-        if (gates[index] != TERM_FALSE)
+        guard = term_or(symbols->terms, guard, conditions[index]);
+        if (conditions[index] != TERM_FALSE)
             symbols->shares[block] += share_of(symbols, source, block);
     }
     if (symbols->shares[block] == WHOLE)
@@ -181,12 +182,12 @@ static term find_guard(symbolic_graph *symbols, block_id block, term gates[MAX_E
     return shape_of(symbols, guard)->size <= MAX_GUARD_SIZE ? guard : TERM_NONE;
 }
 
-static term merge_operands(symbolic_graph *symbols, node_id phi, const term *gates) {
+static term merge_operands(symbolic_graph *symbols, node_id phi, const term *conditions) {
     uint32_t position = node_at(symbols->function, phi)->operand_count - 1;
     term value = operand_value(symbols, phi, position);
     while (position-- > 0)
-        value =
-            term_ite(symbols->terms, gates[position], operand_value(symbols, phi, position), value);
+        value = term_ite(symbols->terms, conditions[position],
+                         operand_value(symbols, phi, position), value);
     return value;
 }
 
@@ -198,13 +199,13 @@ static term forwarded(symbolic_graph *symbols, node_id load, memory_origin origi
         symbols->terms, bytes, facts_width(subject->type));
 }
 
-/* `gates` is NULL if the block's phis cannot be told apart. */
-static term translate(symbolic_graph *symbols, node_id node, const term *gates) {
+/* `conditions` is NULL if the block's phis cannot be told apart. */
+static term translate(symbolic_graph *symbols, node_id node, const term *conditions) {
     term_table *terms = symbols->terms;
     const graph_node *subject = node_at(symbols->function, node);
     memory_origin origin = facts_numbers(symbols->facts)->origins[node];
     if (subject->opcode == NODE_PHI)
-        return gates != NULL ? merge_operands(symbols, node, gates) : TERM_NONE;
+        return conditions != NULL ? merge_operands(symbols, node, conditions) : TERM_NONE;
     if (origin.value != 0)
         return forwarded(symbols, node, origin);
     if (subject->opcode == OP_SELECT || subject->opcode == OP_SELECT_TYPED)
@@ -217,19 +218,19 @@ static term translate(symbolic_graph *symbols, node_id node, const term *gates) 
 }
 
 static void visit_block(symbolic_graph *symbols, block_id block) {
-    term gates[MAX_EDGES] = {0};
-    term guard = find_guard(symbols, block, gates);
+    term conditions[MAX_EDGES] = {0};
+    term guard = find_guard(symbols, block, conditions);
     symbols->guards[block] = guard;
     symbols->guarded[block] = guard != TERM_NONE && guard != TERM_TRUE
                                   ? block
                                   : symbols->guarded[symbols->flow->blocks[block].dominator];
-    bool is_gated = guard != TERM_NONE && symbols->flow->blocks[block].loop_end == 0;
+    bool has_conditions = guard != TERM_NONE && symbols->flow->blocks[block].loop_end == 0;
     FOR_EACH_NODE (symbols->function, block, node) {
         if (!type_is_integer(node_at(symbols->function, node)->type))
             continue;
         node_id leader = facts_leader(symbols->facts, node);
         term value = leader != node ? symbolic_value(symbols, leader)
-                                    : translate(symbols, node, is_gated ? gates : NULL);
+                                    : translate(symbols, node, has_conditions ? conditions : NULL);
         if (value == TERM_NONE || shape_of(symbols, value)->size > MAX_VALUE_SIZE)
             value = variable_for(symbols, node);
         symbols->values[node] = value;

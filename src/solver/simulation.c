@@ -7,7 +7,7 @@
 typedef struct {
     uint64_t values[SIMULATION_LANES];
     uint64_t epoch; /* of the inputs that the values were computed from */
-} lane_values;
+} simulated_values;
 
 struct simulation {
     arena *memory;
@@ -16,7 +16,7 @@ struct simulation {
     uint64_t epoch;
     unsigned adopted;
     index_map places; /* term to its place in `results`, plus one */
-    VECTOR(lane_values *) results;
+    VECTOR(simulated_values *) results;
     index_vector pending;
 };
 
@@ -43,28 +43,28 @@ static uint64_t sample(uint64_t noise, unsigned lane, unsigned width) {
     return (lane >= SIMULATION_LANES * 3 / 4 ? noise : choices[choice]) & term_mask(width);
 }
 
-static lane_values *find_result(const simulation *lanes, term value) {
+static simulated_values *find_result(const simulation *lanes, term value) {
     uint32_t place = map_get(&lanes->places, value);
     return place == 0 ? NULL : lanes->results.items[place - 1];
 }
 
 static bool is_current(const simulation *lanes, term value) {
-    const lane_values *result = find_result(lanes, value);
+    const simulated_values *result = find_result(lanes, value);
     return result != NULL &&
            (result->epoch == lanes->epoch || term_at(lanes->terms, value)->kind <= TERM_VARIABLE);
 }
 
 static void compute_lanes(simulation *lanes, term value) {
-    static const lane_values absent = {0};
-    lane_values *result = find_result(lanes, value);
+    static const simulated_values absent = {0};
+    simulated_values *result = find_result(lanes, value);
     if (result == NULL) {
-        result = ARENA_NEW(lanes->memory, lane_values);
+        result = ARENA_NEW(lanes->memory, simulated_values);
         VECTOR_PUSH(lanes->memory, &lanes->results, result);
         map_put(lanes->memory, &lanes->places, value, lanes->results.count);
     }
     result->epoch = lanes->epoch;
     const term_node *node = term_at(lanes->terms, value);
-    const lane_values *sources[3];
+    const simulated_values *sources[3];
     for (unsigned index = 0; index < 3; index++) {
         term operand = node->operands[index];
         sources[index] = operand == TERM_NONE ? &absent : find_result(lanes, operand);
@@ -85,7 +85,7 @@ static void compute_lanes(simulation *lanes, term value) {
     }
 }
 
-static lane_values *evaluate(simulation *lanes, term value) {
+static simulated_values *evaluate(simulation *lanes, term value) {
     if (!is_current(lanes, value))
         VECTOR_PUSH(lanes->memory, &lanes->pending, value);
     while (lanes->pending.count > 0) {

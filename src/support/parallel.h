@@ -2,7 +2,7 @@
 #ifndef SUPPORT_PARALLEL_H
 #define SUPPORT_PARALLEL_H
 
-#include "job/pool.h"
+#include "support/pool.h"
 #include "support/vector.h"
 
 typedef struct {

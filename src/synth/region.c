@@ -4,7 +4,7 @@
 
 #include "synth/place.h"
 
-enum { MAX_FRONTIER = GATE_MAX_BLOCKS, MAX_OUTFLOWS = 32, CONDITION_NODES = 8 };
+enum { MAX_FRONTIER = MOST_PREDICATED_BLOCKS, MAX_OUTFLOWS = 32, CONDITION_NODES = 8 };
 
 typedef struct {
     const slice_source *source;
@@ -16,7 +16,7 @@ typedef struct {
 } growth;
 
 static bool is_inner(const branch_region *region, block_id block) {
-    uint32_t index = gate_find(&region->blocks, block);
+    uint32_t index = predication_find(&region->blocks, block);
     return index > 0 && index < region->blocks.count;
 }
 
@@ -24,14 +24,14 @@ static bool is_inner(const branch_region *region, block_id block) {
 static uint32_t joining_size(const growth *state, block_id block) {
     const graph *function = state->source->function;
     const graph_block *own = block_at(function, block);
-    const gate_blocks *blocks = &state->region.blocks;
+    const predicated_blocks *blocks = &state->region.blocks;
     uint32_t opcode = graph_terminator(function, block)->opcode, size = 0;
     if (state->source->flow->blocks[block].loop_end != 0 ||
         own->region != block_at(function, blocks->items[0])->region ||
         (opcode != OP_BR && opcode != OP_BR_IF && opcode != OP_BR_TABLE && opcode != OP_RETURN))
         return UINT32_MAX;
     for (uint32_t index = 0; index < own->predecessors.count; index++)
-        if (gate_find(blocks, own->predecessors.items[index]) == blocks->count)
+        if (predication_find(blocks, own->predecessors.items[index]) == blocks->count)
             return UINT32_MAX;
     for (node_id node = own->first; node != own->last; node = node_at(function, node)->next) {
         bool is_merge = node_at(function, node)->opcode == NODE_PHI &&
@@ -46,9 +46,9 @@ static uint32_t joining_size(const growth *state, block_id block) {
 static bool add_block(growth *state, block_id block) {
     const graph *function = state->source->function;
     const index_vector *successors = &block_at(function, block)->successors;
-    gate_blocks *blocks = &state->region.blocks;
+    predicated_blocks *blocks = &state->region.blocks;
     uint32_t opcode = graph_terminator(function, block)->opcode;
-    if (blocks->count == GATE_MAX_BLOCKS ||
+    if (blocks->count == MOST_PREDICATED_BLOCKS ||
         state->frontier_count + successors->count > MAX_FRONTIER)
         return false;
     blocks->items[blocks->count++] = block;
@@ -125,13 +125,13 @@ uint32_t region_find(const slice_source *source, block_id header, uint32_t most_
 
 /* A phi of an exit, or a returned value. */
 typedef struct {
-    gate_question question;
+    predication_goal question;
     node_id only_value; /* if every path gives the same, from before the region; otherwise 0 */
     bool is_integer;
 } outflow;
 
 /* What a block of the region gives for it, or 0. */
-static node_id given_by(const graph *function, block_id block, gate_question question) {
+static node_id given_by(const graph *function, block_id block, predication_goal question) {
     if (question.phi == 0)
         return graph_terminator(function, block)->opcode == OP_RETURN
                    ? graph_operand(function, block_at(function, block)->last, question.result - 1)
@@ -144,7 +144,7 @@ static node_id given_by(const graph *function, block_id block, gate_question que
 }
 
 static outflow describe(const graph *function, const branch_region *region,
-                        gate_question question) {
+                        predication_goal question) {
     outflow flow = {.question = question};
     bool differs = false;
     for (uint32_t index = 0; index < region->blocks.count; index++) {
@@ -167,12 +167,12 @@ static uint32_t list_outflows(const graph *function, const branch_region *region
     if (results > MAX_OUTFLOWS)
         return results;
     for (; count < results; count++)
-        flows[count] = describe(function, region, (gate_question){.result = count + 1});
+        flows[count] = describe(function, region, (predication_goal){.result = count + 1});
     for (uint32_t exit = 0; exit < region->exit_count; exit++) {
         FOR_EACH_PHI (function, region->exits[exit], phi) {
             if (count == MAX_OUTFLOWS)
                 return count + 1;
-            flows[count++] = describe(function, region, (gate_question){.phi = phi});
+            flows[count++] = describe(function, region, (predication_goal){.phi = phi});
         }
     }
     return count;
@@ -199,7 +199,7 @@ static void count_terminator(slicer *cut, block_id block, float share) {
 static void kill_blocks(slicer *cut, const branch_region *region, const outflow *flows,
                         uint32_t flow_count) {
     const graph *function = cut->function;
-    float shares[GATE_MAX_BLOCKS + 1] = {1};
+    float shares[MOST_PREDICATED_BLOCKS + 1] = {1};
     for (uint32_t index = 0; index < region->blocks.count; index++) {
         block_id block = region->blocks.items[index];
         const graph_block *own = block_at(function, block);
@@ -216,7 +216,7 @@ static void kill_blocks(slicer *cut, const branch_region *region, const outflow 
             }
         }
         for (uint32_t next = 0; next < own->successors.count; next++)
-            shares[gate_find(&region->blocks, own->successors.items[next])] +=
+            shares[predication_find(&region->blocks, own->successors.items[next])] +=
                 share / (float)own->successors.count;
     }
 }
@@ -249,11 +249,11 @@ bool region_slice(slicer *cut, const branch_region *region) {
     slicer_spread(cut, CONDITION_NODES, false);
     for (uint32_t index = 0; index < count; index++)
         if (flows[index].only_value == 0)
-            slicer_add_goal(cut, gate_value(cut, &region->blocks, flows[index].question),
+            slicer_add_goal(cut, predicated_value(cut, &region->blocks, flows[index].question),
                             UINT64_MAX, false);
     if (region->exit_count == 2) {
-        gate_question which = {.exit = region->exits[0]};
-        slicer_add_goal(cut, gate_value(cut, &region->blocks, which), UINT64_MAX, true);
+        predication_goal which = {.exit = region->exits[0]};
+        slicer_add_goal(cut, predicated_value(cut, &region->blocks, which), UINT64_MAX, true);
         /* One branch stays. */
         cut->bytes -= 2;
         cut->cycles -= 3;

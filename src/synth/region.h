@@ -6,10 +6,10 @@
 #ifndef SYNTH_REGION_H
 #define SYNTH_REGION_H
 
-#include "synth/gate.h"
+#include "synth/predication.h"
 
 typedef struct {
-    gate_blocks blocks;
+    predicated_blocks blocks;
     block_id exits[2]; /* none if it returns */
     uint32_t exit_count;
 } branch_region;

@@ -20,8 +20,8 @@ struct synthesis_session {
     failure failure;
     VECTOR(solved_problem) solved;
     index_map places; /* 1 + an index into `solved`, by the key's hash */
-    bool has_census;
-    synth_census census;
+    bool has_operations;
+    operation_counts operations;
     synth_store store;
     synth_observer observer;
 };
@@ -55,19 +55,19 @@ void synth_session_set_observer(synthesis_session *session, synth_observer obser
     session->observer = observer;
 }
 
-const synth_census *synth_session_census(synthesis_session *session, const wasm_module *module,
-                                         arena *memory) {
+const operation_counts *synth_session_operations(synthesis_session *session,
+                                                 const wasm_module *module, arena *memory) {
     pthread_mutex_lock(&session->lock);
     if (setjmp(session->failure.jump) != 0) {
         failure_kind kind = session->failure.kind;
         pthread_mutex_unlock(&session->lock);
         arena_fail(memory, kind, FAILURE_NO_OFFSET, "could not count the module's expressions");
     }
-    if (!session->has_census)
-        session->census = census_take(&session->memory, module);
-    session->has_census = true;
+    if (!session->has_operations)
+        session->operations = count_operations(&session->memory, module);
+    session->has_operations = true;
     pthread_mutex_unlock(&session->lock);
-    return &session->census;
+    return &session->operations;
 }
 
 /* Empty if the problem is new. The bytes stay as long as the session. */

@@ -3,7 +3,7 @@
 #ifndef SYNTH_SESSION_H
 #define SYNTH_SESSION_H
 
-#include "synth/census.h"
+#include "synth/operation_counts.h"
 #include "synth/search.h"
 
 /* An outside store of results. Keys and values are the bytes of synth/encoding.h. The functions
@@ -33,8 +33,8 @@ void synth_session_set_store(synthesis_session *session, synth_store store);
 void synth_session_set_observer(synthesis_session *session, synth_observer observer);
 
 /* Of the first module that is asked about. A failure leaves through `memory`. */
-const synth_census *synth_session_census(synthesis_session *session, const wasm_module *module,
-                                         arena *memory);
+const operation_counts *synth_session_operations(synthesis_session *session,
+                                                 const wasm_module *module, arena *memory);
 
 /* Pays once for each problem what its search took, even if that search ran for another function or
  * in another run. So where the ticks run out depends on neither threads nor the cache. */

@@ -4,7 +4,7 @@
 #include "synth/slice.h"
 
 #include "synth/cost.h"
-#include "synth/gate.h"
+#include "synth/predication.h"
 
 enum { NEARBY_NODES = 24, CONDITIONS_SEEN = 12, CONDITION_DEPTH = 2, MERGE_ALLOWANCE = 3 };
 
@@ -91,7 +91,8 @@ static bool can_die(const slicer *cut, node_id node, bool merges) {
         cut->source->flow->blocks[own->block].loop != cut->source->flow->blocks[cut->block].loop)
         return false;
     if (own->opcode == NODE_PHI)
-        return merges && gate_blocks_before(cut->source, own->block, &(gate_blocks){0});
+        return merges &&
+               predication_blocks_before(cut->source, own->block, &(predicated_blocks){0});
     return slicer_opcode(cut->function, node) != 0 &&
            (node_effects(cut->function, node) == 0 || trap_can_wait(cut, node));
 }
@@ -174,12 +175,12 @@ static synth_id expand(slicer *cut, node_id node) {
     if (node_is_constant(own))
         return builder_constant(&cut->builder, facts_width(own->type), own->immediate.bits);
     bool dying = slicer_is_dying(cut, node);
-    gate_blocks blocks;
+    predicated_blocks blocks;
     if (dying && own->opcode == NODE_PHI) {
-        cut->failed = cut->failed || !gate_blocks_before(cut->source, own->block, &blocks);
+        cut->failed = cut->failed || !predication_blocks_before(cut->source, own->block, &blocks);
         cut->allowance += MERGE_ALLOWANCE;
         return cut->failed ? translate_input(cut, node)
-                           : gate_value(cut, &blocks, (gate_question){.phi = node});
+                           : predicated_value(cut, &blocks, (predication_goal){.phi = node});
     }
     if (!dying && (cut->allowance == 0 || slicer_opcode(cut->function, node) == 0 ||
                    node_effects(cut->function, node) != 0))

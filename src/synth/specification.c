@@ -190,10 +190,10 @@ static specification unroll(graph *function) {
     return whole;
 }
 
-static bool gate_whole(graph *function, specification *whole) {
+static bool predicate_whole(graph *function, specification *whole) {
     slice_source source = slice_source_of(function, facts_compute(function));
     branch_region regions[REGION_CHOICES];
-    uint32_t count = region_find(&source, function->entry, GATE_MAX_BLOCKS, regions);
+    uint32_t count = region_find(&source, function->entry, MOST_PREDICATED_BLOCKS, regions);
     slicer cut = slicer_start(&source, function->entry);
     if (count == 0 || regions[count - 1].exit_count != 0 ||
         !region_slice(&cut, &regions[count - 1]) ||
@@ -240,7 +240,7 @@ static void check_function(graph *function) {
 specification specification_of(graph *function, bool traps_never_happen) {
     check_function(function);
     specification whole;
-    if (!gate_whole(function, &whole))
+    if (!predicate_whole(function, &whole))
         whole = unroll(function);
     synth_problem *problem = &whole.problem;
     if (traps_never_happen && problem->trap != 0) {

@@ -55,9 +55,11 @@ async function tryText(text) {
   return bytes && (await isValid(bytes)) && tryChange({ bytes });
 }
 
-/** The passes, as the pipeline's table names them, without which the test passes. */
+/** The passes, as their tables name them, without which the test passes. */
 async function suspects() {
-  const pipeline = fs.readFileSync(path.join(import.meta.dirname, '../../src/passes/pipeline.c'), 'utf8');
+  const pipeline = ['module', 'function']
+    .map((kind) => fs.readFileSync(path.join(import.meta.dirname, `../../src/passes/${kind}/pipeline.c`), 'utf8'))
+    .join('');
   const found = [];
   for (const name of new Set(pipeline.match(/(?<=\{")[\w-]+(?=",)/g))) {
     if (!(await failureOf({ ...test, flags: [...test.flags, `--skip-pass=${name}`] }, PATIENCE))) found.push(name);

@@ -4,8 +4,8 @@
 #include "support/fuzz.h"
 
 #include "debug/debug.h"
-#include "job/emitted.h"
-#include "job/recall.h"
+#include "driver/caching/entries.h"
+#include "driver/emitted.h"
 #include "module/edit.h"
 #include "synth/encoding.h"
 #include "wasm/features.h"
@@ -74,7 +74,7 @@ static void offer_to_functions(arena *memory, byte_span entry) {
     settings chosen = settings_default();
     chosen.effort = 1;
     bool is_shared = entry.size % INPUTS_PER_PROOF == 0;
-    worker tools = {0};
+    thread_tools tools = {0};
     for (uint32_t i = module->imported_function_count; i < module->functions.count; i++) {
         function_task task = {
             .module = module,
@@ -85,7 +85,7 @@ static void offer_to_functions(arena *memory, byte_span entry) {
         if (recall_entry(entry, is_shared, &tools, &task, &outcome) && outcome.code.body.size != 0)
             write_module(memory, &task, outcome.code);
     }
-    worker_release(&tools, &(counters){0});
+    thread_tools_release(&tools, &(counters){0});
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

@@ -2,7 +2,7 @@
  * byte, and the job's parcel. The worker must pass the job over, or do it without a fault. */
 #include "support/fuzz.h"
 
-#include "job/service.h"
+#include "driver/caching/service.h"
 #include "synth/session.h"
 
 #include <hiredis/hiredis.h>
@@ -42,13 +42,13 @@ static void work_on(arena *memory, byte_span bytes) {
         bytes.size % INPUTS_PER_JOB != 0)
         return;
     parcel.settings.effort = parcel.settings.effort != 0;
-    worker tools = {0};
-    function_outcome outcome = worker_optimize(&tools, &parcel.task);
+    thread_tools tools = {0};
+    function_outcome outcome = task_optimize(&tools, &parcel.task);
     /* A parcel may forbid features that its module needs, and the worker then keeps the old code.
      */
     if (outcome.kind == OUTCOME_FAULT && strstr(outcome.reason, "needs --enable-") == NULL)
         fuzz_report("a self-check failed", outcome.reason);
-    worker_release(&tools, &(counters){0});
+    thread_tools_release(&tools, &(counters){0});
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

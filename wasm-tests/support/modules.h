@@ -3,8 +3,8 @@
 #ifndef MODULES_H
 #define MODULES_H
 
+#include "driver/job.h"
 #include "graph/graph.h"
-#include "job/job.h"
 #include "testing.h"
 
 /* Read and validated. */

@@ -1,6 +1,6 @@
 /* Plays a broken machine: stores, under each key that it reads from standard input, a well-framed
  * entry whose code is valid and wrong. */
-#include "job/recall.h"
+#include "driver/caching/entries.h"
 
 #include <stdio.h>
 #include <stdlib.h>

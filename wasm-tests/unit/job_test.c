@@ -1,6 +1,6 @@
 /* The job's parts: sharing out growth, and the pool of threads. */
-#include "job/growth.h"
-#include "job/pool.h"
+#include "driver/growth.h"
+#include "support/pool.h"
 #include "testing.h"
 
 #include <stdatomic.h>

@@ -1,5 +1,5 @@
 /* Option values read from text. */
-#include "job/options.h"
+#include "driver/options.h"
 #include "testing.h"
 
 START_TEST(numbers_are_read_whole_or_refused) {

@@ -1,11 +1,11 @@
 /* The pattern of every built-in rule, with constants that suit it and in any of its readings, is
  * made a function. Rewriting it must keep what it computes. */
+#include "cli/infer/examples.h"
 #include "graph/lift.h"
 #include "graph/tidy.h"
 #include "modules.h"
-#include "passes/rewrite.h"
+#include "passes/function/rewrite.h"
 #include "rules/evaluate.h"
-#include "rules/infer/examples.h"
 #include "rules/print.h"
 #include "rules/set.h"
 

@@ -1,8 +1,8 @@
 /* What the checker must prove, and above all what it must not. */
-#include "job/hints.h"
-#include "job/worker.h"
+#include "driver/proofs/loop_hints.h"
+#include "driver/task.h"
 #include "modules.h"
-#include "passes/pipeline.h"
+#include "passes/function/pipeline.h"
 #include "solver/operation.h"
 #include "verify/modules.h"
 
@@ -360,11 +360,11 @@ static bool shift_instead(arena *memory, arena *scratch, const wasm_module *modu
 }
 
 static function_outcome inject(const char *body, bool proves) {
-    static worker tools;
+    static thread_tools tools;
     settings chosen = settings_default();
     chosen.prove = proves;
     function_task task = {.module = module_with("", body), .context = {.settings = &chosen}};
-    return worker_run(&tools, &task, shift_instead);
+    return task_run(&tools, &task, shift_instead);
 }
 
 START_TEST(prove_discards_a_wrong_rewrite) {
@@ -395,14 +395,14 @@ static bool optimize_with_a_wrong_step(arena *memory, arena *scratch, const wasm
 }
 
 START_TEST(prove_undoes_a_wrong_step_and_keeps_the_others) {
-    static worker tools;
+    static thread_tools tools;
     settings chosen = settings_default();
     chosen.prove = true;
     chosen.level = LEVEL_1;
     const wasm_module *module = module_with(
         "", "(if (result i32) " Y "(then (i32.gt_u " AND(X, INT(255)) INT(300) ")) (else " X "))");
     function_task task = {.module = module, .context = {.settings = &chosen}};
-    byte_span body = worker_run(&tools, &task, optimize_with_a_wrong_step).code.body;
+    byte_span body = task_run(&tools, &task, optimize_with_a_wrong_step).code.body;
     ck_assert_uint_eq(tools.counters.steps_unproved, 1);
     ck_assert_uint_eq(tools.counters.constants_found, 0);
     ck_assert_uint_eq(tools.counters.selects_formed, 1);

@@ -2,12 +2,12 @@
  * pass did. */
 #include "cli/command.h"
 
+#include "driver/growth.h"
+#include "driver/selection.h"
 #include "facts/describe.h"
 #include "graph/lift.h"
 #include "graph/print.h"
-#include "job/growth.h"
-#include "job/selection.h"
-#include "passes/pipeline.h"
+#include "passes/function/pipeline.h"
 #include "rules/set.h"
 #include "solver/solver.h"
 #include "synth/session.h"

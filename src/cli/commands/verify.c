@@ -1,10 +1,10 @@
 /* wasm-superopt verify: are two modules equivalent? */
 #include "cli/command.h"
 
-#include "job/hints.h"
-#include "job/pool.h"
-#include "job/selection.h"
+#include "driver/proofs/loop_hints.h"
+#include "driver/selection.h"
 #include "support/attempt.h"
+#include "support/pool.h"
 #include "verify/modules.h"
 #include "verify/storage.h"
 

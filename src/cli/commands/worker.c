@@ -1,7 +1,7 @@
 /* wasm-superopt worker: optimizes functions for the builds that share a Redis server. */
 #include "cli/cache_place.h"
 
-#include "job/service.h"
+#include "driver/caching/service.h"
 #include "support/clock.h"
 
 #include <unistd.h>

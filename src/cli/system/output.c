@@ -24,7 +24,7 @@ typedef struct {
     size_t copy_room;
     uint8_t *old; /* room for the file's present bytes */
     bool has_old;
-} replacement;
+} pending_output;
 
 static bool may_write(const char *path) {
     return faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) == 0;
@@ -68,7 +68,7 @@ static int write_range(int descriptor, byte_span bytes, size_t start, size_t end
     return is_written ? 0 : errno;
 }
 
-static void remember_old(replacement *file) {
+static void remember_old(pending_output *file) {
     FILE *stream = file->old != NULL && !file->has_old ? fopen(file->place.path, "rb") : NULL;
     if (stream == NULL)
         return;
@@ -77,12 +77,12 @@ static void remember_old(replacement *file) {
     (void)fclose(stream);
 }
 
-static byte_span old_bytes(const replacement *file) {
+static byte_span old_bytes(const pending_output *file) {
     return (byte_span){file->old, (size_t)file->place.status.st_size};
 }
 
 /* What lies past the old end goes first, so that a full disk shows before an old byte is gone. */
-static int overwrite(replacement *file) {
+static int overwrite(pending_output *file) {
     int descriptor = open(file->place.path, O_WRONLY);
     if (descriptor < 0)
         return errno;
@@ -100,7 +100,7 @@ static int overwrite(replacement *file) {
 }
 
 /* Not mkstemp: a new file is to get its mode from the umask or from the folder's default ACL. */
-static int create_copy(replacement *file) {
+static int create_copy(pending_output *file) {
     mode_t mode = file->place.kind == DESTINATION_NEW ? 0666 : 0600;
     for (int number = 0; number < NAME_TRIES; number++) {
         (void)snprintf(file->copy, file->copy_room, "%s/.wasm-superopt-%ld-%d", file->place.folder,
@@ -115,7 +115,7 @@ static int create_copy(replacement *file) {
     return -1;
 }
 
-static void discard_copy(replacement *file) {
+static void discard_copy(pending_output *file) {
     if (file->copy[0] != '\0')
         (void)unlink(file->copy);
     file->copy[0] = '\0';
@@ -153,14 +153,14 @@ static bool copy_properties(const destination *place, int descriptor) {
 }
 
 /* Whether an error says that the file's name cannot be replaced, and nothing about its bytes. */
-static bool calls_for_overwriting(const replacement *file, int error) {
+static bool calls_for_overwriting(const pending_output *file, int error) {
     return file->place.kind == DESTINATION_FILE &&
            (error == EACCES || error == EPERM || error == EROFS || error == EBUSY ||
             error == EXDEV);
 }
 
 /* Makes the finished copy, unless the file is to be overwritten. */
-static int stage(replacement *file) {
+static int stage(pending_output *file) {
     if (file->place.kind == DESTINATION_OPEN_FILE)
         return 0;
     int descriptor = create_copy(file);
@@ -175,7 +175,7 @@ static int stage(replacement *file) {
     return close_after(descriptor, file_write_descriptor(descriptor, file->bytes) ? 0 : errno);
 }
 
-static int commit(replacement *file) {
+static int commit(pending_output *file) {
     if (file->copy[0] == '\0')
         return overwrite(file);
     if (rename(file->copy, file->place.path) != 0)
@@ -184,20 +184,20 @@ static int commit(replacement *file) {
     return 0;
 }
 
-static void undo(replacement *file) {
+static void undo(pending_output *file) {
     discard_copy(file);
     if (file->place.kind == DESTINATION_NEW)
         (void)unlink(file->place.path);
     if (!file->has_old)
         return;
-    replacement back = {file->place, old_bytes(file), file->copy, file->copy_room, NULL, false};
+    pending_output back = {file->place, old_bytes(file), file->copy, file->copy_room, NULL, false};
     back.place.status.st_size = (off_t)file->bytes.size;
     if (stage(&back) == 0)
         (void)commit(&back);
 }
 
 /* No file changes until every copy is finished. */
-static int replace_all(replacement *files, uint32_t count, uint32_t *culprit) {
+static int replace_all(pending_output *files, uint32_t count, uint32_t *culprit) {
     for (uint32_t i = 0; i < count; i++) {
         int error = stage(&files[i]);
         *culprit = i;
@@ -219,7 +219,7 @@ static int replace_all(replacement *files, uint32_t count, uint32_t *culprit) {
 }
 
 /* An interrupt waits until the files agree with each other and the copies are gone. */
-static int replace_uninterrupted(replacement *files, uint32_t count, uint32_t *culprit) {
+static int replace_uninterrupted(pending_output *files, uint32_t count, uint32_t *culprit) {
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
     sigset_t interrupts;
     sigset_t before;
@@ -234,8 +234,8 @@ static int replace_uninterrupted(replacement *files, uint32_t count, uint32_t *c
     return error;
 }
 
-static replacement prepare(arena *memory, destination place, byte_span bytes) {
-    replacement file = {place, bytes, .copy_room = strlen(place.folder) + TEMPORARY_NAME_ROOM};
+static pending_output prepare(arena *memory, destination place, byte_span bytes) {
+    pending_output file = {place, bytes, .copy_room = strlen(place.folder) + TEMPORARY_NAME_ROOM};
     file.copy = ARENA_ARRAY(memory, char, file.copy_room);
     if (place.kind != DESTINATION_NEW && (size_t)place.status.st_size <= FILE_SIZE_LIMIT)
         file.old = ARENA_ARRAY(memory, uint8_t, (size_t)place.status.st_size);
@@ -244,7 +244,7 @@ static replacement prepare(arena *memory, destination place, byte_span bytes) {
 
 /* Streams go first: they cannot be taken back, and one may block or end the process. */
 int output_write_all(arena *memory, const output_file *files, uint32_t count, uint32_t *culprit) {
-    VECTOR(replacement) replacements = {0};
+    VECTOR(pending_output) replacements = {0};
     index_vector positions = {0};
     for (uint32_t i = 0; i < count; i++) {
         destination place = destination_find(memory, files[i].path);

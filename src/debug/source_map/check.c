@@ -51,11 +51,11 @@ static code_layout find_instructions(arena *memory, const wasm_module *module) {
 
 typedef struct {
     uint32_t offsets, strays, instructions;
-} tally;
+} offset_counts;
 
 /* Counts each offset that maps to a source once. */
-static tally count_offsets(const source_map *map, const code_layout *layout) {
-    tally found = {0};
+static offset_counts count_offsets(const source_map *map, const code_layout *layout) {
+    offset_counts found = {0};
     int32_t last = -1;
     for (uint32_t i = 0; i < map->segments.count; i++) {
         const map_segment *segment = &map->segments.items[i];
@@ -72,7 +72,7 @@ static tally count_offsets(const source_map *map, const code_layout *layout) {
 }
 
 /* A map with a segment for every instruction may have others between them. */
-static bool fits(tally found, const code_layout *layout) {
+static bool fits(offset_counts found, const code_layout *layout) {
     return found.strays <= MOST_STRAYS_OF_ANY ||
            (uint64_t)found.strays * 100 <= (uint64_t)found.offsets * MOST_STRAY_PERCENT ||
            (found.instructions == layout->instruction_count && found.instructions != 0);
@@ -80,7 +80,7 @@ static bool fits(tally found, const code_layout *layout) {
 
 static void check_offsets(source_map *map, void *context) {
     const code_layout *layout = context;
-    tally found = count_offsets(map, layout);
+    offset_counts found = count_offsets(map, layout);
     if (!fits(found, layout))
         arena_fail(map->memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
                    "the source map is of another module or build: %u of its %u offsets are not at "

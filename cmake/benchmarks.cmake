@@ -1,0 +1,9 @@
+# The benchmarks of the search, built on request. docs/synthesis.md has their results.
+foreach(name IN ITEMS ablation throughput)
+  add_executable(bench_${name} EXCLUDE_FROM_ALL bench/synthesis/${name}.c)
+  target_link_libraries(bench_${name} PRIVATE superopt_system)
+endforeach()
+
+# The checker's mutation test. docs/trust.md has its results; wasm-tests/cli/verify.sh runs a slice.
+add_executable(bench_mutations bench/verify/mutations.c)
+target_link_libraries(bench_mutations PRIVATE superopt_system)

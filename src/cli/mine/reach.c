@@ -1,0 +1,64 @@
+/* The solver is asked, since the other constants of a rule are often too rare to find by trial. */
+#include "cli/mine/reach.h"
+
+#include "cli/mine/outline.h"
+#include "rules/decide.h"
+
+static bool is_only_a_count(const rule *general, expression_id constant) {
+    for (expression_id user = constant; user <= general->pattern; user++) {
+        const rule_expression *item = rule_at(general, user);
+        bool shifts = item->kind >= INTEGER_SHL && item->kind <= INTEGER_ROTR;
+        for (uint32_t i = 0; i < 3; i++)
+            if (item->operands[i] == constant && !(shifts && i == 1))
+                return false;
+    }
+    return true;
+}
+
+typedef struct {
+    term is_new, is_sensible;
+} comparison;
+
+static comparison compare(rule_encoding *encoding, expression_id parameter, uint64_t seen) {
+    term_table *terms = encoding->terms;
+    const rule *general = encoding->encoded;
+    uint32_t width = encoding->widths.of[rule_at(general, parameter)->type];
+    bool is_fact = outline_is_fact(general, parameter);
+    bool is_count = !is_fact && is_only_a_count(general, parameter);
+    uint64_t mask = is_count ? width - 1 : integer_mask(width);
+    term value = term_with_constant(terms, TERM_AND, encoding_of(encoding, parameter).value, mask);
+    term before = term_constant(terms, width, seen & mask);
+    term merged = value;
+    if (is_fact)
+        merged = term_with_constant(terms, parameter == general->demanded ? TERM_OR : TERM_AND,
+                                    value, seen);
+    term is_plain =
+        term_and(terms, term_differs(terms, value, term_constant(terms, width, 0)),
+                 term_differs(terms, value, term_constant(terms, width, integer_mask(width))));
+    term is_new = term_differs(terms, merged, before);
+    return (comparison){is_new, term_or(terms, term_and(terms, is_new, is_plain),
+                                        term_equal(terms, value, before))};
+}
+
+solver_answer rule_reaches_beyond(inference_tools *tools, const rule *general,
+                                  const example *instance) {
+    arena_mark mark = arena_position(tools->scratch);
+    term_table *terms = term_table_create(tools->scratch);
+    rule_encoding encoding = encoding_create(terms, general, instance->widths);
+    term wanted = term_and(terms, encoding_holds(&encoding, general->assumption),
+                           encoding_holds(&encoding, general->precondition));
+    wanted = term_and(terms, wanted, encoding_admitted(&encoding));
+    term is_new = TERM_FALSE;
+    for (expression_id part = 1; part < general->expressions.count; part++) {
+        if (!rule_is_parameter(rule_at(general, part)->kind))
+            continue;
+        comparison found = compare(&encoding, part, instance->inputs[part]);
+        is_new = term_or(terms, is_new, found.is_new);
+        wanted = term_and(terms, wanted, found.is_sensible);
+    }
+    uint32_t budget = SOLVER_BUDGET_LARGE;
+    solver_answer answer = rule_decide(tools->prover, &encoding, term_and(terms, wanted, is_new),
+                                       &budget, &(term_model){0});
+    arena_rewind(tools->scratch, mark);
+    return answer;
+}

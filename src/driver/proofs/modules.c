@@ -1,0 +1,122 @@
+/* An edit that only replaces bodies is proved one function at a time, so that the others keep their
+ * gain if one fails. Any other is proved as a whole, with what the ids say of it as hints. */
+#include "driver/proofs/modules.h"
+
+#include "driver/proofs/chain.h"
+#include "support/attempt.h"
+#include "support/parallel.h"
+#include "verify/modules.h"
+#include "verify/summary.h"
+
+typedef struct prover_state prover_state;
+
+typedef struct {
+    const prover_state *state;
+    uint32_t item;
+    arena *memory;
+    solver prover;
+} proof_task;
+
+struct prover_state {
+    const module_edit *edit;
+    const settings *settings;
+    void (*prove)(void *task);
+    const uint8_t *changes;
+    bool *is_proved; /* by function */
+    verification *modules;
+    bool keeps_results;
+};
+
+/* The solver holds memory outside the arenas. */
+static void run_task(void *data, uint32_t item, arena *kept, arena *scratch) {
+    const prover_state *state = data;
+    proof_task task = {
+        .state = state, .item = item, .memory = state->keeps_results ? kept : scratch};
+    failure caught;
+    bool has_finished = attempt_run(task.memory, &caught, state->prove, &task);
+    solver_reset(&task.prover);
+    if (!has_finished)
+        attempt_pass_on(task.memory, &caught);
+}
+
+static parallel_plan plan_proofs(prover_state *state) {
+    return (parallel_plan){
+        .jobs = state->edit->base->jobs, .needs_deep_stack = true, .run = run_task, .state = state};
+}
+
+static void prove_body(void *data) {
+    proof_task *task = data;
+    const prover_state *state = task->state;
+    const wasm_module *module = state->edit->base->wasm;
+    uint32_t index = task->item;
+    proof_request request = {.functions = {{module, index, module->functions.items[index].body},
+                                           {module, index, edit_body(state->edit, index).bytes}},
+                             .changes = {state->changes, state->changes},
+                             .haste = chain_haste(module),
+                             .settings = state->settings};
+    state->is_proved[index] = prove_equal(task->memory, &task->prover, &request).proved;
+}
+
+/* Returns how many bodies it has restored. */
+static uint32_t restore_unproved_bodies(module_edit *edit, const settings *chosen,
+                                        bool *keeps_any) {
+    prover_state state = {.edit = edit,
+                          .settings = chosen,
+                          .prove = prove_body,
+                          .changes = summarize_functions(edit->memory, edit->base->wasm),
+                          .is_proved = ARENA_ARRAY(edit->memory, bool, edit->functions.count)};
+    parallel_plan plan = plan_proofs(&state);
+    for (uint32_t index = 0; index < edit->functions.count; index++)
+        if (edit->functions.items[index].is_replaced)
+            VECTOR_PUSH(edit->memory, &plan.tasks,
+                        (pool_task){index, (uint32_t)edit_body(edit, index).bytes.size});
+    parallel_run(edit->memory, &plan);
+    uint32_t restored = 0;
+    for (uint32_t place = 0; place < plan.tasks.count; place++) {
+        uint32_t index = plan.tasks.items[place].item;
+        if (!state.is_proved[index])
+            edit_restore_body(edit, index);
+        restored += !state.is_proved[index];
+    }
+    *keeps_any = restored < plan.tasks.count;
+    return restored;
+}
+
+static void prove_pair(void *data) {
+    proof_task *task = data;
+    verification_check(task->state->modules, task->item, task->memory, &task->prover);
+}
+
+static bool modules_are_proved_equal(const module_edit *edit, const module_snapshot *committed,
+                                     const settings *chosen) {
+    arena *memory = edit->memory;
+    arena_mark mark = arena_position(memory);
+    verification *work = verification_start(memory, edit->base->wasm, committed->wasm, chosen);
+    prover_state state = {edit, chosen, prove_pair, .modules = work, .keeps_results = true};
+    while (verification_next_round(work)) {
+        parallel_plan plan = plan_proofs(&state);
+        for (uint32_t index = work->round_start; index < work->pairs.count; index++) {
+            uint32_t function = work->pairs.items[index].pair.functions[1];
+            VECTOR_PUSH(
+                memory, &plan.tasks,
+                (pool_task){index, (uint32_t)snapshot_body(committed, function).bytes.size});
+        }
+        parallel_run(memory, &plan);
+    }
+    bool is_equal = work->verdict == VERDICT_EQUAL;
+    arena_rewind(memory, mark);
+    return is_equal;
+}
+
+const module_snapshot *keep_proved_changes(module_edit *edit, const module_snapshot *committed,
+                                           const settings *chosen, uint64_t *undone) {
+    if (!edit_changes_only_bodies(edit, committed)) {
+        bool is_proved = modules_are_proved_equal(edit, committed, chosen);
+        *undone += !is_proved;
+        return is_proved ? committed : edit->base;
+    }
+    bool keeps_any = false;
+    uint32_t restored = restore_unproved_bodies(edit, chosen, &keeps_any);
+    *undone += restored;
+    return restored == 0 ? committed : keeps_any ? edit_commit(edit) : edit->base;
+}

@@ -1,0 +1,257 @@
+/* Rebases addresses: `load(base + c)` becomes `load offset=c (base)`.
+ *
+ * The two differ only if the add wraps, and then the new form traps. So it is enough to show that
+ * it does not wrap in any run that gets past the next effect: from the base's range, or from
+ * another access near the base that must succeed first. That access may even come later, as long as
+ * no effect lies between, because it is free which of two such traps fires. */
+#include "passes/function/addresses.h"
+
+#include "facts/access.h"
+#include "facts/bounds.h"
+#include "passes/function/ledger.h"
+
+#include <inttypes.h>
+
+enum { LOW_MEMORY_BYTES = 1024, MAX_BASES_TRIED = 12 };
+
+typedef struct {
+    node_id access, address, base;
+    uint64_t offset;
+} rebasing;
+
+typedef struct {
+    graph *function;
+    pass_context *context;
+    const graph_facts *facts;
+    const value_numbers *numbers;
+    memory_bounds *bounds;
+    ledger books;
+    node_id *latest_sum;  /* by root: the last value at hand that adds a constant to it */
+    node_id *earlier_sum; /* by such a value: the one before it */
+    VECTOR(rebasing) plans;
+} rebaser;
+
+static uint64_t headroom(rebaser *state, block_id block, const memory_access *access,
+                         node_id base) {
+    uint64_t proved = bounds_headroom(state->bounds, block, access->memory, base);
+    /* An add of less than this that wraps lands in low memory, which only memory 0 leaves unused.
+     */
+    bool assumed = state->context->settings->low_memory_unused && access->memory == 0 &&
+                   access->offset < LOW_MEMORY_BYTES;
+    uint64_t low = assumed ? LOW_MEMORY_BYTES - access->offset : 0;
+    return proved > low ? proved : low;
+}
+
+/* Takes `base` into the plan if it is valid and gives a smaller offset. */
+static void consider(rebaser *state, const memory_access *access, node_id base, rebasing *plan) {
+    linear_value sum = access_split(state->function, state->numbers, base);
+    uint64_t distance = (access->address.addend - sum.addend) & access->mask;
+    if (sum.root != access->address.root || distance == 0 ||
+        distance > UINT32_MAX - access->offset ||
+        (plan->base != 0 && access->offset + distance >= plan->offset) ||
+        distance > headroom(state, node_at(state->function, plan->access)->block, access, base))
+        return;
+    plan->base = base;
+    plan->offset = access->offset + distance;
+}
+
+/* An `or` that sets only known zeros is an add that cannot carry. */
+static void consider_disjoint(rebaser *state, const memory_access *access, rebasing *plan) {
+    const graph *function = state->function;
+    node_id base = graph_operand(function, plan->address, 0);
+    const graph_node *constant = node_at(function, graph_operand(function, plan->address, 1));
+    uint64_t zeros =
+        facts_at(state->facts, base, node_at(function, plan->access)->block).bits.zeros;
+    if (node_is_constant(constant) && (constant->immediate.bits & ~zeros) == 0 &&
+        constant->immediate.bits <= UINT32_MAX - access->offset) {
+        plan->base = base;
+        plan->offset = access->offset + constant->immediate.bits;
+    }
+}
+
+static void offer_as_base(rebaser *state, node_id node) {
+    integer_kind kind = integer_operation_of(node_at(state->function, node)->opcode).kind;
+    if (kind != INTEGER_ADD && kind != INTEGER_SUB)
+        return;
+    node_id root = access_split(state->function, state->numbers, node).root;
+    state->earlier_sum[node] = state->latest_sum[root];
+    state->latest_sum[root] = node;
+}
+
+static void plan_access(rebaser *state, node_id node) {
+    const graph *function = state->function;
+    memory_access access;
+    if (!access_describe(function, state->numbers, node, &access) || access.address.root == 0)
+        return;
+    rebasing plan = {.access = node, .address = graph_operand(function, node, 0)};
+    integer_kind kind = integer_operation_of(node_at(function, plan.address)->opcode).kind;
+    if (kind == INTEGER_OR) {
+        consider_disjoint(state, &access, &plan);
+    } else if (kind == INTEGER_ADD || kind == INTEGER_SUB) {
+        for (uint32_t position = 0; position < 2; position++)
+            consider(state, &access, graph_operand(function, plan.address, position), &plan);
+        node_id base = plan.base == 0 ? state->latest_sum[access.address.root] : 0;
+        for (uint32_t count = 0; base != 0 && count < MAX_BASES_TRIED;
+             base = state->earlier_sum[base], count++)
+            if (flow_dominates(facts_control_flow(state->facts), node_at(function, base)->block,
+                               node_at(function, node)->block))
+                consider(state, &access, base, &plan);
+    }
+    if (plan.base != 0)
+        VECTOR_PUSH(function->scratch, &state->plans, plan);
+    else if (!settings_favor_size(state->context->settings) &&
+             !ledger_is_in_local(&state->books, plan.address))
+        offer_as_base(state, plan.address);
+}
+
+static void plan_block(rebaser *state, block_id block) {
+    const uint32_t unseen =
+        EFFECT_TRAPS | EFFECT_READS_MEMORY | EFFECT_READS_GLOBALS | EFFECT_READS_OTHER;
+    const graph *function = state->function;
+    node_id pending = block_at(function, block)->first;
+    FOR_EACH_NODE (function, block, node) {
+        const graph_node *subject = node_at(function, node);
+        bounds_note(state->bounds, node);
+        if ((node_effects(function, node) & ~unseen) == 0 && subject->next != 0)
+            continue;
+        for (; pending != subject->next; pending = node_at(function, pending)->next) {
+            plan_access(state, pending);
+            if (ledger_is_in_local(&state->books, pending))
+                offer_as_base(state, pending);
+        }
+    }
+}
+
+static int32_t offset_growth(const graph *function, const rebasing *plan) {
+    return (int32_t)wasm_unsigned_size(plan->offset) -
+           (int32_t)wasm_unsigned_size(node_at(function, plan->access)->immediate.bits);
+}
+
+/* What the plans for one address do to it. */
+typedef struct {
+    uint32_t uses;
+    int32_t growth;
+    bool decided, pays;
+} address_plan;
+
+/* Rebasing pays if it frees the add, or at least its local. */
+static bool pays(rebaser *state, const rebasing *first, const address_plan *all) {
+    ledger *books = &state->books;
+    uint32_t left = ledger_entry_of(books, first->address)->count - all->uses;
+    code_cost gain = {.bytes = -all->growth};
+    bool is_operand = first->base == graph_operand(state->function, first->address, 0) ||
+                      first->base == graph_operand(state->function, first->address, 1);
+    if (left == 0 && all->uses == 1 && is_operand)
+        return true;
+    if (left == 0)
+        gain = cost_plus(gain, ledger_gain_of_replacement(books, first->address, first->base));
+    else if (left == 1 && ledger_entry_of(books, first->address)->by_phis == 0 &&
+             ledger_is_in_local(books, first->base))
+        gain = cost_plus(gain, ledger_instruction(books, first->address, 2));
+    return ledger_pays(books, gain);
+}
+
+static bool apply_plans(rebaser *state) {
+    graph *function = state->function;
+    address_plan *totals = ARENA_ARRAY(function->scratch, address_plan, function->nodes.count);
+    for (uint32_t index = 0; index < state->plans.count; index++) {
+        const rebasing *plan = &state->plans.items[index];
+        totals[plan->address].uses++;
+        totals[plan->address].growth += offset_growth(function, plan);
+    }
+    bool changed = false;
+    for (uint32_t index = 0; index < state->plans.count; index++) {
+        const rebasing *plan = &state->plans.items[index];
+        address_plan *all = &totals[plan->address];
+        if (!all->decided)
+            all->pays = pays(state, plan, all);
+        all->decided = true;
+        if (!all->pays)
+            continue;
+        ledger_set_operand(&state->books, plan->access, 0, plan->base);
+        node_at(function, plan->access)->immediate.bits = plan->offset;
+        pass_note(function, state->context, "address: v%u => v%u offset=%" PRIu64 " [cannot wrap]",
+                  plan->address, plan->base, plan->offset);
+        state->context->counters->offsets_folded++;
+        changed = true;
+    }
+    return changed;
+}
+
+/* Turns `(index + c) << k` into `index << k` and an offset, if that is small enough not to wrap. */
+static bool unscale(rebaser *state, node_id node) {
+    graph *function = state->function;
+    memory_access access;
+    if (!access_describe(function, state->numbers, node, &access))
+        return false;
+    node_id address = graph_operand(function, node, 0);
+    integer_operation scale = integer_operation_of(node_at(function, address)->opcode);
+    if ((scale.kind != INTEGER_SHL && scale.kind != INTEGER_MUL) ||
+        ledger_entry_of(&state->books, address)->count != 1)
+        return false;
+    node_id sum = graph_operand(function, address, 0), factor = graph_operand(function, address, 1);
+    if (integer_operation_of(node_at(function, sum)->opcode).kind != INTEGER_ADD ||
+        ledger_entry_of(&state->books, sum)->count != 1 ||
+        !node_is_constant(node_at(function, factor)) ||
+        !node_is_constant(node_at(function, graph_operand(function, sum, 1))))
+        return false;
+    node_id index = graph_operand(function, sum, 0);
+    value_facts by = facts_of(state->facts, factor),
+                added = facts_of(state->facts, graph_operand(function, sum, 1));
+    value_facts known = facts_at(state->facts, index, node_at(function, node)->block);
+    uint64_t moved = value_transfer(scale, &added, &by).range.min;
+    if (moved > UINT32_MAX - access.offset ||
+        moved > access.mask - value_transfer(scale, &known, &by).range.max)
+        return false;
+    node_id scaled = graph_insert(function, address, node_at(function, address)->opcode,
+                                  node_at(function, address)->type, 2, (node_id[]){index, factor});
+    node_at(function, node)->operands[0] = scaled;
+    node_at(function, node)->immediate.bits += moved;
+    state->context->counters->offsets_folded++;
+    return true;
+}
+
+/* A constant is signed and an offset is not, so the offset holds twice as much in as many bytes. */
+static bool split_constant(rebaser *state, node_id node) {
+    graph *function = state->function;
+    memory_access access;
+    if (!access_describe(function, state->numbers, node, &access))
+        return false;
+    const graph_node *address = node_at(function, graph_operand(function, node, 0));
+    if (!node_is_constant(address) || address->immediate.bits > UINT32_MAX - access.offset)
+        return false;
+    uint64_t target = address->immediate.bits + access.offset;
+    uint32_t width = facts_width(address->type);
+    uint32_t size = wasm_signed_size(integer_signed(address->immediate.bits, width)) +
+                    wasm_unsigned_size(access.offset);
+    uint32_t as_constant = wasm_signed_size(integer_signed(target, width)) + 1,
+             as_offset = 1 + wasm_unsigned_size(target);
+    if (size <= as_constant && size <= as_offset)
+        return false;
+    uint64_t offset = as_offset < as_constant ? target : 0;
+    node_at(function, node)->operands[0] = graph_constant(function, address->type, target - offset);
+    node_at(function, node)->immediate.bits = offset;
+    state->context->counters->addresses_shortened++;
+    return true;
+}
+
+bool pass_addresses(graph *function, pass_context *context) {
+    const graph_facts *facts = facts_compute(function);
+    rebaser state = {
+        .function = function,
+        .context = context,
+        .facts = facts,
+        .numbers = facts_numbers(facts),
+        .bounds = bounds_create(function, facts),
+        .books = ledger_open(function, context, facts_control_flow(facts), NULL),
+        .latest_sum = ARENA_ARRAY(function->scratch, node_id, function->nodes.count),
+        .earlier_sum = ARENA_ARRAY(function->scratch, node_id, function->nodes.count),
+    };
+    for (uint32_t index = 0; index < facts_control_flow(facts)->count; index++)
+        plan_block(&state, facts_numbers(facts)->preorder[index]);
+    bool changed = apply_plans(&state);
+    FOR_EACH_BLOCK (function, block)
+        FOR_EACH_NODE (function, block, node)
+            changed |= unscale(&state, node) || split_constant(&state, node);
+    return changed;
+}

@@ -1,0 +1,284 @@
+/* Tries each loop, inner ones first, and takes the first replacement that pays, from the cheapest
+ * kind to the dearest: constants, a formula, a closed form, the residue, a peeled trip. Why each
+ * is equivalent is told where it is made, in src/drive. */
+#include "passes/function/drive.h"
+
+#include "drive/estimate.h"
+#include "drive/formula.h"
+#include "drive/guard.h"
+#include "drive/recurrence.h"
+#include "drive/sample.h"
+#include "graph/tidy.h"
+#include "passes/function/drive_session.h"
+
+enum {
+    INLINED_CALLEE_BYTES = 160,
+    PURE_STEPS = 5000,
+    EFFECTFUL_STEPS = 1500,
+    EFFECTS_WITH_GROWTH = 96,
+    EFFECTS_WITHOUT_GROWTH = 10,
+    GUARDS = 2,
+    GUARD_BYTES = 6,
+    FORMULA_GROWTH = 24,
+};
+static const double assumed_trips = 16;
+
+typedef struct {
+    drive_session *session;
+    drive_area area;
+    bool is_pure;
+    drive_refusal refusal; /* so far */
+    proposal accepted;
+} attempt;
+
+static bool offer(attempt *loop, proposal candidate) {
+    if (candidate.code == NULL)
+        return false;
+    loop->refusal = REFUSAL_loops_left_costly;
+    loop->accepted = candidate;
+    return session_accepts(loop->session, &candidate);
+}
+
+static bool has_effects_beyond(const graph *body, uint32_t allowed_opcode) {
+    FOR_EACH_BLOCK (body, block)
+        FOR_EACH_NODE (body, block, node)
+            if (node_at(body, node)->opcode != allowed_opcode && area_node_has_effect(body, node))
+                return true;
+    return false;
+}
+
+/* With the code of its callees, if that leaves it without effects. */
+static fragment *outline_loop(attempt *loop) {
+    fragment *part = session_outline(loop->session, &loop->area);
+    loop->is_pure = !loop->area.has_effects;
+    if (loop->is_pure || loop->session->context->keeps_lines ||
+        has_effects_beyond(part->body, OP_CALL) ||
+        !fragment_inline_calls(part, &loop->session->tools, INLINED_CALLEE_BYTES))
+        return part;
+    loop->is_pure = !has_effects_beyond(part->body, NODE_REMOVED);
+    return loop->is_pure ? part : session_outline(loop->session, &loop->area);
+}
+
+static double steps_of_all_blocks(const graph *code) {
+    code_estimate estimate = estimate_code(code);
+    double steps = 0;
+    FOR_EACH_BLOCK (code, block)
+        steps += estimate.steps[block];
+    return steps;
+}
+
+static run_limits sample_limits(const attempt *loop) {
+    bool may_grow = session_affordable(loop->session, PURE_STEPS) > 0;
+    uint64_t effectful_steps = may_grow ? EFFECTFUL_STEPS : EFFECTFUL_STEPS / 2;
+    return (run_limits){.steps = loop->is_pure ? PURE_STEPS : effectful_steps,
+                        .unknowns = UINT32_MAX,
+                        .effects = may_grow ? EFFECTS_WITH_GROWTH : EFFECTS_WITHOUT_GROWTH,
+                        .guesses = true};
+}
+
+/* Within another loop a result may come round as an input. What is known of that input rests on
+ * all the result's bits, so none of them is free to change. */
+static formula_request request_for(const attempt *loop, const fragment *part) {
+    drive_session *session = loop->session;
+    uint32_t growth = session_affordable(session, FORMULA_GROWTH);
+    formula_request request = {part, NULL, estimate_code(part->body).bytes + growth};
+    if (session->flow->blocks[loop->area.head].outer_loop == 0 &&
+        drive_take(&session->tools.budget.graph_steps, session->function->nodes.count) != 0)
+        request.demands = facts_compute_demands(session->function);
+    return request;
+}
+
+static proposal propose_formula(drive_session *session, process *tree,
+                                const formula_request *request) {
+    graph *code = formula_for_tree(tree, request);
+    if (code == NULL)
+        return (proposal){0};
+    graph_tidy(code);
+    return (proposal){request->part,
+                      code,
+                      tree->steps - steps_of_all_blocks(code),
+                      "synthesized loop",
+                      "proved on every path of the driven loop",
+                      &session->context->counters->loops_synthesized};
+}
+
+/* A formula often covers the cases that a branch keeps from the loop, such as a zero. */
+static proposal include_guards(attempt *loop, proposal best, formula_request request) {
+    drive_session *session = loop->session;
+    drive_area area = loop->area;
+    for (unsigned guard = 0;
+         guard < GUARDS && area_take_guard(session->function, session->flow, &area); guard++) {
+        fragment *part = session_outline(session, &area);
+        process *tree =
+            process_drive(part, session_configure(session, part), PURE_STEPS + EFFECTFUL_STEPS);
+        request.part = part;
+        request.byte_limit = estimate_code(best.code).bytes + GUARD_BYTES;
+        proposal wider = tree != NULL ? propose_formula(session, tree, &request) : (proposal){0};
+        if (wider.code == NULL)
+            break;
+        wider.saved_steps = best.saved_steps;
+        best = wider;
+    }
+    return best;
+}
+
+static bool try_formula(attempt *loop, process *tree, const fragment *part) {
+    if (tree->has_effects)
+        return false;
+    formula_request request = request_for(loop, part);
+    proposal found = propose_formula(loop->session, tree, &request);
+    return found.code != NULL && offer(loop, include_guards(loop, found, request));
+}
+
+static bool try_residue(attempt *loop, process *tree, const fragment *part) {
+    counters *totals = loop->session->context->counters;
+    formula_request request = {part, NULL, estimate_code(part->body).bytes};
+    uint32_t subtrees = formula_for_subtrees(tree, &request);
+    graph *code = process_compress(tree);
+    bool accepted =
+        offer(loop, (proposal){part, code, tree->steps - process_residue_steps(tree, code),
+                               subtrees > 0 ? "partly synthesized loop" : "unrolled loop",
+                               "bound proved by driving", &totals->loops_unrolled});
+    totals->loop_subtrees_synthesized += accepted ? subtrees : 0;
+    return accepted;
+}
+
+static fragment *outline_trip(const attempt *loop) {
+    drive_area area = loop->area;
+    area.entry = ENTER_ONCE;
+    return session_outline(loop->session, &area);
+}
+
+static bool try_closed_form(attempt *loop) {
+    drive_session *session = loop->session;
+    /* The checker would give up the whole function. */
+    if (!loop->is_pure || session->context->settings->prove)
+        return false;
+    fragment *trip = outline_trip(loop);
+    fragment_inline_calls(trip, &session->tools, INLINED_CALLEE_BYTES);
+    graph *code = recurrence_solve(session->function, trip, session_configure(session, trip));
+    if (code == NULL)
+        return false;
+    graph_tidy(code);
+    double saved = assumed_trips * steps_of_all_blocks(trip->body) - steps_of_all_blocks(code);
+    return offer(loop, (proposal){trip, code, saved, "closed form", "trip count proved",
+                                  &session->context->counters->loops_closed});
+}
+
+/* Whether a phi of the head is one constant on the first trip and another on all later ones. */
+static bool is_first_trip_flag(const attempt *loop, node_id phi) {
+    const graph *function = loop->session->function;
+    node_id values[2] = {0};
+    for (uint32_t slot = 0; slot < node_at(function, phi)->operand_count; slot++) {
+        node_id value = graph_operand(function, phi, slot);
+        node_id *seen =
+            &values[area_holds(&loop->area, graph_predecessor(function, loop->area.head, slot))];
+        if (!node_is_constant(node_at(function, value)) || (*seen != 0 && *seen != value))
+            return false;
+        *seen = value;
+    }
+    return true;
+}
+
+/* Peeling makes such flags constants in the loop, which saves setting and testing them. */
+static bool try_peeling(attempt *loop) {
+    drive_session *session = loop->session;
+    uint32_t flags = 0;
+    FOR_EACH_PHI (session->function, loop->area.head, phi)
+        flags += is_first_trip_flag(loop, phi);
+    if (flags == 0 || !area_can_compact(session->function, &loop->area))
+        return false;
+    fragment *trip = outline_trip(loop);
+    process *tree = process_drive(trip, session_configure(session, trip), EFFECTFUL_STEPS);
+    if (tree == NULL)
+        return false;
+    loop->accepted = (proposal){
+        trip,          process_compress(tree), flags * assumed_trips,
+        "peeled loop", "first trip driven",    &session->context->counters->loops_peeled};
+    return session_accepts(session, &loop->accepted);
+}
+
+/* Returns whether a proposal was accepted. */
+static bool try_loop(attempt *loop) {
+    drive_session *session = loop->session;
+    counters *totals = session->context->counters;
+    area_join_exits(session->function, session->flow, &loop->area);
+    fragment *part = outline_loop(loop);
+    entry_state *known = session_configure(session, part);
+    graph *constants = sample_evaluate(part, known, session->tools.budget.run_steps / 2);
+    if (offer(loop, (proposal){part, constants, assumed_trips * steps_of_all_blocks(part->body),
+                               "evaluated loop", "run to its end", &totals->loops_evaluated})) {
+        totals->loops_tried++;
+        totals->loops_bounded++;
+        return true;
+    }
+    run_limits limits = sample_limits(loop);
+    loop->refusal = sample_runs(part, known, limits).refusal;
+    if (loop->refusal == REFUSAL_loops_left_opaque)
+        return try_peeling(loop);
+    process *tree = NULL;
+    if (loop->refusal == REFUSAL_NONE) {
+        totals->loops_tried++;
+        tree = process_drive(part, known, limits.steps + limits.steps / 4);
+        loop->refusal = session->tools.budget.symbolic_steps == 0 ? REFUSAL_loops_left_budget
+                                                                  : REFUSAL_loops_left_unproved;
+    }
+    if (tree == NULL) {
+        bool is_closed = try_closed_form(loop);
+        totals->loops_bounded += is_closed;
+        return is_closed || try_peeling(loop);
+    }
+    totals->loops_bounded++;
+    session_note_tree(session, tree, part);
+    return try_formula(loop, tree, part) || try_closed_form(loop) || try_residue(loop, tree, part);
+}
+
+/* Once a loop is a formula, the test that kept a special value from it may have no purpose. */
+static void drop_guard(drive_session *session, block_id guard) {
+    graph *function = session->function;
+    drive_area area;
+    if (block_at(function, guard)->removed ||
+        graph_terminator(function, guard)->opcode != OP_BR_IF || !session_analyse(session) ||
+        !area_of_branch(function, session->flow, guard, &area))
+        return;
+    for (uint32_t general = 0; general < 2; general++) {
+        fragment *part = session_outline(session, &area);
+        if (!guard_is_needless(part, session_configure(session, part), general))
+            continue;
+        session->context->counters->loop_guards_dropped++;
+        pass_note(function, session->context,
+                  "loop guard: branch at b%u => jump [both ways driven]", guard);
+        graph_decide_branch(function, guard, graph_successor(function, guard, general));
+        session_restart(session);
+        return;
+    }
+}
+
+static bool leave_loop(const drive_session *session, block_id header, drive_refusal refusal) {
+    pass_note(session->function, session->context, "loop at b%u stays: %s", header,
+              drive_count_refusal(session->context->counters, refusal));
+    return false;
+}
+
+static bool give_up(drive_session *session, block_id header) {
+    session->context->counters->loops_seen++;
+    return leave_loop(session, header, REFUSAL_loops_left_budget);
+}
+
+static bool drive_loop(drive_session *session, block_id header) {
+    graph *function = session->function;
+    attempt loop = {.session = session};
+    session->context->counters->loops_seen++;
+    loop.refusal = area_of_loop(function, session->flow, header, &loop.area);
+    if (loop.refusal != REFUSAL_NONE || !try_loop(&loop))
+        return leave_loop(session, header, loop.refusal);
+    block_id guard = area_guard(function, session->flow, loop.accepted.part->area.head);
+    session_apply(session, &loop.accepted);
+    if (guard != 0 && loop.is_pure)
+        drop_guard(session, guard);
+    return true;
+}
+
+bool pass_drive(graph *function, pass_context *context) {
+    return session_visit_loops(function, context, drive_loop, give_up);
+}

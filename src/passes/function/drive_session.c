@@ -1,0 +1,197 @@
+/* A replacement's bytes are estimated first. Where the estimate for a loop is close to what can be
+ * afforded, the function is emitted with and without it. */
+#include "passes/function/drive_session.h"
+
+#include "drive/describe.h"
+#include "drive/estimate.h"
+#include "drive/splice.h"
+#include "emit/emit.h"
+#include "facts/frequency.h"
+#include "graph/tidy.h"
+
+enum { ESTIMATE_ERROR = 16, LARGEST_GROWTH = 768, EMISSION_WEIGHT = 10 };
+static const double bytes_per_saved_step = 4;
+
+drive_session session_open(graph *function, pass_context *context) {
+    return (drive_session){.function = function,
+                           .context = context,
+                           .tools = {.settings = context->settings,
+                                     .counters = context->counters,
+                                     .solver = context->solver,
+                                     .features = context->features,
+                                     .budget = drive_budget_for(function, context->settings)},
+                           .start = arena_position(function->scratch)};
+}
+
+static bool pay_for_pass(drive_session *session, uint64_t weight) {
+    uint64_t price = weight * session->function->nodes.count;
+    return drive_take(&session->tools.budget.graph_steps, price) == price;
+}
+
+bool session_analyse(drive_session *session) {
+    const graph *function = session->function;
+    if (session->facts != NULL)
+        return true;
+    if (!pay_for_pass(session, 1))
+        return false;
+    session->facts = facts_compute(function);
+    session->flow = facts_control_flow(session->facts);
+    session->uses = graph_list_uses(function);
+    session->frequencies = facts_estimate_frequencies(function, session->flow);
+    return true;
+}
+
+void session_restart(drive_session *session) {
+    arena_rewind(session->function->scratch, session->start);
+    graph_tidy(session->function);
+    session->facts = NULL;
+    session->bytes = 0;
+}
+
+static index_vector list_headers(const graph *function) {
+    bool *is_laid_out = ARENA_ARRAY(function->scratch, bool, function->blocks.count);
+    index_vector headers = {0};
+    FOR_EACH_BLOCK (function, block) {
+        const index_vector *predecessors = &block_at(function, block)->predecessors;
+        uint32_t earlier = 0;
+        while (earlier < predecessors->count && is_laid_out[predecessors->items[earlier]])
+            earlier++;
+        if (earlier < predecessors->count)
+            VECTOR_PUSH(function->scratch, &headers, block);
+        is_laid_out[block] = true;
+    }
+    return headers;
+}
+
+/* Notes grow in the function's arena, so with them it is not rewound. */
+static bool visit_loop(drive_session *session, block_id header, loop_visitor *visit) {
+    graph *function = session->function;
+    arena_mark memory_mark = arena_position(function->memory);
+    arena_mark scratch_mark = arena_position(function->scratch);
+    if (visit(session, header))
+        return true;
+    arena_rewind(function->scratch, scratch_mark);
+    if (session->context->notes == NULL)
+        arena_rewind(function->memory, memory_mark);
+    session->tools.callees = (callee_cache){0};
+    return false;
+}
+
+bool session_visit_loops(graph *function, pass_context *context, loop_visitor *visit,
+                         loop_visitor *give_up) {
+    index_vector headers = list_headers(function);
+    drive_session session = session_open(function, context);
+    bool changed = false;
+    while (headers.count > 0 && !pass_out_of_time(context)) {
+        block_id header = VECTOR_POP(&headers);
+        if (block_at(function, header)->removed)
+            continue;
+        if (!session_analyse(&session)) {
+            if (give_up != NULL)
+                give_up(&session, header);
+        } else if (session.flow->blocks[header].loop_end != 0) {
+            changed |= visit_loop(&session, header, visit);
+        }
+    }
+    return changed;
+}
+
+fragment *session_outline(const drive_session *session, const drive_area *area) {
+    fragment part = fragment_of_area(session->function, session->flow, &session->uses, area);
+    return arena_copy(session->function->scratch, &part, sizeof part);
+}
+
+entry_state *session_configure(drive_session *session, fragment *part) {
+    entry_state known = entry_state_at(session->function, session->facts, part, &session->tools);
+    return arena_copy(session->function->scratch, &known, sizeof known);
+}
+
+uint32_t session_affordable(const drive_session *session, double saved_steps) {
+    if (session->context->settings->level != LEVEL_3 || saved_steps <= 0)
+        return 0;
+    uint32_t limit = session->context->growth_allowance;
+    limit = limit < LARGEST_GROWTH ? limit : LARGEST_GROWTH;
+    double worth = saved_steps * bytes_per_saved_step;
+    return worth < limit ? (uint32_t)worth : limit;
+}
+
+/* With the proposal, if there is one. */
+static uint32_t emitted_bytes(const drive_session *session, const proposal *offer) {
+    graph *function = session->function;
+    arena_mark memory_mark = arena_position(function->memory);
+    arena_mark scratch_mark = arena_position(function->scratch);
+    if (offer != NULL) {
+        function = graph_clone(function, function->memory);
+        splice_fragment(function, &session->uses, offer->part, offer->code);
+        graph_tidy(function);
+    }
+    size_t bytes = emit_function(function, session->context->settings).body.size;
+    arena_rewind(function->scratch, scratch_mark);
+    arena_rewind(session->function->memory, memory_mark);
+    return (uint32_t)bytes;
+}
+
+/* The bytes that go with the fragment. */
+static int64_t replaced_bytes(const drive_session *session, const proposal *offer) {
+    const fragment *part = offer->part;
+    if (part->call == 0)
+        return splice_keeps_loop(part, offer->code) ? 0 : estimate_code(part->body).bytes;
+    return estimate_code(fragment_of_call(session->function, part->call).body).bytes;
+}
+
+/* How often the fragment is entered, for each call of the function. */
+static double entry_frequency(const drive_session *session, const fragment *part) {
+    block_id head = part->area.head;
+    if (part->call == 0 && part->area.entry != ENTER_BRANCH)
+        head = session->flow->blocks[head].dominator;
+    /* The guess halves at every branch, but what a program spends its time in is rarely cold. */
+    return session->frequencies[head] > 0.5F ? session->frequencies[head] : 0.5;
+}
+
+bool session_accepts(drive_session *session, const proposal *offer) {
+    if (offer->code == NULL ||
+        (offer->saved_steps < 0 && !settings_favor_size(session->context->settings)))
+        return false;
+    int64_t affordable =
+        session_affordable(session, offer->saved_steps * entry_frequency(session, offer->part));
+    int64_t growth = estimate_code(offer->code).bytes - replaced_bytes(session, offer);
+    /* The estimate does not see what a peeled trip makes needless in the loop. */
+    bool may_shrink_loop = splice_keeps_loop(offer->part, offer->code);
+    bool is_close = growth > affordable - ESTIMATE_ERROR &&
+                    growth <= affordable + (may_shrink_loop ? 2 : 1) * ESTIMATE_ERROR;
+    if (is_close && offer->part->call == 0 && pay_for_pass(session, EMISSION_WEIGHT)) {
+        if (session->bytes == 0)
+            session->bytes = emitted_bytes(session, NULL);
+        growth = (int64_t)emitted_bytes(session, offer) - session->bytes;
+    }
+    if (growth > affordable)
+        return false;
+    session->context->growth_allowance -= growth > 0 ? (uint32_t)growth : 0;
+    return true;
+}
+
+void session_apply(drive_session *session, const proposal *offer) {
+    graph *function = session->function;
+    const fragment *part = offer->part;
+    ++*offer->counter;
+    if (session->context->notes != NULL) {
+        const char *after = describe_replacement(offer->code, part);
+        if (part->call != 0)
+            pass_note(function, session->context, "%s: call of function %u => %s [%s]",
+                      offer->technique, node_at(function, part->call)->immediate.index, after,
+                      offer->proof);
+        else
+            pass_note(function, session->context, "%s: code from b%u => %s [%s]", offer->technique,
+                      part->area.head, after, offer->proof);
+    }
+    splice_fragment(function, &session->uses, part, offer->code);
+    session_restart(session);
+}
+
+void session_note_tree(const drive_session *session, const process *tree, const fragment *part) {
+    if (session->context->notes == NULL)
+        return;
+    line_list lines = describe_process(tree, part);
+    for (uint32_t index = 0; index < lines.count; index++)
+        pass_note(session->function, session->context, "%s", lines.items[index]);
+}

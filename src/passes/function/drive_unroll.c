@@ -1,0 +1,55 @@
+/* Unrolls small counted loops in which counting is a good part of the work. See drive/batch.c. */
+#include "passes/function/drive.h"
+
+#include "drive/batch.h"
+#include "passes/function/drive_session.h"
+
+enum { LARGEST_LOOP = 48, TINY_LOOP = 6 };
+static const double least_saving_percent = 15;
+static const double assumed_trips = 16;
+
+/* Next to a call or an inner loop, counting costs nothing worth a copy. */
+static bool is_tight(const drive_session *session, const drive_area *area) {
+    const graph *function = session->function;
+    if (area->node_count > LARGEST_LOOP || !area_can_compact(function, area))
+        return false;
+    for (uint32_t place = 0; place < area->blocks.count; place++) {
+        if (session->flow->blocks[area->blocks.items[place]].loop != area->head)
+            return false;
+        FOR_EACH_NODE (function, area->blocks.items[place], node)
+            if ((node_effects(function, node) & EFFECT_CALLS) != 0)
+                return false;
+    }
+    return true;
+}
+
+static bool unroll_loop(drive_session *session, block_id header) {
+    const graph *function = session->function;
+    drive_area area;
+    loop_counter counter;
+    if (area_of_loop(function, session->flow, header, &area) != REFUSAL_NONE ||
+        !is_tight(session, &area) || !batch_find_counter(function, &area, &counter))
+        return false;
+    area.entry = ENTER_ONCE;
+    fragment *trip = session_outline(session, &area);
+    batch_loop found = batch_build(function, trip, session_configure(session, trip), &counter,
+                                   area.node_count <= TINY_LOOP ? 8 : 4);
+    double saved = found.steps_before - found.steps_after;
+    proposal offer = {trip,
+                      found.code,
+                      saved * assumed_trips,
+                      "batched loop",
+                      "several trips driven",
+                      &session->context->counters->loops_batched};
+    if (100 * saved < least_saving_percent * found.steps_before ||
+        !session_accepts(session, &offer))
+        return false;
+    session_apply(session, &offer);
+    return true;
+}
+
+/* The checker cannot match a loop with two. */
+bool pass_unroll(graph *function, pass_context *context) {
+    return !context->settings->prove && context->growth_allowance > 0 &&
+           session_visit_loops(function, context, unroll_loop, NULL);
+}

@@ -1,0 +1,233 @@
+/* Partial evaluation, in one walk from the last node to the first.
+ *
+ * Some steps change a value in bits that its users do not see, which makes the facts about it and
+ * its users false. Walking backwards makes that safe. A step relies only on facts about nodes that
+ * have not been visited, and on the demands of users that are final. What a loop feeds back would
+ * break this order, so it is demanded in full.
+ *
+ * Walking backwards also meets a large repeated expression before its parts. */
+#include "passes/function/evaluate.h"
+
+#include "facts/access.h"
+#include "facts/bounds.h"
+#include "passes/function/evaluator.h"
+#include "wasm/evaluate.h"
+
+/* A repeated expression compresses better than a new local does, which the surcharge allows for. */
+enum { TEE_BYTES = 2, SURCHARGE = 2 };
+
+static void add_demand(evaluator *state, node_id node, value_demand more) {
+    if (node < state->node_count)
+        (void)demand_grow(&state->demands[node], more);
+}
+
+void evaluate_demand_operands(evaluator *state, node_id user) {
+    const graph *function = state->function;
+    for (uint32_t position = 0; position < node_at(function, user)->operand_count; position++) {
+        node_id operand = graph_operand(function, user, position);
+        if (node_at(function, operand)->block != 0 &&
+            type_is_integer(node_at(function, operand)->type))
+            add_demand(state, operand,
+                       facts_operand_demand(function, user, position, state->demands[user]));
+    }
+}
+
+static void demand_back_edges(evaluator *state) {
+    const graph *function = state->function;
+    const control_flow *flow = facts_control_flow(state->facts);
+    FOR_EACH_BLOCK (function, block) {
+        if (flow->blocks[block].loop_end == 0)
+            continue;
+        FOR_EACH_PHI (function, block, phi) {
+            value_demand all = {integer_mask(facts_width(node_at(function, phi)->type)), false};
+            for (uint32_t position = 0; position < node_at(function, phi)->operand_count;
+                 position++)
+                if (flow_dominates(flow, block, graph_predecessor(function, block, position)))
+                    add_demand(state, graph_operand(function, phi, position), all);
+        }
+    }
+}
+
+void evaluate_replace(evaluator *state, node_id node, node_id value, uint64_t *counter) {
+    ledger_note_replacement(&state->books, state->context, "evaluate", node, value, "facts");
+    add_demand(state, value, state->demands[node]);
+    ledger_replace(&state->books, node, value);
+    evaluate_count(state, counter);
+}
+
+node_id evaluate_constant_for(const evaluator *state, node_id node) {
+    value_type type = node_at(state->function, node)->type;
+    value_facts value = facts_of(state->facts, node);
+    value_demand demand = state->demands[node];
+    if (demand.only_truth && value.range.min != 0)
+        return graph_constant(state->function, type, 1);
+    if ((demand.bits & ~(value.bits.zeros | value.bits.ones)) != 0)
+        return 0;
+    return evaluate_shortest_constant(state->function, type, value.bits.ones, demand.bits);
+}
+
+/* The stored value itself, if a narrow load gives it back in the bits that are demanded. */
+static node_id stored_value(const evaluator *state, node_id load) {
+    const graph_node *subject = node_at(state->function, load);
+    memory_origin origin = facts_numbers(state->facts)->origins[load];
+    if (origin.value == 0 || origin.shift != 0 ||
+        node_at(state->function, origin.value)->type != subject->type)
+        return 0;
+    uint32_t kept = wasm_opcode_describe(subject->opcode)->access_size * 8U;
+    value_facts value = facts_at(state->facts, origin.value, subject->block);
+    bool unchanged = state->demands[load].bits <= integer_mask(kept) ||
+                     range_fits(value.range, kept, access_extends_sign(subject->opcode));
+    return unchanged ? graph_resolve(state->function, origin.value) : 0;
+}
+
+static bool is_read(const graph_node *node) {
+    return access_is_scalar_load(node->opcode) || node->opcode == OP_V128_LOAD ||
+           node->opcode == OP_GLOBAL_GET;
+}
+
+/* The bytes that reusing `leader` for `node` saves if `leader` has a local anyway. */
+static int32_t gain_with_local(evaluator *state, node_id node, node_id leader) {
+    int32_t bytes = ledger_gain_of_replacement(&state->books, node, leader).bytes;
+    return ledger_is_in_local(&state->books, leader) ? bytes : bytes + TEE_BYTES;
+}
+
+static void total_class_gains(evaluator *state) {
+    FOR_EACH_BLOCK (state->function, block) {
+        FOR_EACH_NODE (state->function, block, node) {
+            node_id leader = facts_leader(state->facts, node);
+            int32_t bytes = leader != node ? gain_with_local(state, node, leader) : 0;
+            if (bytes > 0)
+                state->class_gains[leader] += bytes;
+        }
+    }
+}
+
+static bool reuse_pays(evaluator *state, node_id node, node_id value) {
+    code_cost gain = ledger_gain_of_replacement(&state->books, node, value);
+    if (node_at(state->function, value)->block == 0 || ledger_is_in_local(&state->books, value))
+        return ledger_pays(&state->books, gain);
+    /* Several repetitions share the price of the local. */
+    if (state->context->settings->level == LEVEL_3)
+        gain.bytes += state->class_gains[value] > TEE_BYTES ? TEE_BYTES : 0;
+    else
+        gain.bytes -= state->class_gains[value] > 2 * (TEE_BYTES + SURCHARGE) ? 0 : SURCHARGE;
+    return ledger_pays(&state->books, gain);
+}
+
+static bool try_constant(evaluator *state, node_id node) {
+    node_id constant = evaluate_constant_for(state, node);
+    if (constant == 0)
+        return false;
+    /* A tie goes to the constant, which may fold further. */
+    code_cost gain = ledger_gain_of_replacement(&state->books, node, constant);
+    if (gain.bytes < 0 && node_size(state->function, constant) > 2 &&
+        !ledger_pays(&state->books, gain))
+        return false;
+    evaluate_replace(state, node, constant, &state->context->counters->constants_found);
+    return true;
+}
+
+static bool try_replacing(evaluator *state, node_id node) {
+    counters *counts = state->context->counters;
+    const graph_node *subject = node_at(state->function, node);
+    bool is_integer = type_is_integer(subject->type);
+    if (is_integer && try_constant(state, node))
+        return true;
+    node_id simpler = subject->opcode == NODE_PHI ? evaluate_merged_value(state, node)
+                                                  : evaluate_bypass(state, node);
+    if (simpler != 0) {
+        evaluate_replace(state, node, simpler, &counts->operations_simplified);
+        return true;
+    }
+    node_id equal = graph_resolve(state->function, facts_leader(state->facts, node));
+    if (equal == node)
+        equal = is_integer ? stored_value(state, node) : 0;
+    if (equal == 0 || !reuse_pays(state, node, equal))
+        return false;
+    evaluate_replace(state, node, equal,
+                     is_read(subject) ? &counts->loads_forwarded : &counts->values_reused);
+    return true;
+}
+
+static bool rewrites_what_is_there(evaluator *state, node_id node) {
+    const graph_node *subject = node_at(state->function, node);
+    return subject->type == TYPE_NONE && facts_numbers(state->facts)->origins[node].value != 0 &&
+           (subject->opcode == OP_GLOBAL_SET || ledger_entry_of(&state->books, node)->cannot_trap);
+}
+
+static void visit(evaluator *state, node_id node) {
+    const graph_node *subject = node_at(state->function, node);
+    bool has_value = subject->type != TYPE_NONE && subject->type != TYPE_TUPLE;
+    bool is_removable = has_value && ledger_is_removable(&state->books, node);
+    bool is_unused = is_removable && ledger_entry_of(&state->books, node)->count == 0;
+    if (is_unused || rewrites_what_is_there(state, node)) {
+        counters *counts = state->context->counters;
+        if (!node_is_removable(state->function, node))
+            (*(is_unused ? &counts->traps_excluded : &counts->stores_removed))++;
+        ledger_remove(&state->books, node);
+        state->changed = true;
+        return;
+    }
+    if (is_removable && try_replacing(state, node))
+        return;
+    if (opcode_is_wide(subject->opcode) && evaluate_wide(state, node))
+        return;
+    evaluate_cheapen(state, node);
+    evaluate_demand_operands(state, node);
+}
+
+/* The facts are about integers, so operations on floating-point constants are folded directly. */
+static void fold_float(evaluator *state, node_id node) {
+    graph *function = state->function;
+    const graph_node *subject = node_at(function, node);
+    uint64_t operands[2], result;
+    if (subject->operand_count > ARRAY_LENGTH(operands) || subject->opcode >= WASM_OPCODE_COUNT ||
+        integer_operation_of(subject->opcode).kind != INTEGER_NONE)
+        return;
+    for (uint32_t position = 0; position < subject->operand_count; position++) {
+        const graph_node *operand = node_at(function, graph_operand(function, node, position));
+        if (!node_is_constant(operand))
+            return;
+        operands[position] = operand->immediate.bits;
+    }
+    if (subject->operand_count == 0 ||
+        wasm_evaluate(subject->opcode, operands, &result) != EVALUATION_VALUE)
+        return;
+    node_id constant = graph_constant(function, subject->type, result);
+    code_cost gain = ledger_gain_of_replacement(&state->books, node, constant);
+    if (gain.bytes >= 0 || ledger_pays(&state->books, gain)) {
+        ledger_replace(&state->books, node, constant);
+        evaluate_count(state, &state->context->counters->constants_found);
+    }
+}
+
+bool pass_evaluate(graph *function, pass_context *context) {
+    const graph_facts *facts = facts_compute(function);
+
+    evaluator state = {
+        .function = function,
+        .context = context,
+        .facts = facts,
+        .node_count = function->nodes.count,
+        .demands = ARENA_ARRAY(function->scratch, value_demand, function->nodes.count),
+        .class_gains = ARENA_ARRAY(function->scratch, int32_t, function->nodes.count),
+    };
+    state.changed = evaluate_branches(function, context, facts);
+    state.books = ledger_open(function, context, facts_control_flow(facts),
+                              facts_find_safe_nodes(function, facts));
+    FOR_EACH_BLOCK (function, block)
+        FOR_EACH_NODE (function, block, node)
+            fold_float(&state, node);
+    total_class_gains(&state);
+    demand_back_edges(&state);
+    for (block_id block = function->last_block; block != 0;
+         block = block_at(function, block)->previous) {
+        for (node_id node = block_at(function, block)->last, previous = 0; node != 0;
+             node = previous) {
+            previous = node_at(function, node)->previous;
+            if (node < state.node_count)
+                visit(&state, node);
+        }
+    }
+    return state.changed;
+}

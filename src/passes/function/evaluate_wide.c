@@ -1,0 +1,92 @@
+/* Does without an instruction of wide arithmetic, which has no effect and never traps.
+ *
+ * Its low half is always a plain i64 operation, which is shorter. So it can go whenever its high
+ * half is unused, is a constant, or takes no carry from below; and also where it is a repetition.
+ */
+#include "facts/wide.h"
+#include "passes/function/evaluator.h"
+
+enum { LOCAL_BYTES = 2 };
+
+static uint32_t use_count(evaluator *state, node_id node) {
+    return ledger_entry_of(&state->books, node)->count;
+}
+
+/* A constant is written out at each use, where the half took a local.get. */
+static node_id paying_constant(evaluator *state, node_id node, node_id half) {
+    node_id constant = evaluate_constant_for(state, half);
+    if (constant == 0)
+        return 0;
+    int64_t extra =
+        ((int64_t)node_size(state->function, constant) - LOCAL_BYTES) * use_count(state, half);
+    return extra <= ledger_gain_of_removal(&state->books, node).bytes ? constant : 0;
+}
+
+static bool never_carries(const evaluator *state, node_id node) {
+    const graph_node *subject = node_at(state->function, node);
+    if (subject->operand_count != WIDE_MOST_OPERANDS)
+        return false;
+    value_facts operands[WIDE_MOST_OPERANDS];
+    for (uint32_t position = 0; position < WIDE_MOST_OPERANDS; position++)
+        operands[position] =
+            facts_at(state->facts, graph_operand(state->function, node, position), subject->block);
+    return wide_carry(subject->opcode, operands).range.max == 0;
+}
+
+/* Turns a half into the plain operation on that half of each operand. */
+static void narrow(evaluator *state, node_id node, node_id half) {
+    graph *function = state->function;
+    graph_node *subject = node_at(function, half);
+    uint32_t opcode = node_at(function, node)->opcode, first = subject->immediate.index;
+    subject->opcode = (uint16_t)wide_narrow_opcode(opcode);
+    subject->immediate = (wasm_immediate){0};
+    graph_add_operand(function, half, node);
+    ledger_set_operand(&state->books, half, 0, graph_operand(function, node, first));
+    ledger_set_operand(&state->books, half, 1,
+                       graph_operand(function, node, first + wide_second_low(opcode)));
+    evaluate_demand_operands(state, half);
+    evaluate_count(state, &state->context->counters->operations_simplified);
+}
+
+static bool reuse_pays(evaluator *state, node_id node, const node_id halves[WIDE_HALVES]) {
+    code_cost gain = ledger_gain_of_removal(&state->books, node);
+    for (uint32_t half = 0; half < WIDE_HALVES; half++) {
+        node_id earlier = facts_leader(state->facts, halves[half]);
+        if (earlier == halves[half])
+            return false;
+        if (use_count(state, halves[half]) != 0)
+            gain = cost_minus(gain, ledger_cost_of_use(&state->books, earlier, node));
+        /* The high half is on top of the stack, and so is always set or dropped. */
+        if (half == WIDE_HIGH || ledger_is_in_local(&state->books, halves[half]))
+            gain = cost_plus(gain, ledger_instruction(&state->books, node, LOCAL_BYTES));
+    }
+    return ledger_pays(&state->books, gain);
+}
+
+bool evaluate_wide(evaluator *state, node_id node) {
+    node_id low = node_at(state->function, node)->next;
+    const node_id halves[WIDE_HALVES] = {low, node_at(state->function, low)->next};
+    counters *counts = state->context->counters;
+    node_id values[WIDE_HALVES];
+    for (uint32_t half = 0; half < WIDE_HALVES; half++)
+        values[half] = paying_constant(state, node, halves[half]);
+    bool is_needed = use_count(state, halves[WIDE_HIGH]) != 0 && values[WIDE_HIGH] == 0 &&
+                     !never_carries(state, node);
+    if (is_needed && !reuse_pays(state, node, halves))
+        return false;
+    for (uint32_t half = 0; half < WIDE_HALVES; half++) {
+        if (use_count(state, halves[half]) == 0) {
+            ledger_remove(&state->books, halves[half]);
+        } else if (values[half] != 0) {
+            evaluate_replace(state, halves[half], values[half], &counts->constants_found);
+        } else if (is_needed) {
+            evaluate_replace(state, halves[half], facts_leader(state->facts, halves[half]),
+                             &counts->values_reused);
+        } else {
+            narrow(state, node, halves[half]);
+        }
+    }
+    ledger_remove(&state->books, node);
+    state->changed = true;
+    return true;
+}

@@ -1,0 +1,45 @@
+/* What a pass is given, and the passes. A pass takes a tidy graph and says whether it changed it;
+ * the pipeline then tidies the graph and rewinds its scratch arena. */
+#ifndef PASSES_FUNCTION_PASS_H
+#define PASSES_FUNCTION_PASS_H
+
+#include "graph/graph.h"
+#include "support/counters.h"
+#include "support/settings.h"
+
+typedef enum {
+    STEP_EMITTED,  /* no pass has had a hand in it, so there is nothing to fall back on */
+    STEP_MOVED,    /* by passes that only move code about */
+    STEP_REASONED, /* by passes that use what is known of values */
+} step_kind;
+
+/* Says whether the pipeline may go on from a version of the function. */
+typedef struct {
+    bool (*accepts)(void *state, byte_span body, step_kind kind);
+    void *state;
+} step_judge;
+
+typedef struct {
+    const settings *settings;
+    counters *counters;                  /* this thread's */
+    uint32_t features;                   /* the wasm_feature mask that the output may use */
+    struct solver *solver;               /* this thread's; NULL at -O1 */
+    const struct rule_set *rules;        /* NULL for none */
+    struct synthesis_session *synthesis; /* shared by all threads; NULL for none */
+    const struct profile *profile;       /* NULL for none */
+    bool keeps_lines; /* debug data follows the code, so no two places that trap may become one */
+    step_judge judge; /* zeroed for none */
+    uint32_t growth_allowance; /* bytes by which this function may grow */
+    double deadline;           /* on the monotonic clock; 0 for none */
+    byte_vector *notes;        /* for `explain`: lines about what was done and left, or NULL */
+} pass_context;
+
+typedef bool pass_function(graph *function, pass_context *context);
+
+/* Whether --time-limit has run out. A search that may be long asks between its steps. */
+bool pass_out_of_time(const pass_context *context);
+/* Adds a line to the notes, if they are wanted. */
+__attribute__((format(printf, 3, 4))) void pass_note(const graph *function, pass_context *context,
+                                                     const char *format, ...);
+
+#endif

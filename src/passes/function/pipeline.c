@@ -1,0 +1,274 @@
+/* The order of the passes, and one function's way through them. */
+#include "passes/function/pipeline.h"
+
+#include "emit/recheck.h"
+#include "graph/lift.h"
+#include "graph/tidy.h"
+#include "passes/function/addresses.h"
+#include "passes/function/drive.h"
+#include "passes/function/evaluate.h"
+#include "passes/function/heads.h"
+#include "passes/function/hoist.h"
+#include "passes/function/layout.h"
+#include "passes/function/lockstep.h"
+#include "passes/function/rewrite.h"
+#include "passes/function/selects.h"
+#include "passes/function/sink.h"
+#include "passes/function/stores.h"
+#include "passes/function/sweep.h"
+#include "passes/function/synthesize.h"
+#include "passes/function/tables.h"
+#include "passes/function/tails.h"
+#include "passes/function/threading.h"
+
+#include "wasm/decode.h"
+
+#include <inttypes.h>
+
+/* Sets of levels. */
+enum {
+    FASTEST = 1 << LEVEL_3,
+    DEEP = FASTEST | 1 << LEVEL_Z,
+    WITH_SOLVER = DEEP | 1 << LEVEL_2 | 1 << LEVEL_S,
+    ALWAYS = WITH_SOLVER | 1 << LEVEL_1,
+};
+
+enum { MOST_REPEATS = 6 };
+
+typedef enum {
+    ONCE,
+    AGAIN,    /* skipped unless the graph has changed since it last ran */
+    REPEATED, /* until it changes nothing */
+} pass_manner;
+
+typedef struct {
+    const char *name;
+    pass_function *run;
+    uint32_t levels;
+    pass_manner manner;
+    bool ends_step; /* a judge sees the code after it, and may undo all since the last such row */
+} pass;
+
+static const pass passes[] = {
+    {"evaluate", pass_evaluate, ALWAYS, ONCE, true},
+    {"rewrite", pass_rewrite, ALWAYS, ONCE, false},
+    {"rewrite-known", pass_rewrite_known, ALWAYS, ONCE, true},
+    {"threading", pass_threading, ALWAYS, ONCE, true},
+    {"drive-calls", pass_drive_calls, WITH_SOLVER, ONCE, false},
+    {"drive", pass_drive, WITH_SOLVER, ONCE, true},
+    {"evaluate", pass_evaluate, WITH_SOLVER, AGAIN, false},
+    {"rewrite", pass_rewrite, WITH_SOLVER, AGAIN, false},
+    {"sweep", pass_sweep, WITH_SOLVER, ONCE, true},
+    {"tables", pass_tables, ALWAYS, ONCE, false},
+    {"selects", pass_selects, ALWAYS, REPEATED, false},
+    {"stores", pass_stores, ALWAYS, ONCE, false},
+    {"addresses", pass_addresses, ALWAYS, ONCE, true},
+    {"threading", pass_threading, DEEP, AGAIN, false},
+    {"rotate", pass_rotate, FASTEST, ONCE, false},
+    {"unroll", pass_unroll, FASTEST, ONCE, true},
+    {"evaluate", pass_evaluate, DEEP, AGAIN, false},
+    {"stores", pass_stores, DEEP, AGAIN, false},
+    {"addresses", pass_addresses, DEEP, AGAIN, true},
+    {"synthesize-regions", pass_synthesize_regions, WITH_SOLVER, ONCE, true},
+    {"heads", pass_heads, ALWAYS, ONCE, false},
+    {"rewrite-demanded", pass_rewrite_demanded, ALWAYS, ONCE, false},
+    {"rewrite", pass_rewrite, ALWAYS, AGAIN, true},
+    {"synthesize", pass_synthesize, WITH_SOLVER, ONCE, true},
+    {"tails", pass_tails, ALWAYS, REPEATED, false},
+    {"sink", pass_sink, ALWAYS, ONCE, false},
+    {"lockstep", pass_lockstep, FASTEST, ONCE, false},
+    {"hoist", pass_hoist, FASTEST, ONCE, false},
+    {"layout", pass_layout, ALWAYS, ONCE, true},
+};
+
+enum { PASS_COUNT = ARRAY_LENGTH(passes) };
+
+static bool run_once(graph *function, pass_context *context, const pass *step) {
+    if (pass_out_of_time(context))
+        return false;
+    arena_mark mark = arena_position(function->scratch);
+    bool changed = step->run(function, context);
+    arena_rewind(function->scratch, mark);
+    if (changed) {
+        graph_tidy(function);
+        graph_check(function);
+    }
+    return changed;
+}
+
+/* Whether the graph has changed since the last earlier row with the same pass. */
+static bool has_new_work(const bool *changed, uint32_t index) {
+    for (uint32_t after = index; after > 0 && passes[after - 1].run != passes[index].run; after--)
+        if (changed[after - 1])
+            return true;
+    return false;
+}
+
+static bool run_row(graph *function, pass_context *context, const pass *step) {
+    const settings *chosen = context->settings;
+    if ((step->levels & 1U << chosen->level) == 0 || settings_skip_pass(chosen, step->name) ||
+        !run_once(function, context, step))
+        return false;
+    for (uint32_t repeat = 1; step->manner == REPEATED && repeat < MOST_REPEATS; repeat++)
+        if (!run_once(function, context, step))
+            break;
+    return true;
+}
+
+/* Credits a step with the bytes that it saved, for `explain` and the report. */
+static void note_saving(const graph *function, pass_context *context, const char *name,
+                        size_t *size) {
+    if (context->notes == NULL)
+        return;
+    arena_mark mark = arena_position(function->memory);
+    size_t now = emit_function(function, context->settings).body.size;
+    arena_rewind(function->memory, mark);
+    pass_note(function, context, "pass %s saved %" PRId64 " bytes", name,
+              (int64_t)*size - (int64_t)now);
+    *size = now;
+}
+
+typedef struct {
+    graph *function;
+    pass_context *context;
+    size_t size; /* as last emitted, if notes are wanted */
+    bool changed[PASS_COUNT];
+    bool refused[PASS_COUNT];
+} progress;
+
+/* These would find by other means what `evaluate` did. */
+static bool stands_in_for_evaluate(pass_function *run) {
+    return run == pass_rewrite_known || run == pass_sweep || run == pass_synthesize ||
+           run == pass_synthesize_regions;
+}
+
+/* A pass that the judge could not follow would only do the same again. */
+static bool was_refused(const progress *state, uint32_t index) {
+    pass_function *run = passes[index].run;
+    for (uint32_t earlier = 0; earlier < index; earlier++)
+        if (state->refused[earlier] &&
+            (passes[earlier].run == run || (earlier == 0 && stands_in_for_evaluate(run))))
+            return true;
+    return false;
+}
+
+/* Returns whether any changed the graph. */
+static bool run_rows(progress *state, uint32_t first, uint32_t end) {
+    bool any = false;
+    for (uint32_t index = first; index < end; index++) {
+        if ((passes[index].manner == AGAIN && !has_new_work(state->changed, index)) ||
+            was_refused(state, index) || !run_row(state->function, state->context, &passes[index]))
+            continue;
+        any = state->changed[index] = true;
+        note_saving(state->function, state->context, passes[index].name, &state->size);
+    }
+    return any;
+}
+
+static bool is_accepted(const progress *state, step_kind kind) {
+    const pass_context *context = state->context;
+    arena_mark mark = arena_position(state->function->memory);
+    bool accepted = context->judge.accepts(
+        context->judge.state, emit_function(state->function, context->settings).body, kind);
+    arena_rewind(state->function->memory, mark);
+    return accepted;
+}
+
+typedef enum { IDLE, ACCEPTED, UNDONE } step_outcome;
+
+/* `before` is a copy of the graph, which this uses up unless the step is idle. */
+static step_outcome run_judged_step(progress *state, const graph *before, uint32_t first,
+                                    uint32_t end) {
+    pass_context *context = state->context;
+    counters counted = *context->counters;
+    uint32_t allowance = context->growth_allowance;
+    uint32_t noted = context->notes != NULL ? context->notes->count : 0;
+    size_t size = state->size;
+    if (!run_rows(state, first, end))
+        return IDLE;
+    if (is_accepted(state, end == PASS_COUNT ? STEP_MOVED : STEP_REASONED))
+        return ACCEPTED;
+    *state->function = *before;
+    *context->counters = counted;
+    context->counters->steps_unproved++;
+    context->growth_allowance = allowance;
+    state->size = size;
+    if (context->notes != NULL)
+        context->notes->count = noted;
+    for (uint32_t index = first; index < end; index++) {
+        state->refused[index] = state->changed[index];
+        state->changed[index] = false;
+        if (state->refused[index])
+            pass_note(state->function, context, "pass %s was undone, for want of a proof",
+                      passes[index].name);
+    }
+    return UNDONE;
+}
+
+/* The first step includes the way into the graph and out again. If it is undone, that alone may be
+ * what the judge cannot follow, and then no later step has a chance. */
+static void run_judged(progress *state) {
+    const graph *before = NULL;
+    bool has_footing = false;
+    for (uint32_t first = 0, end = 1; end <= PASS_COUNT; end++) {
+        if (!passes[end - 1].ends_step)
+            continue;
+        if (before == NULL)
+            before = graph_clone(state->function, state->function->memory);
+        step_outcome outcome = run_judged_step(state, before, first, end);
+        if (outcome == UNDONE && !has_footing && !is_accepted(state, STEP_EMITTED))
+            return;
+        has_footing |= outcome != IDLE;
+        before = outcome == IDLE ? before : NULL;
+        first = end;
+    }
+}
+
+void pipeline_transform(graph *function, pass_context *context) {
+    progress state = {.function = function,
+                      .context = context,
+                      .size =
+                          function->module->functions.items[function->function_index].body.size};
+    note_saving(function, context, "emit", &state.size);
+    if (context->judge.accepts == NULL)
+        run_rows(&state, 0, PASS_COUNT);
+    else
+        run_judged(&state);
+}
+
+const char *pipeline_pass_name(uint32_t index) {
+    return index < PASS_COUNT ? passes[index].name : NULL;
+}
+
+static uint32_t count_null_checks(arena *memory, byte_span body) {
+    uint32_t count = 0;
+    wasm_reader code = wasm_read_code(memory, body, 0);
+    for (wasm_instruction next; wasm_decode_next(&code, &next);)
+        count += next.opcode == OP_REF_AS_NON_NULL;
+    return count;
+}
+
+/* The emitter needs a check where the input passed several references as a block's results. */
+static bool adds_null_checks(const graph *function, byte_span before, byte_span after) {
+    return (function->module->features & FEATURE_GC) != 0 &&
+           count_null_checks(function->scratch, after) >
+               count_null_checks(function->scratch, before);
+}
+
+bool pipeline_optimize(arena *memory, arena *scratch, const wasm_module *module,
+                       uint32_t function_index, pass_context *context, emitted_function *result) {
+    const wasm_function *input = &module->functions.items[function_index];
+    graph *function =
+        graph_lift(memory, scratch, module, function_index, input->body, input->offset);
+    size_t largest =
+        context->settings->roundtrip ? SIZE_MAX : input->body.size + context->growth_allowance;
+    if (!context->settings->roundtrip)
+        pipeline_transform(function, context);
+    *result = emit_function(function, context->settings);
+    if (result->body.size > largest ||
+        (!context->settings->roundtrip && adds_null_checks(function, input->body, result->body)))
+        return false;
+    emit_recheck(function, result);
+    context->counters->functions_relifted++;
+    return true;
+}

@@ -1,0 +1,141 @@
+/* Applies proved rules. Each value is offered to every rule that matches it, and the one that
+ * saves most is applied. Only a strict saving counts, so no set of rules can cycle.
+ *
+ * A rule that keeps only what is demanded of a value is applied in a sweep of its own, without
+ * facts, which it would falsify. That sweep visits each value once and after its operands: a
+ * result may look at more of an operand than the pattern did, but by then the operand is final. */
+#include "passes/function/rewrite.h"
+
+#include "facts/demand.h"
+#include "rules/print.h"
+#include "rules/replace.h"
+
+typedef struct {
+    graph *function;
+    pass_context *context;
+    tally counts;
+    rule_matcher matcher;
+    int64_t allowance; /* bytes by which the function may still grow */
+    replacement plans[2];
+    replacement *best; /* one of the plans, or NULL */
+    bool changed;
+} rewriter;
+
+static bool is_cheaper(const rewriter *work, rule_cost first, rule_cost second) {
+    if (work->context->settings->level == LEVEL_3 && first.cycles != second.cycles)
+        return first.cycles < second.cycles;
+    if (first.bytes != second.bytes)
+        return first.bytes < second.bytes;
+    return first.cycles != second.cycles ? first.cycles < second.cycles
+                                         : first.oddities < second.oddities;
+}
+
+static bool pays(const rewriter *work, rule_cost change) {
+    bool slower = change.cycles > 0 && !settings_favor_size(work->context->settings);
+    return !slower && change.bytes <= work->allowance && is_cheaper(work, change, (rule_cost){0});
+}
+
+static void weigh(void *state, const rule_match *found) {
+    rewriter *work = state;
+    replacement *plan = &work->plans[work->best == &work->plans[0]];
+    if (replacement_plan(&work->counts, found, work->context->features, plan) &&
+        pays(work, plan->change.cost) &&
+        (work->best == NULL || is_cheaper(work, plan->change.cost, work->best->change.cost)))
+        work->best = plan;
+}
+
+static void note(const rewriter *work, const rule *applied) {
+    arena *scratch = work->function->scratch;
+    byte_vector text = {0};
+    rule_print_pattern(scratch, &text, applied);
+    rule_print_text(scratch, &text, " => ");
+    rule_print_expression(scratch, &text, applied, applied->result);
+    pass_note(work->function, work->context, "rule: %.*s [proved rule %s]", (int)text.count,
+              (const char *)text.items, applied->name);
+}
+
+static void record(rewriter *work, const rule *applied, int64_t growth) {
+    work->changed = true;
+    work->allowance -= growth > 0 ? growth : 0;
+    work->context->counters->rules_applied++;
+    if (work->context->notes != NULL)
+        note(work, applied);
+}
+
+static void apply_best(rewriter *work) {
+    if (work->best == NULL)
+        return;
+    record(work, work->best->applied, work->best->change.cost.bytes);
+    replacement_apply(&work->counts, work->best);
+    work->best = NULL;
+}
+
+static rewriter *begin(graph *function, pass_context *context) {
+    rewriter *work = ARENA_NEW(function->scratch, rewriter);
+    work->function = function;
+    work->context = context;
+    work->counts = tally_open(function);
+    work->matcher.set = context->rules;
+    work->matcher.function = function;
+    work->matcher.visit = weigh;
+    work->matcher.state = work;
+    work->allowance = context->settings->level == LEVEL_3 ? context->growth_allowance : 0;
+    return work;
+}
+
+static void rewrite_exactly(rewriter *work, node_id node) {
+    const graph_node *item = node_at(work->function, node);
+    if (item->block == 0 || !type_is_integer(item->type))
+        return;
+    rules_match(&work->matcher, node, NEEDS_NOTHING);
+    if (work->matcher.facts != NULL)
+        rules_match(&work->matcher, node, NEEDS_FACTS);
+    apply_best(work);
+}
+
+/* The nodes that a rewrite makes are visited at once, so its users see its final form. */
+static bool sweep_exactly(graph *function, pass_context *context, const graph_facts *facts) {
+    rewriter *work = begin(function, context);
+    work->matcher.facts = facts;
+    node_id unvisited = function->nodes.count;
+    FOR_EACH_BLOCK (function, block) {
+        FOR_EACH_NODE (function, block, node) {
+            rewrite_exactly(work, node);
+            while (unvisited < function->nodes.count)
+                rewrite_exactly(work, unvisited++);
+        }
+    }
+    return work->changed;
+}
+
+bool pass_rewrite(graph *function, pass_context *context) {
+    return context->rules != NULL && sweep_exactly(function, context, NULL);
+}
+
+bool pass_rewrite_known(graph *function, pass_context *context) {
+    return context->rules != NULL && sweep_exactly(function, context, facts_compute(function));
+}
+
+static void rewrite_demanded(rewriter *work, node_id node, value_demand demand) {
+    value_type type = node_at(work->function, node)->type;
+    if (!type_is_integer(type))
+        return;
+    work->matcher.demanded = demand.bits;
+    if (demand.bits != integer_mask(facts_width(type)))
+        rules_match(&work->matcher, node, NEEDS_DEMANDED);
+    else if (demand.only_truth)
+        rules_match(&work->matcher, node, NEEDS_CONDITION);
+    rules_match(&work->matcher, node, NEEDS_LAST_SWEEP);
+    apply_best(work);
+}
+
+bool pass_rewrite_demanded(graph *function, pass_context *context) {
+    if (context->rules == NULL)
+        return false;
+    const value_demand *demands = facts_compute_demands(function);
+    rewriter *work = begin(function, context);
+    FOR_EACH_BLOCK (function, block)
+        FOR_EACH_NODE (function, block, node)
+            rewrite_demanded(work, node, demands[node]);
+    return work->changed;
+}

@@ -1,0 +1,134 @@
+/* If-conversion. When the arms of a br_if do nothing but compute values that cannot trap, and meet
+ * again at once, both can run and a select can choose: no effect depends on the branch. */
+#include "passes/function/selects.h"
+
+#include "graph/analysis.h"
+
+/* The operations that may run in vain, when small code is wanted and otherwise. */
+enum { WASTE_FOR_SIZE = 12, WASTE_OTHERWISE = 2 };
+
+typedef struct {
+    block_id arms[2];    /* 0 for an edge that goes straight to the join */
+    block_id sources[2]; /* the join's predecessor on each side */
+    block_id join;
+    uint32_t operation_count;
+} diamond;
+
+/* Adds the arm's operations to `count`. Returns where it jumps, or 0 if it is not a pure arm. */
+static block_id pure_arm_target(const graph *function, block_id arm, uint32_t *count) {
+    if (block_at(function, arm)->predecessors.count != 1 ||
+        graph_terminator(function, arm)->opcode != OP_BR)
+        return 0;
+    uint32_t operations = 0;
+    FOR_EACH_NODE (function, arm, node) {
+        if (node_effects(function, node) != 0 ||
+            node_at(function, node)->opcode >= WASM_OPCODE_COUNT || operations > WASTE_FOR_SIZE)
+            return 0;
+        operations++;
+    }
+    *count += operations - 1;
+    return graph_successor(function, arm, 0);
+}
+
+static bool find_diamond(const graph *function, block_id block, diamond *found) {
+    block_id successors[2] = {graph_successor(function, block, 0),
+                              graph_successor(function, block, 1)};
+    uint32_t counts[2] = {0, 0};
+    block_id targets[2] = {pure_arm_target(function, successors[0], &counts[0]),
+                           pure_arm_target(function, successors[1], &counts[1])};
+    found->join = targets[0] == successors[1] || (targets[0] == targets[1]) ? targets[0]
+                  : targets[1] == successors[0]                             ? targets[1]
+                                                                            : 0;
+    for (uint32_t side = 0; side < 2; side++) {
+        found->arms[side] = successors[side] == found->join ? 0 : successors[side];
+        found->sources[side] = found->arms[side] != 0 ? found->arms[side] : block;
+        found->operation_count += found->arms[side] != 0 ? counts[side] : 0;
+    }
+    return found->join != 0;
+}
+
+/* An if without an else may only overwrite a local, where a select must load the old value too. */
+static bool is_smaller(const graph *function, const diamond *shape, node_id phi,
+                       const node_id *values) {
+    if (shape->arms[0] != 0 && shape->arms[1] != 0)
+        return true;
+    const graph_node *old = node_at(function, values[shape->arms[0] != 0]);
+    return old->block == 0 ? block_at(function, shape->join)->predecessors.count == 2
+                           : old->home != node_at(function, phi)->home ||
+                                 node_at(function, phi)->immediate.index != 0;
+}
+
+typedef struct {
+    graph *function;
+    const uint32_t *uses;
+    uint32_t node_count; /* that `uses` covers */
+    uint32_t waste;
+} converter;
+
+/* A select takes its condition last, so the arms go in front of the code that only the branch uses.
+ */
+static node_id start_of_condition(const converter *state, node_id branch) {
+    const graph *function = state->function;
+    node_id wanted[WASTE_FOR_SIZE] = {graph_operand(function, branch, 0)};
+    node_id start = branch;
+    for (uint32_t count = 1; count != 0;) {
+        node_id value = wanted[--count];
+        const graph_node *node = node_at(function, value);
+        if (node->next != start || value >= state->node_count || state->uses[value] != 1 ||
+            node->opcode >= WASM_OPCODE_COUNT || count + node->operand_count > ARRAY_LENGTH(wanted))
+            continue;
+        start = value;
+        for (uint32_t position = 0; position < node->operand_count; position++)
+            wanted[count++] = graph_operand(function, value, position);
+    }
+    return start;
+}
+
+static bool convert(const converter *state, block_id block) {
+    graph *function = state->function;
+    diamond shape = {0};
+    if (graph_terminator(function, block)->opcode != OP_BR_IF ||
+        !find_diamond(function, block, &shape) || shape.operation_count > state->waste)
+        return false;
+    uint32_t slots[2] = {graph_predecessor_index(function, shape.join, shape.sources[0]),
+                         graph_predecessor_index(function, shape.join, shape.sources[1])};
+    node_id chosen = 0;
+    FOR_EACH_PHI (function, shape.join, phi)
+        if (graph_operand(function, phi, slots[0]) != graph_operand(function, phi, slots[1])) {
+            if (chosen != 0 || type_is_reference(node_at(function, phi)->type))
+                return false;
+            chosen = phi;
+        }
+    if (chosen == 0)
+        return false;
+    node_id branch = block_at(function, block)->last;
+    node_id operands[3] = {graph_operand(function, chosen, slots[0]),
+                           graph_operand(function, chosen, slots[1]),
+                           graph_operand(function, branch, 0)};
+    if (!is_smaller(function, &shape, chosen, operands))
+        return false;
+    node_id start = start_of_condition(state, branch);
+    for (uint32_t side = 0; side < 2; side++)
+        while (shape.arms[side] != 0 && block_at(function, shape.arms[side])->first !=
+                                            block_at(function, shape.arms[side])->last)
+            graph_place_before(function, block_at(function, shape.arms[side])->first, start);
+    node_id select =
+        graph_insert(function, branch, OP_SELECT, node_at(function, chosen)->type, 3, operands);
+    node_at(function, select)->home = node_at(function, chosen)->home;
+    node_at(function, chosen)->operands[slots[0]] = select;
+    graph_decide_branch(function, block, graph_successor(function, block, 0));
+    return true;
+}
+
+bool pass_selects(graph *function, pass_context *context) {
+
+    uint32_t waste = settings_favor_size(context->settings) ? WASTE_FOR_SIZE
+                     : context->settings->level == LEVEL_3  ? 0
+                                                            : WASTE_OTHERWISE;
+    converter state = {function, graph_count_uses(function), function->nodes.count, waste};
+    uint32_t formed = 0;
+    FOR_EACH_BLOCK (function, block)
+        formed += convert(&state, block);
+    context->counters->selects_formed += formed;
+    return formed != 0;
+}

@@ -1,0 +1,233 @@
+/* Synthesis from every integer value, in windows of growing size.
+ *
+ * A result need agree with the value only on its demanded bits. Two things keep that sound from one
+ * rewrite to the next. The facts of whatever sees such a value are no longer used. And a result may
+ * read bits of its operands that nothing read before, so those, and all that they are computed
+ * from, are from then on demanded in full. If a loop makes the value itself one of them, the search
+ * is repeated with that demand. */
+#include "passes/function/synthesize.h"
+
+#include "facts/demand.h"
+#include "graph/tidy.h"
+#include "passes/function/synthesize_effort.h"
+#include "synth/place.h"
+#include "synth/predication.h"
+
+enum { ROUNDS_PER_ROOT = 3 };
+
+typedef struct {
+    uint32_t operations; /* that die with the root */
+    uint32_t context;    /* operations that stay, and are at hand */
+    uint32_t conditions;
+    bool merges;
+} window;
+
+static const window quick_windows[] = {{2, 0, 2, false}};
+static const window deep_windows[] = {
+    {0, 2, 2, false}, {1, 0, 0, false}, {2, 0, 0, false}, {4, 2, 3, false}, {24, 2, 3, true},
+};
+
+typedef struct {
+    synthesis_run run;
+    graph *function;
+    value_demand *demands;
+    use_lists users;
+    byte_vector pinned; /* by node: it is demanded in full, whatever `demands` says */
+    index_vector work;
+    graph *before; /* a copy from before the first rewrite */
+} synthesizer;
+
+static bool passes_bits_on(const graph *function, node_id node) {
+    return slicer_opcode(function, node) != 0 || (node_at(function, node)->opcode == NODE_PHI &&
+                                                  type_is_integer(node_at(function, node)->type));
+}
+
+static bool is_fully_demanded(const synthesizer *state, node_id node) {
+    return !state->demands[node].only_truth &&
+           state->demands[node].bits ==
+               integer_mask(facts_width(node_at(state->function, node)->type));
+}
+
+static void mark_users_altered(synthesizer *state, node_id root) {
+    bool *altered = state->run.source.altered;
+    VECTOR_PUSH(state->function->scratch, &state->work, root);
+    while (state->work.count > 0) {
+        node_id node = VECTOR_POP(&state->work);
+        if (altered[node] || is_fully_demanded(state, node))
+            continue;
+        altered[node] = true;
+        for (uint32_t use = state->users.start[node]; use < state->users.start[node + 1]; use++)
+            if (type_is_integer(node_at(state->function, state->users.users[use])->type))
+                VECTOR_PUSH(state->function->scratch, &state->work, state->users.users[use]);
+    }
+}
+
+static void pin(synthesizer *state, node_id value) {
+    const graph *function = state->function;
+    if (value != 0)
+        VECTOR_PUSH(function->scratch, &state->work, value);
+    while (state->work.count > 0) {
+        node_id node = VECTOR_POP(&state->work);
+        if (state->pinned.items[node])
+            continue;
+        state->pinned.items[node] = true;
+        for (uint32_t position = 0;
+             passes_bits_on(function, node) && position < node_at(function, node)->operand_count;
+             position++)
+            VECTOR_PUSH(function->scratch, &state->work, graph_operand(function, node, position));
+    }
+}
+
+static void pin_values_read(synthesizer *state, const slice *cutout, const synth_result *result) {
+    uint32_t first_new = cutout->problem.nodes.count;
+    if (result->outputs[0] < first_new)
+        pin(state, cutout->values[result->outputs[0]]);
+    for (uint32_t index = 0; index < result->nodes.count; index++)
+        for (uint32_t position = 0; position < 3; position++)
+            if (result->nodes.items[index].operands[position] < first_new)
+                pin(state, cutout->values[result->nodes.items[index].operands[position]]);
+}
+
+static void rewrite(synthesizer *state, const slicer *cut, const slice *cutout,
+                    const synth_result *result) {
+    graph *function = state->function;
+    index_vector *uses = &state->run.source.uses;
+    node_id root = cut->dying.items[0], anchor = root, first_new = function->nodes.count,
+            output = 0;
+    if (state->before == NULL)
+        state->before = graph_clone(function, function->memory);
+    while (node_at(function, anchor)->opcode == NODE_PHI)
+        anchor = node_at(function, anchor)->next;
+    synth_place(function, anchor, &cutout->problem, result, cutout->values, &output);
+    for (node_id node = first_new; node < function->nodes.count; node++) {
+        VECTOR_PUSH(function->scratch, uses, 0);
+        VECTOR_PUSH(function->scratch, &state->pinned, false);
+        for (uint32_t position = 0; position < node_at(function, node)->operand_count; position++)
+            uses->items[graph_operand(function, node, position)]++;
+    }
+    state->pinned.items[output] |= state->pinned.items[root];
+    uses->items[output] += uses->items[root];
+    for (uint32_t index = 0; index < cut->released.count; index++)
+        uses->items[cut->released.items[index]] -=
+            map_get(&cut->lost_uses, cut->released.items[index]);
+    graph_replace(function, root, output);
+    for (uint32_t index = 1; index < cut->dying.count; index++)
+        graph_remove(function, cut->dying.items[index]);
+}
+
+static slicer cut_window(synthesizer *state, node_id root, value_demand demand, window size) {
+    slicer cut = slicer_start(&state->run.source, node_at(state->function, root)->block);
+    slicer_kill(&cut, root, 1);
+    slicer_spread(&cut, size.operations, size.merges);
+    cut.allowance = size.context;
+    synth_id goal = slicer_translate(&cut, root);
+    /* A division that dies must have given the problem its trap. */
+    for (uint32_t index = 1; index < cut.dying.count; index++)
+        if (node_effects(state->function, cut.dying.items[index]) != 0)
+            (void)slicer_translate(&cut, cut.dying.items[index]);
+    slicer_add_goal(&cut, goal, demand.bits, demand.only_truth);
+    slicer_add_conditions(&cut, size.conditions, state->run.deep);
+    return cut;
+}
+
+typedef enum { FOUND_NOTHING, FOUND_OWN_INPUT, FOUND_AND_REWRITTEN } window_outcome;
+
+/* `last_shape` tells the previous window's problem, which need not be posed twice. */
+static window_outcome try_window(synthesizer *state, node_id root, value_demand demand, window size,
+                                 uint32_t *last_shape) {
+    bool was_pinned = state->pinned.items[root];
+    slicer cut =
+        cut_window(state, root, was_pinned ? (value_demand){UINT64_MAX, false} : demand, size);
+    const synth_problem *problem = &cut.builder.problem;
+    uint32_t shape = problem->nodes.count << 16 | cut.dying.count << 8 | problem->conditions.count;
+    bool repeated = shape == *last_shape;
+    *last_shape = shape;
+    slice cutout;
+    synth_result result;
+    if (cut.failed || repeated || !synthesis_solve(&state->run, &cut, root, &cutout, &result))
+        return FOUND_NOTHING;
+    pin_values_read(state, &cutout, &result);
+    if (state->pinned.items[root] && !was_pinned)
+        return FOUND_OWN_INPUT;
+    synthesis_note(&state->run, "", &cutout, &result);
+    rewrite(state, &cut, &cutout, &result);
+    return FOUND_AND_REWRITTEN;
+}
+
+static window_outcome try_windows(synthesizer *state, node_id root, value_demand demand) {
+    const window *windows = state->run.deep ? deep_windows : quick_windows;
+    size_t count = state->run.deep ? ARRAY_LENGTH(deep_windows) : ARRAY_LENGTH(quick_windows);
+    uint32_t last_shape = 0;
+    for (size_t index = 0; index < count; index++) {
+        arena_mark mark = arena_position(state->function->scratch);
+        window_outcome outcome = try_window(state, root, demand, windows[index], &last_shape);
+        if (outcome != FOUND_NOTHING)
+            return outcome;
+        arena_rewind(state->function->scratch, mark);
+    }
+    return FOUND_NOTHING;
+}
+
+static bool is_root(const synthesizer *state, node_id node) {
+    const slice_source *source = &state->run.source;
+    const graph_node *own = node_at(state->function, node);
+    return passes_bits_on(state->function, node) && source->uses.items[node] != 0 &&
+           (own->opcode != NODE_PHI ||
+            (state->run.deep &&
+             predication_blocks_before(source, own->block, &(predicated_blocks){0})));
+}
+
+/* What a small window has made may be improved on by a larger one. Returns how many rewrites were
+ * made. */
+static uint32_t improve(synthesizer *state, node_id original) {
+    uint32_t rewrites = 0;
+    node_id root = original;
+    for (uint32_t round = 0; round < ROUNDS_PER_ROOT && is_root(state, root); round++) {
+        node_id first_new = state->function->nodes.count;
+        window_outcome outcome = try_windows(state, root, state->demands[original]);
+        if (outcome == FOUND_OWN_INPUT)
+            continue;
+        if (outcome == FOUND_NOTHING)
+            break;
+        rewrites++;
+        mark_users_altered(state, original);
+        root = graph_resolve(state->function, root);
+        if (root < first_new)
+            break;
+    }
+    return rewrites;
+}
+
+/* Costs are estimates, so the emitter decides whether the rewrites stay. */
+static bool pays(synthesizer *state) {
+    graph_tidy(state->function);
+    size_t before = synthesis_emitted_size(&state->run, state->before);
+    size_t after = synthesis_emitted_size(&state->run, state->function);
+    return synthesis_accepts_size(&state->run, before, after);
+}
+
+bool pass_synthesize(graph *function, pass_context *context) {
+    if (context->synthesis == NULL)
+        return false;
+    uint32_t count = function->nodes.count, rewrites = 0;
+    uint32_t notes = context->notes != NULL ? context->notes->count : 0;
+    synthesizer state = {.run = synthesis_start(function, context),
+                         .function = function,
+                         .demands = facts_compute_demands(function),
+                         .users = graph_list_uses(function),
+                         .pinned = {ARENA_ARRAY(function->scratch, uint8_t, count), count, count}};
+    FOR_EACH_BLOCK (function, block) {
+        FOR_EACH_NODE (function, block, node)
+            if (node < count && synthesis_goes_on(&state.run))
+                rewrites += improve(&state, node);
+    }
+    if (rewrites > 0 && !pays(&state)) {
+        *function = *state.before;
+        if (context->notes != NULL)
+            context->notes->count = notes;
+        context->counters->synth_reverted += rewrites;
+        return false;
+    }
+    context->counters->synth_values_replaced += rewrites;
+    return rewrites > 0;
+}

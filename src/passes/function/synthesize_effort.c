@@ -1,0 +1,112 @@
+/* A slice's budget grows with what it could save, with how often its operation occurs in the module
+ * and, when speed is the aim, with its loop depth. A small module has time for more. Each factor
+ * moves in large steps, so that a slice mostly keeps its budget, and so its place in a cache, while
+ * the code around it changes. */
+#include "passes/function/synthesize_effort.h"
+
+#include "emit/emit.h"
+#include "profile/profile.h"
+#include "synth/text.h"
+
+enum {
+    TICKS = 2000,
+    DEEP_TICKS = 8000,
+    FUNCTION_TICKS = 100000000, /* for all the slices of one pass over a function */
+    DEEP_BOOST = 16,
+    GROWTH_PER_REWRITE = 8,
+    SLOWDOWN_AT_OS = 4,
+};
+
+synthesis_run synthesis_start(graph *function, pass_context *context) {
+    uint64_t scaled = synth_budget_for(context->settings, FUNCTION_TICKS).ticks;
+    synthesis_run run = {
+        .function = function,
+        .context = context,
+        .source = slice_source_of(function, facts_compute(function)),
+        .operations =
+            synth_session_operations(context->synthesis, function->module, function->scratch),
+        .account = {.memory = function->memory,
+                    .ticks_left = scaled > FUNCTION_TICKS ? scaled : FUNCTION_TICKS},
+    };
+    uint64_t boost = run.operations->boost;
+    bool deep = settings_search_deeply(context->settings);
+    run.ticks = (deep ? DEEP_TICKS : TICKS) * boost;
+    run.deep = deep || boost >= DEEP_BOOST;
+    return run;
+}
+
+bool synthesis_goes_on(const synthesis_run *run) {
+    return run->account.ticks_left != 0 && !pass_out_of_time(run->context);
+}
+
+static uint64_t ticks_for(const synthesis_run *run, const synth_problem *problem, node_id root) {
+    uint64_t ticks = run->ticks;
+    if (run->deep && node_is_terminator(node_at(run->function, root)))
+        ticks *= problem->bound.bytes >= 24 && run->operations->boost == 1 ? 16 : 4;
+    else if (problem->bound.bytes >= 16)
+        ticks *= 2;
+    if (operation_is_common(run->operations, run->function, root))
+        ticks *= 2;
+    uint32_t depth = run->source.flow->blocks[node_at(run->function, root)->block].loop_depth;
+    if (problem->objective == SYNTH_FOR_SPEED && depth > 0)
+        ticks *= depth > 1 ? 4 : 2;
+    return ticks;
+}
+
+bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutout,
+                     synth_result *result) {
+    pass_context *context = run->context;
+    const settings *chosen = context->settings;
+    *cutout = slicer_finish(cut);
+    synth_problem *problem = &cutout->problem;
+    synth_cost old = problem->bound;
+    problem->sign_extension = (context->features & FEATURE_SIGN_EXTENSION) != 0;
+    problem->objective = settings_favor_size(chosen) ? SYNTH_FOR_SIZE : SYNTH_FOR_SPEED;
+    problem->byte_limit = old.bytes;
+    if (problem->objective == SYNTH_FOR_SIZE)
+        problem->bound.cycles = 0;
+    else if (chosen->level == LEVEL_3 && context->growth_allowance >= GROWTH_PER_REWRITE)
+        problem->byte_limit += GROWTH_PER_REWRITE;
+    if (context->profile != NULL)
+        problem->executions = profile_count(context->profile, node_at(run->function, root)->offset);
+    context->counters->synth_slices++;
+    bool had_ticks = run->account.ticks_left != 0;
+    synth_tools tools = {run->function->scratch, context->solver, context->counters};
+    *result =
+        synth_session_solve(context->synthesis, &tools, problem,
+                            synth_budget_for(chosen, ticks_for(run, problem, root)), &run->account);
+    if (had_ticks && run->account.ticks_left == 0) {
+        context->counters->synth_budgets_spent++;
+        pass_note(run->function, context, "synthesis stops here: the function's budget ran out");
+    }
+    return result->found &&
+           (chosen->level != LEVEL_S || result->cost.cycles <= old.cycles + SLOWDOWN_AT_OS);
+}
+
+void synthesis_note(const synthesis_run *run, const char *what, const slice *cutout,
+                    const synth_result *result) {
+    if (run->context->notes == NULL)
+        return;
+    byte_vector text = {0};
+    synth_describe(run->function->scratch, &text, &cutout->problem, result, cutout->values);
+    pass_note(run->function, run->context, "synthesize: %s%.*s [proved by the solver]", what,
+              (int)text.count, (const char *)text.items);
+}
+
+bool synthesis_accepts_size(const synthesis_run *run, size_t before, size_t after) {
+    pass_context *context = run->context;
+    if (after <= before)
+        return after < before || !settings_favor_size(context->settings);
+    if (context->settings->level != LEVEL_3 || after - before > context->growth_allowance)
+        return false;
+    context->growth_allowance -= (uint32_t)(after - before);
+    return true;
+}
+
+size_t synthesis_emitted_size(const synthesis_run *run, const graph *function) {
+    arena_mark kept = arena_position(function->memory), scratch = arena_position(function->scratch);
+    size_t size = emit_function(function, run->context->settings).body.size;
+    arena_rewind(function->scratch, scratch);
+    arena_rewind(function->memory, kept);
+    return size;
+}

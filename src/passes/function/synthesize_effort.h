@@ -1,0 +1,40 @@
+/* What the synthesis passes ask of the search, and how hard they let it try. */
+#ifndef PASSES_FUNCTION_SYNTHESIZE_EFFORT_H
+#define PASSES_FUNCTION_SYNTHESIZE_EFFORT_H
+
+#include "passes/function/pass.h"
+#include "synth/session.h"
+#include "synth/slice.h"
+
+typedef struct {
+    graph *function;
+    pass_context *context;
+    slice_source source;
+    const operation_counts *operations;
+    uint64_t ticks; /* for a slice of ordinary promise */
+    bool deep;      /* larger slices are worth cutting */
+    synth_account account;
+} synthesis_run;
+
+synthesis_run synthesis_start(graph *function, pass_context *context);
+
+/* Whether the function has ticks left, and the job time. */
+bool synthesis_goes_on(const synthesis_run *run);
+
+/* Finishes the slice and searches. `root` is the node to be replaced, or a region's branch. Returns
+ * whether the result is worth having at this level. */
+bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutout,
+                     synth_result *result);
+
+/* Tells `explain` and --report of a rewrite. */
+void synthesis_note(const synthesis_run *run, const char *what, const slice *cutout,
+                    const synth_result *result);
+
+/* Whether the level lets the function go from one emitted size to the other. If so, any growth is
+ * taken from its allowance. */
+bool synthesis_accepts_size(const synthesis_run *run, size_t before, size_t after);
+
+/* The size of a tidy graph once emitted. */
+size_t synthesis_emitted_size(const synthesis_run *run, const graph *function);
+
+#endif

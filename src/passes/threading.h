@@ -1,9 +1,0 @@
-/* Sends an edge past a branch whose outcome it decides. */
-#ifndef PASSES_THREADING_H
-#define PASSES_THREADING_H
-
-#include "passes/pass.h"
-
-bool pass_threading(graph *function, pass_context *context);
-
-#endif
