@@ -3,7 +3,7 @@
 #ifndef FACTS_KNOWN_BITS_H
 #define FACTS_KNOWN_BITS_H
 
-#include "facts/integer.h"
+#include "wasm/integer.h"
 
 /* Both masks lie within the width. A bit in both means that no value is possible. */
 typedef struct {

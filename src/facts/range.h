@@ -3,7 +3,7 @@
 #ifndef FACTS_RANGE_H
 #define FACTS_RANGE_H
 
-#include "facts/integer.h"
+#include "wasm/integer.h"
 
 /* All bounds are inclusive. A minimum above its maximum means that no value is possible. */
 typedef struct {

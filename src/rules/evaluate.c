@@ -1,22 +1,18 @@
 /* Concrete evaluation. rules/encode.c gives the same meanings to the solver. */
 #include "rules/evaluate.h"
 
-static uint64_t sign_extend(uint64_t value, uint32_t kept) {
-    return (uint64_t)integer_signed(value, kept);
-}
-
 /* The operators that are no integer_kind and always defined. The caller truncates the result. */
 static uint64_t compute_total(const rule_expression *expression, uint32_t word, uint32_t width,
                               const uint64_t operands[3]) {
     uint64_t first = operands[0];
     switch (expression->kind) {
     case RULE_EXTEND8_S:
-        return sign_extend(first, word / 4);
+        return (uint64_t)integer_signed(first, word / 4);
     case RULE_EXTEND16_S:
-        return sign_extend(first, word / 2);
+        return (uint64_t)integer_signed(first, word / 2);
     case RULE_EXTEND32_S:
     case RULE_EXTEND_I32_S:
-        return sign_extend(first, word);
+        return (uint64_t)integer_signed(first, word);
     case RULE_SELECT:
         return operands[2] != 0 ? first : operands[1];
     case RULE_LITERAL:

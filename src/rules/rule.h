@@ -3,8 +3,8 @@
 #ifndef RULES_RULE_H
 #define RULES_RULE_H
 
-#include "facts/integer.h"
 #include "support/vector.h"
+#include "wasm/integer.h"
 
 /* An index into a rule's expressions; 0 means none. Operands come before their users. */
 typedef uint32_t expression_id;

@@ -2,8 +2,8 @@
 #ifndef SYNTH_ALPHABET_H
 #define SYNTH_ALPHABET_H
 
-#include "facts/integer.h"
 #include "synth/problem.h"
+#include "wasm/integer.h"
 
 typedef struct {
     uint16_t opcode;

@@ -1,7 +1,7 @@
 /* Hash-consing and folding for problems. */
 #include "synth/builder.h"
 
-#include "facts/integer.h"
+#include "wasm/integer.h"
 
 #include <string.h>
 

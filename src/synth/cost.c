@@ -2,8 +2,8 @@
  * instructions win unless one of them is slow. */
 #include "synth/cost.h"
 
-#include "facts/integer.h"
 #include "wasm/instruction.h"
+#include "wasm/integer.h"
 
 static uint32_t operation_cycles(integer_operation operation) {
     if (integer_is_division(operation.kind))

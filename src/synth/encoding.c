@@ -3,9 +3,9 @@
  * counts as they read, and then that writing the outcome gives the same bytes. */
 #include "synth/encoding.h"
 
-#include "facts/integer.h"
 #include "synth/cost.h"
 #include "wasm/instruction.h"
+#include "wasm/integer.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #ifndef SYNTH_LANES_H
 #define SYNTH_LANES_H
 
-#include "facts/integer.h"
+#include "wasm/integer.h"
 
 /* The kernels take any address, but are faster on whole cache lines. */
 enum { LANE_COUNT = 32, LANES_ALIGNMENT = 64 };

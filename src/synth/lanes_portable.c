@@ -14,50 +14,13 @@ const uint32_t lane_hash_keys[2 * LANE_COUNT] = {
     0x81862fc9, 0x3fb62d2c, 0x2d83a823, 0x3f508249, 0x793d0e45, 0x47adec26, 0x16df6486, 0xf1cfd992,
 };
 
-INLINED uint64_t compute(integer_kind kind, uint32_t width, uint32_t kept, uint64_t first,
-                         uint64_t second) {
-    uint32_t count = (uint32_t)second & (width - 1), rest = (width - count) & (width - 1);
-    int64_t left = integer_signed(first, width), right = integer_signed(second, width);
-    // clang-format off
-    switch (kind) {
-    case INTEGER_CLZ: return width - integer_length(first);
-    case INTEGER_CTZ: return first == 0 ? width : integer_trailing_zeros(first);
-    case INTEGER_POPCNT: return (uint64_t)__builtin_popcountll(first);
-    case INTEGER_EXTEND_S: return (uint64_t)integer_signed(first, kept);
-    case INTEGER_EXTEND_U: return first;
-    case INTEGER_EQZ: return first == 0;
-    case INTEGER_EQ: return first == second;
-    case INTEGER_NE: return first != second;
-    case INTEGER_LT_S: return left < right;
-    case INTEGER_LT_U: return first < second;
-    case INTEGER_GT_S: return left > right;
-    case INTEGER_GT_U: return first > second;
-    case INTEGER_LE_S: return left <= right;
-    case INTEGER_LE_U: return first <= second;
-    case INTEGER_GE_S: return left >= right;
-    case INTEGER_GE_U: return first >= second;
-    case INTEGER_ADD: return first + second;
-    case INTEGER_SUB: return first - second;
-    case INTEGER_MUL: return first * second;
-    case INTEGER_AND: return first & second;
-    case INTEGER_OR: return first | second;
-    case INTEGER_XOR: return first ^ second;
-    case INTEGER_SHL: return first << count;
-    case INTEGER_SHR_S: return (uint64_t)(left >> count);
-    case INTEGER_SHR_U: return first >> count;
-    case INTEGER_ROTL: return first << count | first >> rest;
-    default: return first >> count | first << rest;
-    }
-    // clang-format on
-}
-
 INLINED void sweep(integer_kind kind, uint32_t width, uint32_t result_width, uint32_t kept,
                    const lane_values *restrict first, const lane_values *restrict second,
                    lane_values *restrict out) {
     for (uint32_t lane = 0; lane < LANE_COUNT; lane++)
         lane_set(out, result_width, lane,
-                 compute(kind, width, kept, lane_get(first, width, lane),
-                         lane_get(second, width, lane)));
+                 integer_compute(kind, width, kept, lane_get(first, width, lane),
+                                 lane_get(second, width, lane)));
 }
 
 INLINED void sweep_at_width(integer_kind kind, integer_operation operation,

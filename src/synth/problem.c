@@ -1,7 +1,7 @@
 /* Building problems. */
 #include "synth/problem.h"
 
-#include "facts/integer.h"
+#include "wasm/integer.h"
 
 bool synth_models(uint32_t opcode) {
     return opcode == OP_SELECT ||

@@ -2,8 +2,8 @@
 #ifndef SYNTH_SAMPLER_H
 #define SYNTH_SAMPLER_H
 
-#include "facts/integer.h"
 #include "synth/problem.h"
+#include "wasm/integer.h"
 
 typedef struct {
     const synth_problem *problem;

@@ -1,8 +1,8 @@
 /* Printing. A problem may be a long chain, so nothing here recurses far. */
 #include "synth/text.h"
 
-#include "facts/integer.h"
 #include "support/text.h"
+#include "wasm/integer.h"
 
 #include <inttypes.h>
 

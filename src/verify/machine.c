@@ -109,8 +109,8 @@ static step_result access_memory(interpreter *in, const action *step, uint64_t *
     }
     values[0] = read_cells(in, key, info->access_size);
     if (load_is_signed(step->opcode))
-        values[0] = (uint64_t)width_signed(values[0], 8U * info->access_size) &
-                    width_mask(type_width(info->result));
+        values[0] = (uint64_t)integer_signed(values[0], 8U * info->access_size) &
+                    integer_mask(type_width(info->result));
     return GOES_ON;
 }
 
@@ -181,7 +181,7 @@ static void call_host(interpreter *in, uint32_t function, uint64_t *values) {
     VECTOR_PUSH(in->scratch, &in->run.host_calls, hash);
     for (uint32_t index = 0; index < signature.results.count; index++)
         values[index] = machine_sample(in->input, ~hash_mix(index, in->run.host_calls.count)) &
-                        width_mask(type_width(signature.results.items[index]));
+                        integer_mask(type_width(signature.results.items[index]));
 }
 
 static step_result run_program(interpreter *in, const program *code, wasm_signature signature,
@@ -272,7 +272,7 @@ static step_result run_instruction(interpreter *in, const action *step, uint64_t
     case OP_MEMORY_GROW:
         if (values[0] == 0)
             return count_pages(in, step->immediate.index, values);
-        values[0] = width_mask(type_width(step->types[0]));
+        values[0] = integer_mask(type_width(step->types[0]));
         return GOES_ON;
     case OP_MEMORY_COPY:
     case OP_MEMORY_FILL:

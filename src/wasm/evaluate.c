@@ -59,7 +59,7 @@ static bool is_signed_conversion(const wasm_opcode_info *info) {
 static wasm_evaluation truncate_float(const wasm_opcode_info *info, double value,
                                       uint64_t *result) {
     bool is_signed = is_signed_conversion(info);
-    uint64_t mask = width_mask(type_width(info->result));
+    uint64_t mask = integer_mask(type_width(info->result));
     uint64_t largest = is_signed ? mask >> 1 : mask;
     double limit = ldexp(1, (int)type_width(info->result) - is_signed);
     value = trunc(value);
@@ -72,7 +72,7 @@ static wasm_evaluation truncate_float(const wasm_opcode_info *info, double value
 
 static wasm_evaluation convert_integer(const wasm_opcode_info *info, uint64_t bits,
                                        uint64_t *result) {
-    int64_t as_signed = width_signed(bits, type_width(info->operands[0]));
+    int64_t as_signed = integer_signed(bits, type_width(info->operands[0]));
     bool is_signed = is_signed_conversion(info);
     /* Through a double, a 64-bit integer would round twice on its way to an f32. */
     if (info->result == TYPE_F32)
@@ -125,13 +125,17 @@ static bool is_float(value_type type) {
 wasm_evaluation wasm_evaluate(uint32_t opcode, const uint64_t *operands, uint64_t *result) {
     if (opcode >= WASM_OPCODE_COUNT)
         return EVALUATION_UNKNOWN;
+    if (opcode == OP_SELECT || opcode == OP_SELECT_TYPED)
+        return give_bits(operands[operands[2] != 0 ? 0 : 1], result);
+    integer_operation operation = integer_operation_of(opcode);
+    if (operation.kind != INTEGER_NONE) {
+        uint64_t second = integer_is_unary(operation.kind) ? 0 : operands[1];
+        return integer_evaluate(operation, operands[0], second, result) ? EVALUATION_VALUE
+                                                                        : EVALUATION_TRAP;
+    }
     const wasm_opcode_info *info = wasm_opcode_describe(opcode);
-    value_type operand = info->operands[0];
-    if (operand == TYPE_I32 && info->result == TYPE_I32)
-        return wasm_evaluate_integer(opcode, 32, operands, result);
-    if (!is_float(operand) && !is_float(info->result))
-        return wasm_evaluate_integer(opcode, 64, operands, result);
-    if (info->immediate != IMMEDIATE_NONE || info->result == TYPE_V128)
+    if ((!is_float(info->operands[0]) && !is_float(info->result)) ||
+        info->immediate != IMMEDIATE_NONE || info->result == TYPE_V128)
         return EVALUATION_UNKNOWN;
     return evaluate_float(opcode, operands, result);
 }

@@ -1,7 +1,7 @@
 /* A reader for the words of problems.h. */
 #include "problems.h"
 
-#include "facts/integer.h"
+#include "wasm/integer.h"
 
 #include <ctype.h>
 #include <stdio.h>

@@ -2,8 +2,8 @@
  * samples at 32 and 64. */
 #include "facts/demanded_bits.h"
 #include "facts/value.h"
+#include "reference_evaluator.h"
 #include "testing.h"
-#include "wasm/evaluate.h"
 
 enum { SMALL = 4, VALUES = 1 << SMALL, SAMPLES = 3000 };
 
@@ -214,7 +214,7 @@ static bool agrees_with_evaluator(uint32_t opcode, integer_operation operation, 
     uint32_t widest =
         operation.width > operation.result_width ? operation.width : operation.result_width;
     uint64_t ours = 0, theirs = 0;
-    bool returns = wasm_evaluate_integer(opcode, widest, operands, &theirs) == EVALUATION_VALUE;
+    bool returns = reference_evaluate(opcode, widest, operands, &theirs) == EVALUATION_VALUE;
     return returns == integer_evaluate(operation, operands[0], operands[1], &ours) &&
            ours == theirs;
 }

@@ -88,7 +88,7 @@ START_TEST(swaps_negations_and_traps_are_as_the_table_says) {
     for (uint32_t opcode = 0; opcode < WASM_OPCODE_COUNT; opcode++) {
         const wasm_opcode_info *info = wasm_opcode_describe(opcode);
         bool is_narrow = info->operands[0] == TYPE_I32 || info->operands[0] == TYPE_F32;
-        uint64_t mask = width_mask(is_narrow ? 32 : 64);
+        uint64_t mask = integer_mask(is_narrow ? 32 : 64);
         bool holds = info->swapped == 0 || wasm_opcode_describe(info->swapped)->swapped == opcode;
         for (uint32_t round = 0; round < 500; round++) {
             uint64_t first = random_edgy(&random) & mask;

@@ -2,7 +2,7 @@
  * the rest is shorter, fires more often, and falls into one group with its other sightings. */
 #include "cli/mine/core.h"
 
-#include "facts/integer.h"
+#include "wasm/integer.h"
 
 static const synth_node *node_of(const synthesis_find *find, synth_id node) {
     return synth_node_at(&find->problem, &find->result, node);

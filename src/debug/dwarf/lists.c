@@ -3,7 +3,7 @@
 #include "wasm/evaluate.h"
 
 static uint64_t all_ones(const dwarf_rewriter *state) {
-    return width_mask(8 * state->unit.address_size);
+    return integer_mask(8 * state->unit.address_size);
 }
 
 /* A linker gives discarded code one of the two highest addresses, or 0, where no body can begin. */

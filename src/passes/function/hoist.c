@@ -5,8 +5,8 @@
 #include "passes/function/hoist.h"
 
 #include "facts/frequency.h"
-#include "facts/integer.h"
 #include "facts/purity.h"
+#include "wasm/integer.h"
 
 enum { MAX_STEPS = 32 };
 

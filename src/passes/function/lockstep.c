@@ -5,7 +5,7 @@
 #include "passes/function/lockstep.h"
 
 #include "facts/frequency.h"
-#include "facts/integer.h"
+#include "wasm/integer.h"
 
 enum { MAX_COUNTERS = 8, MAX_USERS = 4, MAX_DISTANCE = 64 };
 

@@ -1,5 +1,5 @@
 /* The table from opcodes to integer operations, and their meaning at any width. */
-#include "facts/integer.h"
+#include "wasm/integer.h"
 
 #include "wasm/opcode.h"
 
@@ -108,73 +108,11 @@ static bool divide(integer_operation operation, uint64_t first, uint64_t second,
     return true;
 }
 
-/* Bits above the result's width are left for the caller to clear. */
-static uint64_t compute(integer_operation operation, uint64_t first, uint64_t second) {
-    uint32_t width = operation.width;
-    int64_t left = integer_signed(first, width), right = integer_signed(second, width);
-    uint32_t count = (uint32_t)second & (width - 1), rest = (width - count) & (width - 1);
-    switch (operation.kind) {
-    case INTEGER_CLZ:
-        return width - integer_length(first);
-    case INTEGER_CTZ:
-        return first == 0 ? width : integer_trailing_zeros(first);
-    case INTEGER_POPCNT:
-        return (uint64_t)__builtin_popcountll(first);
-    case INTEGER_EXTEND_S:
-        return (uint64_t)integer_signed(first, operation.kept);
-    case INTEGER_EXTEND_U:
-        return first & integer_mask(operation.kept);
-    case INTEGER_EQZ:
-        return first == 0;
-    case INTEGER_EQ:
-        return first == second;
-    case INTEGER_NE:
-        return first != second;
-    case INTEGER_LT_S:
-        return left < right;
-    case INTEGER_LT_U:
-        return first < second;
-    case INTEGER_GT_S:
-        return left > right;
-    case INTEGER_GT_U:
-        return first > second;
-    case INTEGER_LE_S:
-        return left <= right;
-    case INTEGER_LE_U:
-        return first <= second;
-    case INTEGER_GE_S:
-        return left >= right;
-    case INTEGER_GE_U:
-        return first >= second;
-    case INTEGER_ADD:
-        return first + second;
-    case INTEGER_SUB:
-        return first - second;
-    case INTEGER_MUL:
-        return first * second;
-    case INTEGER_AND:
-        return first & second;
-    case INTEGER_OR:
-        return first | second;
-    case INTEGER_XOR:
-        return first ^ second;
-    case INTEGER_SHL:
-        return first << count;
-    case INTEGER_SHR_S:
-        return (uint64_t)(left >> count);
-    case INTEGER_SHR_U:
-        return first >> count;
-    case INTEGER_ROTL:
-        return first << count | first >> rest;
-    default:
-        return first >> count | first << rest;
-    }
-}
-
 bool integer_evaluate(integer_operation operation, uint64_t first, uint64_t second,
                       uint64_t *result) {
     if (integer_is_division(operation.kind))
         return divide(operation, first, second, result);
-    *result = compute(operation, first, second) & integer_mask(operation.result_width);
+    *result = integer_compute(operation.kind, operation.width, operation.kept, first, second) &
+              integer_mask(operation.result_width);
     return true;
 }

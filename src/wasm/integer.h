@@ -1,8 +1,9 @@
-/* The integer instructions with their width as a parameter. Transfer functions are written over
- * these, so the code that runs at 32 and 64 bits is the code that tests cover exhaustively at 4.
- * A value is zero-extended to 64 bits. Every width is a power of two. */
-#ifndef FACTS_INTEGER_H
-#define FACTS_INTEGER_H
+/* The integer instructions with their width as a parameter, and their one concrete evaluator.
+ * Transfer functions are written over these, so the code that runs at 32 and 64 bits is the code
+ * that tests cover exhaustively at 4. A value is zero-extended to 64 bits. Every width is a power
+ * of two. */
+#ifndef WASM_INTEGER_H
+#define WASM_INTEGER_H
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -103,6 +104,47 @@ static inline uint32_t integer_length(uint64_t value) {
 
 static inline uint32_t integer_trailing_zeros(uint64_t value) {
     return value == 0 ? 64 : (uint32_t)__builtin_ctzll(value);
+}
+
+/* Any kind but a division, inlined so that a loop over one kind can be vectorized. Bits above the
+ * result's width are left for the caller to clear. */
+static inline __attribute__((always_inline)) uint64_t integer_compute(integer_kind kind,
+                                                                      uint32_t width, uint32_t kept,
+                                                                      uint64_t first,
+                                                                      uint64_t second) {
+    uint32_t count = (uint32_t)second & (width - 1), rest = (width - count) & (width - 1);
+    int64_t left = integer_signed(first, width), right = integer_signed(second, width);
+    // clang-format off
+    switch (kind) {
+    case INTEGER_CLZ: return width - integer_length(first);
+    case INTEGER_CTZ: return first == 0 ? width : integer_trailing_zeros(first);
+    case INTEGER_POPCNT: return (uint64_t)__builtin_popcountll(first);
+    case INTEGER_EXTEND_S: return (uint64_t)integer_signed(first, kept);
+    case INTEGER_EXTEND_U: return first & integer_mask(kept);
+    case INTEGER_EQZ: return first == 0;
+    case INTEGER_EQ: return first == second;
+    case INTEGER_NE: return first != second;
+    case INTEGER_LT_S: return left < right;
+    case INTEGER_LT_U: return first < second;
+    case INTEGER_GT_S: return left > right;
+    case INTEGER_GT_U: return first > second;
+    case INTEGER_LE_S: return left <= right;
+    case INTEGER_LE_U: return first <= second;
+    case INTEGER_GE_S: return left >= right;
+    case INTEGER_GE_U: return first >= second;
+    case INTEGER_ADD: return first + second;
+    case INTEGER_SUB: return first - second;
+    case INTEGER_MUL: return first * second;
+    case INTEGER_AND: return first & second;
+    case INTEGER_OR: return first | second;
+    case INTEGER_XOR: return first ^ second;
+    case INTEGER_SHL: return first << count;
+    case INTEGER_SHR_S: return (uint64_t)(left >> count);
+    case INTEGER_SHR_U: return first >> count;
+    case INTEGER_ROTL: return first << count | first >> rest;
+    default: return first >> count | first << rest;
+    }
+    // clang-format on
 }
 
 #endif
