@@ -7,59 +7,35 @@
 #include "drive/lower.h"
 #include "drive/process.h"
 #include "drive/splice.h"
+#include "graph/induction_variable.h"
 #include "graph/tidy.h"
 #include "solver/operation.h"
 
 enum { LARGEST_STEP = 4096, BATCH_STEPS = 1000 };
 static const double distance_test_steps = 6;
 
-/* How much `value` is above the phi, if it is the phi plus a constant; otherwise 0. */
-static int64_t step_from(const graph *function, node_id phi, node_id value) {
-    integer_operation operation = integer_operation_of(node_at(function, value)->opcode);
-    if ((operation.kind != INTEGER_ADD && operation.kind != INTEGER_SUB) ||
-        graph_operand(function, value, 0) != phi)
-        return 0;
-    run_value amount = run_constant(node_at(function, graph_operand(function, value, 1)));
-    int64_t step = amount.known ? integer_signed(amount.bits, operation.width) : 0;
-    if (step < -LARGEST_STEP || step > LARGEST_STEP)
-        return 0;
-    return operation.kind == INTEGER_ADD ? step : -step;
-}
-
-static int64_t step_of(const graph *function, const drive_area *area, node_id phi) {
-    int64_t step = 0;
-    for (uint32_t slot = 0; slot < node_at(function, phi)->operand_count; slot++) {
-        if (!area_holds(area, graph_predecessor(function, area->head, slot)))
-            continue;
-        int64_t this_step = step_from(function, phi, graph_operand(function, phi, slot));
-        if (this_step == 0 || (step != 0 && this_step != step))
-            return 0;
-        step = this_step;
-    }
-    return step;
-}
-
 /* Fills in the phi and its step if `value` is a counter, before or after its step. */
-static bool is_counter(const graph *function, const drive_area *area, node_id value,
-                       loop_counter *counter) {
-    const graph_node *node = node_at(function, value);
-    counter->phi = node->opcode == NODE_PHI || node->operand_count != 2
-                       ? value
-                       : graph_operand(function, value, 0);
+static bool is_counter(const graph *function, const control_flow *flow, const drive_area *area,
+                       node_id value, loop_counter *counter) {
+    uint64_t added = 0;
+    node_id before = node_stepped_from(function, value, &added);
+    counter->phi = before != 0 ? before : value;
     const graph_node *phi = node_at(function, counter->phi);
-    if (phi->opcode != NODE_PHI || phi->block != area->head)
+    induction_variable found;
+    if (phi->opcode != NODE_PHI || phi->block != area->head ||
+        !induction_variable_of(function, flow, counter->phi, &found))
         return false;
-    counter->step = step_of(function, area, counter->phi);
-    return counter->step != 0 &&
-           (value == counter->phi || step_from(function, counter->phi, value) == counter->step);
+    counter->step = integer_signed(found.step, facts_width(phi->type));
+    return counter->step != 0 && counter->step >= -LARGEST_STEP && counter->step <= LARGEST_STEP &&
+           (before == 0 || added == found.step);
 }
 
-static bool tests_counter(const graph *function, const drive_area *area, node_id test,
-                          loop_counter *counter) {
+static bool tests_counter(const graph *function, const control_flow *flow, const drive_area *area,
+                          node_id test, loop_counter *counter) {
     integer_kind kind = integer_operation_of(node_at(function, test)->opcode).kind;
     *counter = (loop_counter){0};
-    if (is_counter(function, area, kind == INTEGER_EQZ ? graph_operand(function, test, 0) : test,
-                   counter))
+    if (is_counter(function, flow, area,
+                   kind == INTEGER_EQZ ? graph_operand(function, test, 0) : test, counter))
         return true;
     if (kind == INTEGER_EQZ ||
         (!integer_is_comparison(kind) && kind != INTEGER_SUB && kind != INTEGER_XOR))
@@ -67,7 +43,7 @@ static bool tests_counter(const graph *function, const drive_area *area, node_id
     for (uint32_t side = 0; side < 2; side++) {
         counter->limit = graph_operand(function, test, !side);
         if (area_holds(area, node_at(function, counter->limit)->block) ||
-            !is_counter(function, area, graph_operand(function, test, side), counter))
+            !is_counter(function, flow, area, graph_operand(function, test, side), counter))
             continue;
         bool is_ordered = kind >= INTEGER_LT_S && kind <= INTEGER_GE_U;
         bool is_signed = kind == INTEGER_LT_S || kind == INTEGER_GT_S || kind == INTEGER_LE_S ||
@@ -80,13 +56,14 @@ static bool tests_counter(const graph *function, const drive_area *area, node_id
     return false;
 }
 
-bool batch_find_counter(const graph *function, const drive_area *area, loop_counter *counter) {
+bool batch_find_counter(const graph *function, const control_flow *flow, const drive_area *area,
+                        loop_counter *counter) {
     for (uint32_t place = area->blocks.count; place-- > 0;) {
         block_id block = area->blocks.items[place];
         if (graph_terminator(function, block)->opcode == OP_BR_IF &&
             area_holds(area, graph_successor(function, block, 0)) !=
                 area_holds(area, graph_successor(function, block, 1)) &&
-            tests_counter(function, area,
+            tests_counter(function, flow, area,
                           graph_operand(function, block_at(function, block)->last, 0), counter))
             return true;
     }

@@ -13,7 +13,8 @@ typedef struct {
 } loop_counter;
 
 /* A phi with a constant step that some exit of the loop compares with a fixed limit. */
-bool batch_find_counter(const graph *function, const drive_area *area, loop_counter *counter);
+bool batch_find_counter(const graph *function, const control_flow *flow, const drive_area *area,
+                        loop_counter *counter);
 
 typedef struct {
     graph *code; /* a replacement for one trip, which then goes on to the loop; or NULL */

@@ -1,6 +1,7 @@
 /* What survives a loop head. Nothing inside the loop has been visited yet, so each claim about a
  * phi is shown by induction from the shape of the code that feeds it back. */
 #include "facts/configuration.h"
+#include "graph/induction_variable.h"
 
 enum { MAX_FEEDERS = 16, MAX_LATCH_CONDITIONS = 4 };
 
@@ -14,24 +15,6 @@ typedef struct {
     uint32_t count;
 } feed;
 
-static bool is_inside(const graph_facts *facts, block_id header, node_id node) {
-    block_id block = node_at(facts->function, node)->block;
-    return block != 0 && flow_dominates(&facts->flow, header, block);
-}
-
-/* Returns the operand to which `node` adds a constant, or 0. */
-static node_id stepped_from(const graph *function, node_id node, uint64_t *step) {
-    integer_operation operation = integer_operation_of(node_at(function, node)->opcode);
-    if (operation.kind != INTEGER_ADD && operation.kind != INTEGER_SUB)
-        return 0;
-    const graph_node *constant = node_at(function, graph_operand(function, node, 1));
-    if (!node_is_constant(constant))
-        return 0;
-    uint64_t bits = constant->immediate.bits;
-    *step = (operation.kind == INTEGER_ADD ? bits : 0 - bits) & integer_mask(operation.width);
-    return graph_operand(function, node, 0);
-}
-
 /* Returns false if there is too much to follow. */
 static bool follow(feed *state, node_id node) {
     const graph *function = state->facts->function;
@@ -42,9 +25,9 @@ static bool follow(feed *state, node_id node) {
     if (state->count == MAX_FEEDERS)
         return false;
     state->seen[state->count++] = node;
-    bool inside = is_inside(state->facts, state->header.block, node);
+    bool inside = !flow_is_invariant(function, &state->facts->flow, state->header.block, node);
     uint64_t step = 0;
-    node_id before = inside ? stepped_from(function, node, &step) : 0;
+    node_id before = inside ? node_stepped_from(function, node, &step) : 0;
     state->steps |= step;
     if (before != 0)
         return follow(state, before);
@@ -61,7 +44,7 @@ static bool follow(feed *state, node_id node) {
     return true;
 }
 
-/* A phi to which each trip adds a constant. */
+/* An induction variable with one back edge, and the tests that may bound it. */
 typedef struct {
     node_id phi, next;
     block_id header, latch;
@@ -69,9 +52,9 @@ typedef struct {
     uint32_t width;
     path_condition tests[MAX_LATCH_CONDITIONS]; /* passed on every trip */
     uint32_t test_count;
-} counter;
+} tested_counter;
 
-static void find_tests(const graph_facts *facts, counter *count) {
+static void find_tests(const graph_facts *facts, tested_counter *count) {
     const graph *function = facts->function;
     const graph_block *latch = block_at(function, count->latch);
     if (node_at(function, latch->last)->opcode == OP_BR_IF) {
@@ -88,7 +71,8 @@ static void find_tests(const graph_facts *facts, counter *count) {
 }
 
 /* Whether a trip that starts within `guess` and goes round ends within it. */
-static bool is_inductive(const graph_facts *facts, const counter *count, const value_facts *guess) {
+static bool is_inductive(const graph_facts *facts, const tested_counter *count,
+                         const value_facts *guess) {
     refinement room[MAX_REFINEMENTS];
     configuration trip = configuration_in(facts, count->header, room);
     integer_operation add = {INTEGER_ADD, (uint8_t)count->width, (uint8_t)count->width, 0};
@@ -107,7 +91,7 @@ static bool is_inductive(const graph_facts *facts, const counter *count, const v
 }
 
 /* What one of the tests compares the counter with. */
-static bool find_limit(const graph_facts *facts, const counter *count, value_facts *limit) {
+static bool find_limit(const graph_facts *facts, const tested_counter *count, value_facts *limit) {
     const graph *function = facts->function;
     for (uint32_t index = 0; index < count->test_count; index++) {
         node_id test = count->tests[index].value;
@@ -129,7 +113,7 @@ static bool find_limit(const graph_facts *facts, const counter *count, value_fac
 }
 
 /* Guesses that the counter runs from where it enters to about its limit, in either reading. */
-static value_facts bound_counter(const graph_facts *facts, const counter *count,
+static value_facts bound_counter(const graph_facts *facts, const tested_counter *count,
                                  const value_facts *entering, value_facts known) {
     value_facts limit;
     if (!find_limit(facts, count, &limit))
@@ -155,31 +139,25 @@ static value_facts bound_counter(const graph_facts *facts, const counter *count,
 
 value_facts induction_value(const graph_facts *facts, node_id phi, const value_facts *entering) {
     const graph *function = facts->function;
-    counter count = {.phi = phi,
-                     .header = node_at(function, phi)->block,
-                     .width = facts_width(node_at(function, phi)->type)};
-    feed state = {facts, configuration_in(facts, count.header, NULL), *entering, .seen = {phi},
+    block_id header = node_at(function, phi)->block;
+    uint32_t width = facts_width(node_at(function, phi)->type);
+    feed state = {facts, configuration_in(facts, header, NULL), *entering, .seen = {phi},
                   .count = 1};
-    const index_vector *predecessors = &block_at(function, count.header)->predecessors;
-    uint32_t back_edges = 0;
-    for (uint32_t index = 0; index < predecessors->count; index++) {
-        if (!flow_dominates(&facts->flow, count.header, predecessors->items[index]))
-            continue;
-        back_edges++;
-        count.latch = predecessors->items[index];
-        count.next = graph_operand(function, phi, index);
-        if (!follow(&state, count.next))
-            return value_unknown(count.width);
-    }
+    for (uint32_t slot = 0; slot < node_at(function, phi)->operand_count; slot++)
+        if (flow_dominates(&facts->flow, header, graph_predecessor(function, header, slot)) &&
+            !follow(&state, graph_operand(function, phi, slot)))
+            return value_unknown(width);
     if (state.steps == 0)
         return state.seeds;
-    uint64_t low = integer_mask(integer_trailing_zeros(state.steps)), step = 0;
+    uint64_t low = integer_mask(integer_trailing_zeros(state.steps));
     value_facts known = {{state.seeds.bits.zeros & low, state.seeds.bits.ones & low},
-                         range_full(count.width)};
-    known = value_reduce(known, count.width);
-    if (back_edges != 1 || stepped_from(function, count.next, &step) != phi)
+                         range_full(width)};
+    known = value_reduce(known, width);
+    induction_variable found;
+    if (!induction_variable_of(function, &facts->flow, phi, &found) || found.back_edges != 1)
         return known;
-    count.step = value_constant(step, count.width);
+    tested_counter count = {
+        phi, found.next, header, found.latch, value_constant(found.step, width), .width = width};
     find_tests(facts, &count);
     return bound_counter(facts, &count, entering, known);
 }

@@ -73,4 +73,11 @@ static inline bool flow_dominates(const control_flow *flow, block_id above, bloc
            flow->blocks[below].enter < flow->blocks[above].leave;
 }
 
+/* Whether a value is at hand before the loop of `header` is entered. */
+static inline bool flow_is_invariant(const graph *function, const control_flow *flow,
+                                     block_id header, node_id node) {
+    block_id block = node_at(function, node)->block;
+    return block == 0 || !flow_dominates(flow, header, block);
+}
+
 #endif

@@ -28,7 +28,7 @@ static bool unroll_loop(drive_session *session, block_id header) {
     drive_area area;
     loop_counter counter;
     if (area_of_loop(function, session->flow, header, &area) != REFUSAL_NONE ||
-        !is_tight(session, &area) || !batch_find_counter(function, &area, &counter))
+        !is_tight(session, &area) || !batch_find_counter(function, session->flow, &area, &counter))
         return false;
     area.entry = ENTER_ONCE;
     fragment *trip = session_outline(session, &area);

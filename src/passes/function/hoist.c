@@ -22,13 +22,8 @@ typedef struct {
     uint64_t moved;
 } hoister;
 
-static bool is_outside(const hoister *state, node_id node, block_id loop) {
-    block_id block = node_at(state->function, node)->block;
-    return block == 0 || !flow_dominates(&state->flow, loop, block);
-}
-
 static uint32_t steps_of(const hoister *state, node_id node, block_id loop) {
-    if (is_outside(state, node, loop))
+    if (flow_is_invariant(state->function, &state->flow, loop, node))
         return 1;
     return state->flow.blocks[node_at(state->function, node)->block].loop == loop
                ? state->steps[node]
@@ -53,7 +48,7 @@ static bool pays(const hoister *state, block_id block, block_id loop, uint32_t s
 }
 
 static void move_out(hoister *state, node_id node, block_id loop) {
-    if (is_outside(state, node, loop))
+    if (flow_is_invariant(state->function, &state->flow, loop, node))
         return;
     for (uint32_t position = 0; position < node_at(state->function, node)->operand_count;
          position++)

@@ -5,6 +5,7 @@
 #include "passes/function/lockstep.h"
 
 #include "facts/frequency.h"
+#include "graph/induction_variable.h"
 #include "wasm/integer.h"
 
 enum { MAX_COUNTERS = 8, MAX_USERS = 4, MAX_DISTANCE = 64 };
@@ -25,27 +26,18 @@ typedef struct {
     use_lists uses;
     const float *frequencies;
     uint32_t node_count;
-    block_id header, entry, latch;
+    block_id header, entry;
 } reducer;
-
-static bool is_invariant(const reducer *state, node_id node) {
-    block_id block = node_at(state->function, node)->block;
-    return block == 0 || !flow_dominates(&state->flow, state->header, block);
-}
 
 static bool read_counter(const reducer *state, node_id phi, counter *out) {
     const graph *function = state->function;
-    uint32_t back = graph_predecessor(function, state->header, 1) == state->latch;
-    node_id next = graph_operand(function, phi, back);
-    integer_operation operation = integer_operation_of(node_at(function, next)->opcode);
-    if ((operation.kind != INTEGER_ADD && operation.kind != INTEGER_SUB) ||
-        next >= state->node_count || graph_operand(function, next, 0) != phi)
+    induction_variable found;
+    if (!induction_variable_of(function, &state->flow, phi, &found) ||
+        found.next >= state->node_count)
         return false;
-    const graph_node *step = node_at(function, graph_operand(function, next, 1));
-    uint64_t bits = operation.kind == INTEGER_ADD ? step->immediate.bits : 0 - step->immediate.bits;
-    *out = (counter){phi, next, graph_operand(function, phi, 1 - back),
-                     bits & integer_mask(operation.width), false};
-    return node_is_constant(step);
+    uint32_t entering = graph_predecessor_index(function, state->header, state->entry);
+    *out = (counter){phi, found.next, graph_operand(function, phi, entering), found.step, false};
+    return true;
 }
 
 /* Whether `first` runs before `second` on every path to it. */
@@ -75,7 +67,8 @@ static bool is_equality_test(const reducer *state, node_id user, uint32_t positi
     const graph_node *test = node_at(state->function, user);
     integer_kind kind = integer_operation_of(test->opcode).kind;
     if (kind == INTEGER_EQ || kind == INTEGER_NE)
-        return is_invariant(state, graph_operand(state->function, user, 1 - position));
+        return flow_is_invariant(state->function, &state->flow, state->header,
+                                 graph_operand(state->function, user, 1 - position));
     return false;
 }
 
@@ -216,8 +209,6 @@ bool pass_lockstep(graph *function, pass_context *context) {
             continue;
         state.header = block;
         state.entry = state.flow.blocks[block].dominator;
-        state.latch = graph_predecessor(function, block,
-                                        graph_predecessor(function, block, 0) == state.entry);
         changed |= reduce_loop(&state);
     }
     return changed;
