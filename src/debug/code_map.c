@@ -108,18 +108,6 @@ piece_vector code_map_find(code_map *map, const address_range *ranges, uint32_t 
     return map->found;
 }
 
-uint32_t last_at_most(const index_vector *sorted, uint32_t value) {
-    uint32_t low = 0;
-    for (uint32_t high = sorted->count; high - low > 1;) {
-        uint32_t middle = low + (high - low) / 2;
-        if (sorted->items[middle] <= value)
-            low = middle;
-        else
-            high = middle;
-    }
-    return low;
-}
-
 void code_map_rows(code_map *map, const index_vector *starts, row_vector *rows) {
     rows->count = 0;
     piece_vector pieces =

@@ -44,7 +44,4 @@ typedef VECTOR(row_start) row_vector;
  * and so `starts`, which is sorted, has one item more than it has rows. */
 void code_map_rows(code_map *map, const index_vector *starts, row_vector *rows);
 
-/* The position of the last of some sorted values that is at most `value`, or 0 if none is. */
-uint32_t last_at_most(const index_vector *sorted, uint32_t value);
-
 #endif

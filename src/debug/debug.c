@@ -79,12 +79,12 @@ static bool keeps_dwarf(const debug_session *session, const wasm_module *module)
     return must_keep(session) && find_role(module, ROLE_DWARF) != NULL;
 }
 
-bool debug_keeps_lines(const debug_session *session, const wasm_module *module) {
+static bool keeps_lines(const debug_session *session, const wasm_module *module) {
     return session->writes_source_map || keeps_dwarf(session, module);
 }
 
 bool debug_needs_origins(const debug_session *session, const wasm_module *module) {
-    return debug_keeps_lines(session, module) || find_role(module, ROLE_BRANCH_HINTS) != NULL ||
+    return keeps_lines(session, module) || find_role(module, ROLE_BRANCH_HINTS) != NULL ||
            find_role(module, ROLE_BINARYEN) != NULL ||
            (module->has_local_names && !session->settings->strip_debug);
 }
@@ -128,6 +128,22 @@ static void refuse_role(arena *memory, const wasm_module *module, section_role r
                    remedy);
 }
 
+const position_table *debug_positions(arena *memory, const debug_session *session,
+                                      const module_snapshot *input) {
+    const wasm_module *module = input->wasm;
+    if (!keeps_lines(session, module))
+        return NULL;
+    position_table *table = ARENA_NEW(memory, position_table);
+    /* With both, the table stays empty, and so tells all instructions apart. */
+    if (!keeps_dwarf(session, module)) {
+        *table = source_map_positions(memory, session->source_map);
+    } else if (!session->writes_source_map) {
+        code_map map = code_map_build(memory, input);
+        *table = dwarf_positions(&map, input, wasm_offset_of(module, code_of(module)));
+    }
+    return table;
+}
+
 void debug_check_input(arena *memory, const debug_session *session, const module_snapshot *input) {
     const wasm_module *module = input->wasm;
     if (must_keep(session))
@@ -135,7 +151,7 @@ void debug_check_input(arena *memory, const debug_session *session, const module
     if (must_keep(session) && !session->writes_source_map)
         refuse_role(memory, module, ROLE_MAP_LINK,
                     "give --input-source-map and --output-source-map");
-    if (!debug_keeps_lines(session, module))
+    if (!keeps_lines(session, module))
         return;
     /* A trial with the code as it is fails now, rather than after minutes of search. */
     arena_mark mark = arena_position(memory);
@@ -287,7 +303,7 @@ byte_span debug_write_module(arena *memory, debug_session *session,
     const wasm_module *input = snapshot->input;
     module_writer writer = {memory, snapshot, session, .keeps_signature = snapshot->wasm == input,
                             .keeps_dwarf = keeps_dwarf(session, input)};
-    if (debug_keeps_lines(session, input))
+    if (keeps_lines(session, input))
         writer.map = code_map_build(memory, snapshot);
     module_file file = write_file(writer);
     /* The code is the same, but an option may have changed a custom section. */

@@ -4,7 +4,7 @@
 #ifndef DEBUG_DEBUG_H
 #define DEBUG_DEBUG_H
 
-#include "module/snapshot.h"
+#include "module/positions.h"
 #include "support/settings.h"
 
 /* One for a whole job, however many modules it writes. Set all its fields but the warnings. */
@@ -21,9 +21,9 @@ typedef struct {
  * keep something that could not be kept. */
 void debug_check_input(arena *memory, const debug_session *session, const module_snapshot *input);
 
-/* Whether DWARF or a source map will be kept. A trap or a call must then keep its own origin, so
- * two of them cannot become one. */
-bool debug_keeps_lines(const debug_session *session, const wasm_module *module);
+/* The source positions of the module's code, or NULL unless DWARF or a source map will be kept. */
+const position_table *debug_positions(arena *memory, const debug_session *session,
+                                      const module_snapshot *input);
 
 /* Whether debug_write_module will look at the origins of the code. */
 bool debug_needs_origins(const debug_session *session, const wasm_module *module);

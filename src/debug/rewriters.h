@@ -4,6 +4,7 @@
 #define DEBUG_REWRITERS_H
 
 #include "debug/code_map.h"
+#include "module/positions.h"
 #include "wasm/decode.h"
 
 #define BRANCH_HINT_SECTION "metadata.code.branch_hint"
@@ -21,6 +22,9 @@ byte_span rewrite_annotations(arena *memory, const module_snapshot *snapshot,
 /* The offsets are those of the code section's payload in the two files. */
 byte_span rewrite_source_map(code_map *map, byte_span json, uint32_t old_offset,
                              uint32_t new_offset);
+
+position_table source_map_positions(arena *memory, byte_span json);
+position_table dwarf_positions(code_map *map, const module_snapshot *input, uint32_t code_offset);
 
 /* Returns all the new .debug_ sections, with their headers. */
 byte_span rewrite_dwarf(code_map *map, const module_snapshot *snapshot);

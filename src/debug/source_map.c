@@ -59,3 +59,27 @@ byte_span rewrite_source_map(code_map *map, byte_span json, uint32_t old_offset,
     source_map_open(map->memory, json, carry_over, &state);
     return state.result;
 }
+
+/* Segments that say the same get one number. A hash that collides costs only a merge. */
+static void number_positions(source_map *map, void *context) {
+    position_table *table = context;
+    index_map firsts = {0};
+    for (uint32_t i = 0; i < map->segments.count; i++) {
+        const map_segment *segment = &map->segments.items[i];
+        uint64_t hash = 0;
+        for (uint32_t field = FIELD_SOURCE; field < segment->field_count; field++)
+            hash = hash_mix(hash, (uint32_t)segment->fields[field]);
+        if (map_get(&firsts, hash) == 0)
+            map_put(map->memory, &firsts, hash, i + 1);
+        uint32_t first = map_get(&firsts, hash) - 1;
+        VECTOR_PUSH(map->memory, &table->starts, (uint32_t)segment->fields[FIELD_OFFSET]);
+        VECTOR_PUSH(map->memory, &table->numbers,
+                    say_the_same(segment, &map->segments.items[first]) ? first : i);
+    }
+}
+
+position_table source_map_positions(arena *memory, byte_span json) {
+    position_table table = {0};
+    source_map_open(memory, json, number_positions, &table);
+    return table;
+}

@@ -323,6 +323,7 @@ const emitted_function *optimize_functions(job *work, const module_snapshot *sna
     settings adapted = *chosen;
     adapted.keep_locals |= module_has_register_convention(work->memory, module);
     all.context.settings = &adapted;
+    all.context.positions.snapshot = snapshot;
     if (all.context.profile != NULL)
         all.context.profile = profile_follow(work->memory, all.context.profile, snapshot);
     all.context.features = settings_allowed_features(chosen, module->features);

@@ -65,7 +65,7 @@ static byte_span optimize_module(void *state, byte_span input) {
     count_input(&work->result->counters, module);
     read_profiles(work, module);
     debug_check_input(work->memory, &work->debug, snapshot);
-    work->context.keeps_lines = debug_keeps_lines(&work->debug, module);
+    work->context.positions.table = debug_positions(work->memory, &work->debug, snapshot);
     if (work->settings->level > LEVEL_1)
         start_synthesis(work);
     if (work->settings->level != LEVEL_0 || work->settings->roundtrip)

@@ -40,7 +40,8 @@ static bool is_enabled(const settings *chosen, const module_pass *pass) {
 static const module_snapshot *run_pass(job *work, const module_snapshot *before,
                                        const module_pass *pass, uint32_t growth) {
     counters counted = {0};
-    module_pass_context context = {work->settings, &counted, growth, work->context.keeps_lines};
+    module_pass_context context = {
+        work->settings, &counted, growth, {work->context.positions.table, before}};
     arena_mark mark = arena_position(work->memory);
     module_edit *edit = edit_begin(work->memory, before);
     if (!pass->run(edit, &context)) {

@@ -24,3 +24,15 @@ void bytes_append(arena *memory, byte_vector *bytes, const void *data, size_t si
     memcpy(bytes->items + bytes->count, data, size);
     bytes->count += (uint32_t)size;
 }
+
+uint32_t last_at_most(const index_vector *sorted, uint32_t value) {
+    uint32_t low = 0;
+    for (uint32_t high = sorted->count; high - low > 1;) {
+        uint32_t middle = low + (high - low) / 2;
+        if (sorted->items[middle] <= value)
+            low = middle;
+        else
+            high = middle;
+    }
+    return low;
+}

@@ -51,6 +51,9 @@ __attribute__((returns_nonnull)) void *vector_grow(arena *memory, void *items, u
 #define VECTOR_LAST(vector) ((vector)->items[(vector)->count - 1])
 #define ARRAY_LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 
+/* The place of the last of some sorted values that is at most `value`, or 0 if none is. */
+uint32_t last_at_most(const index_vector *sorted, uint32_t value);
+
 void bytes_append(arena *memory, byte_vector *bytes, const void *data, size_t size);
 
 static inline byte_span span_of(byte_vector bytes) {

@@ -2,10 +2,12 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
+import path from 'node:path';
 import { test } from 'node:test';
 import {
   assertSameButForInlinedCallers,
   codeOf,
+  compileFile,
   compileProgram,
   custom,
   customPayload,
@@ -103,6 +105,17 @@ test('variables keep their locations in code that was only renumbered', () => {
   assert.match(shown(input), /DW_OP_WASM_location 0x3 0x0/);
   assert.doesNotMatch(shown(output), /DW_OP_WASM_location 0x3/);
   assert.match(llvm('dwarfdump', output, '--verify'), /No errors/);
+});
+
+test('two traps become one where their lines are the same', () => {
+  const input = compileProgram('-O0', '-gno-column-info', '-gdwarf-4');
+  const areOne = (bytes) => String(trapOffsets(bytes)[2]) === String(trapOffsets(bytes)[4]);
+  assert.equal(areOne(optimize(input, ['-Oz', '-g']).output), false);
+  const text = fs.readFileSync(path.join(import.meta.dirname, 'program.i'), 'utf8');
+  fs.writeFileSync(inScratch('flat.i'), text.replaceAll('\n', ' '));
+  const flat = compileFile(inScratch('flat.i'), '-O0', '-gno-column-info', '-gdwarf-4');
+  assert.equal(areOne(flat), false);
+  assert.equal(areOne(optimize(flat, ['-Oz', '-g']).output), true);
 });
 
 const dwarfSections = (bytes) => sections(bytes).filter(({ name }) => name.startsWith('.debug_'));

@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import { SourceMap } from 'node:module';
 import path from 'node:path';
 import { test } from 'node:test';
+import { isDeepStrictEqual } from 'node:util';
 import {
   assertSameButForInlinedCallers,
   codeOf,
@@ -95,6 +96,15 @@ function carry(map, flags = ['-O1', '--keep-function-indices']) {
   assert.doesNotMatch(messages, /warning.*map/i);
   return { text: fs.readFileSync(inScratch('out.map')), output };
 }
+
+test('two traps become one only where the map says the same of both', () => {
+  const merged = (map) => {
+    const [, , third, , fifth] = trapOffsets(carry(map, ['-Oz', '--keep-function-indices']).output);
+    return isDeepStrictEqual(third, fifth);
+  };
+  assert.equal(merged(mapOf(offsets)), false);
+  assert.equal(merged({ ...identity, mappings: encode(offsets.map((offset) => [offset, 0, 7, 0])) }), true);
+});
 
 test('segments may come in any order', () => {
   const shuffled = offsets.toSorted((left, right) => ((left * 7919) % 1009) - ((right * 7919) % 1009));

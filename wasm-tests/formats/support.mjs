@@ -52,8 +52,9 @@ export function optimize(bytes, flags, status = 0) {
 }
 
 /** program.i, built with debug information. */
-export function compileProgram(...flags) {
-  const source = path.join(import.meta.dirname, 'program.i');
+export const compileProgram = (...flags) => compileFile(path.join(import.meta.dirname, 'program.i'), ...flags);
+
+export function compileFile(source, ...flags) {
   const [object, linked] = [inScratch('program.o'), inScratch('program.wasm')];
   // Linking apart keeps clang from running a wasm-opt that it finds. -O0 keeps the linker
   // from overlapping strings, which llvm-dwarfdump --verify objects to.

@@ -2,7 +2,12 @@
 #ifndef DEBUG_DWARF_CODES_H
 #define DEBUG_DWARF_CODES_H
 
-enum { DW_UT_compile = 0x01, DW_UT_partial = 0x03, DW_TAG_subprogram = 0x2e };
+enum {
+    DW_UT_compile = 0x01,
+    DW_UT_partial = 0x03,
+    DW_TAG_inlined_subroutine = 0x1d,
+    DW_TAG_subprogram = 0x2e
+};
 
 enum {
     DW_AT_location = 0x02,
@@ -12,6 +17,9 @@ enum {
     DW_AT_frame_base = 0x40,
     DW_AT_entry_pc = 0x52,
     DW_AT_ranges = 0x55,
+    DW_AT_call_column = 0x57,
+    DW_AT_call_file = 0x58,
+    DW_AT_call_line = 0x59,
     DW_AT_macro_info = 0x43,
     DW_AT_str_offsets_base = 0x72,
     DW_AT_addr_base = 0x73,

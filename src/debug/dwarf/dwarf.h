@@ -45,6 +45,13 @@ typedef struct {
 
 typedef VECTOR(address_range) range_vector;
 
+/* From `address` on, `change` is added to the hash of the source position. */
+typedef struct {
+    uint64_t address, change;
+} position_change;
+
+typedef VECTOR(position_change) position_changes;
+
 typedef struct {
     arena *memory;
     code_map *map;
@@ -59,6 +66,7 @@ typedef struct {
     VECTOR(byte_span) places; /* the expressions of that list, if it is one of locations */
     range_vector new_ranges;
     byte_vector expression;
+    position_changes *positions; /* NULL unless they are wanted */
 } dwarf_rewriter;
 
 /* Reading. */
@@ -87,6 +95,11 @@ uint32_t dwarf_rewrite_locations(dwarf_rewriter *state, const dwarf_attribute *l
 /* Copies an expression into `expression`. Returns false if it could be wrong there: if it is not
  * understood, or depends on a function's locals or frame and `frame_holds` is false. */
 bool dwarf_rewrite_expression(dwarf_rewriter *state, byte_span expression, bool frame_holds);
+
+/* Notes that a line, or the place of an inlined call, is part of the position of some old code. */
+void dwarf_note_position(dwarf_rewriter *state, address_range range, uint64_t hash);
+/* Reads the input's sections and writes the new ones. Returns those that are only copied. */
+byte_vector dwarf_rewrite_sections(dwarf_rewriter *state, const module_snapshot *snapshot);
 
 /* Returns the offset of the new table. */
 uint32_t dwarf_rewrite_lines(dwarf_rewriter *state, uint64_t offset);

@@ -12,6 +12,7 @@ typedef struct {
 
 typedef struct {
     dwarf_rewriter *state;
+    uint64_t offset; /* in the old section */
     byte_vector *out;
     line_row initial;
     int32_t line_base;
@@ -96,6 +97,16 @@ static void put_sequences(line_table *table) {
     }
 }
 
+/* Files are numbered by each table for itself. */
+static void note_positions(const line_table *table) {
+    for (uint32_t i = 0; table->state->positions != NULL && i + 1 < table->rows.count; i++) {
+        const line_row *row = &table->rows.items[i];
+        dwarf_note_position(
+            table->state, (address_range){row->address, row[1].address},
+            hash_mix(hash_mix(table->offset << 32 | row->file, row->line), row->column));
+    }
+}
+
 static void add_row(line_table *table, line_row *row) {
     /* A linker moves discarded code to address 0 or to the very end. */
     uint64_t least = table->starts.count == 0 ? 1 : VECTOR_LAST(&table->starts);
@@ -110,8 +121,10 @@ static void run_extended(line_table *table, wasm_reader operation, line_row *row
     switch (read_byte(&operation)) {
     case DW_LNE_end_sequence:
         add_row(table, row);
-        if (!table->is_discarded)
+        if (!table->is_discarded) {
+            note_positions(table);
             put_sequences(table);
+        }
         table->rows.count = table->starts.count = 0;
         table->is_discarded = false;
         *row = table->initial;
@@ -205,7 +218,7 @@ uint32_t dwarf_rewrite_lines(dwarf_rewriter *state, uint64_t offset) {
     uint32_t known = map_get(&state->line_tables, offset);
     if (known != 0)
         return known - 1;
-    line_table table = {.state = state, .out = &state->new[DWARF_LINE]};
+    line_table table = {.state = state, .offset = offset, .out = &state->new[DWARF_LINE]};
     wasm_reader section = dwarf_read_at(state, DWARF_LINE, offset);
     const uint8_t *header = section.next;
     wasm_reader unit = dwarf_read_unit(&section);

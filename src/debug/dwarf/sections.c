@@ -37,27 +37,31 @@ void dwarf_patch(byte_vector *out, uint32_t position, uint32_t value) {
         out->items[position + i] = (uint8_t)(value >> 8 * i);
 }
 
-byte_span rewrite_dwarf(code_map *map, const module_snapshot *snapshot) {
+byte_vector dwarf_rewrite_sections(dwarf_rewriter *state, const module_snapshot *snapshot) {
     const wasm_module *module = snapshot->input;
-    dwarf_rewriter state = {.memory = map->memory,
-                            .map = map,
-                            .globals = snapshot_indices(map->memory, snapshot, SPACE_GLOBALS),
-                            .global_count = module->globals.count};
+    state->globals = snapshot_indices(state->memory, snapshot, SPACE_GLOBALS);
+    state->global_count = module->globals.count;
     for (size_t i = 0; i < DWARF_SECTION_COUNT; i++)
-        state.old[i] = reader_over(state.memory, (byte_span){module->bytes.data, 0}, 0);
+        state->old[i] = reader_over(state->memory, (byte_span){module->bytes.data, 0}, 0);
     byte_vector out = {0};
     for (uint32_t i = 0; i < module->sections.count; i++) {
         const wasm_section *section = &module->sections.items[i];
         size_t known = position_in(rewritten, DWARF_SECTION_COUNT, section->name);
         if (known < DWARF_SECTION_COUNT)
-            state.old[known] = wasm_read_section(state.memory, module, section);
+            state->old[known] = wasm_read_section(state->memory, module, section);
         else if (IS_IN(copied, section->name))
-            bytes_append(state.memory, &out, section->raw.data, section->raw.size);
+            bytes_append(state->memory, &out, section->raw.data, section->raw.size);
         else if (span_starts_with(section->name, ".debug_") && !IS_IN(dropped, section->name))
-            arena_fail(state.memory, FAILURE_INPUT, wasm_offset_of(module, section->raw),
+            arena_fail(state->memory, FAILURE_INPUT, wasm_offset_of(module, section->raw),
                        "this kind of section is not supported (type units, macros or frames?)");
     }
-    dwarf_rewrite_units(&state);
+    dwarf_rewrite_units(state);
+    return out;
+}
+
+byte_span rewrite_dwarf(code_map *map, const module_snapshot *snapshot) {
+    dwarf_rewriter state = {.memory = map->memory, .map = map};
+    byte_vector out = dwarf_rewrite_sections(&state, snapshot);
     for (size_t i = 0; i < DWARF_SECTION_COUNT; i++)
         if (state.new[i].count != 0)
             wasm_write_custom_section(state.memory, &out, span_of_text(rewritten[i]),

@@ -137,6 +137,20 @@ static uint32_t intern_shape(unit_writer *writer) {
     return code;
 }
 
+static uint64_t number_of(const dwarf_entry *entry, uint32_t name) {
+    const dwarf_attribute *attribute = dwarf_find(entry, name);
+    return attribute != NULL ? attribute->number : 0;
+}
+
+static void note_inlined_call(const unit_writer *writer) {
+    dwarf_rewriter *state = writer->state;
+    uint64_t hash = hash_mix(state->unit.start, number_of(&writer->entry, DW_AT_call_file));
+    hash = hash_mix(hash_mix(hash, number_of(&writer->entry, DW_AT_call_line)),
+                    number_of(&writer->entry, DW_AT_call_column));
+    for (uint32_t i = 0; i < state->ranges.count; i++)
+        dwarf_note_position(state, state->ranges.items[i], hash);
+}
+
 static void put_attributes(unit_writer *writer, bool is_unit) {
     const dwarf_entry *entry = &writer->entry;
     bool is_scope = is_unit || dwarf_find(entry, DW_AT_high_pc) != NULL ||
@@ -145,6 +159,8 @@ static void put_attributes(unit_writer *writer, bool is_unit) {
     bool holds = entry->tag == DW_TAG_subprogram
                      ? is_intact
                      : writer->frames.count != 0 && VECTOR_LAST(&writer->frames);
+    if (is_scope && entry->tag == DW_TAG_inlined_subroutine)
+        note_inlined_call(writer);
     if (is_scope)
         put_ranges(writer, is_unit);
     for (uint32_t i = 0; i < entry->attributes.count; i++) {
@@ -174,11 +190,6 @@ static void put_entry(unit_writer *writer, bool is_unit) {
     for (uint32_t i = first_reference; i < writer->references.count; i++)
         writer->references.items[i].position += out->count;
     bytes_append(memory, out, writer->values.items, writer->values.count);
-}
-
-static uint64_t number_of(const dwarf_entry *entry, uint32_t name) {
-    const dwarf_attribute *attribute = dwarf_find(entry, name);
-    return attribute != NULL ? attribute->number : 0;
 }
 
 static void read_bases(dwarf_rewriter *state, const wasm_reader *reader, const dwarf_entry *root) {

@@ -171,6 +171,18 @@ module_fingerprint fingerprint_module(arena *memory, const wasm_module *module,
     return (module_fingerprint){shared, keys};
 }
 
+/* Only which positions are equal matters, so the key outlasts a change of line numbers. */
+static void add_positions(arena *memory, byte_vector *out, const function_task *task) {
+    index_vector positions = {0};
+    index_map firsts = {0};
+    positions_list(memory, task->context.positions, task->function_index, &positions);
+    for (uint32_t place = 0; place < positions.count; place++) {
+        if (map_get(&firsts, positions.items[place]) == 0)
+            map_put(memory, &firsts, positions.items[place], place + 1);
+        wasm_write_unsigned(memory, out, map_get(&firsts, positions.items[place]));
+    }
+}
+
 cache_key fingerprint_task(arena *memory, const module_fingerprint *module,
                            const function_task *task) {
     const pass_context *context = &task->context;
@@ -179,12 +191,13 @@ cache_key fingerprint_task(arena *memory, const module_fingerprint *module,
     const uint64_t numbers[] = {
         context->features,
         context->growth_allowance,
-        context->keeps_lines,
+        context->positions.table != NULL,
         task->wants_origins,
         context->settings->prove ? chain_haste(task->module) : 0,
         context->profile != NULL ? profile_hash(context->profile, task->function_index) : 0};
     for (size_t index = 0; index < ARRAY_LENGTH(numbers); index++)
         wasm_write_unsigned(memory, &choices, numbers[index]);
+    add_positions(memory, &choices, task);
     return key_add_bytes(key_add_key(module->shared, module->functions[task->function_index]),
                          (byte_span){choices.items, choices.count});
 }

@@ -32,7 +32,6 @@ byte_span service_pack(arena *memory, const wasm_module *module, const job_reque
     byte_vector parcel = {0};
     settings_encode(memory, &parcel, context->settings);
     wasm_write_unsigned(memory, &parcel, context->features);
-    wasm_write_unsigned(memory, &parcel, context->keeps_lines);
     wasm_write_sized(memory, &parcel, request->rules);
     wasm_write_sized(memory, &parcel, module->bytes);
     wasm_write_unsigned(memory, &parcel, module->features);
@@ -48,7 +47,6 @@ void service_unpack(arena *memory, byte_span bytes, job_cache *results, service_
     pass_context *context = &parcel->task.context;
     context->settings = &parcel->settings;
     context->features = read_u32(&reader);
-    context->keeps_lines = read_u32(&reader) != 0;
     job_request request = {.rules = read_sized(&reader)};
     wasm_module *module = wasm_read_module(memory, read_sized(&reader));
     wasm_validate_module(memory, module);

@@ -51,7 +51,7 @@ static bool has_effects_beyond(const graph *body, uint32_t allowed_opcode) {
 static fragment *outline_loop(attempt *loop) {
     fragment *part = session_outline(loop->session, &loop->area);
     loop->is_pure = !loop->area.has_effects;
-    if (loop->is_pure || loop->session->context->keeps_lines ||
+    if (loop->is_pure || loop->session->context->positions.table != NULL ||
         has_effects_beyond(part->body, OP_CALL) ||
         !fragment_inline_calls(part, &loop->session->tools, INLINED_CALLEE_BYTES))
         return part;

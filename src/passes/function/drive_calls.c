@@ -62,7 +62,7 @@ static proposal propose_residue(drive_session *session, node_id call, const grap
     session->context->counters->calls_tried++;
     process *tree = process_drive(part, &known, RESIDUE_STEPS);
     /* A trap in the residue would be blamed on the caller's line. */
-    if (tree == NULL || (tree->has_effects && session->context->keeps_lines))
+    if (tree == NULL || (tree->has_effects && session->context->positions.table != NULL))
         return (proposal){0};
     graph *code = process_compress(tree);
     if (code->entry != code->last_block)

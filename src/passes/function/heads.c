@@ -12,7 +12,7 @@ enum { LOCAL_ACCESS = 2 };
 typedef struct {
     graph *function;
     uint32_t *uses;
-    uint32_t barred; /* effects that must stay apart */
+    const pass_context *context;
     node_id pairs[LONGEST_HEAD][2];
     uint32_t count;
 } hoister;
@@ -29,8 +29,8 @@ static bool match(const hoister *state, node_id first, node_id second) {
     const graph *function = state->function;
     const graph_node *node = node_at(function, first);
     if (node->opcode >= WASM_OPCODE_COUNT || node->type == TYPE_TUPLE || node->next == 0 ||
-        (node_effects(function, first) & state->barred) != 0 ||
-        !node_same_operation(node, node_at(function, second)))
+        !node_same_operation(node, node_at(function, second)) ||
+        !pass_may_merge(function, state->context, first, second))
         return false;
     for (uint32_t position = 0; position < node->operand_count; position++) {
         node_id value = graph_operand(function, first, position);
@@ -135,9 +135,7 @@ static uint32_t hoist(hoister *state, block_id block) {
 }
 
 bool pass_heads(graph *function, pass_context *context) {
-    hoister state = {.function = function,
-                     .uses = graph_count_uses(function),
-                     .barred = context->keeps_lines ? EFFECT_TRAPS | EFFECT_THROWS : 0};
+    hoister state = {.function = function, .uses = graph_count_uses(function), .context = context};
     uint32_t hoisted = 0;
     for (block_id block = function->last_block; block != 0;
          block = block_at(function, block)->previous)

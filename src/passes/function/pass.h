@@ -4,6 +4,7 @@
 #define PASSES_FUNCTION_PASS_H
 
 #include "graph/graph.h"
+#include "module/positions.h"
 #include "support/counters.h"
 #include "support/settings.h"
 
@@ -27,14 +28,18 @@ typedef struct {
     const struct rule_set *rules;        /* NULL for none */
     struct synthesis_session *synthesis; /* shared by all threads; NULL for none */
     const struct profile *profile;       /* NULL for none */
-    bool keeps_lines; /* debug data follows the code, so no two places that trap may become one */
-    step_judge judge; /* zeroed for none */
+    source_positions positions;
+    step_judge judge;          /* zeroed for none */
     uint32_t growth_allowance; /* bytes by which this function may grow */
     double deadline;           /* on the monotonic clock; 0 for none */
     byte_vector *notes;        /* for `explain`: lines about what was done and left, or NULL */
 } pass_context;
 
 typedef bool pass_function(graph *function, pass_context *context);
+
+/* Whether debug data allows one of two like nodes to stand for both. */
+bool pass_may_merge(const graph *function, const pass_context *context, node_id first,
+                    node_id second);
 
 /* Whether --time-limit has run out. A search that may be long asks between its steps. */
 bool pass_out_of_time(const pass_context *context);

@@ -166,6 +166,8 @@ static void compare_tails(const merger *state, const candidate *leader, block_id
                       value_passed(function, phi, other), true))
             return;
     node_id nodes[2] = {block_at(function, leader->block)->last, block_at(function, other)->last};
+    if (!pass_may_merge(function, state->context, nodes[0], nodes[1]))
+        return;
     for (uint32_t length = 0; price(state, &tails, length, result); length++) {
         if (is_emptied(function, other, nodes[1]))
             result->gains[length] += 1;
@@ -174,8 +176,7 @@ static void compare_tails(const merger *state, const candidate *leader, block_id
         const graph_node *own = node_at(function, nodes[0]);
         const graph_node *partner = node_at(function, nodes[1]);
         if (length == LONGEST_TAIL || !can_share(own) || !node_same_operation(own, partner) ||
-            (state->context->keeps_lines &&
-             (node_effects(function, nodes[0]) & (EFFECT_TRAPS | EFFECT_THROWS)) != 0))
+            !pass_may_merge(function, state->context, nodes[0], nodes[1]))
             return;
         for (uint32_t position = 0; position < own->operand_count; position++)
             if (!add_pair(state, &tails, graph_operand(function, nodes[0], position),
@@ -394,8 +395,7 @@ static void add_candidate(merger *state, block_id block) {
     const graph *function = state->function;
     const graph_node *terminator = graph_terminator(function, block);
     const block_flow *place = &state->flow.blocks[block];
-    if (terminator->opcode != OP_BR &&
-        (terminator->opcode != OP_UNREACHABLE || state->context->keeps_lines))
+    if (terminator->opcode != OP_BR && terminator->opcode != OP_UNREACHABLE)
         return;
     block_id target = terminator->opcode == OP_BR ? graph_successor(function, block, 0) : 0;
     if (target != 0 && !may_add_jump(state, block, target))

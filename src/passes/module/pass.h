@@ -4,6 +4,7 @@
 #define PASSES_MODULE_PASS_H
 
 #include "module/edit.h"
+#include "module/positions.h"
 #include "support/counters.h"
 #include "support/settings.h"
 
@@ -11,7 +12,7 @@ typedef struct {
     const settings *settings;
     counters *counters;
     uint32_t growth_allowance; /* bytes by which the code may grow */
-    bool keeps_lines; /* debug data follows the code, so no two places that trap may become one */
+    source_positions positions;
 } module_pass_context;
 
 typedef bool module_pass_function(module_edit *edit, const module_pass_context *context);

@@ -15,7 +15,8 @@ enum { MOST_ROUNDS = 6 };
 typedef struct {
     arena *memory;
     const module_snapshot *snapshot;
-    bool keeps_lines;
+    source_positions positions;
+    index_vector listed;       /* of those, for the function in hand */
     uint32_t *representatives; /* an earlier function that is equal, or itself, or WASM_NO_INDEX */
 } pruner;
 
@@ -25,8 +26,9 @@ static uint32_t representative_of(const pruner *state, uint32_t index) {
     return index;
 }
 
-/* The function's type and code, with each call's target replaced by its representative. */
-static byte_span describe(const pruner *state, uint32_t index, byte_vector *text) {
+/* The function's type and code, with each call's target replaced by its representative, and
+ * what debug data says of its traps. */
+static byte_span describe(pruner *state, uint32_t index, byte_vector *text) {
     const wasm_module *module = state->snapshot->wasm;
     const wasm_function *function = &module->functions.items[index];
     const body_outline *outline = &state->snapshot->functions[index].outline;
@@ -42,14 +44,10 @@ static byte_span describe(const pruner *state, uint32_t index, byte_vector *text
         copied = site.end;
     }
     bytes_append(state->memory, text, function->body.data + copied, function->body.size - copied);
+    state->listed.count = 0;
+    positions_list(state->memory, state->positions, index, &state->listed);
+    bytes_append(state->memory, text, state->listed.items, state->listed.count * sizeof(uint32_t));
     return span_of(*text);
-}
-
-/* A trap in a merged function would be blamed on the other one's line. */
-static bool may_merge(const pruner *state, uint32_t index) {
-    return state->representatives[index] == index &&
-           !(state->keeps_lines && (state->snapshot->functions[index].outline.effects &
-                                    (EFFECT_TRAPS | EFFECT_THROWS)) != 0);
 }
 
 static uint32_t merge_round(pruner *state) {
@@ -60,7 +58,7 @@ static uint32_t merge_round(pruner *state) {
     uint32_t merged = 0;
     for (uint32_t index = module->imported_function_count; index < module->functions.count;
          index++) {
-        if (!may_merge(state, index))
+        if (state->representatives[index] != index)
             continue;
         byte_span text = describe(state, index, &own);
         uint64_t hash = XXH3_64bits(text.data, text.size);
@@ -78,8 +76,8 @@ static uint32_t merge_round(pruner *state) {
 bool pass_prune(module_edit *edit, const module_pass_context *context) {
     uint32_t count = edit->functions.count;
     const call_node *calls = call_graph_build(edit->memory, edit->base);
-    pruner state = {edit->memory, edit->base, context->keeps_lines,
-                    ARENA_ARRAY(edit->memory, uint32_t, count)};
+    pruner state = {edit->memory, edit->base, context->positions,
+                    .representatives = ARENA_ARRAY(edit->memory, uint32_t, count)};
     for (uint32_t index = 0; index < count; index++)
         state.representatives[index] = calls[index].is_live ? index : WASM_NO_INDEX;
     for (uint32_t round = 0; round < MOST_ROUNDS && merge_round(&state) != 0; round++)
