@@ -87,11 +87,33 @@ static void prove_pair(void *data) {
     verification_check(task->state->modules, task->item, task->memory, &task->prover);
 }
 
+/* For each index after the edit, the same part's before it, or WASM_NO_INDEX if it is new. */
+static uint32_t *earlier_indices(const module_edit *edit, const module_snapshot *committed,
+                                 index_space space) {
+    const uint32_t *by_id = snapshot_indices(edit->memory, edit->base, space);
+    uint32_t *indices = ARENA_ARRAY(edit->memory, uint32_t, space_size(committed->wasm, space));
+    for (uint32_t index = 0; index < space_size(committed->wasm, space); index++) {
+        uint32_t id = committed->ids[space][index];
+        indices[index] = id < edit->base->id_limits[space] ? by_id[id] : WASM_NO_INDEX;
+    }
+    return indices;
+}
+
+static module_hints hints_from_ids(const module_edit *edit, const module_snapshot *committed) {
+    uint32_t count = committed->wasm->functions.count;
+    const uint32_t *partners = earlier_indices(edit, committed, SPACE_FUNCTIONS);
+    function_hint *functions = ARENA_ARRAY(edit->memory, function_hint, count);
+    for (uint32_t index = 0; index < count; index++)
+        functions[index].partner = partners[index];
+    return (module_hints){functions, earlier_indices(edit, committed, SPACE_GLOBALS)};
+}
+
 static bool modules_are_proved_equal(const module_edit *edit, const module_snapshot *committed,
                                      const settings *chosen) {
     arena *memory = edit->memory;
     arena_mark mark = arena_position(memory);
     verification *work = verification_start(memory, edit->base->wasm, committed->wasm, chosen);
+    work->hints = hints_from_ids(edit, committed);
     prover_state state = {edit, chosen, prove_pair, .modules = work, .keeps_results = true};
     while (verification_next_round(work)) {
         parallel_plan plan = plan_proofs(&state);

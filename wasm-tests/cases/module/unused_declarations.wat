@@ -1,5 +1,6 @@
 ;; Globals and types go unless something names them, however indirectly, or they have an effect.
 ;; flags: -O1
+;; flags: -O1 --prove
 ;; flags: -Oz --keep-function-indices
 ;; counter: globals_removed == 3
 ;; counter: types_removed == 4
