@@ -7,6 +7,7 @@
 #include "cli/wasm_opt.h"
 #include "driver/selection.h"
 #include "passes/function/pipeline.h"
+#include "support/level.h"
 #include "wasm/features.h"
 
 #include <ctype.h>
@@ -101,8 +102,8 @@ static word_list option_words(arena *memory, const command *described) {
             VECTOR_PUSH(memory, &words, option_short_form(row->name));
     }
     if (command_takes_setting(described, "-O"))
-        for (settings each = {.level = LEVEL_0}; each.level <= LEVEL_Z; each.level++)
-            VECTOR_PUSH(memory, &words, settings_level_name(&each));
+        for (size_t level = 0; level < LEVEL_COUNT; level++)
+            VECTOR_PUSH(memory, &words, level_rows[level].name);
     if (command_takes_setting(described, "features"))
         add_feature_words(memory, &words);
     return words;

@@ -9,6 +9,7 @@
 #include "cli/html.h"
 #include "driver/options.h"
 #include "support/counters.h"
+#include "support/level.h"
 
 #include <brotli/encode.h>
 #include <stdlib.h>
@@ -291,7 +292,7 @@ static void put_heading(html_page *page, const finished_run *run) {
     put_cell(page, "<title>", run->input_name, " - wasm-superopt</title>\n");
     put_cell(page, "<h1>", run->input_name, "</h1>\n");
     html_markup(page, "<p class=faint>wasm-superopt %s at %s, %.2f seconds</p>\n",
-                WASM_SUPEROPT_VERSION, settings_level_name(run->settings), run->seconds);
+                WASM_SUPEROPT_VERSION, level_of(run->settings)->name, run->seconds);
     for (uint32_t i = 0; i < run->result->warnings.count; i++)
         put_cell(page, "<p class=warning>", run->result->warnings.items[i], "</p>\n");
 }

@@ -4,6 +4,7 @@
 #include "cli/system/terminal.h"
 #include "driver/options.h"
 #include "support/counters.h"
+#include "support/level.h"
 
 #include <inttypes.h>
 #include <jansson.h>
@@ -74,7 +75,7 @@ void print_statistics_json(FILE *stream, const finished_run *run) {
     }
     json_t *all = json_pack(
         "{si ss ss sf sf so so}", "format", STATISTICS_FORMAT, "version", WASM_SUPEROPT_VERSION,
-        "level", settings_level_name(run->settings), "seconds", run->seconds, "lifted_share",
+        "level", level_of(run->settings)->name, "seconds", run->seconds, "lifted_share",
         lifted_share(&result->counters), "counters", counted, "warnings", warnings);
     (void)json_dumpf(all, stream, JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(6));
     (void)fputc('\n', stream);

@@ -6,6 +6,7 @@
 
 #include "drive/lower.h"
 #include "solver/operation.h"
+#include "support/level.h"
 #include "synth/search.h"
 
 enum {
@@ -114,7 +115,7 @@ static bool state_problem(lowering *lowered, const goal *wanted, uint32_t byte_l
     if (!wanted->demand.only_truth)
         problem->goals[0].demanded &= wanted->demand.bits;
     problem->objective =
-        settings_favor_size(known->tools->settings) ? SYNTH_FOR_SIZE : SYNTH_FOR_SPEED;
+        level_of(known->tools->settings)->favors_size ? SYNTH_FOR_SIZE : SYNTH_FOR_SPEED;
     problem->byte_limit = byte_limit;
     problem->bound = (synth_cost){byte_limit + 1, byte_limit + 32};
     problem->sign_extension = (known->tools->features & FEATURE_SIGN_EXTENSION) != 0;
@@ -275,7 +276,7 @@ uint32_t formula_for_subtrees(process *tree, const formula_request *request) {
     uint32_t count = residue->blocks.count;
     bool *is_gone = ARENA_ARRAY(residue->scratch, bool, count);
     uint32_t tries_left =
-        settings_search_deeply(tree->known->tools->settings) ? MAXIMUM_SUBTREES : 1;
+        level_of(tree->known->tools->settings)->searches_deeply ? MAXIMUM_SUBTREES : 1;
     uint32_t replaced = 0;
     /* A block's number is above its dominator's, so larger subtrees come first. */
     for (block_id root = residue->entry + 1; root < count && tries_left > 0; root++) {

@@ -1,10 +1,12 @@
 /* Budgets, reasons for refusal and the graphs of callees. */
 #include "drive/tools.h"
 
+#include "support/level.h"
+
 #include "graph/lift.h"
 
 uint64_t drive_scaled(const settings *chosen, uint64_t amount) {
-    return amount * (settings_search_deeply(chosen) ? 4 : 1) * chosen->effort / 100;
+    return amount * level_of(chosen)->driving_factor * chosen->effort / 100;
 }
 
 /* Each is enough for a few hard loops, and grows with the function so that many easy ones fit. */

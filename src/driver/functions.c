@@ -7,6 +7,7 @@
 #include "driver/options.h"
 #include "driver/selection.h"
 #include "module/locals.h"
+#include "support/level.h"
 #include "support/pool.h"
 #include "verify/summary.h"
 
@@ -44,8 +45,8 @@ static void follow_profile(function_task *task, settings *adjusted) {
     function_heat heat = profile_heat(task->context.profile, task->function_index);
     if (heat == HEAT_HOT && adjusted->effort <= UINT32_MAX / HOT_EFFORT_FACTOR)
         adjusted->effort *= HOT_EFFORT_FACTOR;
-    if (heat == HEAT_COLD && (adjusted->level == LEVEL_2 || adjusted->level == LEVEL_3)) {
-        adjusted->level = LEVEL_S;
+    if (heat == HEAT_COLD) {
+        adjusted->level = level_of(adjusted)->for_cold;
         task->context.growth_allowance = 0;
     }
     task->context.settings = adjusted;
@@ -90,7 +91,7 @@ static function_outcome optimize_or_fall_back(batch *all, thread_tools *tools, f
     bool gives_up =
         first.kind == OUTCOME_OVER_BUDGET || (first.kind == OUTCOME_OUT_OF_MEMORY && all->is_alone);
     settings cheap = *task.context.settings;
-    if (!gives_up || cheap.level <= LEVEL_1 || cheap.roundtrip)
+    if (!gives_up || !level_of(&cheap)->searches || cheap.roundtrip)
         return first;
     cheap.level = LEVEL_1;
     task.context.settings = &cheap;
@@ -191,7 +192,7 @@ static void run_with_workers(batch *all, index_vector functions) {
 
 static bool can_use_workers(const batch *all) {
     return all->fingerprint.functions != NULL && all->work->queue != NULL &&
-           all->context.profile == NULL && all->context.settings->level > LEVEL_1 &&
+           all->context.profile == NULL && level_of(all->context.settings)->searches &&
            queue_has_workers(all->work->queue);
 }
 
@@ -332,7 +333,7 @@ const emitted_function *optimize_functions(job *work, const module_snapshot *sna
     index_vector functions = chosen_functions(work, module);
     if (can_use_cache(&all))
         all.fingerprint = fingerprint_module(work->memory, module, work->request, &all.context);
-    if (chosen->time_limit > 0 && chosen->level > LEVEL_1 && !chosen->roundtrip)
+    if (chosen->time_limit > 0 && level_of(chosen)->searches && !chosen->roundtrip)
         run_cheap_passes(&all, functions);
     if (can_use_workers(&all))
         run_with_workers(&all, functions);

@@ -1,6 +1,8 @@
 /* Shares out --max-growth from sizes alone, so that the result does not depend on timing. */
 #include "driver/growth.h"
 
+#include "support/level.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -22,7 +24,7 @@ bool growth_limit_is_valid(const char *text) {
 }
 
 uint32_t growth_budget(const settings *chosen, size_t code_bytes) {
-    if (chosen->level != LEVEL_3)
+    if (!level_of(chosen)->favors_speed)
         return 0;
     if (chosen->max_growth == NULL) {
         size_t share = code_bytes * DEFAULT_PERCENT / 100;

@@ -5,6 +5,7 @@
 #include "rules/set.h"
 #include "support/attempt.h"
 #include "support/clock.h"
+#include "support/level.h"
 #include "support/pool.h"
 #include "wasm/component.h"
 #include "wasm/identify.h"
@@ -66,9 +67,9 @@ static byte_span optimize_module(void *state, byte_span input) {
     read_profiles(work, module);
     debug_check_input(work->memory, &work->debug, snapshot);
     work->context.positions.table = debug_positions(work->memory, &work->debug, snapshot);
-    if (work->settings->level > LEVEL_1)
+    if (level_of(work->settings)->searches)
         start_synthesis(work);
-    if (work->settings->level != LEVEL_0 || work->settings->roundtrip)
+    if (level_of(work->settings)->optimizes || work->settings->roundtrip)
         snapshot = optimize_code(work, snapshot);
     note_function_indices(work, snapshot);
     work->result->counters.output_code_bytes += wasm_code_size(snapshot->wasm);
@@ -102,9 +103,9 @@ static void acquire_tools(job *work) {
     work->context.settings = chosen;
     if (chosen->time_limit > 0)
         work->context.deadline = clock_seconds() + chosen->time_limit;
-    if (chosen->level != LEVEL_0 && !chosen->roundtrip)
+    if (level_of(chosen)->optimizes && !chosen->roundtrip)
         work->cache = job_cache_open(chosen);
-    if (chosen->level != LEVEL_0)
+    if (level_of(chosen)->optimizes)
         load_rules(work);
     if (work->cache.store != NULL && work->cache.is_shared &&
         cache_trouble(work->cache.store) == NULL)

@@ -15,14 +15,10 @@
 const option_row setting_rows[] = {
 #define OPTION(topic, field, name, kind, initial, value_name, help) \
     OPTION_ROW_IN(topic, settings, field, name, 0, kind, value_name, help),
+#include "support/level.h"
 #include "support/options.def"
 #undef OPTION
     {0},
-};
-
-static const char *const level_names[] = {
-    [LEVEL_0] = "-O0", [LEVEL_1] = "-O1", [LEVEL_2] = "-O2",
-    [LEVEL_3] = "-O3", [LEVEL_S] = "-Os", [LEVEL_Z] = "-Oz",
 };
 
 /* All but -j are wasm-opt's. */
@@ -139,17 +135,13 @@ const char *option_short_form(const char *name) {
 
 bool settings_set_level(settings *chosen, const char *word) {
     word = strcmp(word, "-O") == 0 ? "-Os" : word;
-    for (size_t level = 0; level < ARRAY_LENGTH(level_names); level++) {
-        if (strcmp(word, level_names[level]) == 0) {
+    for (size_t level = 0; level < LEVEL_COUNT; level++) {
+        if (strcmp(word, level_rows[level].name) == 0) {
             chosen->level = (optimization_level)level;
             return true;
         }
     }
     return false;
-}
-
-const char *settings_level_name(const settings *chosen) {
-    return level_names[chosen->level];
 }
 
 bool settings_set_feature(settings *chosen, const char *word) {

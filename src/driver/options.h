@@ -75,7 +75,6 @@ const char *option_short_form(const char *name);
 /* These take a whole word, such as "-Oz" or "--enable-simd", and say whether it was theirs. */
 bool settings_set_level(settings *chosen, const char *word);
 bool settings_set_feature(settings *chosen, const char *word);
-const char *settings_level_name(const settings *chosen);
 
 /* What is wrong with the text values, or NULL. */
 const char *settings_check(const settings *chosen);

@@ -6,6 +6,7 @@
 #include "driver/proofs/chain.h"
 #include "passes/function/pipeline.h"
 #include "support/counters.h"
+#include "support/level.h"
 #include "wasm/features.h"
 #include "wasm/validate.h"
 
@@ -81,7 +82,7 @@ static function_outcome produce_and_check(thread_tools *tools, const function_ta
     byte_vector notes = {0};
     pass_context context = task->context;
     context.counters = &tools->counters;
-    context.solver = context.settings->level > LEVEL_1 ? &tools->solver : NULL;
+    context.solver = level_of(context.settings)->searches ? &tools->solver : NULL;
     context.notes = task->wants_notes ? &notes : NULL;
     proof_chain chain = start_chain(tools, task);
     if (source->must_prove && source->produce != NULL && !context.settings->roundtrip) {

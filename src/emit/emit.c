@@ -2,6 +2,7 @@
  * are placed, so an attempt may edit the graph and ask for another; the smallest result is kept. */
 #include "emit/emitter.h"
 #include "graph/tidy.h"
+#include "support/level.h"
 
 enum {
     CAREFUL_SPLITS = 5,
@@ -179,13 +180,13 @@ static void emit_in_style(const graph *original, emit_style style, emitted_funct
 emitted_function emit_function(const graph *function, const settings *chosen) {
     arena_mark mark = arena_position(function->scratch);
     emitted_function best = {0};
-    emit_style style = {.for_speed = chosen->level == LEVEL_3,
-                        .for_size = settings_favor_size(chosen),
+    emit_style style = {.for_speed = level_of(chosen)->favors_speed,
+                        .for_size = level_of(chosen)->favors_size,
                         .follow_results = chosen->keep_locals,
                         .follow_locals = chosen->keep_locals};
     emit_in_style(function, style, &best);
     style.follow_results = true;
-    if (chosen->level == LEVEL_Z && !chosen->keep_locals)
+    if (level_of(chosen)->only_size && !chosen->keep_locals)
         emit_in_style(function, style, &best);
     emitted_function kept = {0};
     keep_if_smaller(&kept, best, function->memory);

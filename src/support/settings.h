@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 typedef enum { LEVEL_0, LEVEL_1, LEVEL_2, LEVEL_3, LEVEL_S, LEVEL_Z } optimization_level;
+enum { LEVEL_COUNT = LEVEL_Z + 1 };
 
 typedef bool option_flag;
 typedef uint32_t option_number;
@@ -33,13 +34,5 @@ static inline settings settings_default(void) {
 
 /* Whether --skip-pass names it. */
 bool settings_skip_pass(const settings *chosen, const char *name);
-
-static inline bool settings_favor_size(const settings *chosen) {
-    return chosen->level == LEVEL_S || chosen->level == LEVEL_Z;
-}
-
-static inline bool settings_search_deeply(const settings *chosen) {
-    return chosen->level == LEVEL_3 || chosen->level == LEVEL_Z;
-}
 
 #endif

@@ -1,5 +1,6 @@
 /* Option values read from text. */
 #include "driver/options.h"
+#include "support/level.h"
 #include "testing.h"
 
 START_TEST(numbers_are_read_whole_or_refused) {
@@ -18,7 +19,7 @@ START_TEST(levels_go_by_their_names) {
     ck_assert(settings_set_level(&chosen, "-Oz"));
     ck_assert(!settings_set_level(&chosen, "-Ofast"));
     ck_assert_int_eq(chosen.level, LEVEL_Z);
-    ck_assert_str_eq(settings_level_name(&chosen), "-Oz");
+    ck_assert_str_eq(level_of(&chosen)->name, "-Oz");
 }
 END_TEST
 

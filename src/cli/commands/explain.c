@@ -10,6 +10,7 @@
 #include "passes/function/pipeline.h"
 #include "rules/set.h"
 #include "solver/solver.h"
+#include "support/level.h"
 #include "synth/session.h"
 
 typedef struct {
@@ -87,8 +88,8 @@ static int run(invocation *call) {
         .settings = &call->settings,
         .counters = &counted,
         .features = module->features,
-        .solver = call->settings.level > LEVEL_1 ? &prover : NULL,
-        .synthesis = call->settings.level > LEVEL_1 ? synth_session_create() : NULL,
+        .solver = level_of(&call->settings)->searches ? &prover : NULL,
+        .synthesis = level_of(&call->settings)->searches ? synth_session_create() : NULL,
         .rules = rule_set_load(call->memory, chosen.rules, rule_text, call->settings.effort),
     };
     uint32_t shown = 0;

@@ -11,6 +11,7 @@
 #include "rules/prove.h"
 #include "rules/set.h"
 #include "support/clock.h"
+#include "support/level.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -232,9 +233,9 @@ static int mine(invocation *call, const choices *chosen) {
                                     .top = chosen->top,
                                     .effort = call->settings.effort,
                                     .print = file_is_output ? print_nothing : print_text};
-    if (call->settings.level <= LEVEL_1)
+    if (!level_of(&call->settings)->searches)
         command_fail(call, EXIT_BAD_USAGE, "mining needs synthesis, which %s leaves out",
-                     settings_level_name(&call->settings));
+                     level_of(&call->settings)->name);
     if (chosen->profiles.count != 0 && chosen->profiles.count != call->operands.count)
         command_fail(call, EXIT_BAD_USAGE, "give one --profile for each module, or none");
     if (chosen->profiles.count == 0 && request.rank == RANK_BY_PROFILE)

@@ -6,6 +6,7 @@
 #include "driver/options.h"
 #include "driver/proofs/chain.h"
 #include "support/components.h"
+#include "support/level.h"
 
 #include <string.h>
 
@@ -41,7 +42,7 @@ void settings_encode(arena *memory, byte_vector *out, const settings *chosen) {
 settings settings_decode(wasm_reader *reader) {
     settings chosen = settings_default();
     chosen.level = read_u32(reader);
-    if (chosen.level > LEVEL_Z)
+    if ((uint32_t)chosen.level >= LEVEL_COUNT)
         READER_FAIL(reader, "unknown level");
     for (const option_row *row = setting_rows; row->name != NULL; row++) {
         void *field = (char *)&chosen + row->offset;
@@ -158,9 +159,9 @@ module_fingerprint fingerprint_module(arena *memory, const wasm_module *module,
     if (context->synthesis != NULL)
         shared = key_add_number(shared, operation_counts_hash(synth_session_operations(
                                             context->synthesis, module, memory)));
-    size_t largest_callee = context->settings->prove             ? SIZE_MAX
-                            : context->settings->level > LEVEL_1 ? RUN_CALLEE_BYTES
-                                                                 : 0;
+    size_t largest_callee = context->settings->prove                ? SIZE_MAX
+                            : level_of(context->settings)->searches ? RUN_CALLEE_BYTES
+                                                                    : 0;
     uint32_t count = module->functions.count;
     const cache_key *globals = key_globals(memory, module);
     cache_key *keys = ARENA_ARRAY(memory, cache_key, count);

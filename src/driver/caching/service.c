@@ -5,6 +5,7 @@
 #include "driver/options.h"
 #include "rules/set.h"
 #include "support/attempt.h"
+#include "support/level.h"
 #include "verify/summary.h"
 #include "wasm/validate.h"
 
@@ -55,7 +56,7 @@ void service_unpack(arena *memory, byte_span bytes, job_cache *results, service_
     parcel->task.changes = parcel->settings.prove ? summarize_functions(memory, module) : NULL;
     context->rules = rule_set_load(memory, request.rules.size != 0 ? "the job's rules" : NULL,
                                    request.rules, parcel->settings.effort);
-    context->synthesis = parcel->settings.level > LEVEL_1 ? synth_session_create() : NULL;
+    context->synthesis = level_of(&parcel->settings)->searches ? synth_session_create() : NULL;
     if (context->synthesis != NULL)
         job_cache_serve(results, context->synthesis);
     parcel->fingerprint = fingerprint_module(memory, module, &request, context);

@@ -4,6 +4,7 @@
 #include "driver/proofs/chain.h"
 
 #include "driver/proofs/loop_hints.h"
+#include "support/level.h"
 
 #include <string.h>
 
@@ -18,7 +19,7 @@ static bool is_same(byte_span first, byte_span second) {
 /* The effort goes where the gain is. */
 static uint32_t haste_of_step(const proof_chain *chain, byte_span body, step_kind kind) {
     uint32_t haste = chain->request.haste;
-    bool is_deep = settings_search_deeply(chain->request.settings);
+    bool is_deep = level_of(chain->request.settings)->searches_deeply;
     size_t saved = chain->last.size > body.size ? chain->last.size - body.size : 0;
     if (kind != STEP_EMITTED && !is_deep && haste == MOST_HASTE &&
         saved < chain->last.size / SMALL_SHARE)

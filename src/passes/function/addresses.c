@@ -99,7 +99,7 @@ static void plan_access(rebaser *state, node_id node) {
     }
     if (plan.base != 0)
         VECTOR_PUSH(function->scratch, &state->plans, plan);
-    else if (!settings_favor_size(state->context->settings) &&
+    else if (!level_of(state->context->settings)->favors_size &&
              !ledger_is_in_local(&state->books, plan.address))
         offer_as_base(state, plan.address);
 }

@@ -107,7 +107,7 @@ entry_state *session_configure(drive_session *session, fragment *part) {
 }
 
 uint32_t session_affordable(const drive_session *session, double saved_steps) {
-    if (session->context->settings->level != LEVEL_3 || saved_steps <= 0)
+    if (!level_of(session->context->settings)->favors_speed || saved_steps <= 0)
         return 0;
     uint32_t limit = session->context->growth_allowance;
     limit = limit < LARGEST_GROWTH ? limit : LARGEST_GROWTH;
@@ -150,7 +150,7 @@ static double entry_frequency(const drive_session *session, const fragment *part
 
 bool session_accepts(drive_session *session, const proposal *offer) {
     if (offer->code == NULL ||
-        (offer->saved_steps < 0 && !settings_favor_size(session->context->settings)))
+        (offer->saved_steps < 0 && !level_of(session->context->settings)->favors_size))
         return false;
     int64_t affordable =
         session_affordable(session, offer->saved_steps * entry_frequency(session, offer->part));

@@ -107,7 +107,7 @@ static bool reuse_pays(evaluator *state, node_id node, node_id value) {
     if (node_at(state->function, value)->block == 0 || ledger_is_in_local(&state->books, value))
         return ledger_pays(&state->books, gain);
     /* Several repetitions share the price of the local. */
-    if (state->context->settings->level == LEVEL_3)
+    if (level_of(state->context->settings)->favors_speed)
         gain.bytes += state->class_gains[value] > TEE_BYTES ? TEE_BYTES : 0;
     else
         gain.bytes -= state->class_gains[value] > 2 * (TEE_BYTES + SURCHARGE) ? 0 : SURCHARGE;

@@ -158,7 +158,7 @@ bool pass_layout(graph *function, pass_context *context) {
     arranger state = {.function = function,
                       .flow = graph_control_flow(function),
                       .uses = graph_count_uses(function)};
-    state.places = layout_tree(function, &state.flow, context->settings->level == LEVEL_3);
+    state.places = layout_tree(function, &state.flow, level_of(context->settings)->favors_speed);
     VECTOR_PUSH(function->scratch, &state.pending, (subtree){function->entry, 0});
     bool changed = false;
     block_id previous = 0;

@@ -155,10 +155,10 @@ code_cost ledger_gain_of_replacement(ledger *books, node_id node, node_id value)
 
 bool ledger_pays(const ledger *books, code_cost gain) {
     const settings *chosen = books->context->settings;
-    if (chosen->level == LEVEL_3)
+    if (level_of(chosen)->favors_speed)
         return gain.bytes >= -MAX_BYTES_FOR_SPEED && gain.steps >= 0 &&
                (float)gain.bytes + gain.steps * bytes_per_step > 0;
-    return gain.bytes > 0 || (gain.bytes == 0 && gain.steps > 0 && !settings_favor_size(chosen));
+    return gain.bytes > 0 || (gain.bytes == 0 && gain.steps > 0 && !level_of(chosen)->favors_size);
 }
 
 void ledger_set_operand(ledger *books, node_id user, uint32_t position, node_id value) {

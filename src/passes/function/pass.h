@@ -6,7 +6,7 @@
 #include "graph/graph.h"
 #include "module/positions.h"
 #include "support/counters.h"
-#include "support/settings.h"
+#include "support/level.h"
 
 typedef enum {
     STEP_EMITTED,  /* no pass has had a hand in it, so there is nothing to fall back on */

@@ -25,13 +25,8 @@
 
 #include <inttypes.h>
 
-/* Sets of levels. */
-enum {
-    FASTEST = 1 << LEVEL_3,
-    DEEP = FASTEST | 1 << LEVEL_Z,
-    WITH_SOLVER = DEEP | 1 << LEVEL_2 | 1 << LEVEL_S,
-    ALWAYS = WITH_SOLVER | 1 << LEVEL_1,
-};
+/* What a pass needs of the level. */
+typedef enum { ALWAYS, WITH_SOLVER, DEEP, FASTEST } pass_need;
 
 enum { MOST_REPEATS = 6 };
 
@@ -44,7 +39,7 @@ typedef enum {
 typedef struct {
     const char *name;
     pass_function *run;
-    uint32_t levels;
+    pass_need need;
     pass_manner manner;
     bool ends_step; /* a judge sees the code after it, and may undo all since the last such row */
 } pass;
@@ -106,7 +101,12 @@ static bool has_new_work(const bool *changed, uint32_t index) {
 
 static bool run_row(graph *function, pass_context *context, const pass *step) {
     const settings *chosen = context->settings;
-    if ((step->levels & 1U << chosen->level) == 0 || settings_skip_pass(chosen, step->name) ||
+    const level_row *level = level_of(chosen);
+    const bool offers[] = {[ALWAYS] = level->optimizes,
+                           [WITH_SOLVER] = level->searches,
+                           [DEEP] = level->searches_deeply,
+                           [FASTEST] = level->favors_speed};
+    if (!offers[step->need] || settings_skip_pass(chosen, step->name) ||
         !run_once(function, context, step))
         return false;
     for (uint32_t repeat = 1; step->manner == REPEATED && repeat < MOST_REPEATS; repeat++)

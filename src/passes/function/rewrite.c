@@ -22,7 +22,7 @@ typedef struct {
 } rewriter;
 
 static bool is_cheaper(const rewriter *work, rule_cost first, rule_cost second) {
-    if (work->context->settings->level == LEVEL_3 && first.cycles != second.cycles)
+    if (level_of(work->context->settings)->favors_speed && first.cycles != second.cycles)
         return first.cycles < second.cycles;
     if (first.bytes != second.bytes)
         return first.bytes < second.bytes;
@@ -31,7 +31,7 @@ static bool is_cheaper(const rewriter *work, rule_cost first, rule_cost second) 
 }
 
 static bool pays(const rewriter *work, rule_cost change) {
-    bool slower = change.cycles > 0 && !settings_favor_size(work->context->settings);
+    bool slower = change.cycles > 0 && !level_of(work->context->settings)->favors_size;
     return !slower && change.bytes <= work->allowance && is_cheaper(work, change, (rule_cost){0});
 }
 
@@ -79,7 +79,7 @@ static rewriter *begin(graph *function, pass_context *context) {
     work->matcher.function = function;
     work->matcher.visit = weigh;
     work->matcher.state = work;
-    work->allowance = context->settings->level == LEVEL_3 ? context->growth_allowance : 0;
+    work->allowance = level_of(context->settings)->favors_speed ? context->growth_allowance : 0;
     return work;
 }
 

@@ -4,8 +4,7 @@
 
 #include "graph/analysis.h"
 
-/* The operations that may run in vain, when small code is wanted and otherwise. */
-enum { WASTE_FOR_SIZE = 12, WASTE_OTHERWISE = 2 };
+enum { MOST_OPERATIONS = 12 }; /* in an arm, or in a condition that is looked into */
 
 typedef struct {
     block_id arms[2];    /* 0 for an edge that goes straight to the join */
@@ -22,7 +21,7 @@ static block_id pure_arm_target(const graph *function, block_id arm, uint32_t *c
     uint32_t operations = 0;
     FOR_EACH_NODE (function, arm, node) {
         if (node_effects(function, node) != 0 ||
-            node_at(function, node)->opcode >= WASM_OPCODE_COUNT || operations > WASTE_FOR_SIZE)
+            node_at(function, node)->opcode >= WASM_OPCODE_COUNT || operations > MOST_OPERATIONS)
             return 0;
         operations++;
     }
@@ -69,7 +68,7 @@ typedef struct {
  */
 static node_id start_of_condition(const converter *state, node_id branch) {
     const graph *function = state->function;
-    node_id wanted[WASTE_FOR_SIZE] = {graph_operand(function, branch, 0)};
+    node_id wanted[MOST_OPERATIONS] = {graph_operand(function, branch, 0)};
     node_id start = branch;
     for (uint32_t count = 1; count != 0;) {
         node_id value = wanted[--count];
@@ -121,10 +120,7 @@ static bool convert(const converter *state, block_id block) {
 }
 
 bool pass_selects(graph *function, pass_context *context) {
-
-    uint32_t waste = settings_favor_size(context->settings) ? WASTE_FOR_SIZE
-                     : context->settings->level == LEVEL_3  ? 0
-                                                            : WASTE_OTHERWISE;
+    uint32_t waste = level_of(context->settings)->wasted_operations;
     converter state = {function, graph_count_uses(function), function->nodes.count, waste};
     uint32_t formed = 0;
     FOR_EACH_BLOCK (function, block)

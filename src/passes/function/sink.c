@@ -170,13 +170,13 @@ static bool pays(const sinker *state, node_id node, node_id place) {
 
     block_id loop = state->flow.blocks[user->block].loop;
     bool enters_loop = loop != 0 && !flow_dominates(&state->flow, loop, subject->block);
-    if (enters_loop && after > before && (state->context->settings->level != LEVEL_Z))
+    if (enters_loop && after > before && !level_of(state->context->settings)->only_size)
         return false;
     uint32_t cost = cost_of_operands(state, node, place, 0);
     if (!is_used_there)
-        return cost == 0 && after < before && !settings_favor_size(state->context->settings);
+        return cost == 0 && after < before && !level_of(state->context->settings)->favors_size;
     return gain > cost ||
-           (gain == cost && after < before && !settings_favor_size(state->context->settings));
+           (gain == cost && after < before && !level_of(state->context->settings)->favors_size);
 }
 
 static bool sink(sinker *state, node_id node) {

@@ -25,7 +25,6 @@ enum {
     MAX_TERMS_FOR_Z3 = 14,
     DIAGRAM_STEPS = 30000,
     STEPS_PER_EFFORT = 16,
-    DEEP_FACTOR = 2,
 };
 
 typedef struct {
@@ -49,7 +48,7 @@ typedef struct {
 } sweeper;
 
 static uint64_t scaled(const settings *chosen, uint64_t budget) {
-    return budget * (settings_search_deeply(chosen) ? DEEP_FACTOR : 1) * chosen->effort / 100;
+    return budget * level_of(chosen)->sweep_factor * chosen->effort / 100;
 }
 
 static void spend(sweeper *state, uint64_t effort) {

@@ -9,12 +9,10 @@
 #include "synth/text.h"
 
 enum {
-    TICKS = 2000,
-    DEEP_TICKS = 8000,
     FUNCTION_TICKS = 100000000, /* for all the slices of one pass over a function */
     DEEP_BOOST = 16,
     GROWTH_PER_REWRITE = 8,
-    SLOWDOWN_AT_OS = 4,
+    SLOWDOWN_FOR_SIZE = 4,
 };
 
 synthesis_run synthesis_start(graph *function, pass_context *context) {
@@ -29,9 +27,9 @@ synthesis_run synthesis_start(graph *function, pass_context *context) {
                     .ticks_left = scaled > FUNCTION_TICKS ? scaled : FUNCTION_TICKS},
     };
     uint64_t boost = run.operations->boost;
-    bool deep = settings_search_deeply(context->settings);
-    run.ticks = (deep ? DEEP_TICKS : TICKS) * boost;
-    run.deep = deep || boost >= DEEP_BOOST;
+    const level_row *level = level_of(context->settings);
+    run.ticks = level->synthesis_ticks * boost;
+    run.deep = level->searches_deeply || boost >= DEEP_BOOST;
     return run;
 }
 
@@ -61,11 +59,11 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
     synth_problem *problem = &cutout->problem;
     synth_cost old = problem->bound;
     problem->sign_extension = (context->features & FEATURE_SIGN_EXTENSION) != 0;
-    problem->objective = settings_favor_size(chosen) ? SYNTH_FOR_SIZE : SYNTH_FOR_SPEED;
+    problem->objective = level_of(chosen)->favors_size ? SYNTH_FOR_SIZE : SYNTH_FOR_SPEED;
     problem->byte_limit = old.bytes;
     if (problem->objective == SYNTH_FOR_SIZE)
         problem->bound.cycles = 0;
-    else if (chosen->level == LEVEL_3 && context->growth_allowance >= GROWTH_PER_REWRITE)
+    else if (level_of(chosen)->favors_speed && context->growth_allowance >= GROWTH_PER_REWRITE)
         problem->byte_limit += GROWTH_PER_REWRITE;
     if (context->profile != NULL)
         problem->executions = profile_count(context->profile, node_at(run->function, root)->offset);
@@ -80,7 +78,7 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
         pass_note(run->function, context, "synthesis stops here: the function's budget ran out");
     }
     return result->found &&
-           (chosen->level != LEVEL_S || result->cost.cycles <= old.cycles + SLOWDOWN_AT_OS);
+           (level_of(chosen)->only_size || result->cost.cycles <= old.cycles + SLOWDOWN_FOR_SIZE);
 }
 
 void synthesis_note(const synthesis_run *run, const char *what, const slice *cutout,
@@ -96,8 +94,8 @@ void synthesis_note(const synthesis_run *run, const char *what, const slice *cut
 bool synthesis_accepts_size(const synthesis_run *run, size_t before, size_t after) {
     pass_context *context = run->context;
     if (after <= before)
-        return after < before || !settings_favor_size(context->settings);
-    if (context->settings->level != LEVEL_3 || after - before > context->growth_allowance)
+        return after < before || !level_of(context->settings)->favors_size;
+    if (!level_of(context->settings)->favors_speed || after - before > context->growth_allowance)
         return false;
     context->growth_allowance -= (uint32_t)(after - before);
     return true;

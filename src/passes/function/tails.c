@@ -387,8 +387,8 @@ static uint64_t likeness_of(const graph *function, block_id block) {
 static bool may_add_jump(const merger *state, block_id block, block_id target) {
     const settings *chosen = state->context->settings;
     bool is_crowded = block_at(state->function, target)->predecessors.count >= CROWD;
-    return settings_favor_size(chosen) ||
-           (state->flow.blocks[block].loop == 0 && (chosen->level != LEVEL_3 || is_crowded));
+    return level_of(chosen)->favors_size ||
+           (state->flow.blocks[block].loop == 0 && (!level_of(chosen)->favors_speed || is_crowded));
 }
 
 static void add_candidate(merger *state, block_id block) {
