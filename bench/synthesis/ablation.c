@@ -6,7 +6,7 @@
 #include "bench.h"
 #include "cli/system/files.h"
 #include "graph/lift.h"
-#include "passes/function/synthesize.h"
+#include "passes/function/pass.h"
 #include "synth/encoding.h"
 #include "synth/session.h"
 #include "wasm/validate.h"

@@ -4,7 +4,7 @@
 #include "graph/lift.h"
 #include "graph/tidy.h"
 #include "modules.h"
-#include "passes/function/rewrite.h"
+#include "passes/function/pass.h"
 #include "rules/evaluate.h"
 #include "rules/print.h"
 #include "rules/set.h"

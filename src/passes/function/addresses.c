@@ -4,7 +4,7 @@
  * it does not wrap in any run that gets past the next effect: from the base's range, or from
  * another access near the base that must succeed first. That access may even come later, as long as
  * no effect lies between, because it is free which of two such traps fires. */
-#include "passes/function/addresses.h"
+#include "passes/function/pass.h"
 
 #include "facts/access.h"
 #include "facts/bounds.h"

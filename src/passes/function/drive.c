@@ -1,7 +1,9 @@
-/* Tries each loop, inner ones first, and takes the first replacement that pays, from the cheapest
+/* Driving: runs loops at optimization time, as far as what is known allows.
+ *
+ * Tries each loop, inner ones first, and takes the first replacement that pays, from the cheapest
  * kind to the dearest: constants, a formula, a closed form, the residue, a peeled trip. Why each
  * is equivalent is told where it is made, in src/drive. */
-#include "passes/function/drive.h"
+#include "passes/function/pass.h"
 
 #include "drive/estimate.h"
 #include "drive/formula.h"

@@ -1,7 +1,7 @@
 /* Drives into callees. A call on constants is run; one whose callee's branches the caller's
  * configuration decides is driven, and what is left of the callee takes its place if that pays.
  * The callee's code is that of the input module, which its optimized code is equivalent to. */
-#include "passes/function/drive.h"
+#include "passes/function/pass.h"
 
 #include "drive/sample.h"
 #include "passes/function/drive_session.h"

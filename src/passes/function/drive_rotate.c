@@ -1,7 +1,7 @@
 /* Loop inversion. A loop that tests at its top and jumps back at its bottom gets a copy of its head
  * at the bottom, which branches as the head would have: every run does the same operations, less
  * one jump a trip. The old head is left to guard the loop, which now begins at the next block. */
-#include "passes/function/drive.h"
+#include "passes/function/pass.h"
 
 #include "graph/ssa.h"
 #include "passes/function/drive_session.h"

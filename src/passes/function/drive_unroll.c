@@ -1,5 +1,5 @@
 /* Unrolls small counted loops in which counting is a good part of the work. See drive/batch.c. */
-#include "passes/function/drive.h"
+#include "passes/function/pass.h"
 
 #include "drive/batch.h"
 #include "passes/function/drive_session.h"

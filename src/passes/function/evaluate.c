@@ -1,4 +1,5 @@
-/* Partial evaluation, in one walk from the last node to the first.
+/* Partial evaluation without a solver: constants, decided branches, values already at hand, and
+ * operations that change no bit that anyone sees. It is one walk from the last node to the first.
  *
  * Some steps change a value in bits that its users do not see, which makes the facts about it and
  * its users false. Walking backwards makes that safe. A step relies only on facts about nodes that
@@ -6,7 +7,7 @@
  * break this order, so it is demanded in full.
  *
  * Walking backwards also meets a large repeated expression before its parts. */
-#include "passes/function/evaluate.h"
+#include "passes/function/pass.h"
 
 #include "facts/access.h"
 #include "facts/bounds.h"

@@ -1,7 +1,7 @@
 /* Head hoisting. When both arms of a br_if begin with the same operations on the same values, and
  * neither has another way in, those run whichever way the branch goes, so they can run before it.
  */
-#include "passes/function/heads.h"
+#include "passes/function/pass.h"
 
 #include "graph/analysis.h"
 

@@ -2,7 +2,7 @@
  * in front of a loop that would not have reached it. A sum is first regrouped so that its invariant
  * terms meet, which wrapping arithmetic always allows. Each move costs a local, and a loop with a
  * call would keep that on the stack, so such loops are left alone. */
-#include "passes/function/hoist.h"
+#include "passes/function/pass.h"
 
 #include "facts/frequency.h"
 #include "facts/purity.h"

@@ -9,7 +9,7 @@
  * take that instruction for the loop, and compile it worse the more it holds. So at -O3
  * such blocks follow the whole loop, which is valid because no edge leads from them back into it.
  */
-#include "passes/function/layout.h"
+#include "passes/function/pass.h"
 
 #include "passes/function/layout_tree.h"
 

@@ -1,8 +1,10 @@
-/* Two counters with equal or opposite steps keep their difference or their sum on every trip, also
+/* Removes loop counters that another counter of the same loop can stand in for.
+ *
+ * Two counters with equal or opposite steps keep their difference or their sum on every trip, also
  * when they wrap. So one can be computed from the other and that invariant, and a test of it for
  * equality is a test of the other against another limit. That pays where the counter has few uses
  * besides its own step. */
-#include "passes/function/lockstep.h"
+#include "passes/function/pass.h"
 
 #include "facts/frequency.h"
 #include "graph/induction_variable.h"

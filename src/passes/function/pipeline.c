@@ -4,23 +4,6 @@
 #include "emit/recheck.h"
 #include "graph/lift.h"
 #include "graph/tidy.h"
-#include "passes/function/addresses.h"
-#include "passes/function/drive.h"
-#include "passes/function/evaluate.h"
-#include "passes/function/heads.h"
-#include "passes/function/hoist.h"
-#include "passes/function/layout.h"
-#include "passes/function/lockstep.h"
-#include "passes/function/rewrite.h"
-#include "passes/function/selects.h"
-#include "passes/function/sink.h"
-#include "passes/function/stores.h"
-#include "passes/function/sweep.h"
-#include "passes/function/synthesize.h"
-#include "passes/function/tables.h"
-#include "passes/function/tails.h"
-#include "passes/function/threading.h"
-
 #include "wasm/decode.h"
 
 #include <inttypes.h>

@@ -1,10 +1,14 @@
 /* Applies proved rules. Each value is offered to every rule that matches it, and the one that
  * saves most is applied. Only a strict saving counts, so no set of rules can cycle.
  *
+ * `rewrite` takes the rules that need no analysis, and is cheap enough to clean up after any pass.
+ * `rewrite-known` adds those that ask for known bits and ranges. `rewrite-demanded` takes the late
+ * rules and those for values that are only conditions or only partly demanded.
+ *
  * A rule that keeps only what is demanded of a value is applied in a sweep of its own, without
  * facts, which it would falsify. That sweep visits each value once and after its operands: a
  * result may look at more of an operand than the pattern did, but by then the operand is final. */
-#include "passes/function/rewrite.h"
+#include "passes/function/pass.h"
 
 #include "facts/demand.h"
 #include "rules/print.h"

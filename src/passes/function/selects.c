@@ -1,6 +1,6 @@
 /* If-conversion. When the arms of a br_if do nothing but compute values that cannot trap, and meet
  * again at once, both can run and a select can choose: no effect depends on the branch. */
-#include "passes/function/selects.h"
+#include "passes/function/pass.h"
 
 #include "graph/analysis.h"
 

@@ -1,7 +1,9 @@
-/* A value that is computed just where it is needed waits on the stack and needs no local, and it is
+/* Moves pure values down to where they are used.
+ *
+ * A value that is computed just where it is needed waits on the stack and needs no local, and it is
  * not computed on the paths that never use it. An operation without effects may stand anywhere
  * between its operands and its users, so only the cost is in question. */
-#include "passes/function/sink.h"
+#include "passes/function/pass.h"
 
 #include "facts/frequency.h"
 #include "facts/purity.h"

@@ -3,7 +3,7 @@
  * Memory is visible after a trap, so a store may vanish or move only over code that cannot trap.
  * Each store is compared with the few accesses before it, back to the last one that may trap. That
  * one may take part too, if what replaces it traps exactly when it would. */
-#include "passes/function/stores.h"
+#include "passes/function/pass.h"
 
 #include "facts/access.h"
 #include "facts/bounds.h"

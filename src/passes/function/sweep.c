@@ -1,9 +1,10 @@
-/* Sweeps a function for claims that the cheaper facts miss.
+/* Partial evaluation with the solver: sweeps a function for the constants, equal values and dead
+ * edges that the cheaper facts miss.
  *
  * A claim must get past three filters, each dearer than the last: it must pay, hold on the
  * simulated inputs, and withstand a local search for a counterexample. So the solver sees few
  * claims, mostly true ones. Only its proof, under the block's configuration, changes the code. */
-#include "passes/function/sweep.h"
+#include "passes/function/pass.h"
 
 #include "facts/bounds.h"
 #include "facts/symbolic.h"

@@ -1,11 +1,12 @@
-/* Synthesis from every integer value, in windows of growing size.
+/* Replaces integer values by cheaper programs that a search has found and proved, in windows of
+ * growing size. It changes bits that nothing demands, so it follows the passes that use facts.
  *
  * A result need agree with the value only on its demanded bits. Two things keep that sound from one
  * rewrite to the next. The facts of whatever sees such a value are no longer used. And a result may
  * read bits of its operands that nothing read before, so those, and all that they are computed
  * from, are from then on demanded in full. If a loop makes the value itself one of them, the search
  * is repeated with that demand. */
-#include "passes/function/synthesize.h"
+#include "passes/function/pass.h"
 
 #include "facts/demand.h"
 #include "graph/tidy.h"

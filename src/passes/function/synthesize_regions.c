@@ -1,6 +1,7 @@
-/* Synthesis from regions of branches. What control flow costs in bytes depends on the nesting that
- * the emitter finds, so each result is first tried on a copy of the function. */
-#include "passes/function/synthesize.h"
+/* Synthesis from regions of branches and br_tables over code without effects. What control flow
+ * costs in bytes depends on the nesting that the emitter finds, so each result is first tried on a
+ * copy of the function. */
+#include "passes/function/pass.h"
 
 #include "graph/tidy.h"
 #include "passes/function/synthesize_effort.h"

@@ -1,7 +1,9 @@
-/* A br_table on f(x) is a br_table on x if all large x go the same way. Each small x is evaluated,
+/* Lets a br_table do the arithmetic that computes its operand.
+ *
+ * A br_table on f(x) is a br_table on x if all large x go the same way. Each small x is evaluated,
  * and the facts' transfer functions settle the rest at once. This takes in the subtraction in front
  * of a switch, and the selects with which Rust decodes an enum's tag. */
-#include "passes/function/tables.h"
+#include "passes/function/pass.h"
 
 #include "facts/facts.h"
 #include "passes/function/ledger.h"

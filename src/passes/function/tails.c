@@ -1,7 +1,7 @@
 /* Tail merging. Blocks that end in the same operations and then go to the same place, or trap, can
  * share one copy of that ending; operands in which they differ become phis of the shared block. On
  * every path the same operations run in the same order on the same values as before. */
-#include "passes/function/tails.h"
+#include "passes/function/pass.h"
 
 #include "graph/analysis.h"
 

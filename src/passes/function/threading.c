@@ -2,7 +2,7 @@
  * values decide the branch. That edge can go straight to the branch's target: the block has no
  * effect to skip, and its phis become the values that the edge brought. Loop headers are left
  * alone, so that no loop gains a second entry. */
-#include "passes/function/threading.h"
+#include "passes/function/pass.h"
 
 #include "facts/facts.h"
 #include "graph/ssa.h"
