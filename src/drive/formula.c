@@ -115,9 +115,9 @@ static bool state_problem(lowering *lowered, const goal *wanted, uint32_t byte_l
     if (!wanted->demand.only_truth)
         problem->goals[0].demanded &= wanted->demand.bits;
     problem->objective =
-        level_of(known->tools->settings)->favors_size ? SYNTH_FOR_SIZE : SYNTH_FOR_SPEED;
+        level_of(known->tools->settings)->favors_size ? OBJECTIVE_SIZE : OBJECTIVE_SPEED;
     problem->byte_limit = byte_limit;
-    problem->bound = (synth_cost){byte_limit + 1, byte_limit + 32};
+    problem->bound = (code_cost){.bytes = byte_limit + 1, .time = (float)(byte_limit + 32)};
     problem->sign_extension = (known->tools->features & FEATURE_SIGN_EXTENSION) != 0;
     return true;
 }

@@ -5,7 +5,7 @@
  * the fragment does: that is the proof of the bound. */
 #include "drive/process.h"
 
-#include "drive/estimate.h"
+#include "cost/estimate.h"
 #include "drive/step.h"
 #include "graph/tidy.h"
 

@@ -224,7 +224,7 @@ static void enforce_growth_budget(batch *all, index_vector functions) {
     for (uint32_t i = 0; i < functions.count; i++) {
         uint32_t index = functions.items[i];
         int64_t growth = growth_of(all, index, &all->outcomes[index]);
-        double worth = all->context.profile != NULL ? profile_work(all->context.profile, index) : 1;
+        double worth = all->context.profile != NULL ? all->context.profile->work[index] : 1;
         if (growth > 0)
             VECTOR_PUSH(memory, &claims, (growth_claim){index, (uint32_t)growth, worth});
         else

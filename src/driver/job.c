@@ -36,7 +36,8 @@ static void read_profiles(job *work, const wasm_module *module) {
         return;
     work->context.profile =
         profile_read(work->memory, module, request->profiles, request->profile_count);
-    work->result->counters.profiled_instructions = profile_total_work(work->context.profile);
+    double total = work->context.profile->total_work;
+    work->result->counters.profiled_instructions = total < 0x1p63 ? (uint64_t)total : INT64_MAX;
 }
 
 /* Each module has a session of its own, since its budgets follow from the module. */

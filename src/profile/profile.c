@@ -17,18 +17,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <xxhash.h>
 
 #define HOT_SHARE 0.99
 
 enum { LINE_LIMIT = 256 };
-
-struct profile {
-    profile_sites sites;
-    uint64_t *counts; /* by site */
-    double *work;     /* by function */
-    double total_work, least_hot_work;
-};
 
 typedef struct {
     arena *memory;
@@ -208,41 +200,4 @@ const profile *profile_follow(arena *memory, const profile *recorded,
     }
     rank_functions(memory, followed, module);
     return followed;
-}
-
-uint64_t profile_hash(const profile *counts, uint32_t function_index) {
-    const uint32_t *first = &counts->sites.first[function_index];
-    return XXH3_64bits(counts->counts + first[0], (first[1] - first[0]) * sizeof *counts->counts);
-}
-
-uint64_t profile_count(const profile *counts, uint32_t offset) {
-    uint32_t low = 0;
-    uint32_t high = counts->sites.offsets.count;
-    while (low < high) {
-        uint32_t middle = low + (high - low) / 2;
-        if (counts->sites.offsets.items[middle] <= offset)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low == 0 ? 0 : counts->counts[low - 1];
-}
-
-uint64_t profile_calls(const profile *counts, uint32_t function_index) {
-    const uint32_t *first = &counts->sites.first[function_index];
-    return first[0] == first[1] ? 0 : counts->counts[first[0]];
-}
-
-double profile_work(const profile *counts, uint32_t function_index) {
-    return counts->work[function_index];
-}
-
-uint64_t profile_total_work(const profile *counts) {
-    return counts->total_work < 0x1p63 ? (uint64_t)counts->total_work : INT64_MAX;
-}
-
-function_heat profile_heat(const profile *counts, uint32_t function_index) {
-    if (profile_calls(counts, function_index) == 0)
-        return HEAT_COLD;
-    return counts->work[function_index] >= counts->least_hot_work ? HEAT_HOT : HEAT_WARM;
 }

@@ -3,17 +3,11 @@
 #ifndef PROFILE_SITES_H
 #define PROFILE_SITES_H
 
+#include "cost/counts.h"
 #include "wasm/module.h"
 
 #define PROFILE_MAGIC "wasm-superopt-profile"
 enum { PROFILE_FORMAT = 1 };
-
-typedef struct {
-    index_vector offsets; /* of each site's first instruction in the module's bytes, ascending */
-    index_vector lengths; /* of each site, in instructions that cost time */
-    uint32_t *first;      /* by function index, and one more: the number of its first site */
-    uint64_t code_hash;
-} profile_sites;
 
 /* A site starts each run of instructions that control can reach other than from the one before. If
  * that makes more counters than a module may have globals, only functions and loops start one. */

@@ -7,7 +7,7 @@
 enum { ANCHOR_SCAN_LIMIT = 32 };
 
 typedef struct {
-    const tally *counts;
+    const cost_model *costs;
     const rule_match *found;
     uint32_t features;
     replacement *plan;
@@ -18,8 +18,8 @@ static bool step_is_constant(const replacement_step *step) {
     return step->node == 0 && step->operand_count == 0;
 }
 
-static rule_cost constant_cost(const replacement_step *step) {
-    return tally_constant_cost(facts_width(step->type), step->bits);
+static code_cost constant_cost(const replacement_step *step) {
+    return cost_of_constant(facts_width(step->type), step->bits);
 }
 
 static uint8_t plan_step(planner *work, expression_id expression);
@@ -29,7 +29,7 @@ static bool fold(const planner *work, replacement_step *step) {
     uint64_t values[3] = {0};
     for (uint32_t i = 0; i < step->operand_count; i++) {
         const replacement_step *operand = &work->plan->steps[step->operands[i]];
-        const graph_node *node = node_at(work->counts->function, operand->node);
+        const graph_node *node = node_at(work->costs->function, operand->node);
         if (!step_is_constant(operand) && !(operand->node != 0 && node_is_constant(node)))
             return false;
         values[i] = operand->node != 0 ? node->immediate.bits : operand->bits;
@@ -56,14 +56,14 @@ static void plan_instruction(planner *work, const rule_expression *item, replace
     for (uint32_t i = 0; i < step->operand_count; i++) {
         const replacement_step *operand = &plan->steps[step->operands[i]];
         if (operand->node != 0)
-            tally_add_operand(work->counts, &plan->change, operand->node);
+            change_add_operand(work->costs, &plan->change, operand->node);
         else if (step_is_constant(operand))
-            tally_add_cost(&plan->change, constant_cost(operand));
+            change_add_cost(&plan->change, constant_cost(operand));
         else if (is_reused[i]) /* a local.tee and a local.get */
-            tally_add_cost(&plan->change, (rule_cost){.bytes = 4, .cycles = 2});
+            change_add_cost(&plan->change, cost_of_accesses(2));
     }
     work->refused |= (wasm_opcode_describe(step->opcode)->feature & ~work->features) != 0;
-    tally_add_cost(&plan->change, tally_instruction_cost(step->opcode));
+    change_add_cost(&plan->change, cost_of_operation(step->opcode));
 }
 
 static uint8_t plan_step(planner *work, expression_id expression) {
@@ -89,7 +89,9 @@ static uint8_t plan_step(planner *work, expression_id expression) {
     return (uint8_t)plan->count++;
 }
 
-static void list_divisions(const rule_match *found, tally_entry *change) {
+_Static_assert((int)RULE_INSTRUCTION_LIMIT <= (int)CHANGE_DIVISION_LIMIT, "room for divisions");
+
+static void list_divisions(const rule_match *found, cost_change *change) {
     for (expression_id part = 1; part < found->matched->pattern; part++) {
         const rule_expression *item = rule_at(found->matched, part);
         if (item->matched && !item->constant && integer_is_division(item->kind))
@@ -97,19 +99,19 @@ static void list_divisions(const rule_match *found, tally_entry *change) {
     }
 }
 
-bool replacement_plan(const tally *counts, const rule_match *found, uint32_t features,
+bool replacement_plan(const cost_model *costs, const rule_match *found, uint32_t features,
                       replacement *plan) {
-    planner work = {counts, found, features, plan, false};
+    planner work = {costs, found, features, plan, false};
     plan->applied = found->matched;
     plan->count = 0;
-    tally_begin(&plan->change, found->nodes[found->matched->pattern]);
+    change_begin(&plan->change, found->nodes[found->matched->pattern]);
     list_divisions(found, &plan->change);
     const replacement_step *last = &plan->steps[plan_step(&work, found->matched->result)];
     if (last->node != 0)
-        tally_hand_to_node(counts, &plan->change, last->node);
+        change_hand_to_node(costs, &plan->change, last->node);
     else if (step_is_constant(last))
-        tally_hand_to_constant(counts, &plan->change, constant_cost(last));
-    return !work.refused && tally_end(counts, &plan->change);
+        change_hand_to_constant(costs, &plan->change, constant_cost(last));
+    return !work.refused && change_end(costs, &plan->change);
 }
 
 /* The node before which an inner instruction of the result goes. The emitter keeps the order of
@@ -146,10 +148,10 @@ static node_id build_step(graph *function, const replacement *plan, uint32_t pos
     return built;
 }
 
-void replacement_apply(tally *counts, const replacement *plan) {
-    node_id first_new = counts->function->nodes.count;
+void replacement_apply(cost_model *costs, const replacement *plan) {
+    node_id first_new = costs->function->nodes.count;
     node_id values[ARRAY_LENGTH(plan->steps)] = {0};
     for (uint32_t i = 0; i < plan->count; i++)
-        values[i] = build_step(counts->function, plan, i, values);
-    tally_commit(counts, &plan->change, values[plan->count - 1], first_new);
+        values[i] = build_step(costs->function, plan, i, values);
+    change_commit(costs, &plan->change, values[plan->count - 1], first_new);
 }

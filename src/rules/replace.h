@@ -2,8 +2,8 @@
 #ifndef RULES_REPLACE_H
 #define RULES_REPLACE_H
 
+#include "cost/change.h"
 #include "rules/match.h"
-#include "rules/tally.h"
 
 typedef struct {
     uint32_t opcode; /* of a new instruction or a constant; unused if `node` is set */
@@ -20,13 +20,13 @@ typedef struct {
     const rule *applied;
     uint32_t count;
     replacement_step steps[3 * RULE_INSTRUCTION_LIMIT + 1];
-    tally_entry change;
+    cost_change change;
 } replacement;
 
 /* Returns false if the result needs an instruction outside `features` or cannot be weighed. */
-bool replacement_plan(const tally *counts, const rule_match *found, uint32_t features,
+bool replacement_plan(const cost_model *costs, const rule_match *found, uint32_t features,
                       replacement *plan);
 /* Replaces the root. */
-void replacement_apply(tally *counts, const replacement *plan);
+void replacement_apply(cost_model *costs, const replacement *plan);
 
 #endif

@@ -22,7 +22,7 @@ synth_operation alphabet_describe(uint32_t opcode, uint32_t arms) {
     return (synth_operation){
         .opcode = (uint16_t)opcode,
         .arity = (uint8_t)synth_operand_count(opcode),
-        .cycles = (uint8_t)synth_operation_cost(opcode).cycles,
+        .cycles = (uint8_t)cost_of_synthesized(opcode).time,
         .meaning = opcode == OP_SELECT ? select : integer_operation_of(opcode),
     };
 }

@@ -43,13 +43,12 @@ static synth_operation leaf_operation(uint32_t opcode, uint32_t width) {
 
 entry_id bank_leaf(bank *store, synth_id node, uint64_t inputs) {
     const synth_node *leaf = &store->samples->source.problem->nodes.items[node];
-    return add_entry(store,
-                     (bank_entry){.values = store->samples->working->values[node],
-                                  .node = node,
-                                  .inputs = inputs,
-                                  .operation = leaf_operation(SYNTH_INPUT, leaf->width),
-                                  .weight = LEAF_WEIGHT,
-                                  .cycles = (uint16_t)synth_use_cost(leaf->access, 1).cycles});
+    return add_entry(store, (bank_entry){.values = store->samples->working->values[node],
+                                         .node = node,
+                                         .inputs = inputs,
+                                         .operation = leaf_operation(SYNTH_INPUT, leaf->width),
+                                         .weight = LEAF_WEIGHT,
+                                         .cycles = (uint16_t)synth_use_cost(leaf->access, 1).time});
 }
 
 entry_id bank_constant(bank *store, uint32_t width, uint64_t bits) {
@@ -58,7 +57,7 @@ entry_id bank_constant(bank *store, uint32_t width, uint64_t bits) {
     return add_entry(store, (bank_entry){.values = spare_values(store),
                                          .bits = node.bits,
                                          .operation = leaf_operation(node.opcode, width),
-                                         .weight = (uint16_t)synth_constant_cost(width, bits).bytes,
+                                         .weight = (uint16_t)cost_of_constant(width, bits).bytes,
                                          .cycles = 1,
                                          .has_constant = true});
 }

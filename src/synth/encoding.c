@@ -37,10 +37,15 @@ static void put_node(const writer *to, const synth_node *node, synth_id id) {
 void synth_encode_problem(arena *memory, byte_vector *out, const synth_problem *problem,
                           synth_budget budget) {
     writer to = {memory, out};
-    const uint64_t heading[] = {
-        SYNTH_FORMAT_VERSION,    budget.ticks,         budget.disabled,       problem->objective,
-        problem->sign_extension, problem->bound.bytes, problem->bound.cycles, problem->byte_limit,
-        problem->nodes.count - 1};
+    const uint64_t heading[] = {SYNTH_FORMAT_VERSION,
+                                budget.ticks,
+                                budget.disabled,
+                                problem->objective,
+                                problem->sign_extension,
+                                (uint64_t)problem->bound.bytes,
+                                (uint64_t)problem->bound.time,
+                                problem->byte_limit,
+                                problem->nodes.count - 1};
     for (size_t index = 0; index < ARRAY_LENGTH(heading); index++)
         put(&to, heading[index]);
     for (synth_id id = 1; id < problem->nodes.count; id++)
@@ -187,10 +192,10 @@ bool synth_decode_problem(arena *memory, byte_span bytes, synth_problem *problem
     require(&from, take(&from, UINT8_MAX) == SYNTH_FORMAT_VERSION);
     budget->ticks = take(&from, INT64_MAX);
     budget->disabled = take_small(&from, SYNTH_PRUNE_ALL | SYNTH_FOREIGN_OPERATIONS);
-    problem->objective = (synth_objective)take(&from, SYNTH_FOR_SPEED);
+    problem->objective = (cost_objective)take(&from, OBJECTIVE_SPEED);
     problem->sign_extension = take(&from, 1) != 0;
     problem->bound.bytes = take_small(&from, UINT32_MAX);
-    problem->bound.cycles = take_small(&from, UINT32_MAX);
+    problem->bound.time = (float)take_small(&from, UINT32_MAX);
     problem->byte_limit = take_small(&from, UINT32_MAX);
     uint32_t count = take_small(&from, SYNTH_MAX_NODES);
     VECTOR_PUSH(memory, &problem->nodes, (synth_node){0});

@@ -70,7 +70,7 @@ typedef struct {
 
     synth_result best;
     entry_id base;         /* the best program, or at first the problem's own; may be 0 */
-    synth_cost bound;      /* to beat */
+    code_cost bound;       /* to beat */
     uint32_t free_uses;    /* leaves whose first use costs nothing */
     uint32_t weight_limit; /* no heavier sketch can beat the bound */
     uint32_t byte_room;    /* the same, with its constants at their real size */
@@ -127,7 +127,7 @@ void constants_solve(engine *search, sketch *tree);
 
 /* match.c */
 typedef enum { MATCH_ACCEPTED, MATCH_TOO_DEAR, MATCH_LEARNED, MATCH_UNDECIDED } match_outcome;
-void match_set_bound(engine *search, synth_cost bound);
+void match_set_bound(engine *search, code_cost bound);
 match_outcome match_entry(engine *search, entry_id entry);
 match_outcome match_sketch(engine *search, const sketch *tree);
 

@@ -12,20 +12,20 @@ static uint32_t lesser(uint64_t first, uint64_t second) {
     return (uint32_t)(first < second ? first : second);
 }
 
-void match_set_bound(engine *search, synth_cost bound) {
+void match_set_bound(engine *search, code_cost bound) {
     const synth_problem *problem = search->problem;
-    bool for_size = problem->objective == SYNTH_FOR_SIZE;
+    bool for_size = problem->objective == OBJECTIVE_SIZE;
     uint32_t discount = LEAF_WEIGHT * search->free_uses;
     /* Once a program is found, another of its size is not worth the level that it takes. */
-    bool ties_count = bound.cycles > 0 && !search->best.found;
+    bool ties_count = bound.time > 0 && !search->best.found;
     uint32_t bytes = lesser(problem->byte_limit, UINT16_MAX);
     if (for_size)
-        bytes = lesser(bytes, ties_count || bound.bytes == 0 ? bound.bytes : bound.bytes - 1);
+        bytes = lesser(bytes, (uint64_t)bound.bytes - (!ties_count && bound.bytes != 0));
     search->bound = bound;
     search->byte_room = search->weight_limit = bytes + discount;
     if (!for_size) {
         /* No sketch weighs more than this, less one, for its cycles. */
-        uint64_t as_slow = (uint64_t)bound.cycles + search->free_uses + 1;
+        uint64_t as_slow = (uint64_t)bound.time + search->free_uses + 1;
         bool may_tie = as_slow < (uint64_t)bound.bytes + discount;
         search->weight_limit = lesser(search->byte_room, may_tie ? as_slow : as_slow - 1);
     }
@@ -91,8 +91,7 @@ static synth_result result_of(engine *search, entry_id root) {
 static match_outcome judge(engine *search, const synth_result *result) {
     const synth_problem *problem = search->problem;
     if (!synth_cost_admitted(problem, result->cost) ||
-        synth_cost_rank(problem->objective, result->cost) >=
-            synth_cost_rank(problem->objective, search->bound))
+        !cost_is_less(problem->objective, result->cost, search->bound))
         return MATCH_TOO_DEAR;
     if (samples_refute(&search->samples, result))
         return learn_if_affordable(search);

@@ -6,6 +6,7 @@
 #ifndef SYNTH_PROBLEM_H
 #define SYNTH_PROBLEM_H
 
+#include "cost/cost.h"
 #include "support/vector.h"
 #include "wasm/opcode.h"
 #include "wasm/types.h"
@@ -42,16 +43,6 @@ typedef struct {
     uint64_t demanded; /* the other bits may change */
 } synth_goal;
 
-typedef enum {
-    SYNTH_FOR_SIZE,  /* fewer bytes, then fewer cycles */
-    SYNTH_FOR_SPEED, /* fewer cycles, then fewer bytes */
-} synth_objective;
-
-typedef struct {
-    uint32_t bytes;  /* as encoded, with the local.get and local.tee that it needs */
-    uint32_t cycles; /* the sum of its operations' latencies */
-} synth_cost;
-
 /* Start one as `synth_problem problem = {0}`, then use the synth_add functions. */
 typedef struct {
     VECTOR(synth_node) nodes; /* entry 0 is unused */
@@ -59,8 +50,8 @@ typedef struct {
     synth_id trap;            /* not zero exactly when the fragment traps; 0 if it never does */
     synth_goal goals[SYNTH_MAX_GOALS];
     uint32_t goal_count;
-    synth_objective objective;
-    synth_cost bound;    /* a result is better than this under the objective */
+    cost_objective objective;
+    code_cost bound;     /* a result is better than this under the objective */
     uint32_t byte_limit; /* and has at most this many bytes */
     bool sign_extension; /* whether a result may use extend8_s and its kin */
     uint64_t executions; /* by a profile, or 0: for observers, and no part of the problem's bytes */
@@ -71,7 +62,7 @@ typedef struct {
     bool exhaustive; /* the search covered everything cheaper than `cost`, or than the bound */
     VECTOR(synth_node) nodes; /* item i has the id problem->nodes.count + i */
     synth_id outputs[SYNTH_MAX_GOALS];
-    synth_cost cost;
+    code_cost cost;
     uint64_t ticks; /* that the search took, whenever it ran; only a session fills this in */
 } synth_result;
 

@@ -206,7 +206,7 @@ static void follow_improvement(track *tracks) {
 
 /* A class keeps its smallest expression, which need not be its fastest. */
 static bool is_exhaustive(const engine *search, const track *tracks) {
-    if (search->weight_limit >= SHARING_WEIGHT || search->problem->objective != SYNTH_FOR_SIZE)
+    if (search->weight_limit >= SHARING_WEIGHT || search->problem->objective != OBJECTIVE_SIZE)
         return false;
     uint32_t needed = (uint32_t)integer_mask(search->weight_limit + 1) & ~(uint32_t)3;
     return (tracks[TRACK_CONCRETE].settled & tracks[TRACK_SYMBOLIC].settled & needed) == needed;

@@ -281,7 +281,7 @@ static void fill_with_operations(engine *search, sketch *tree, uint32_t hole) {
 
 void sketch_explore(engine *search, sketch *tree) {
     search->ticks += 2;
-    if (search->problem->objective == SYNTH_FOR_SPEED && tree->cycles > search->bound.cycles)
+    if (search->problem->objective == OBJECTIVE_SPEED && (float)tree->cycles > search->bound.time)
         return;
     if (tree->holes == 0 && tree->constants == 0) {
         if (sketch_first_failure(search, tree) == LANE_COUNT)

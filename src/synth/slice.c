@@ -37,15 +37,15 @@ static uint32_t uses_of(const slicer *cut, node_id node) {
     return node < cut->source->uses.count ? cut->source->uses.items[node] : UINT32_MAX;
 }
 
-static void save(slicer *cut, synth_cost cost, float share) {
-    cut->bytes += cost.bytes;
-    cut->cycles += (float)cost.cycles * share;
+static void save(slicer *cut, code_cost cost, float share) {
+    cut->bytes += (uint32_t)cost.bytes;
+    cut->cycles += cost.time * share;
 }
 
 void slicer_release(slicer *cut, node_id operand, float share) {
     const graph_node *node = node_at(cut->function, operand);
     if (node_is_constant(node)) {
-        save(cut, (synth_cost){node_size(cut->function, operand), 1}, share);
+        save(cut, (code_cost){.bytes = node_size(cut->function, operand), .time = 1}, share);
         return;
     }
     uint32_t lost = map_get(&cut->lost_uses, operand);
@@ -63,10 +63,10 @@ void slicer_kill(slicer *cut, node_id node, float share) {
     for (uint32_t position = 0; position < own->operand_count; position++) {
         slicer_release(cut, graph_operand(cut->function, node, position), share);
         if (own->opcode == NODE_PHI)
-            save(cut, (synth_cost){0, 1}, share);
+            save(cut, (code_cost){.bytes = 0, .time = 1}, share);
     }
     if (slicer_opcode(cut->function, node) != 0)
-        save(cut, synth_operation_cost(slicer_opcode(cut->function, node)), share);
+        save(cut, cost_of_synthesized(slicer_opcode(cut->function, node)), share);
 }
 
 /* Whether a division's trap can move to the value being replaced. Which trap fires is free when
@@ -258,7 +258,7 @@ void slicer_add_goal(slicer *cut, synth_id node, uint64_t demanded, bool truth_o
 }
 
 /* What it costs today to get a released node to the users that die. */
-static synth_cost fetch_cost(const slicer *cut, node_id node) {
+static code_cost fetch_cost(const slicer *cut, node_id node) {
     uint32_t lost = map_get(&cut->lost_uses, node);
     const graph_node *own = node_at(cut->function, node);
     if (slicer_is_dying(cut, node))
@@ -272,7 +272,8 @@ slice slicer_finish(slicer *cut) {
         node_id node = cut->released.items[index];
         save(cut, fetch_cost(cut, node), is_available(cut, node) ? 1.0F : 0.5F);
     }
-    cut->builder.problem.bound = (synth_cost){cut->bytes, (uint32_t)cut->cycles};
+    cut->builder.problem.bound =
+        (code_cost){.bytes = cut->bytes, .time = (float)(uint32_t)cut->cycles};
     synth_id *origins = NULL;
     slice cutout = {.problem = synth_canonicalize(cut->memory, &cut->builder.problem, &origins)};
     cutout.values = ARENA_ARRAY(cut->memory, node_id, cutout.problem.nodes.count);

@@ -100,8 +100,8 @@ START_TEST(the_objective_decides) {
     ck_assert_str_eq(solve(&problem), "local.get 1 i32.ctz");
     problem = test_problem("x 0 lt_s 0 add");
     ck_assert_str_eq(solve(&problem), "local.get 1 i32.clz i32.eqz");
-    problem.objective = SYNTH_FOR_SPEED;
-    problem.bound.cycles = 20;
+    problem.objective = OBJECTIVE_SPEED;
+    problem.bound.time = 20;
     ck_assert_ptr_null(strstr(solve(&problem), "clz"));
 }
 

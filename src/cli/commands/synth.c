@@ -82,7 +82,8 @@ static void print_result(const graph *function, const specification *whole,
     print_types("param", function->signature.parameters);
     print_types("result", function->signature.results);
     printf("\n%.*s))\n", (int)code.count - 1, (const char *)code.items);
-    printf(";; found and proved: %u bytes, %u cycles\n", result->cost.bytes, result->cost.cycles);
+    printf(";; found and proved: %u bytes, %.0f cycles\n", (uint32_t)result->cost.bytes,
+           result->cost.time);
 }
 
 static int run(invocation *call) {
@@ -103,9 +104,9 @@ static int run(invocation *call) {
     wasm_reader code = wasm_read_code(call->memory, input->body, input->offset);
     uint32_t own_bytes = (uint32_t)reader_left(&code) - 1;
     synth_problem *problem = &whole.problem;
-    problem->objective = chosen.speed ? SYNTH_FOR_SPEED : SYNTH_FOR_SIZE;
-    problem->bound =
-        (synth_cost){own_bytes, chosen.speed ? synth_problem_cost(&scratch, problem).cycles : 0};
+    problem->objective = chosen.speed ? OBJECTIVE_SPEED : OBJECTIVE_SIZE;
+    problem->bound = (code_cost){
+        .bytes = own_bytes, .time = chosen.speed ? synth_problem_cost(&scratch, problem).time : 0};
     problem->byte_limit = own_bytes + (chosen.speed ? GROWTH_FOR_SPEED : 0);
     problem->sign_extension = ((module->features | given->enabled_features) &
                                ~given->disabled_features & FEATURE_SIGN_EXTENSION) != 0;

@@ -25,7 +25,7 @@ static void record(void *state) {
     synthesis_find find = ((sighting *)state)->find;
     arena *memory = &collector->memory;
     arena_mark mark = arena_position(memory);
-    find.totals.cycles += synth_problem_cost(memory, &find.problem).cycles;
+    find.totals.cycles += (int64_t)synth_problem_cost(memory, &find.problem).time;
     arena_rewind(memory, mark);
     uint64_t hash = XXH3_64bits(find.key.data, find.key.size);
     uint32_t place = map_get(&collector->places, hash);
@@ -50,7 +50,7 @@ static void observe(void *state, byte_span key, const synth_problem *problem,
         return;
     find_totals totals = {1, problem->executions,
                           (int64_t)problem->bound.bytes - result->cost.bytes,
-                          -(int64_t)result->cost.cycles};
+                          -(int64_t)result->cost.time};
     sighting seen = {collector, {key, *problem, *result, totals}};
     failure caught;
     pthread_mutex_lock(&collector->lock);

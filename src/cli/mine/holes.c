@@ -4,9 +4,9 @@
 #include "cli/mine/holes.h"
 
 #include "cli/infer/pool.h"
+#include "cost/cost.h"
 #include "rules/evaluate.h"
 #include "rules/print.h"
-#include "rules/tally.h"
 
 #include <string.h>
 
@@ -61,7 +61,7 @@ static uint32_t score_fillings(filler *work, uint32_t wanted, labelling *label) 
 }
 
 static uint32_t encoded_size(uint64_t bits, uint32_t width) {
-    return (uint32_t)tally_constant_cost(width, bits).bytes;
+    return (uint32_t)cost_of_constant(width, bits).bytes;
 }
 
 /* Where some bits of a hole do not matter, synthesis chose them at will. So a light expression may

@@ -8,7 +8,6 @@
 
 #include "facts/access.h"
 #include "facts/bounds.h"
-#include "passes/function/ledger.h"
 
 #include <inttypes.h>
 
@@ -25,7 +24,7 @@ typedef struct {
     const graph_facts *facts;
     const value_numbers *numbers;
     memory_bounds *bounds;
-    ledger books;
+    cost_model costs;
     node_id *latest_sum;  /* by root: the last value at hand that adds a constant to it */
     node_id *earlier_sum; /* by such a value: the one before it */
     VECTOR(rebasing) plans;
@@ -100,7 +99,7 @@ static void plan_access(rebaser *state, node_id node) {
     if (plan.base != 0)
         VECTOR_PUSH(function->scratch, &state->plans, plan);
     else if (!level_of(state->context->settings)->favors_size &&
-             !ledger_is_in_local(&state->books, plan.address))
+             !cost_is_in_local(&state->costs, plan.address))
         offer_as_base(state, plan.address);
 }
 
@@ -116,7 +115,7 @@ static void plan_block(rebaser *state, block_id block) {
             continue;
         for (; pending != subject->next; pending = node_at(function, pending)->next) {
             plan_access(state, pending);
-            if (ledger_is_in_local(&state->books, pending))
+            if (cost_is_in_local(&state->costs, pending))
                 offer_as_base(state, pending);
         }
     }
@@ -136,19 +135,19 @@ typedef struct {
 
 /* Rebasing pays if it frees the add, or at least its local. */
 static bool pays(rebaser *state, const rebasing *first, const address_plan *all) {
-    ledger *books = &state->books;
-    uint32_t left = ledger_entry_of(books, first->address)->count - all->uses;
+    cost_model *costs = &state->costs;
+    uint32_t left = (uint32_t)cost_uses(costs, first->address)->count - all->uses;
     code_cost gain = {.bytes = -all->growth};
     bool is_operand = first->base == graph_operand(state->function, first->address, 0) ||
                       first->base == graph_operand(state->function, first->address, 1);
     if (left == 0 && all->uses == 1 && is_operand)
         return true;
     if (left == 0)
-        gain = cost_plus(gain, ledger_gain_of_replacement(books, first->address, first->base));
-    else if (left == 1 && ledger_entry_of(books, first->address)->by_phis == 0 &&
-             ledger_is_in_local(books, first->base))
-        gain = cost_plus(gain, ledger_instruction(books, first->address, 2));
-    return ledger_pays(books, gain);
+        gain = cost_plus(gain, cost_gain_of_replacement(costs, first->address, first->base));
+    else if (left == 1 && cost_uses(costs, first->address)->merges == 0 &&
+             cost_is_in_local(costs, first->base))
+        gain = cost_plus(gain, cost_at(costs, first->address, LOCAL_ACCESS_BYTES));
+    return cost_accept(costs->policy, gain);
 }
 
 static bool apply_plans(rebaser *state) {
@@ -168,7 +167,7 @@ static bool apply_plans(rebaser *state) {
         all->decided = true;
         if (!all->pays)
             continue;
-        ledger_set_operand(&state->books, plan->access, 0, plan->base);
+        cost_model_set_operand(&state->costs, plan->access, 0, plan->base);
         node_at(function, plan->access)->immediate.bits = plan->offset;
         pass_note(function, state->context, "address: v%u => v%u offset=%" PRIu64 " [cannot wrap]",
                   plan->address, plan->base, plan->offset);
@@ -187,12 +186,11 @@ static bool unscale(rebaser *state, node_id node) {
     node_id address = graph_operand(function, node, 0);
     integer_operation scale = integer_operation_of(node_at(function, address)->opcode);
     if ((scale.kind != INTEGER_SHL && scale.kind != INTEGER_MUL) ||
-        ledger_entry_of(&state->books, address)->count != 1)
+        cost_uses(&state->costs, address)->count != 1)
         return false;
     node_id sum = graph_operand(function, address, 0), factor = graph_operand(function, address, 1);
     if (integer_operation_of(node_at(function, sum)->opcode).kind != INTEGER_ADD ||
-        ledger_entry_of(&state->books, sum)->count != 1 ||
-        !node_is_constant(node_at(function, factor)) ||
+        cost_uses(&state->costs, sum)->count != 1 || !node_is_constant(node_at(function, factor)) ||
         !node_is_constant(node_at(function, graph_operand(function, sum, 1))))
         return false;
     node_id index = graph_operand(function, sum, 0);
@@ -243,7 +241,7 @@ bool pass_addresses(graph *function, pass_context *context) {
         .facts = facts,
         .numbers = facts_numbers(facts),
         .bounds = bounds_create(function, facts),
-        .books = ledger_open(function, context, facts_control_flow(facts), NULL),
+        .costs = pass_cost_model(function, context, facts_control_flow(facts), NULL),
         .latest_sum = ARENA_ARRAY(function->scratch, node_id, function->nodes.count),
         .earlier_sum = ARENA_ARRAY(function->scratch, node_id, function->nodes.count),
     };

@@ -5,7 +5,7 @@
  * is equivalent is told where it is made, in src/drive. */
 #include "passes/function/pass.h"
 
-#include "drive/estimate.h"
+#include "cost/estimate.h"
 #include "drive/formula.h"
 #include "drive/guard.h"
 #include "drive/recurrence.h"

@@ -113,10 +113,10 @@ static bool rotate_loop(drive_session *session, block_id header) {
         !has_one_jump_back(function, &area) || !can_branch_back(session, &area) ||
         shifts_variables(function, &area) || !area_can_compact(function, &area))
         return false;
-    uint32_t bytes = head_bytes(function, header);
-    if (bytes > session_affordable(session, session->frequencies[VECTOR_LAST(&area.blocks)]))
+    code_cost gain = {.bytes = -(int64_t)head_bytes(function, header),
+                      .time = session->frequencies[VECTOR_LAST(&area.blocks)]};
+    if (!cost_accept(pass_policy(session->context, BY_DRIVING), gain))
         return false;
-    session->context->growth_allowance -= bytes;
     session->context->counters->loops_rotated++;
     pass_note(function, session->context,
               "rotated loop: test at the top of b%u => test at the bottom [copied code]", header);

@@ -2,15 +2,14 @@
  * afforded, the function is emitted with and without it. */
 #include "passes/function/drive_session.h"
 
+#include "cost/estimate.h"
+#include "cost/frequency.h"
 #include "drive/describe.h"
-#include "drive/estimate.h"
 #include "drive/splice.h"
 #include "emit/emit.h"
-#include "facts/frequency.h"
 #include "graph/tidy.h"
 
-enum { ESTIMATE_ERROR = 16, LARGEST_GROWTH = 768, EMISSION_WEIGHT = 10 };
-static const double bytes_per_saved_step = 4;
+enum { ESTIMATE_ERROR = 16, EMISSION_WEIGHT = 10 };
 
 drive_session session_open(graph *function, pass_context *context) {
     return (drive_session){.function = function,
@@ -37,7 +36,7 @@ bool session_analyse(drive_session *session) {
     session->facts = facts_compute(function);
     session->flow = facts_control_flow(session->facts);
     session->uses = graph_list_uses(function);
-    session->frequencies = facts_estimate_frequencies(function, session->flow);
+    session->frequencies = cost_frequencies(function, session->flow, NULL);
     return true;
 }
 
@@ -107,12 +106,7 @@ entry_state *session_configure(drive_session *session, fragment *part) {
 }
 
 uint32_t session_affordable(const drive_session *session, double saved_steps) {
-    if (!level_of(session->context->settings)->favors_speed || saved_steps <= 0)
-        return 0;
-    uint32_t limit = session->context->growth_allowance;
-    limit = limit < LARGEST_GROWTH ? limit : LARGEST_GROWTH;
-    double worth = saved_steps * bytes_per_saved_step;
-    return worth < limit ? (uint32_t)worth : limit;
+    return cost_affordable(pass_policy(session->context, BY_DRIVING), saved_steps);
 }
 
 /* With the proposal, if there is one. */
@@ -149,11 +143,13 @@ static double entry_frequency(const drive_session *session, const fragment *part
 }
 
 bool session_accepts(drive_session *session, const proposal *offer) {
-    if (offer->code == NULL ||
-        (offer->saved_steps < 0 && !level_of(session->context->settings)->favors_size))
+    if (offer->code == NULL)
         return false;
-    int64_t affordable =
-        session_affordable(session, offer->saved_steps * entry_frequency(session, offer->part));
+    cost_policy policy = pass_policy(session->context, BY_DRIVING);
+    float time = (float)(offer->saved_steps * entry_frequency(session, offer->part));
+    if (!cost_pays(policy, (code_cost){.time = time}))
+        return false;
+    int64_t affordable = cost_affordable(policy, time);
     int64_t growth = estimate_code(offer->code).bytes - replaced_bytes(session, offer);
     /* The estimate does not see what a peeled trip makes needless in the loop. */
     bool may_shrink_loop = splice_keeps_loop(offer->part, offer->code);
@@ -164,10 +160,7 @@ bool session_accepts(drive_session *session, const proposal *offer) {
             session->bytes = emitted_bytes(session, NULL);
         growth = (int64_t)emitted_bytes(session, offer) - session->bytes;
     }
-    if (growth > affordable)
-        return false;
-    session->context->growth_allowance -= growth > 0 ? (uint32_t)growth : 0;
-    return true;
+    return cost_accept(policy, (code_cost){.bytes = -growth, .time = time});
 }
 
 void session_apply(drive_session *session, const proposal *offer) {

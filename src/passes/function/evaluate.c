@@ -15,7 +15,7 @@
 #include "wasm/evaluate.h"
 
 /* A repeated expression compresses better than a new local does, which the surcharge allows for. */
-enum { TEE_BYTES = 2, SURCHARGE = 2 };
+enum { SURCHARGE = 2 };
 
 static void add_demand(evaluator *state, node_id node, value_demand more) {
     if (node < state->node_count)
@@ -50,9 +50,9 @@ static void demand_back_edges(evaluator *state) {
 }
 
 void evaluate_replace(evaluator *state, node_id node, node_id value, uint64_t *counter) {
-    ledger_note_replacement(&state->books, state->context, "evaluate", node, value, "facts");
+    pass_note_replacement(state->function, state->context, "evaluate", node, value, "facts");
     add_demand(state, value, state->demands[node]);
-    ledger_replace(&state->books, node, value);
+    cost_model_replace(&state->costs, node, value);
     evaluate_count(state, counter);
 }
 
@@ -88,8 +88,8 @@ static bool is_read(const graph_node *node) {
 
 /* The bytes that reusing `leader` for `node` saves if `leader` has a local anyway. */
 static int32_t gain_with_local(evaluator *state, node_id node, node_id leader) {
-    int32_t bytes = ledger_gain_of_replacement(&state->books, node, leader).bytes;
-    return ledger_is_in_local(&state->books, leader) ? bytes : bytes + TEE_BYTES;
+    int32_t bytes = (int32_t)cost_gain_of_replacement(&state->costs, node, leader).bytes;
+    return cost_is_in_local(&state->costs, leader) ? bytes : bytes + LOCAL_ACCESS_BYTES;
 }
 
 static void total_class_gains(evaluator *state) {
@@ -104,15 +104,16 @@ static void total_class_gains(evaluator *state) {
 }
 
 static bool reuse_pays(evaluator *state, node_id node, node_id value) {
-    code_cost gain = ledger_gain_of_replacement(&state->books, node, value);
-    if (node_at(state->function, value)->block == 0 || ledger_is_in_local(&state->books, value))
-        return ledger_pays(&state->books, gain);
+    code_cost gain = cost_gain_of_replacement(&state->costs, node, value);
+    if (node_at(state->function, value)->block == 0 || cost_is_in_local(&state->costs, value))
+        return cost_accept(state->costs.policy, gain);
     /* Several repetitions share the price of the local. */
     if (level_of(state->context->settings)->favors_speed)
-        gain.bytes += state->class_gains[value] > TEE_BYTES ? TEE_BYTES : 0;
+        gain.bytes += state->class_gains[value] > LOCAL_ACCESS_BYTES ? LOCAL_ACCESS_BYTES : 0;
     else
-        gain.bytes -= state->class_gains[value] > 2 * (TEE_BYTES + SURCHARGE) ? 0 : SURCHARGE;
-    return ledger_pays(&state->books, gain);
+        gain.bytes -=
+            state->class_gains[value] > 2 * (LOCAL_ACCESS_BYTES + SURCHARGE) ? 0 : SURCHARGE;
+    return cost_accept(state->costs.policy, gain);
 }
 
 static bool try_constant(evaluator *state, node_id node) {
@@ -120,9 +121,9 @@ static bool try_constant(evaluator *state, node_id node) {
     if (constant == 0)
         return false;
     /* A tie goes to the constant, which may fold further. */
-    code_cost gain = ledger_gain_of_replacement(&state->books, node, constant);
+    code_cost gain = cost_gain_of_replacement(&state->costs, node, constant);
     if (gain.bytes < 0 && node_size(state->function, constant) > 2 &&
-        !ledger_pays(&state->books, gain))
+        !cost_accept(state->costs.policy, gain))
         return false;
     evaluate_replace(state, node, constant, &state->context->counters->constants_found);
     return true;
@@ -153,19 +154,19 @@ static bool try_replacing(evaluator *state, node_id node) {
 static bool rewrites_what_is_there(evaluator *state, node_id node) {
     const graph_node *subject = node_at(state->function, node);
     return subject->type == TYPE_NONE && facts_numbers(state->facts)->origins[node].value != 0 &&
-           (subject->opcode == OP_GLOBAL_SET || ledger_entry_of(&state->books, node)->cannot_trap);
+           (subject->opcode == OP_GLOBAL_SET || cost_cannot_trap(&state->costs, node));
 }
 
 static void visit(evaluator *state, node_id node) {
     const graph_node *subject = node_at(state->function, node);
     bool has_value = subject->type != TYPE_NONE && subject->type != TYPE_TUPLE;
-    bool is_removable = has_value && ledger_is_removable(&state->books, node);
-    bool is_unused = is_removable && ledger_entry_of(&state->books, node)->count == 0;
+    bool is_removable = has_value && cost_is_removable(&state->costs, node);
+    bool is_unused = is_removable && cost_uses(&state->costs, node)->count == 0;
     if (is_unused || rewrites_what_is_there(state, node)) {
         counters *counts = state->context->counters;
         if (!node_is_removable(state->function, node))
             (*(is_unused ? &counts->traps_excluded : &counts->stores_removed))++;
-        ledger_remove(&state->books, node);
+        cost_model_remove(&state->costs, node);
         state->changed = true;
         return;
     }
@@ -195,9 +196,9 @@ static void fold_float(evaluator *state, node_id node) {
         wasm_evaluate(subject->opcode, operands, &result) != EVALUATION_VALUE)
         return;
     node_id constant = graph_constant(function, subject->type, result);
-    code_cost gain = ledger_gain_of_replacement(&state->books, node, constant);
-    if (gain.bytes >= 0 || ledger_pays(&state->books, gain)) {
-        ledger_replace(&state->books, node, constant);
+    code_cost gain = cost_gain_of_replacement(&state->costs, node, constant);
+    if (gain.bytes >= 0 || cost_accept(state->costs.policy, gain)) {
+        cost_model_replace(&state->costs, node, constant);
         evaluate_count(state, &state->context->counters->constants_found);
     }
 }
@@ -214,8 +215,8 @@ bool pass_evaluate(graph *function, pass_context *context) {
         .class_gains = ARENA_ARRAY(function->scratch, int32_t, function->nodes.count),
     };
     state.changed = evaluate_branches(function, context, facts);
-    state.books = ledger_open(function, context, facts_control_flow(facts),
-                              facts_find_safe_nodes(function, facts));
+    state.costs = pass_cost_model(function, context, facts_control_flow(facts),
+                                  facts_find_safe_nodes(function, facts));
     FOR_EACH_BLOCK (function, block)
         FOR_EACH_NODE (function, block, node)
             fold_float(&state, node);

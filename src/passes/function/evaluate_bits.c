@@ -92,7 +92,7 @@ static node_id bypass_extension(const evaluator *state, const operation_view *vi
     if (value == 0)
         return 0;
     /* Reaching past a step that stays would need a local. */
-    if (value != view->operands[0] && state->books.entries.items[view->operands[0]].count > 1)
+    if (value != view->operands[0] && state->costs.uses.items[view->operands[0]].count > 1)
         return 0;
     bool is_signed =
         view->operation.kind == INTEGER_EXTEND_S || view->operation.kind == INTEGER_SHR_S;
@@ -119,7 +119,7 @@ static node_id bypass_comparison(const evaluator *state, const operation_view *v
         return 0;
     if (view->operation.kind == INTEGER_EQZ) {
         if (node_at(state->function, view->operands[0])->opcode != OP_I32_EQZ ||
-            state->books.entries.items[view->operands[0]].count > 1)
+            state->costs.uses.items[view->operands[0]].count > 1)
             return 0;
         node_id tested = graph_operand(state->function, view->operands[0], 0);
         return view->demand.only_truth || facts_of(state->facts, tested).range.max <= 1 ? tested
@@ -164,7 +164,7 @@ static void cheapen_opcode(evaluator *state, const operation_view *view) {
     integer_kind kind = view->operation.kind;
     uint64_t *counter = &state->context->counters->operations_simplified;
     if (integer_is_comparison(kind) && kind != INTEGER_EQZ && tests_for_zero(view, kind, 0)) {
-        ledger_drop_last_operand(&state->books, view->node);
+        cost_model_drop_last_operand(&state->costs, view->node);
         subject->opcode = (uint16_t)integer_opcode(INTEGER_EQZ, view->operation.width);
         evaluate_count(state, counter);
     } else if ((kind == INTEGER_DIV_S || kind == INTEGER_REM_S) &&
@@ -198,7 +198,7 @@ static void cheapen_operand(evaluator *state, node_id user, uint32_t position) {
         node_id shorter = evaluate_shortest_constant(function, used->type, used->immediate.bits,
                                                      seen_of_constant(state, user, position));
         if (node_size(function, shorter) < node_size(function, operand)) {
-            ledger_set_operand(&state->books, user, position, shorter);
+            cost_model_set_operand(&state->costs, user, position, shorter);
             evaluate_count(state, &state->context->counters->constants_shortened);
         }
         return;
@@ -209,9 +209,10 @@ static void cheapen_operand(evaluator *state, node_id user, uint32_t position) {
     if (!value_is_constant(&value))
         return;
     node_id constant = graph_constant(function, used->type, value.range.min);
-    if (ledger_pays(&state->books, cost_minus(ledger_gain_of_release(&state->books, user, position),
-                                              ledger_cost_of_use(&state->books, constant, user)))) {
-        ledger_set_operand(&state->books, user, position, constant);
+    if (cost_accept(state->costs.policy,
+                    cost_minus(cost_gain_of_release(&state->costs, user, position),
+                               cost_of_use(&state->costs, constant, user)))) {
+        cost_model_set_operand(&state->costs, user, position, constant);
         evaluate_count(state, &state->context->counters->constants_found);
     }
 }

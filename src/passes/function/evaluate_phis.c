@@ -60,7 +60,7 @@ static bool take_tested_value(evaluator *state, node_id phi, uint32_t position, 
         !facts_equal_on_edge(state->facts, graph_operand(function, phi, position), value,
                              graph_predecessor(function, block, position), block))
         return false;
-    ledger_set_operand(&state->books, phi, position, value);
+    cost_model_set_operand(&state->costs, phi, position, value);
     evaluate_count(state, &state->context->counters->values_reused);
     return true;
 }

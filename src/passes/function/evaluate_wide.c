@@ -6,10 +6,8 @@
 #include "facts/wide.h"
 #include "passes/function/evaluator.h"
 
-enum { LOCAL_BYTES = 2 };
-
-static uint32_t use_count(evaluator *state, node_id node) {
-    return ledger_entry_of(&state->books, node)->count;
+static int32_t use_count(evaluator *state, node_id node) {
+    return cost_uses(&state->costs, node)->count;
 }
 
 /* A constant is written out at each use, where the half took a local.get. */
@@ -17,9 +15,9 @@ static node_id paying_constant(evaluator *state, node_id node, node_id half) {
     node_id constant = evaluate_constant_for(state, half);
     if (constant == 0)
         return 0;
-    int64_t extra =
-        ((int64_t)node_size(state->function, constant) - LOCAL_BYTES) * use_count(state, half);
-    return extra <= ledger_gain_of_removal(&state->books, node).bytes ? constant : 0;
+    int64_t extra = ((int64_t)node_size(state->function, constant) - LOCAL_ACCESS_BYTES) *
+                    use_count(state, half);
+    return extra <= cost_gain_of_removal(&state->costs, node).bytes ? constant : 0;
 }
 
 static bool never_carries(const evaluator *state, node_id node) {
@@ -41,26 +39,26 @@ static void narrow(evaluator *state, node_id node, node_id half) {
     subject->opcode = (uint16_t)wide_narrow_opcode(opcode);
     subject->immediate = (wasm_immediate){0};
     graph_add_operand(function, half, node);
-    ledger_set_operand(&state->books, half, 0, graph_operand(function, node, first));
-    ledger_set_operand(&state->books, half, 1,
-                       graph_operand(function, node, first + wide_second_low(opcode)));
+    cost_model_set_operand(&state->costs, half, 0, graph_operand(function, node, first));
+    cost_model_set_operand(&state->costs, half, 1,
+                           graph_operand(function, node, first + wide_second_low(opcode)));
     evaluate_demand_operands(state, half);
     evaluate_count(state, &state->context->counters->operations_simplified);
 }
 
 static bool reuse_pays(evaluator *state, node_id node, const node_id halves[WIDE_HALVES]) {
-    code_cost gain = ledger_gain_of_removal(&state->books, node);
+    code_cost gain = cost_gain_of_removal(&state->costs, node);
     for (uint32_t half = 0; half < WIDE_HALVES; half++) {
         node_id earlier = facts_leader(state->facts, halves[half]);
         if (earlier == halves[half])
             return false;
         if (use_count(state, halves[half]) != 0)
-            gain = cost_minus(gain, ledger_cost_of_use(&state->books, earlier, node));
+            gain = cost_minus(gain, cost_of_use(&state->costs, earlier, node));
         /* The high half is on top of the stack, and so is always set or dropped. */
-        if (half == WIDE_HIGH || ledger_is_in_local(&state->books, halves[half]))
-            gain = cost_plus(gain, ledger_instruction(&state->books, node, LOCAL_BYTES));
+        if (half == WIDE_HIGH || cost_is_in_local(&state->costs, halves[half]))
+            gain = cost_plus(gain, cost_at(&state->costs, node, LOCAL_ACCESS_BYTES));
     }
-    return ledger_pays(&state->books, gain);
+    return cost_accept(state->costs.policy, gain);
 }
 
 bool evaluate_wide(evaluator *state, node_id node) {
@@ -76,7 +74,7 @@ bool evaluate_wide(evaluator *state, node_id node) {
         return false;
     for (uint32_t half = 0; half < WIDE_HALVES; half++) {
         if (use_count(state, halves[half]) == 0) {
-            ledger_remove(&state->books, halves[half]);
+            cost_model_remove(&state->costs, halves[half]);
         } else if (values[half] != 0) {
             evaluate_replace(state, halves[half], values[half], &counts->constants_found);
         } else if (is_needed) {
@@ -86,7 +84,7 @@ bool evaluate_wide(evaluator *state, node_id node) {
             narrow(state, node, halves[half]);
         }
     }
-    ledger_remove(&state->books, node);
+    cost_model_remove(&state->costs, node);
     state->changed = true;
     return true;
 }

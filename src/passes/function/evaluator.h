@@ -4,13 +4,13 @@
 
 #include "facts/demand.h"
 #include "facts/facts.h"
-#include "passes/function/ledger.h"
+#include "passes/function/pass.h"
 
 typedef struct {
     graph *function;
     pass_context *context;
     const graph_facts *facts;
-    ledger books;
+    cost_model costs;
     uint32_t node_count;   /* when the facts were computed */
     value_demand *demands; /* by node: of the users that have been visited */
     int32_t *class_gains;  /* by leader: the bytes that reusing it everywhere would save */

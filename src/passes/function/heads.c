@@ -7,7 +7,6 @@
 
 /* Pure operations may stand in front of the ones that match; this many are looked past. */
 enum { LONGEST_HEAD = 64, LOOKAHEAD = 8 };
-enum { LOCAL_ACCESS = 2 };
 
 typedef struct {
     graph *function;
@@ -93,7 +92,7 @@ static uint32_t most_profitable(const hoister *state) {
                 used_inside[pair]++;
             else
                 saved += node_at(function, value)->block == 0 ? (int32_t)node_size(function, value)
-                                                              : LOCAL_ACCESS;
+                                                              : LOCAL_ACCESS_BYTES;
         }
         int32_t gain = saved;
         for (uint32_t pair = 0; pair < count; pair++) {
@@ -101,8 +100,9 @@ static uint32_t most_profitable(const hoister *state) {
             uint32_t second = state->uses[state->pairs[pair][1]];
             /* A lone use had it from the stack; several had a tee, of which one now stays. */
             if (first > used_inside[pair] || second > used_inside[pair])
-                gain -=
-                    used_inside[pair] != 0 ? 0 : LOCAL_ACCESS * (1 + (first == 1) + (second == 1));
+                gain -= used_inside[pair] != 0
+                            ? 0
+                            : LOCAL_ACCESS_BYTES * (1 + (first == 1) + (second == 1));
         }
         if (gain > best_gain) {
             best_gain = gain;

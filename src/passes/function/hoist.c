@@ -4,7 +4,7 @@
  * call would keep that on the stack, so such loops are left alone. */
 #include "passes/function/pass.h"
 
-#include "facts/frequency.h"
+#include "cost/frequency.h"
 #include "facts/purity.h"
 #include "wasm/integer.h"
 
@@ -128,7 +128,7 @@ bool pass_hoist(graph *function, pass_context *context) {
         .uses = graph_count_uses(function),
         .steps = ARENA_ARRAY(function->scratch, uint8_t, function->nodes.count),
     };
-    state.frequencies = facts_frequencies(function, &state.flow, context->profile);
+    state.frequencies = cost_frequencies(function, &state.flow, context->profile);
     const bool *calls = find_calling_loops(&state);
     FOR_EACH_BLOCK (function, block) {
         block_id loop = state.flow.blocks[block].loop;

@@ -6,7 +6,7 @@
  * besides its own step. */
 #include "passes/function/pass.h"
 
-#include "facts/frequency.h"
+#include "cost/frequency.h"
 #include "graph/induction_variable.h"
 #include "wasm/integer.h"
 
@@ -203,7 +203,7 @@ bool pass_lockstep(graph *function, pass_context *context) {
                      .flow = graph_control_flow(function),
                      .uses = graph_list_uses(function),
                      .node_count = function->nodes.count};
-    state.frequencies = facts_frequencies(function, &state.flow, context->profile);
+    state.frequencies = cost_frequencies(function, &state.flow, context->profile);
     bool changed = false;
     FOR_EACH_BLOCK (function, block) {
         if (state.flow.blocks[block].loop_end == 0 ||

@@ -3,10 +3,9 @@
 #ifndef PASSES_FUNCTION_PASS_H
 #define PASSES_FUNCTION_PASS_H
 
-#include "graph/graph.h"
+#include "cost/model.h"
 #include "module/positions.h"
 #include "support/counters.h"
-#include "support/level.h"
 
 typedef enum {
     STEP_EMITTED,  /* no pass has had a hand in it, so there is nothing to fall back on */
@@ -27,7 +26,7 @@ typedef struct {
     struct solver *solver;               /* this thread's; NULL at -O1 */
     const struct rule_set *rules;        /* NULL for none */
     struct synthesis_session *synthesis; /* shared by all threads; NULL for none */
-    const struct profile *profile;       /* NULL for none */
+    const profile *profile;              /* NULL for none */
     source_positions positions;
     step_judge judge;          /* zeroed for none */
     uint32_t growth_allowance; /* bytes by which this function may grow */
@@ -52,5 +51,16 @@ bool pass_out_of_time(const pass_context *context);
 /* Adds a line to the notes, if they are wanted. */
 __attribute__((format(printf, 3, 4))) void pass_note(const graph *function, pass_context *context,
                                                      const char *format, ...);
+/* Tells `explain` of a replacement that is about to be made. */
+void pass_note_replacement(const graph *function, pass_context *context, const char *technique,
+                           node_id node, node_id value, const char *proof);
+
+static inline cost_policy pass_policy(pass_context *context, cost_proposer proposer) {
+    return (cost_policy){proposer, level_of(context->settings), &context->growth_allowance};
+}
+
+/* `safe` says by node which ones cannot trap; it may be NULL. */
+cost_model pass_cost_model(graph *function, pass_context *context, const control_flow *flow,
+                           const bool *safe);
 
 #endif

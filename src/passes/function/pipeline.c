@@ -1,6 +1,7 @@
 /* The order of the passes, and one function's way through them. */
 #include "passes/function/pipeline.h"
 
+#include "cost/estimate.h"
 #include "emit/recheck.h"
 #include "graph/lift.h"
 #include "graph/tidy.h"
@@ -103,9 +104,7 @@ static void note_saving(const graph *function, pass_context *context, const char
                         size_t *size) {
     if (context->notes == NULL)
         return;
-    arena_mark mark = arena_position(function->memory);
-    size_t now = emit_function(function, context->settings).body.size;
-    arena_rewind(function->memory, mark);
+    size_t now = cost_emitted_bytes(function, context->settings);
     pass_note(function, context, "pass %s saved %" PRId64 " bytes", name,
               (int64_t)*size - (int64_t)now);
     *size = now;

@@ -17,34 +17,26 @@
 typedef struct {
     graph *function;
     pass_context *context;
-    tally counts;
+    cost_model costs;
     rule_matcher matcher;
-    int64_t allowance; /* bytes by which the function may still grow */
+    cost_policy policy;
+    uint32_t allowance; /* bytes by which the function may still grow */
     replacement plans[2];
     replacement *best; /* one of the plans, or NULL */
     bool changed;
 } rewriter;
 
-static bool is_cheaper(const rewriter *work, rule_cost first, rule_cost second) {
-    if (level_of(work->context->settings)->favors_speed && first.cycles != second.cycles)
-        return first.cycles < second.cycles;
-    if (first.bytes != second.bytes)
-        return first.bytes < second.bytes;
-    return first.cycles != second.cycles ? first.cycles < second.cycles
-                                         : first.oddities < second.oddities;
-}
-
-static bool pays(const rewriter *work, rule_cost change) {
-    bool slower = change.cycles > 0 && !level_of(work->context->settings)->favors_size;
-    return !slower && change.bytes <= work->allowance && is_cheaper(work, change, (rule_cost){0});
+static code_cost gain_of(const replacement *plan) {
+    return cost_times(plan->change.cost, -1);
 }
 
 static void weigh(void *state, const rule_match *found) {
     rewriter *work = state;
+    cost_objective objective = work->policy.level->favors_speed ? OBJECTIVE_SPEED : OBJECTIVE_SIZE;
     replacement *plan = &work->plans[work->best == &work->plans[0]];
-    if (replacement_plan(&work->counts, found, work->context->features, plan) &&
-        pays(work, plan->change.cost) &&
-        (work->best == NULL || is_cheaper(work, plan->change.cost, work->best->change.cost)))
+    if (replacement_plan(&work->costs, found, work->context->features, plan) &&
+        cost_pays(work->policy, gain_of(plan)) &&
+        (work->best == NULL || cost_is_less(objective, plan->change.cost, work->best->change.cost)))
         work->best = plan;
 }
 
@@ -58,19 +50,14 @@ static void note(const rewriter *work, const rule *applied) {
               (const char *)text.items, applied->name);
 }
 
-static void record(rewriter *work, const rule *applied, int64_t growth) {
+static void apply_best(rewriter *work) {
+    if (work->best == NULL || !cost_accept(work->policy, gain_of(work->best)))
+        return;
     work->changed = true;
-    work->allowance -= growth > 0 ? growth : 0;
     work->context->counters->rules_applied++;
     if (work->context->notes != NULL)
-        note(work, applied);
-}
-
-static void apply_best(rewriter *work) {
-    if (work->best == NULL)
-        return;
-    record(work, work->best->applied, work->best->change.cost.bytes);
-    replacement_apply(&work->counts, work->best);
+        note(work, work->best->applied);
+    replacement_apply(&work->costs, work->best);
     work->best = NULL;
 }
 
@@ -78,12 +65,13 @@ static rewriter *begin(graph *function, pass_context *context) {
     rewriter *work = ARENA_NEW(function->scratch, rewriter);
     work->function = function;
     work->context = context;
-    work->counts = tally_open(function);
+    work->costs = cost_model_open(function);
     work->matcher.set = context->rules;
     work->matcher.function = function;
     work->matcher.visit = weigh;
     work->matcher.state = work;
-    work->allowance = level_of(context->settings)->favors_speed ? context->growth_allowance : 0;
+    work->allowance = context->growth_allowance;
+    work->policy = (cost_policy){BY_RULE, level_of(context->settings), &work->allowance};
     return work;
 }
 

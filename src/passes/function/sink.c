@@ -5,10 +5,10 @@
  * between its operands and its users, so only the cost is in question. */
 #include "passes/function/pass.h"
 
-#include "facts/frequency.h"
+#include "cost/frequency.h"
 #include "facts/purity.h"
 
-enum { MAX_USERS = 8, MAX_DEPTH = 4, MAX_TREE = 48, SET_BYTES = 2, GET_BYTES = 2 };
+enum { MAX_USERS = 8, MAX_DEPTH = 4, MAX_TREE = 48 };
 
 typedef struct {
     graph *function;
@@ -105,9 +105,9 @@ static uint32_t cost_of_operands(const sinker *state, node_id node, node_id plac
             cost += cost_of_operands(state, operand, place, depth + 1);
         else if ((use_count(state, operand) == 1 && is_near && used->home == 0) ||
                  !can_wait(state, operand, place))
-            cost += SET_BYTES + GET_BYTES;
+            cost += 2 * LOCAL_ACCESS_BYTES;
         else if (is_near && used->opcode != NODE_PHI && user_of(state, operand, 0) == node)
-            cost += GET_BYTES;
+            cost += LOCAL_ACCESS_BYTES;
     }
     return cost;
 }
@@ -166,7 +166,7 @@ static bool pays(const sinker *state, node_id node, node_id place) {
     float before = state->frequencies[subject->block], after = state->frequencies[user->block];
     bool is_used_there = is_operand(function, place, node, user->operand_count);
 
-    uint32_t gain = use_count(state, node) == 1 ? SET_BYTES + GET_BYTES : GET_BYTES;
+    uint32_t gain = use_count(state, node) == 1 ? 2 * LOCAL_ACCESS_BYTES : LOCAL_ACCESS_BYTES;
     if (subject->block == user->block)
         return false;
 
@@ -215,7 +215,7 @@ bool pass_sink(graph *function, pass_context *context) {
         .marks = ARENA_ARRAY(function->scratch, node_id, function->nodes.count),
         .moved = ARENA_ARRAY(function->scratch, bool, function->nodes.count),
     };
-    state.frequencies = facts_frequencies(function, &state.flow, context->profile);
+    state.frequencies = cost_frequencies(function, &state.flow, context->profile);
     index_vector nodes = {0};
     FOR_EACH_BLOCK (function, block) {
         FOR_EACH_NODE (function, block, node) {

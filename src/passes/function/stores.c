@@ -8,7 +8,6 @@
 #include "facts/access.h"
 #include "facts/bounds.h"
 #include "facts/liveness.h"
-#include "passes/function/ledger.h"
 
 enum { MAX_DISTANCE = 48, WIDEST = 8 };
 
@@ -18,7 +17,7 @@ typedef struct {
     const value_numbers *numbers;
 
     bool *safe;
-    ledger books;
+    cost_model costs;
 } merger;
 
 typedef struct {
@@ -94,8 +93,8 @@ static void widen(merger *state, const located *first, const located *second, ui
         return;
     }
     value_type type = wasm_address_type(function->module, first->place.memory);
-    ledger_set_operand(
-        &state->books, first->node, 0,
+    cost_model_set_operand(
+        &state->costs, first->node, 0,
         graph_constant(function, type, first->place.address.addend - first->place.size));
 }
 
@@ -116,19 +115,19 @@ static bool merge_constants(merger *state, const located *first, const located *
     node_id both =
         graph_constant(function, type,
                        (uint64_t)integer_signed(bits, size * 16) & integer_mask(facts_width(type)));
-    code_cost gain = cost_plus(ledger_gain_of_removal(&state->books, second->node),
-                               ledger_gain_of_release(&state->books, first->node, 1));
-    if (!ledger_pays(&state->books,
-                     cost_minus(gain, ledger_cost_of_use(&state->books, both, first->node))))
+    code_cost gain = cost_plus(cost_gain_of_removal(&state->costs, second->node),
+                               cost_gain_of_release(&state->costs, first->node, 1));
+    if (!cost_accept(state->costs.policy,
+                     cost_minus(gain, cost_of_use(&state->costs, both, first->node))))
         return false;
-    ledger_set_operand(&state->books, first->node, 1, both);
+    cost_model_set_operand(&state->costs, first->node, 1, both);
     return true;
 }
 
 static bool is_copied(merger *state, const located *store, located *load) {
     node_id value = stored_by(state, store);
     return access_is_scalar_load(node_at(state->function, value)->opcode) &&
-           ledger_entry_of(&state->books, value)->count == 1 && locate(state, value, load) &&
+           cost_uses(&state->costs, value)->count == 1 && locate(state, value, load) &&
            load->place.size == store->place.size;
 }
 
@@ -144,9 +143,9 @@ static bool merge_copies(merger *state, const located *first, const located *sec
             continue;
         widen(state, kept, dropped, loads_by_size[2 * kept->place.size]);
         node_at(state->function, kept->node)->home = 0;
-        ledger_set_operand(&state->books, first->node, 1, kept->node);
-        ledger_set_operand(&state->books, second->node, 1, kept->node);
-        ledger_remove(&state->books, dropped->node);
+        cost_model_set_operand(&state->costs, first->node, 1, kept->node);
+        cost_model_set_operand(&state->costs, second->node, 1, kept->node);
+        cost_model_remove(&state->costs, dropped->node);
         return true;
     }
     return false;
@@ -161,7 +160,7 @@ static bool merge(merger *state, const located *first, const located *second) {
     widen(state, first, second, stores_by_size[2 * first->place.size]);
     pass_note(state->function, state->context, "stores: v%u, v%u => one store [no trap between]",
               first->node, second->node);
-    ledger_remove(&state->books, second->node);
+    cost_model_remove(&state->costs, second->node);
     state->context->counters->stores_merged++;
     return true;
 }
@@ -190,7 +189,7 @@ static bool remove_overwritten(merger *state, const located *store) {
                     state->safe[after] = false;
             pass_note(state->function, state->context,
                       "stores: v%u => nothing [overwritten by v%u]", node, store->node);
-            ledger_remove(&state->books, node);
+            cost_model_remove(&state->costs, node);
             state->context->counters->stores_removed++;
             changed = true;
         } else if (may_trap(state, node) || !(is_store || commutes(state, node, &store->place))) {
@@ -245,7 +244,7 @@ bool pass_stores(graph *function, pass_context *context) {
     for (uint32_t index = 0; index < dead.count; index++)
         graph_remove(function, dead.items[index]);
     context->counters->stores_removed += dead.count;
-    state.books = ledger_open(function, context, facts_control_flow(facts), state.safe);
+    state.costs = pass_cost_model(function, context, facts_control_flow(facts), state.safe);
     bool changed = dead.count > 0;
     FOR_EACH_BLOCK (function, block)
         FOR_EACH_NODE (function, block, node)

@@ -8,7 +8,6 @@
 
 #include "facts/bounds.h"
 #include "facts/symbolic.h"
-#include "passes/function/ledger.h"
 #include "solver/diagram.h"
 #include "solver/solver.h"
 #include "solver/witness.h"
@@ -39,7 +38,7 @@ typedef struct {
     term_table *terms;
     symbolic_graph *symbols;
     simulation *lanes;
-    ledger books;
+    cost_model costs;
     index_map alike;  /* by the hash of all lanes: the last node that had them */
     node_id *earlier; /* by node: the one before it */
     VECTOR(edge) dead_edges;
@@ -99,16 +98,16 @@ static bool is_impossible(sweeper *state, block_id block, term condition) {
 static bool try_value(sweeper *state, node_id node, node_id value) {
     const graph_node *subject = node_at(state->function, node);
     bool is_constant = node_is_constant(node_at(state->function, value));
-    code_cost gain = ledger_gain_of_replacement(&state->books, node, value);
-    if (!ledger_pays(&state->books, gain) && !(is_constant && gain.bytes >= 0))
+    code_cost gain = cost_gain_of_replacement(&state->costs, node, value);
+    if (!cost_accept(state->costs.policy, gain) && !(is_constant && gain.bytes >= 0))
         return false;
     term differs = term_differs(state->terms, symbolic_value(state->symbols, node),
                                 symbolic_value(state->symbols, value));
     if (!is_impossible(state, subject->block, differs))
         return false;
-    ledger_note_replacement(&state->books, state->context, "sweep", node, value,
-                            "proved by the solver");
-    ledger_replace(&state->books, node, value);
+    pass_note_replacement(state->function, state->context, "sweep", node, value,
+                          "proved by the solver");
+    cost_model_replace(&state->costs, node, value);
     (*(is_constant ? &state->context->counters->constants_found
                    : &state->context->counters->values_reused))++;
     state->changed = true;
@@ -159,7 +158,7 @@ static void visit_value(sweeper *state, node_id node) {
     if (!type_is_integer(subject->type) || facts_leader(state->facts, node) != node)
         return;
     bool may_go =
-        ledger_is_removable(&state->books, node) &&
+        cost_is_removable(&state->costs, node) &&
         term_at(state->terms, symbolic_value(state->symbols, node))->kind != TERM_VARIABLE;
     if (may_go && facts_of(state->facts, node).range.max <= 1 && try_condition(state, node))
         return;
@@ -208,8 +207,8 @@ bool pass_sweep(graph *function, pass_context *context) {
         .context = context,
         .facts = facts,
         .terms = term_table_create(function->scratch),
-        .books = ledger_open(function, context, facts_control_flow(facts),
-                             facts_find_safe_nodes(function, facts)),
+        .costs = pass_cost_model(function, context, facts_control_flow(facts),
+                                 facts_find_safe_nodes(function, facts)),
         .earlier = ARENA_ARRAY(function->scratch, node_id, function->nodes.count),
         .budget = scaled(context->settings,
                          BUDGET_BASE + (uint64_t)function->nodes.count * BUDGET_PER_NODE),

@@ -202,8 +202,8 @@ static uint32_t improve(synthesizer *state, node_id original) {
 /* Costs are estimates, so the emitter decides whether the rewrites stay. */
 static bool pays(synthesizer *state) {
     graph_tidy(state->function);
-    size_t before = synthesis_emitted_size(&state->run, state->before);
-    size_t after = synthesis_emitted_size(&state->run, state->function);
+    size_t before = cost_emitted_bytes(state->before, state->run.context->settings);
+    size_t after = cost_emitted_bytes(state->function, state->run.context->settings);
     return synthesis_accepts_size(&state->run, before, after);
 }
 

@@ -4,9 +4,9 @@
  * the code around it changes. */
 #include "passes/function/synthesize_effort.h"
 
-#include "emit/emit.h"
-#include "profile/profile.h"
 #include "synth/text.h"
+
+#include <math.h>
 
 enum {
     FUNCTION_TICKS = 100000000, /* for all the slices of one pass over a function */
@@ -46,7 +46,7 @@ static uint64_t ticks_for(const synthesis_run *run, const synth_problem *problem
     if (operation_is_common(run->operations, run->function, root))
         ticks *= 2;
     uint32_t depth = run->source.flow->blocks[node_at(run->function, root)->block].loop_depth;
-    if (problem->objective == SYNTH_FOR_SPEED && depth > 0)
+    if (problem->objective == OBJECTIVE_SPEED && depth > 0)
         ticks *= depth > 1 ? 4 : 2;
     return ticks;
 }
@@ -57,13 +57,13 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
     const settings *chosen = context->settings;
     *cutout = slicer_finish(cut);
     synth_problem *problem = &cutout->problem;
-    synth_cost old = problem->bound;
+    code_cost old = problem->bound;
     problem->sign_extension = (context->features & FEATURE_SIGN_EXTENSION) != 0;
-    problem->objective = level_of(chosen)->favors_size ? SYNTH_FOR_SIZE : SYNTH_FOR_SPEED;
-    problem->byte_limit = old.bytes;
-    if (problem->objective == SYNTH_FOR_SIZE)
-        problem->bound.cycles = 0;
-    else if (level_of(chosen)->favors_speed && context->growth_allowance >= GROWTH_PER_REWRITE)
+    problem->objective = level_of(chosen)->favors_size ? OBJECTIVE_SIZE : OBJECTIVE_SPEED;
+    problem->byte_limit = (uint32_t)old.bytes;
+    if (problem->objective == OBJECTIVE_SIZE)
+        problem->bound.time = 0;
+    else if (cost_affordable(pass_policy(context, BY_SYNTHESIS), INFINITY) >= GROWTH_PER_REWRITE)
         problem->byte_limit += GROWTH_PER_REWRITE;
     if (context->profile != NULL)
         problem->executions = profile_count(context->profile, node_at(run->function, root)->offset);
@@ -78,7 +78,7 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
         pass_note(run->function, context, "synthesis stops here: the function's budget ran out");
     }
     return result->found &&
-           (level_of(chosen)->only_size || result->cost.cycles <= old.cycles + SLOWDOWN_FOR_SIZE);
+           (level_of(chosen)->only_size || result->cost.time <= old.time + SLOWDOWN_FOR_SIZE);
 }
 
 void synthesis_note(const synthesis_run *run, const char *what, const slice *cutout,
@@ -92,19 +92,7 @@ void synthesis_note(const synthesis_run *run, const char *what, const slice *cut
 }
 
 bool synthesis_accepts_size(const synthesis_run *run, size_t before, size_t after) {
-    pass_context *context = run->context;
-    if (after <= before)
-        return after < before || !level_of(context->settings)->favors_size;
-    if (!level_of(context->settings)->favors_speed || after - before > context->growth_allowance)
-        return false;
-    context->growth_allowance -= (uint32_t)(after - before);
-    return true;
-}
-
-size_t synthesis_emitted_size(const synthesis_run *run, const graph *function) {
-    arena_mark kept = arena_position(function->memory), scratch = arena_position(function->scratch);
-    size_t size = emit_function(function, run->context->settings).body.size;
-    arena_rewind(function->scratch, scratch);
-    arena_rewind(function->memory, kept);
-    return size;
+    /* The search has shown a result to be no slower, where that counts. */
+    code_cost gain = {.bytes = (int64_t)before - (int64_t)after, .time = 1};
+    return cost_accept(pass_policy(run->context, BY_SYNTHESIS), gain);
 }

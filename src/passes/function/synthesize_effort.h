@@ -2,6 +2,7 @@
 #ifndef PASSES_FUNCTION_SYNTHESIZE_EFFORT_H
 #define PASSES_FUNCTION_SYNTHESIZE_EFFORT_H
 
+#include "cost/estimate.h"
 #include "passes/function/pass.h"
 #include "synth/session.h"
 #include "synth/slice.h"
@@ -33,8 +34,5 @@ void synthesis_note(const synthesis_run *run, const char *what, const slice *cut
 /* Whether the level lets the function go from one emitted size to the other. If so, any growth is
  * taken from its allowance. */
 bool synthesis_accepts_size(const synthesis_run *run, size_t before, size_t after);
-
-/* The size of a tidy graph once emitted. */
-size_t synthesis_emitted_size(const synthesis_run *run, const graph *function);
 
 #endif

@@ -27,13 +27,13 @@ static bool pays(region_pass *state, const branch_region *region, const slice *c
                  const synth_result *result) {
     graph *function = state->run.function;
     if (state->size == 0)
-        state->size = synthesis_emitted_size(&state->run, function);
+        state->size = cost_emitted_bytes(function, state->run.context->settings);
     state->trial_nodes -= state->run.source.node_count;
     arena_mark mark = arena_position(function->memory);
     graph *trial = graph_clone(function, function->memory);
     region_replace(trial, region, cutout, result);
     graph_tidy(trial);
-    size_t size = synthesis_emitted_size(&state->run, trial);
+    size_t size = cost_emitted_bytes(trial, state->run.context->settings);
     arena_rewind(function->memory, mark);
     if (size > state->size + GROWTH_PER_REGION ||
         !synthesis_accepts_size(&state->run, state->size, size))

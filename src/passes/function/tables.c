@@ -6,7 +6,6 @@
 #include "passes/function/pass.h"
 
 #include "facts/facts.h"
-#include "passes/function/ledger.h"
 
 enum { MAX_STEPS = 8, MAX_ADDED_CASES = 24, MAX_CASES = 1024 };
 
@@ -21,7 +20,7 @@ typedef struct {
 typedef struct {
     graph *function;
     const graph_facts *facts;
-    ledger books;
+    cost_model costs;
 } composer;
 
 static uint32_t count_input(const decoder *code, node_id node) {
@@ -39,7 +38,7 @@ static bool extend(composer *state, decoder *code) {
         if ((integer_operation_of(step->opcode).kind == INTEGER_NONE &&
              step->opcode != OP_SELECT) ||
             node_effects(state->function, node) != 0 ||
-            count_input(code, node) != ledger_entry_of(&state->books, node)->count)
+            count_input(code, node) != (uint32_t)cost_uses(&state->costs, node)->count)
             continue;
         code->steps[code->step_count++] = node;
         uint32_t kept = 0;
@@ -119,15 +118,14 @@ static code_cost gain_of(composer *state, const decoder *code) {
     code_cost gain = {0};
     for (uint32_t index = 0; index < code->step_count; index++) {
         node_id step = code->steps[index];
-        gain = cost_plus(gain,
-                         ledger_instruction(&state->books, step, node_size(state->function, step)));
+        gain = cost_plus(gain, cost_at(&state->costs, step, node_size(state->function, step)));
         for (uint32_t position = 0; position < node_at(state->function, step)->operand_count;
              position++) {
             node_id operand = graph_operand(state->function, step, position);
             if (node_is_constant(node_at(state->function, operand)))
-                gain = cost_plus(gain, ledger_cost_of_use(&state->books, operand, step));
+                gain = cost_plus(gain, cost_of_use(&state->costs, operand, step));
         }
-        if (ledger_entry_of(&state->books, step)->count > 1)
+        if (cost_uses(&state->costs, step)->count > 1)
             gain.bytes += 4;
     }
     gain.bytes += 2 * ((int32_t)code->input_count - 1);
@@ -144,7 +142,7 @@ static void install(composer *state, block_id block, node_id operand,
         VECTOR_PUSH(function->memory, &source->cases, composed->items[index]);
         is_chosen[composed->items[index]] = true;
     }
-    ledger_set_operand(&state->books, source->last, 0, operand);
+    cost_model_set_operand(&state->costs, source->last, 0, operand);
     block_id fallback = graph_successor(function, block, VECTOR_LAST(composed));
     /* Folding moves the last successor into the gap, so going backwards keeps the numbers good. */
     for (uint32_t index = source->successors.count; index-- > 0;)
@@ -166,7 +164,7 @@ static bool improve(composer *state, block_id block) {
         index_vector composed = compose(state, &code, block);
         code_cost gain = gain_of(state, &code);
         gain.bytes += (int32_t)source->cases.count - (int32_t)composed.count;
-        if (composed.count > 0 && ledger_pays(&state->books, cost_minus(gain, best_gain))) {
+        if (composed.count > 0 && cost_pays(state->costs.policy, cost_minus(gain, best_gain))) {
             best = composed;
             best_input = input;
             best_gain = gain;
@@ -190,7 +188,7 @@ bool pass_tables(graph *function, pass_context *context) {
             continue;
         if (state.facts == NULL) {
             state.facts = facts_compute(function);
-            state.books = ledger_open(function, context, facts_control_flow(state.facts), NULL);
+            state.costs = pass_cost_model(function, context, facts_control_flow(state.facts), NULL);
         }
         bool improved = improve(&state, block);
         context->counters->tables_composed += improved;

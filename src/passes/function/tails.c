@@ -10,7 +10,7 @@
 enum { LONGEST_TAIL = 64, PARTNERS_TO_TRY = 48, MOST_DIFFERENCES = 6, CROWD = 256 };
 /* In bytes. Repeated code compresses well and copies to a phi do not, so a merge must clear a
  * margin, and more for each operand in which the tails differ. */
-enum { LOCAL_ACCESS = 2, NEW_LABEL = 3, LEAST_GAIN = 2, DIFFERENCE_PENALTY = 2 };
+enum { LEAST_GAIN = 2, DIFFERENCE_PENALTY = 2 };
 
 typedef struct {
     uint64_t key; /* equal for blocks that are worth comparing */
@@ -76,19 +76,19 @@ static bool add_pair(const merger *state, tail_pair *tails, node_id first, node_
 
 static int32_t load_size(const graph *function, node_id value) {
     return node_at(function, value)->block == 0 ? (int32_t)node_size(function, value)
-                                                : LOCAL_ACCESS;
+                                                : LOCAL_ACCESS_BYTES;
 }
 
 /* The bytes that one side spends to hand `value` to a new phi. */
 static int32_t handing_cost(const merger *state, node_id value, node_id other) {
     const graph_node *node = node_at(state->function, value);
     if (node->block == 0)
-        return LOCAL_ACCESS + load_size(state->function, value);
+        return LOCAL_ACCESS_BYTES + load_size(state->function, value);
     if (state->uses[value] == 1)
-        return node->home != 0 ? 0 : LOCAL_ACCESS;
+        return node->home != 0 ? 0 : LOCAL_ACCESS_BYTES;
     return node->home != 0 && node->home == node_at(state->function, other)->home
-               ? LOCAL_ACCESS
-               : 2 * LOCAL_ACCESS;
+               ? LOCAL_ACCESS_BYTES
+               : 2 * LOCAL_ACCESS_BYTES;
 }
 
 static bool is_repeat(const tail_pair *tails, uint32_t index) {
@@ -115,10 +115,10 @@ static bool price(const merger *state, const tail_pair *tails, uint32_t length, 
             (other_depth != 0 && other_depth <= length)) {
             if (own_depth != other_depth)
                 return false;
-            gain += tails->passed[index] || state->uses[other] > 1 ? LOCAL_ACCESS : 0;
+            gain += tails->passed[index] || state->uses[other] > 1 ? LOCAL_ACCESS_BYTES : 0;
         } else if (tails->passed[index]) {
             gain += own == other && node_at(function, own)->block == 0
-                        ? load_size(function, own) + LOCAL_ACCESS
+                        ? load_size(function, own) + LOCAL_ACCESS_BYTES
                         : 0;
         } else {
             bool on_stack = other_depth != 0 && state->uses[other] == 1;
@@ -128,10 +128,10 @@ static bool price(const merger *state, const tail_pair *tails, uint32_t length, 
             differences++;
             bool own_on_stack = own_depth != 0 && state->uses[own] == 1;
             int32_t handing = handing_cost(state, other, own);
-            int32_t leading = handing_cost(state, own, other) + LOCAL_ACCESS -
+            int32_t leading = handing_cost(state, own, other) + LOCAL_ACCESS_BYTES -
                               (own_on_stack ? 0 : load_size(function, own));
             /* One of the phis can be the label's result. */
-            int32_t relief = !has_result && handing >= LOCAL_ACCESS ? LOCAL_ACCESS : 0;
+            int32_t relief = !has_result && handing >= LOCAL_ACCESS_BYTES ? LOCAL_ACCESS_BYTES : 0;
             has_result = has_result || relief != 0;
             gain -= handing - relief + DIFFERENCE_PENALTY;
             leader_cost += leading - 2 * relief;
@@ -318,7 +318,7 @@ static int32_t best_length(const merger *state, const candidate *leader, const p
                 leader_cost = prospects[index].leader_costs[length];
         }
         bool keeps_label = members == block_at(state->function, leader->target)->predecessors.count;
-        gain -= leader_cost + (keeps_label ? 0 : NEW_LABEL);
+        gain -= leader_cost + (keeps_label ? 0 : LABEL_BYTES);
         if (members > 1 && gain > best_gain) {
             best = (int32_t)length;
             best_gain = gain;

@@ -1,7 +1,8 @@
-/* What code would cost once emitted, without emitting it. */
-#ifndef DRIVE_ESTIMATE_H
-#define DRIVE_ESTIMATE_H
+/* What a whole graph costs: estimated without emitting it, or measured. */
+#ifndef COST_ESTIMATE_H
+#define COST_ESTIMATE_H
 
+#include "cost/cost.h"
 #include "graph/graph.h"
 
 typedef struct {
@@ -11,5 +12,7 @@ typedef struct {
 
 /* Of a fragment's body or a replacement. */
 code_estimate estimate_code(const graph *code);
+/* The size of a tidy graph once emitted. */
+uint32_t cost_emitted_bytes(const graph *function, const settings *chosen);
 
 #endif

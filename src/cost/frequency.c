@@ -1,6 +1,6 @@
 /* Splits each block's frequency among its edges. A loop makes a fixed number of trips, an edge that
  * leaves one is taken once in as many, and an edge to a trap or a throw hardly ever. */
-#include "facts/frequency.h"
+#include "cost/frequency.h"
 
 static const float trips = 8.0F, rare = 0.001F, highest = 1e6F;
 
@@ -17,7 +17,7 @@ static float edge_weight(const graph *function, const control_flow *flow, block_
     return leaves ? 1.0F / (trips - 1.0F) : 1.0F;
 }
 
-float *facts_estimate_frequencies(const graph *function, const control_flow *flow) {
+static float *guess_frequencies(const graph *function, const control_flow *flow) {
     float *frequencies = ARENA_ARRAY(function->scratch, float, function->blocks.count);
     frequencies[function->entry] = 1.0F;
     FOR_EACH_BLOCK (function, block) {
@@ -45,8 +45,8 @@ static uint32_t offset_of(const graph *function, block_id block) {
     return node_at(function, node)->offset;
 }
 
-float *facts_frequencies(const graph *function, const control_flow *flow, const profile *measured) {
-    float *frequencies = facts_estimate_frequencies(function, flow);
+float *cost_frequencies(const graph *function, const control_flow *flow, const profile *measured) {
+    float *frequencies = guess_frequencies(function, flow);
     uint64_t calls = measured != NULL ? profile_calls(measured, function->function_index) : 0;
     if (calls == 0)
         return frequencies;

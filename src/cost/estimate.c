@@ -1,11 +1,10 @@
 /* A value with one use in its own block waits on the stack; any other lives in a local. A phi
  * shares its local with what it receives, and a value that only a phi needs is taken to be computed
  * on the edge, where a later pass moves it. */
-#include "drive/estimate.h"
+#include "cost/estimate.h"
 
+#include "emit/emit.h"
 #include "graph/analysis.h"
-
-enum { LOCAL_ACCESS_BYTES = 2, BRANCH_BYTES = 4 };
 
 typedef struct {
     const graph *code;
@@ -68,4 +67,11 @@ code_estimate estimate_code(const graph *code) {
             if (node_at(code, node)->opcode < WASM_OPCODE_COUNT)
                 charge_operation(&state, node);
     return state.total;
+}
+
+uint32_t cost_emitted_bytes(const graph *function, const settings *chosen) {
+    arena_mark mark = arena_position(function->memory);
+    size_t bytes = emit_function(function, chosen).body.size;
+    arena_rewind(function->memory, mark);
+    return (uint32_t)bytes;
 }
