@@ -19,7 +19,7 @@ enum { GUARD_BYTES = 16 };
 enum { GUARD_BYTES = 0 };
 #endif
 
-enum { CHUNK_BYTES = 256 * 1024, ALIGNMENT = 16 };
+enum { CHUNK_BYTES = 256 * 1024, ALIGNMENT = 16, MOST_SPARES = 32 };
 
 struct arena_chunk {
     arena_chunk *previous;
@@ -44,10 +44,12 @@ static void add_chunk(arena *memory, size_t needed) {
     if (memory->limit != 0 && memory->reserved + size > memory->limit)
         arena_fail(memory, FAILURE_BUDGET, FAILURE_NO_OFFSET, "over the memory budget");
     arena_chunk *chunk = memory->spare;
-    if (chunk != NULL && size == CHUNK_BYTES)
+    if (chunk != NULL && size == CHUNK_BYTES) {
         memory->spare = chunk->previous;
-    else
-        chunk = malloc(sizeof *chunk + size);
+        memory->spare_count--;
+    } else {
+        chunk = size > CHUNK_BYTES ? calloc(1, sizeof *chunk + size) : malloc(sizeof *chunk + size);
+    }
     if (chunk == NULL)
         arena_fail(memory, FAILURE_MEMORY, FAILURE_NO_OFFSET, "out of memory");
     chunk->previous = memory->chunk;
@@ -63,12 +65,14 @@ void *arena_allocate(arena *memory, size_t count, size_t size) {
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2)
         arena_fail(memory, FAILURE_MEMORY, FAILURE_NO_OFFSET, "out of memory");
     size_t padded = (bytes + GUARD_BYTES + ALIGNMENT - 1) & ~(size_t)(ALIGNMENT - 1);
-    if (memory->chunk == NULL || padded > memory->chunk->size - memory->used)
+    bool is_new = memory->chunk == NULL || padded > memory->chunk->size - memory->used;
+    if (is_new)
         add_chunk(memory, padded);
     unsigned char *start = memory->chunk->bytes + memory->used;
     memory->used += padded;
     ASAN_UNPOISON_MEMORY_REGION(start, bytes);
-    return memset(start, 0, bytes);
+    /* A chunk of its own comes zeroed, and its pages take no memory until they are written. */
+    return is_new && padded > CHUNK_BYTES ? start : memset(start, 0, bytes);
 }
 
 void *arena_copy(arena *memory, const void *source, size_t size) {
@@ -85,10 +89,11 @@ void arena_rewind(arena *memory, arena_mark mark) {
         arena_chunk *chunk = memory->chunk;
         memory->chunk = chunk->previous;
         memory->reserved -= chunk->size;
-        if (chunk->size == CHUNK_BYTES) {
+        if (chunk->size == CHUNK_BYTES && memory->spare_count < MOST_SPARES) {
             ASAN_POISON_MEMORY_REGION(chunk->bytes, chunk->size);
             chunk->previous = memory->spare;
             memory->spare = chunk;
+            memory->spare_count++;
         } else {
             free(chunk);
         }
@@ -105,6 +110,7 @@ void arena_release(arena *memory) {
         memory->spare = chunk->previous;
         free(chunk);
     }
+    memory->spare_count = 0;
 }
 
 void arena_adopt(arena *memory, arena *other) {

@@ -38,7 +38,8 @@ typedef struct {
     size_t reserved;
     arena_chunk *chunk;
     arena_chunk *spare; /* rewound chunks, kept for reuse */
-    size_t used;        /* within `chunk` */
+    size_t spare_count;
+    size_t used; /* within `chunk` */
 } arena;
 
 typedef struct {
