@@ -87,6 +87,7 @@ static function_outcome recall_or_optimize(batch *all, thread_tools *tools,
 
 /* The cache holds the two outcomes apart, each under the key of its own level. */
 static function_outcome optimize_or_fall_back(batch *all, thread_tools *tools, function_task task) {
+    uint64_t cached = tools->counters.functions_cached;
     function_outcome first = recall_or_optimize(all, tools, &task);
     bool gives_up =
         first.kind == OUTCOME_OVER_BUDGET || (first.kind == OUTCOME_OUT_OF_MEMORY && all->is_alone);
@@ -96,6 +97,7 @@ static function_outcome optimize_or_fall_back(batch *all, thread_tools *tools, f
     cheap.level = LEVEL_1;
     task.context.settings = &cheap;
     task.context.growth_allowance = 0;
+    tools->counters.functions_cached = cached; /* it counts once, by its second outcome */
     batch here = *all;
     here.elsewhere = NULL;
     function_outcome second = recall_or_optimize(&here, tools, &task);

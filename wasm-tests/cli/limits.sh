@@ -73,6 +73,30 @@ quick=$(counter output_bytes)
 goes_through if_chain.wasm -O3 --effort 10
 [ "$(counter output_bytes)" -le $((quick * 102 / 100)) ] || fail "-O3 is far behind -O1"
 
+# Synthesis stops at its budget for a function, of 100 million ticks and the search that passes it.
+shape divisions 60
+goes_through divisions.wasm -Oz --no-cache
+counter_is synth_budgets_spent 1
+[ "$(counter synth_ticks)" -le 130000000 ] || fail "synthesis took $(counter synth_ticks) ticks"
+
+# Too large for any level but -O1, whose result it gets: proved, and from a cache too.
+module huge.wasm 1 '[0x20, 0, 0x41, 0, 0x6a].concat(new Array(1100000).fill(1))'
+goes_through huge.wasm -O1 --no-cache
+mv out.wasm quick.wasm
+for flags in -O2 -O3 -Os -Oz '-O2 --prove'; do
+    for cached in 0 1; do
+        read -ra words <<<"$flags"
+        expect 0 huge.wasm "${words[@]}" --cache fallback.cache -o out.wasm --stats=json
+        same quick.wasm out.wasm
+        counter_is functions_fallen_back 1
+        counter_is body_bytes_fallen_back "$(counter body_bytes)"
+        counter_is functions_over_budget 0
+        [[ $flags != *--prove ]] || counter_is proved 1
+        [ $cached = 0 ] || { counter_is functions_cached 1 && counter_is functions_relifted 0; }
+    done
+done
+goes_through huge.wasm -O2 --effort 200
+
 # Threads that would not fit in the address space. A sanitizer's own maps do not fit either.
 shape many_functions 64
 if (ulimit -v 2000000 && "$tool" --version) >/dev/null 2>&1; then

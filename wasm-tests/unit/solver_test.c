@@ -125,6 +125,24 @@ START_TEST(functions_give_equal_results_for_equal_operands) {
 }
 END_TEST
 
-TEST_SUITE("solver", normalizing_keeps_values_and_known_bits, operations_agree_with_the_evaluator,
-           z3_reads_terms_as_simulation_does, answers_do_not_depend_on_what_came_before_a_reset,
+START_TEST(a_large_circuit_is_kept_from_z3) {
+    term_table *terms = term_table_create(test_arena());
+    term value = term_variable(terms, 64, 1);
+    for (uint64_t name = 2; name < 8; name++)
+        value = term_binary(terms, TERM_DIV_U, value, term_variable(terms, 64, name));
+    term hopeless = term_with_constant(terms, TERM_EQ, value, 0x123456789abU);
+    solver prover = {0};
+    ck_assert_int_eq(solver_check_if_small(&prover, terms, hopeless, SOLVER_BUDGET_MEDIUM, NULL),
+                     SOLVER_UNKNOWN);
+    ck_assert_uint_eq(prover.statistics.contexts, 0);
+    term small = factors(terms, 16, 7 * 11 * 13 * 17 * 19 * 23);
+    ck_assert_int_eq(solver_check_if_small(&prover, terms, small, SOLVER_BUDGET_LARGE, NULL),
+                     SOLVER_SATISFIABLE);
+    solver_reset(&prover);
+}
+END_TEST
+
+TEST_SUITE("solver", a_large_circuit_is_kept_from_z3, normalizing_keeps_values_and_known_bits,
+           operations_agree_with_the_evaluator, z3_reads_terms_as_simulation_does,
+           answers_do_not_depend_on_what_came_before_a_reset,
            functions_give_equal_results_for_equal_operands)

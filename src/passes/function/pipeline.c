@@ -14,6 +14,10 @@ typedef enum { ALWAYS, WITH_SOLVER, DEEP, FASTEST } pass_need;
 
 enum { MOST_REPEATS = 6 };
 
+/* Past this, the copies of the graph and the terms that the solver's passes make take too much
+ * memory and time. A higher --effort raises it. */
+enum { LARGEST_BODY_WITH_SOLVER = 1 << 20 };
+
 typedef enum {
     ONCE,
     AGAIN,    /* skipped unless the graph has changed since it last ran */
@@ -237,9 +241,16 @@ static bool adds_null_checks(const graph *function, byte_span before, byte_span 
                count_null_checks(function->scratch, before);
 }
 
+static bool is_too_large_for_level(const settings *chosen, uint64_t body_bytes) {
+    return chosen->level > LEVEL_1 && !chosen->roundtrip && body_bytes > LARGEST_BODY_WITH_SOLVER &&
+           body_bytes * 100 > (uint64_t)LARGEST_BODY_WITH_SOLVER * chosen->effort;
+}
+
 bool pipeline_optimize(arena *memory, arena *scratch, const wasm_module *module,
                        uint32_t function_index, pass_context *context, emitted_function *result) {
     const wasm_function *input = &module->functions.items[function_index];
+    if (is_too_large_for_level(context->settings, input->body.size))
+        arena_fail(memory, FAILURE_BUDGET, FAILURE_NO_OFFSET, "too large for this level");
     graph *function =
         graph_lift(memory, scratch, module, function_index, input->body, input->offset);
     size_t largest =
