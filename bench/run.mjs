@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
+import { geometricMean } from '../runtime-harness/statistics.mjs';
 import { WASM_OPT_FEATURES, afterWasmOpt, corpusModules } from './corpus.mjs';
 import { executedInstructions, scratchFile, sizeRatios, timed, workloadOutput } from './measure.mjs';
 
@@ -29,8 +30,6 @@ const USAGE = `usage: bench/run [SETUP...] [--only REGEX] [--large] [--tool PATH
 
 /** @param {number[]} values */
 const sum = (values) => values.reduce((total, value) => total + value, 0);
-/** @param {number[]} values */
-const geometricMean = (values) => Math.exp(sum(values.map(Math.log)) / values.length);
 /** @param {number[]} values */
 const largest = (values) => Math.max(...values);
 /** @param {number} ratio */

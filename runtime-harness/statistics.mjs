@@ -15,6 +15,10 @@ export function median(samples) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+/** @param {number[]} ratios */
+export const geometricMean = (ratios) =>
+  Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
+
 /**
  * How many samples may be left out at each end. The number that fall below the true median is
  * binomial, and each tail gets 2.5%.
