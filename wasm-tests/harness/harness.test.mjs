@@ -9,6 +9,7 @@ import { scratchFolder } from '../../runtime-harness/folders.mjs';
 import { chart, table } from '../../runtime-harness/report.mjs';
 import { estimate, verdict } from '../../runtime-harness/statistics.mjs';
 import { assemble } from '../../runtime-harness/text.mjs';
+import './benchmarks.mjs';
 
 const ENGINES = process.env.HARNESS_ENGINES ?? 'node';
 const folder = scratchFolder();
