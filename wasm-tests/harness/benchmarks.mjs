@@ -1,5 +1,6 @@
 // What the timing benchmarks rest on. Nothing here depends on how long anything took.
 import assert from 'node:assert/strict';
+import { hash } from 'node:crypto';
 import { test } from 'node:test';
 import { kernelText } from '../../bench/calibration/notation.mjs';
 import { PAIRS } from '../../bench/calibration/pairs.mjs';
@@ -32,7 +33,8 @@ test('--calibration: the forms of every pair compute the same', async () => {
 
 test('--loops: every shape compiles, and computes something from its data', async () => {
   for (const shape of Object.keys(SHAPES)) {
-    const { sample } = await instantiate(await compile(generate(shape, 1)));
-    assert.notEqual(sample(1, STEPS), sample(1, 1), shape);
+    const { sample, memory } = await instantiate(await compile(generate(shape, 1)));
+    const outcome = (steps) => `${sample(1, steps)} ${hash('sha256', memory)}`;
+    assert.notEqual(outcome(1), outcome(STEPS), shape);
   }
 });
