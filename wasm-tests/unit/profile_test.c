@@ -34,7 +34,7 @@ START_TEST(files_are_summed_and_looked_up_by_offset) {
     ck_assert_uint_eq(profile_count(sum, nop + 3), 5000);
     ck_assert_uint_eq(profile_count(sum, nop + 5), 5000);
     ck_assert_uint_eq(profile_calls(sum, 0), 3);
-    ck_assert_uint_eq(profile_total_work(sum), 10000);
+    ck_assert(sum->total_work == 10000);
     ck_assert_int_eq(profile_heat(sum, 0), HEAT_HOT);
     ck_assert_int_eq(profile_heat(sum, 1), HEAT_WARM);
     ck_assert_int_eq(profile_heat(sum, 2), HEAT_COLD);

@@ -85,13 +85,13 @@ START_TEST(values_at_hand_are_reused_at_their_price) {
 START_TEST(a_second_use_costs_a_tee_and_a_get) {
     synth_problem problem = test_problem("x x mul x add");
     arena *memory = test_arena();
-    ck_assert_uint_eq(synth_problem_cost(memory, &problem).bytes, 8);
+    ck_assert_int_eq(synth_problem_cost(memory, &problem).bytes, 8);
     problem = test_problem("x 300 add");
     problem.nodes.items[1].access = SYNTH_ON_STACK;
-    ck_assert_uint_eq(synth_problem_cost(memory, &problem).bytes, 4);
+    ck_assert_int_eq(synth_problem_cost(memory, &problem).bytes, 4);
     problem = test_problem("x x mul");
     problem.nodes.items[1].access = SYNTH_ON_STACK;
-    ck_assert_uint_eq(synth_problem_cost(memory, &problem).bytes, 5);
+    ck_assert_int_eq(synth_problem_cost(memory, &problem).bytes, 5);
 }
 
 START_TEST(the_objective_decides) {
@@ -234,8 +234,8 @@ START_TEST(each_method_alone_finds_the_same_cost_as_none) {
     for (uint32_t round = 0; round < 10; round++) {
         char words[160];
         uint32_t bytes = plant(&random, false, words, sizeof words);
-        ck_assert_uint_eq(search_planted(&pruned, words, bytes, 1U << round % 5).cost.bytes,
-                          search_planted(&unpruned, words, bytes, 0).cost.bytes);
+        ck_assert_int_eq(search_planted(&pruned, words, bytes, 1U << round % 5).cost.bytes,
+                         search_planted(&unpruned, words, bytes, 0).cost.bytes);
     }
     ck_assert_uint_lt(pruned.counters->synth_solver_calls, unpruned.counters->synth_solver_calls);
 }

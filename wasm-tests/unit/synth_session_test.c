@@ -79,7 +79,7 @@ START_TEST(no_damaged_result_is_proved) {
     byte_span span = {bytes.items, bytes.count};
     ck_assert(synth_decode_result(tools.memory, span, &problem, &damaged));
     ck_assert(synth_prove(&tools, &problem, &damaged, budget));
-    ck_assert_uint_eq(damaged.cost.bytes, 8);
+    ck_assert_int_eq(damaged.cost.bytes, 8);
     /* The first byte holds flags, and the higher bits of a shift count mean nothing. */
     for (uint32_t bit = 8; bit < 8 * bytes.count; bit += bit % 8 == 4 ? 4 : 1) {
         bytes.items[bit / 8] ^= (uint8_t)(1 << bit % 8);
