@@ -1,9 +1,4 @@
-/* Renders a finished run. The techniques and rewrites come from the passes' notes, in which
- *
- *     pass NAME saved N bytes
- *     TECHNIQUE: BEFORE => AFTER [PROOF]
- *
- * are understood, and any other line is shown as it is. */
+/* Renders a finished run, and the records that its passes left. */
 #include "cli/report.h"
 
 #include "cli/html.h"
@@ -17,7 +12,6 @@
 
 enum {
     FUNCTIONS_RANKED = 20,
-    NOTE_LIMIT = 1024,
     PAGE_LIMIT = 16 << 20,        /* past which no more rewrites are listed */
     BEST_QUALITY_LIMIT = 4 << 20, /* past which brotli's best quality takes too long */
     QUICK_QUALITY = 6,
@@ -47,31 +41,6 @@ typedef VECTOR(technique) technique_vector;
 
 static int64_t saving(const function_record *record) {
     return (int64_t)record->before - (int64_t)record->after;
-}
-
-/* Copies the next line of `notes` to `line`, and moves past it. */
-static bool take_note(byte_span *notes, char line[NOTE_LIMIT]) {
-    if (notes->size == 0)
-        return false;
-    const uint8_t *end = memchr(notes->data, '\n', notes->size);
-    size_t length = end != NULL ? (size_t)(end - notes->data) : notes->size;
-    (void)snprintf(line, NOTE_LIMIT, "%.*s", (int)length, (const char *)notes->data);
-    length += end != NULL;
-    *notes = (byte_span){notes->data + length, notes->size - length};
-    return true;
-}
-
-/* Ends `text` at the separator and returns what follows it, or NULL if it is not there. */
-static char *split_at(char *text, const char *separator) {
-    char *found = strstr(text, separator);
-    if (found == NULL)
-        return NULL;
-    *found = '\0';
-    return found + strlen(separator);
-}
-
-static bool is_saving_note(const char *line) {
-    return strncmp(line, "pass ", 5) == 0 && strstr(line, " saved ") != NULL;
 }
 
 static void put_change(html_page *page, size_t before, size_t after) {
@@ -116,7 +85,7 @@ static void credit(arena *memory, technique_vector *all, const char *name, int64
     while (i < all->count && strcmp(all->items[i].name, name) != 0)
         i++;
     if (i == all->count)
-        VECTOR_PUSH(memory, all, (technique){.name = arena_copy(memory, name, strlen(name) + 1)});
+        VECTOR_PUSH(memory, all, (technique){.name = name});
     all->items[i].saved += saved;
     all->items[i].functions += all->items[i].last_seen != record;
     all->items[i].last_seen = record;
@@ -128,23 +97,29 @@ static int technique_order(const void *left, const void *right) {
     return a->saved != b->saved ? (a->saved < b->saved ? 1 : -1) : strcmp(a->name, b->name);
 }
 
+/* Returns the bytes that the log's passes saved. `function` is NULL for the module's log. */
+static int64_t credit_log(arena *memory, technique_vector *all, const record_log *log,
+                          const function_record *function) {
+    int64_t saved = 0;
+    for (uint32_t i = 0; i < log->records.count; i++) {
+        const pass_record *record = &log->records.items[i];
+        if (record->kind == RECORD_SAVING)
+            credit(memory, all, record->pass, record->saved, function);
+        saved += record->saved;
+    }
+    return saved;
+}
+
 /* The rows add up to what the code section lost. */
 static technique_vector gather_techniques(arena *memory, const job_result *result) {
     technique_vector all = {0};
     int64_t rest =
         (int64_t)result->counters.input_code_bytes - (int64_t)result->counters.output_code_bytes;
-    char line[NOTE_LIMIT];
-    for (uint32_t i = 0; i < result->records.count; i++) {
-        for (byte_span notes = result->records.items[i].notes; take_note(&notes, line);) {
-            if (!is_saving_note(line))
-                continue;
-            int64_t saved = strtoll(split_at(line, " saved "), NULL, 10);
-            credit(memory, &all, line + strlen("pass "), saved, &result->records.items[i]);
-            rest -= saved;
-        }
-    }
+    rest -= credit_log(memory, &all, &result->module_log, NULL);
+    for (uint32_t i = 0; i < result->records.count; i++)
+        rest -= credit_log(memory, &all, &result->records.items[i].log, &result->records.items[i]);
     if (rest != 0)
-        credit(memory, &all, "whole-module steps and encoding", rest, NULL);
+        credit(memory, &all, "encoding", rest, NULL);
     if (all.count != 0)
         qsort(all.items, all.count, sizeof *all.items, technique_order);
     return all;
@@ -194,43 +169,37 @@ static void put_cell(html_page *page, const char *start, const char *text, const
     html_markup(page, "%s", end);
 }
 
-static void put_rewrite(html_page *page, char *start, char *after) {
-    char *before = split_at(start, ": ");
-    char *proof = strrchr(after, '[');
-    if (proof != NULL) {
-        *proof++ = '\0';
-        (void)split_at(proof, "]");
+static void put_record(html_page *page, const pass_record *record) {
+    const char *arrow = record->kind == RECORD_REWRITE ? strstr(record->text, " => ") : NULL;
+    if (arrow == NULL) {
+        put_cell(page, "<tr><td colspan=4 class=faint>", record_line(page->memory, record), "");
+        return;
     }
-    put_cell(page, "<tr><td>", before != NULL ? start : NULL, "");
-    put_cell(page, "<td><code>", before != NULL ? before : start, "</code>");
-    put_cell(page, "<td><code>", after, "</code>");
-    put_cell(page, "<td>", proof, "");
+    put_cell(page, "<tr><td>", record->pass, "<td><code>");
+    html_text(page, (byte_span){(const uint8_t *)record->text, (size_t)(arrow - record->text)});
+    put_cell(page, "</code><td><code>", arrow + strlen(" => "), "</code>");
+    put_cell(page, "<td>", record->proof, "");
 }
 
-/* Moves past the copies of `line` that come next, and counts them. */
-static uint32_t skip_repeats(byte_span *notes, const char *line) {
-    char next[NOTE_LIMIT];
-    uint32_t count = 0;
-    for (byte_span rest = *notes; take_note(&rest, next) && strcmp(next, line) == 0; count++)
-        *notes = rest;
-    return count;
+static bool is_repeat(const pass_record *first, const pass_record *second) {
+    return first->saved == second->saved && strcmp(first->pass, second->pass) == 0 &&
+           strcmp(first->text, second->text) == 0 && strcmp(first->proof, second->proof) == 0;
 }
 
-static void put_note(html_page *page, char *line, uint32_t repeats) {
-    char *after = split_at(line, " => ");
-    if (after == NULL) {
-        put_cell(page, "<tr><td colspan=4 class=faint>", line, "");
-    } else {
-        put_rewrite(page, line, after);
+static void put_log(html_page *page, const record_log *log) {
+    const pass_record *records = log->records.items;
+    for (uint32_t first = 0, end = 0; first < log->records.count; first = end) {
+        while (end < log->records.count && is_repeat(&records[first], &records[end]))
+            end++;
+        put_record(page, &records[first]);
+        if (end - first > 1)
+            html_markup(page, " <small>(%u times)</small>", end - first);
+        html_markup(page, "\n");
     }
-    if (repeats != 0)
-        html_markup(page, " <small>(%u times)</small>", repeats + 1);
-    html_markup(page, "\n");
 }
 
 static void put_rewrites(html_page *page, const function_record *ranked, uint32_t count) {
     html_markup(page, "<h2>Rewrites</h2>\n");
-    char line[NOTE_LIMIT];
     uint32_t i = 0;
     for (; i < count && page->bytes.count < PAGE_LIMIT; i++) {
         html_markup(page, "<details%s><summary>", count <= 3 ? " open" : "");
@@ -239,8 +208,7 @@ static void put_rewrites(html_page *page, const function_record *ranked, uint32_
                     " %zu &rarr; %zu bytes</summary><table><tr><th>technique<th>before<th>after"
                     "<th>proved by\n",
                     ranked[i].before, ranked[i].after);
-        for (byte_span notes = ranked[i].notes; take_note(&notes, line);)
-            put_note(page, line, skip_repeats(&notes, line));
+        put_log(page, &ranked[i].log);
         html_markup(page, "</table></details>\n");
     }
     if (i < count)

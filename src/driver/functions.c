@@ -57,7 +57,7 @@ static function_task task_for(const batch *all, uint32_t index, settings *adjust
     function_task task = {.module = all->module,
                           .function_index = index,
                           .context = all->context,
-                          .wants_notes = all->work->request->wants_records,
+                          .wants_records = all->work->request->wants_records,
                           .wants_origins = all->wants_origins,
                           .changes = all->changes};
     task.context.growth_allowance = growth_allowance(all->growth_budget, old_body(all, index).size);
@@ -276,10 +276,6 @@ static void warn_of_memory(const batch *all, index_vector functions) {
                  left ? "were left as they were" : "got only the passes of -O1");
 }
 
-static byte_span copy_span(arena *memory, byte_span span) {
-    return (byte_span){arena_copy(memory, span.data, span.size), span.size};
-}
-
 static void record_changes(const batch *all, const module_snapshot *snapshot,
                            index_vector functions) {
     arena *memory = all->work->memory;
@@ -293,7 +289,9 @@ static void record_changes(const batch *all, const module_snapshot *snapshot,
                                                                                 : (byte_span){0},
                                   .before = old_body(all, index).size,
                                   .after = outcome->code.body.size,
-                                  .notes = copy_span(memory, outcome->notes)};
+                                  .log = {.memory = memory}};
+        for (uint32_t each = 0; each < outcome->log.records.count; each++)
+            record_add(&record.log, outcome->log.records.items[each]);
         if (outcome->kind == OUTCOME_UNPROVED) {
             record.doubt = outcome->reason;
             VECTOR_PUSH(memory, &all->work->result->unproved, record);

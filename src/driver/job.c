@@ -139,6 +139,7 @@ static void finish_with_cache(job *work) {
 static void run(void *state) {
     job *work = state;
     job_result *result = work->result;
+    result->module_log.memory = work->memory;
     acquire_tools(work);
     result->output = optimize_file(work, work->input);
     if (work->cache.store != NULL)

@@ -4,6 +4,7 @@
 
 #include "profile/profile.h"
 #include "support/counters.h"
+#include "support/record.h"
 #include "support/settings.h"
 #include "support/vector.h"
 #include "synth/session.h"
@@ -31,8 +32,8 @@ typedef struct {
     uint32_t index; /* in the input */
     byte_span name;
     size_t before, after; /* the sizes of its body */
-    byte_span notes;      /* the passes' lines about it */
-    const char *doubt;    /* why --prove gave the change up */
+    record_log log;
+    const char *doubt; /* why --prove gave the change up */
 } function_record;
 
 typedef struct {
@@ -45,6 +46,7 @@ typedef struct {
     VECTOR(const char *) warnings;
     /* If they were asked for: the changes that were kept, and those that --prove gave up. */
     VECTOR(function_record) records, unproved;
+    record_log module_log; /* what each module pass saved */
 } job_result;
 
 /* Bad input leaves through the arena's failure. The result lives in the arena, but for the

@@ -52,8 +52,13 @@ static const module_snapshot *run_pass(job *work, const module_snapshot *before,
     if (after != before && work->settings->prove)
         after = keep_proved_changes(edit, after, work->settings,
                                     &work->result->counters.steps_unproved);
-    if (after != before)
-        counters_add(&work->result->counters, &counted);
+    if (after == before)
+        return before;
+    counters_add(&work->result->counters, &counted);
+    /* What a follow-up removes, the pass before it has made needless. */
+    const char *credited = pass->follows_up ? pass[-1].name : pass->name;
+    record_saving(&work->result->module_log, credited, wasm_code_size(before->wasm),
+                  wasm_code_size(after->wasm));
     return after;
 }
 

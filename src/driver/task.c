@@ -66,10 +66,6 @@ static function_outcome unproved(const proof_chain *chain) {
     return (function_outcome){.kind = OUTCOME_UNPROVED, .reason = chain->doubt};
 }
 
-static byte_span keep(thread_tools *tools, const void *data, size_t size) {
-    return (byte_span){arena_copy(&tools->kept, data, size), size};
-}
-
 /* Where new code comes from: a producer, or else an earlier run. */
 typedef struct {
     code_producer *produce;
@@ -79,17 +75,16 @@ typedef struct {
 
 static function_outcome produce_and_check(thread_tools *tools, const function_task *task,
                                           const code_source *source) {
-    byte_vector notes = {0};
+    function_outcome outcome = {.kind = OUTCOME_DONE, .log = {.memory = &tools->kept}};
     pass_context context = task->context;
     context.counters = &tools->counters;
     context.solver = level_of(context.settings)->searches ? &tools->solver : NULL;
-    context.notes = task->wants_notes ? &notes : NULL;
+    context.log = task->wants_records ? &outcome.log : NULL;
     proof_chain chain = start_chain(tools, task);
     if (source->must_prove && source->produce != NULL && !context.settings->roundtrip) {
         context.judge = (step_judge){extend_chain, &chain};
         chain.request.haste = chain_haste(task->module);
     }
-    function_outcome outcome = {.kind = OUTCOME_DONE};
     emitted_function code = source->code;
     if ((source->produce != NULL && !source->produce(&tools->memory, &tools->scratch, task->module,
                                                      task->function_index, &context, &code)) ||
@@ -100,8 +95,8 @@ static function_outcome produce_and_check(thread_tools *tools, const function_ta
     if (source->must_prove && !chain_extend(&chain, code.body, kind))
         return unproved(&chain);
     tools->counters.proved_in_part += chain.doubt != NULL;
-    outcome.code.body = keep(tools, code.body.data, code.body.size);
-    outcome.notes = keep(tools, notes.items, notes.count);
+    outcome.code.body =
+        (byte_span){arena_copy(&tools->kept, code.body.data, code.body.size), code.body.size};
     if (task->wants_origins) {
         outcome.code.origins =
             arena_copy(&tools->kept, code.origins, code.origin_count * sizeof *code.origins);

@@ -28,7 +28,7 @@ typedef enum {
 typedef struct {
     outcome_kind kind;
     emitted_function code; /* an empty body keeps the old one */
-    byte_span notes;
+    record_log log;
     const char *reason; /* for OUTCOME_UNPROVED and OUTCOME_FAULT */
     /* How the chosen level ended, if this is the outcome of -O1 instead; else OUTCOME_SKIPPED. */
     outcome_kind given_up;
@@ -37,8 +37,8 @@ typedef struct {
 typedef struct {
     const wasm_module *module;
     uint32_t function_index;
-    pass_context context; /* the thread fills in its counters, solver and notes */
-    bool wants_notes;
+    pass_context context; /* the thread fills in its counters, solver and log */
+    bool wants_records;
     bool wants_origins;
     const uint8_t *changes; /* for --prove: what each function's calls can change; or NULL */
 } function_task;

@@ -16,5 +16,10 @@ has page.html '<td>rule<td><code>.*</code><td><code>.*</code><td>proved rule '
 has page.html '&#60;script&#62;alert\(&#39;x&#39;\)&#60;/script&#62;&#38;\\x1b'
 lacks page.html '<script|src=|href='
 
+# A module pass has a row of its own.
+echo '(module (func (export "kept")) (func nop nop))' >unused.wat
+expect 0 -O1 unused.wat -o out.wasm --report page.html --skip-pass inline
+has page.html '<tr><td>prune<td><td class=n>[1-9]'
+
 expect 0 -O0 in.wat --report page.html
 has page.html 'No function changed'

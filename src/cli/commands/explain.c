@@ -54,15 +54,18 @@ static void explain(graph *function, pass_context context, choices chosen) {
         print_graph(function, chosen.dot);
     if (chosen.lifted)
         return;
-    byte_vector notes = {0};
-    context.notes = chosen.dot ? NULL : &notes;
+    arena memory = {.failure = function->memory->failure};
+    record_log log = {.memory = &memory};
+    context.log = chosen.dot ? NULL : &log;
     pipeline_transform(function, &context);
     if (!chosen.dot) {
         (void)puts("\nwhat was done");
-        (void)fwrite(notes.items, 1, notes.count, stdout);
+        for (uint32_t index = 0; index < log.records.count; index++)
+            (void)puts(record_line(&memory, &log.records.items[index]));
         (void)printf("\nafterwards, %zu bytes\n",
                      emit_function(function, context.settings).body.size);
     }
+    arena_release(&memory);
     print_graph(function, chosen.dot);
 }
 

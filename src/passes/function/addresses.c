@@ -169,8 +169,8 @@ static bool apply_plans(rebaser *state) {
             continue;
         cost_model_set_operand(&state->costs, plan->access, 0, plan->base);
         node_at(function, plan->access)->immediate.bits = plan->offset;
-        pass_note(function, state->context, "address: v%u => v%u offset=%" PRIu64 " [cannot wrap]",
-                  plan->address, plan->base, plan->offset);
+        record_rewrite(state->context->log, "address", "cannot wrap", "v%u => v%u offset=%" PRIu64,
+                       plan->address, plan->base, plan->offset);
         state->context->counters->offsets_folded++;
         changed = true;
     }

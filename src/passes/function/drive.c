@@ -248,8 +248,8 @@ static void drop_guard(drive_session *session, block_id guard) {
         if (!guard_is_needless(part, session_configure(session, part), general))
             continue;
         session->context->counters->loop_guards_dropped++;
-        pass_note(function, session->context,
-                  "loop guard: branch at b%u => jump [both ways driven]", guard);
+        record_rewrite(session->context->log, "loop guard", "both ways driven",
+                       "branch at b%u => jump", guard);
         graph_decide_branch(function, guard, graph_successor(function, guard, general));
         session_restart(session);
         return;
@@ -257,8 +257,8 @@ static void drop_guard(drive_session *session, block_id guard) {
 }
 
 static bool leave_loop(const drive_session *session, block_id header, drive_refusal refusal) {
-    pass_note(session->function, session->context, "loop at b%u stays: %s", header,
-              drive_count_refusal(session->context->counters, refusal));
+    record_remark(session->context->log, "loop at b%u stays: %s", header,
+                  drive_count_refusal(session->context->counters, refusal));
     return false;
 }
 

@@ -118,8 +118,8 @@ static bool rotate_loop(drive_session *session, block_id header) {
     if (!cost_accept(pass_policy(session->context, BY_DRIVING), gain))
         return false;
     session->context->counters->loops_rotated++;
-    pass_note(function, session->context,
-              "rotated loop: test at the top of b%u => test at the bottom [copied code]", header);
+    record_rewrite(session->context->log, "rotated loop", "copied code",
+                   "test at the top of b%u => test at the bottom", header);
     rotate(session, &area);
     session_restart(session);
     return true;

@@ -62,7 +62,6 @@ static index_vector list_headers(const graph *function) {
     return headers;
 }
 
-/* Notes grow in the function's arena, so with them it is not rewound. */
 static bool visit_loop(drive_session *session, block_id header, loop_visitor *visit) {
     graph *function = session->function;
     arena_mark memory_mark = arena_position(function->memory);
@@ -70,8 +69,7 @@ static bool visit_loop(drive_session *session, block_id header, loop_visitor *vi
     if (visit(session, header))
         return true;
     arena_rewind(function->scratch, scratch_mark);
-    if (session->context->notes == NULL)
-        arena_rewind(function->memory, memory_mark);
+    arena_rewind(function->memory, memory_mark);
     session->tools.callees = (callee_cache){0};
     return false;
 }
@@ -167,24 +165,20 @@ void session_apply(drive_session *session, const proposal *offer) {
     graph *function = session->function;
     const fragment *part = offer->part;
     ++*offer->counter;
-    if (session->context->notes != NULL) {
-        const char *after = describe_replacement(offer->code, part);
-        if (part->call != 0)
-            pass_note(function, session->context, "%s: call of function %u => %s [%s]",
-                      offer->technique, node_at(function, part->call)->immediate.index, after,
-                      offer->proof);
-        else
-            pass_note(function, session->context, "%s: code from b%u => %s [%s]", offer->technique,
-                      part->area.head, after, offer->proof);
-    }
+    if (session->context->log != NULL)
+        record_rewrite(session->context->log, offer->technique, offer->proof, "%s%u => %s",
+                       part->call != 0 ? "call of function " : "code from b",
+                       part->call != 0 ? node_at(function, part->call)->immediate.index
+                                       : part->area.head,
+                       describe_replacement(offer->code, part));
     splice_fragment(function, &session->uses, part, offer->code);
     session_restart(session);
 }
 
 void session_note_tree(const drive_session *session, const process *tree, const fragment *part) {
-    if (session->context->notes == NULL)
+    if (session->context->log == NULL)
         return;
     line_list lines = describe_process(tree, part);
     for (uint32_t index = 0; index < lines.count; index++)
-        pass_note(session->function, session->context, "%s", lines.items[index]);
+        record_remark(session->context->log, "%s", lines.items[index]);
 }

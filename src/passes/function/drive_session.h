@@ -23,7 +23,7 @@ typedef struct {
     const fragment *part;
     const graph *code;     /* tidy; NULL if there is no proposal */
     double saved_steps;    /* instructions, for each run of the fragment */
-    const char *technique; /* for the notes */
+    const char *technique; /* for the record */
     const char *proof;
     uint64_t *counter;
 } proposal;

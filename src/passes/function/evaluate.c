@@ -50,7 +50,7 @@ static void demand_back_edges(evaluator *state) {
 }
 
 void evaluate_replace(evaluator *state, node_id node, node_id value, uint64_t *counter) {
-    pass_note_replacement(state->function, state->context, "evaluate", node, value, "facts");
+    pass_record_replacement(state->function, state->context, "evaluate", node, value, "facts");
     add_demand(state, value, state->demands[node]);
     cost_model_replace(&state->costs, node, value);
     evaluate_count(state, counter);

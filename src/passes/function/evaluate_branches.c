@@ -50,8 +50,8 @@ static bool prune(graph *function, pass_context *context, const graph_facts *fac
         return false;
     context->counters->branches_decided += kept_count == 1 ? successors->count - 1 : count;
     for (uint32_t index = 0; index < count; index++)
-        pass_note(function, context, "evaluate: edge b%u -> b%u => never taken [facts]", block,
-                  dropped[index]);
+        record_rewrite(context->log, "evaluate", "facts", "edge b%u -> b%u => never taken", block,
+                       dropped[index]);
     if (kept_count == 1)
         graph_decide_branch(function, block, kept);
     for (uint32_t index = 0; kept_count > 1 && index < count; index++)

@@ -4,7 +4,6 @@
 #include "cost/frequency.h"
 #include "facts/facts.h"
 #include "support/clock.h"
-#include "support/text.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -13,16 +12,6 @@ enum { NAME_SIZE = 64 };
 
 bool pass_out_of_time(const pass_context *context) {
     return context->deadline > 0 && clock_seconds() >= context->deadline;
-}
-
-void pass_note(const graph *function, pass_context *context, const char *format, ...) {
-    if (context->notes == NULL)
-        return;
-    va_list arguments;
-    va_start(arguments, format);
-    text_append_list(function->memory, context->notes, format, arguments);
-    va_end(arguments);
-    bytes_append(function->memory, context->notes, "\n", 1);
 }
 
 bool pass_may_merge(const graph *function, const pass_context *context, node_id first,
@@ -45,14 +34,14 @@ static void name_value(const graph *function, node_id node, char text[NAME_SIZE]
         (void)snprintf(text, NAME_SIZE, "%s v%u", name, node);
 }
 
-void pass_note_replacement(const graph *function, pass_context *context, const char *technique,
-                           node_id node, node_id value, const char *proof) {
-    if (context->notes == NULL)
+void pass_record_replacement(const graph *function, pass_context *context, const char *technique,
+                             node_id node, node_id value, const char *proof) {
+    if (context->log == NULL)
         return;
     char before[NAME_SIZE], after[NAME_SIZE];
     name_value(function, node, before);
     name_value(function, value, after);
-    pass_note(function, context, "%s: %s => %s [%s]", technique, before, after, proof);
+    record_rewrite(context->log, technique, proof, "%s => %s", before, after);
 }
 
 cost_model pass_cost_model(graph *function, pass_context *context, const control_flow *flow,

@@ -6,6 +6,7 @@
 #include "cost/model.h"
 #include "module/positions.h"
 #include "support/counters.h"
+#include "support/record.h"
 
 typedef enum {
     STEP_EMITTED,  /* no pass has had a hand in it, so there is nothing to fall back on */
@@ -31,7 +32,7 @@ typedef struct {
     step_judge judge;          /* zeroed for none */
     uint32_t growth_allowance; /* bytes by which this function may grow */
     double deadline;           /* on the monotonic clock; 0 for none */
-    byte_vector *notes;        /* for `explain`: lines about what was done and left, or NULL */
+    record_log *log;           /* NULL unless `explain` or a report wants records */
 } pass_context;
 
 typedef bool pass_function(graph *function, pass_context *context);
@@ -48,12 +49,10 @@ bool pass_may_merge(const graph *function, const pass_context *context, node_id 
 
 /* Whether --time-limit has run out. A search that may be long asks between its steps. */
 bool pass_out_of_time(const pass_context *context);
-/* Adds a line to the notes, if they are wanted. */
-__attribute__((format(printf, 3, 4))) void pass_note(const graph *function, pass_context *context,
-                                                     const char *format, ...);
-/* Tells `explain` of a replacement that is about to be made. */
-void pass_note_replacement(const graph *function, pass_context *context, const char *technique,
-                           node_id node, node_id value, const char *proof);
+
+/* Records a replacement that is about to be made. */
+void pass_record_replacement(const graph *function, pass_context *context, const char *technique,
+                             node_id node, node_id value, const char *proof);
 
 static inline cost_policy pass_policy(pass_context *context, cost_proposer proposer) {
     return (cost_policy){proposer, level_of(context->settings), &context->growth_allowance};

@@ -7,8 +7,6 @@
 #include "graph/tidy.h"
 #include "wasm/decode.h"
 
-#include <inttypes.h>
-
 /* What a pass needs of the level. */
 typedef enum { ALWAYS, WITH_SOLVER, DEEP, FASTEST } pass_need;
 
@@ -104,20 +102,18 @@ static bool run_row(graph *function, pass_context *context, const pass *step) {
 }
 
 /* Credits a step with the bytes that it saved, for `explain` and the report. */
-static void note_saving(const graph *function, pass_context *context, const char *name,
-                        size_t *size) {
-    if (context->notes == NULL)
+static void credit(const graph *function, pass_context *context, const char *name, size_t *size) {
+    if (context->log == NULL)
         return;
     size_t now = cost_emitted_bytes(function, context->settings);
-    pass_note(function, context, "pass %s saved %" PRId64 " bytes", name,
-              (int64_t)*size - (int64_t)now);
+    record_saving(context->log, name, *size, now);
     *size = now;
 }
 
 typedef struct {
     graph *function;
     pass_context *context;
-    size_t size; /* as last emitted, if notes are wanted */
+    size_t size; /* as last emitted, if records are wanted */
     bool changed[PASS_COUNT];
     bool refused[PASS_COUNT];
 } progress;
@@ -146,7 +142,7 @@ static bool run_rows(progress *state, uint32_t first, uint32_t end) {
             was_refused(state, index) || !run_row(state->function, state->context, &passes[index]))
             continue;
         any = state->changed[index] = true;
-        note_saving(state->function, state->context, passes[index].name, &state->size);
+        credit(state->function, state->context, passes[index].name, &state->size);
     }
     return any;
 }
@@ -168,7 +164,7 @@ static step_outcome run_judged_step(progress *state, const graph *before, uint32
     pass_context *context = state->context;
     counters counted = *context->counters;
     uint32_t allowance = context->growth_allowance;
-    uint32_t noted = context->notes != NULL ? context->notes->count : 0;
+    uint32_t recorded = context->log != NULL ? context->log->records.count : 0;
     size_t size = state->size;
     if (!run_rows(state, first, end))
         return IDLE;
@@ -179,14 +175,14 @@ static step_outcome run_judged_step(progress *state, const graph *before, uint32
     context->counters->steps_unproved++;
     context->growth_allowance = allowance;
     state->size = size;
-    if (context->notes != NULL)
-        context->notes->count = noted;
+    if (context->log != NULL)
+        context->log->records.count = recorded;
     for (uint32_t index = first; index < end; index++) {
         state->refused[index] = state->changed[index];
         state->changed[index] = false;
         if (state->refused[index])
-            pass_note(state->function, context, "pass %s was undone, for want of a proof",
-                      passes[index].name);
+            record_remark(context->log, "pass %s was undone, for want of a proof",
+                          passes[index].name);
     }
     return UNDONE;
 }
@@ -215,7 +211,7 @@ void pipeline_transform(graph *function, pass_context *context) {
                       .context = context,
                       .size =
                           function->module->functions.items[function->function_index].body.size};
-    note_saving(function, context, "emit", &state.size);
+    credit(function, context, "emit", &state.size);
     if (context->judge.accepts == NULL)
         run_rows(&state, 0, PASS_COUNT);
     else

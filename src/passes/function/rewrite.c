@@ -13,6 +13,7 @@
 #include "facts/demand.h"
 #include "rules/print.h"
 #include "rules/replace.h"
+#include "support/text.h"
 
 typedef struct {
     graph *function;
@@ -46,8 +47,10 @@ static void note(const rewriter *work, const rule *applied) {
     rule_print_pattern(scratch, &text, applied);
     rule_print_text(scratch, &text, " => ");
     rule_print_expression(scratch, &text, applied, applied->result);
-    pass_note(work->function, work->context, "rule: %.*s [proved rule %s]", (int)text.count,
-              (const char *)text.items, applied->name);
+    byte_vector proof = {0};
+    text_append(scratch, &proof, "proved rule %s", applied->name);
+    record_rewrite(work->context->log, "rule", text_string(scratch, &proof), "%.*s",
+                   (int)text.count, (const char *)text.items);
 }
 
 static void apply_best(rewriter *work) {
@@ -55,7 +58,7 @@ static void apply_best(rewriter *work) {
         return;
     work->changed = true;
     work->context->counters->rules_applied++;
-    if (work->context->notes != NULL)
+    if (work->context->log != NULL)
         note(work, work->best->applied);
     replacement_apply(&work->costs, work->best);
     work->best = NULL;

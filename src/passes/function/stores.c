@@ -9,6 +9,8 @@
 #include "facts/bounds.h"
 #include "facts/liveness.h"
 
+#include <stdio.h>
+
 enum { MAX_DISTANCE = 48, WIDEST = 8 };
 
 typedef struct {
@@ -158,8 +160,8 @@ static bool merge(merger *state, const located *first, const located *second) {
         !(merge_constants(state, first, second) || merge_copies(state, first, second)))
         return false;
     widen(state, first, second, stores_by_size[2 * first->place.size]);
-    pass_note(state->function, state->context, "stores: v%u, v%u => one store [no trap between]",
-              first->node, second->node);
+    record_rewrite(state->context->log, "stores", "no trap between", "v%u, v%u => one store",
+                   first->node, second->node);
     cost_model_remove(&state->costs, second->node);
     state->context->counters->stores_merged++;
     return true;
@@ -187,8 +189,9 @@ static bool remove_overwritten(merger *state, const located *store) {
                 for (node_id after = node; after != node_at(state->function, store->node)->next;
                      after = node_at(state->function, after)->next)
                     state->safe[after] = false;
-            pass_note(state->function, state->context,
-                      "stores: v%u => nothing [overwritten by v%u]", node, store->node);
+            char proof[sizeof "overwritten by v4294967295"];
+            (void)snprintf(proof, sizeof proof, "overwritten by v%u", store->node);
+            record_rewrite(state->context->log, "stores", proof, "v%u => nothing", node);
             cost_model_remove(&state->costs, node);
             state->context->counters->stores_removed++;
             changed = true;

@@ -105,8 +105,8 @@ static bool try_value(sweeper *state, node_id node, node_id value) {
                                 symbolic_value(state->symbols, value));
     if (!is_impossible(state, subject->block, differs))
         return false;
-    pass_note_replacement(state->function, state->context, "sweep", node, value,
-                          "proved by the solver");
+    pass_record_replacement(state->function, state->context, "sweep", node, value,
+                            "proved by the solver");
     cost_model_replace(&state->costs, node, value);
     (*(is_constant ? &state->context->counters->constants_found
                    : &state->context->counters->values_reused))++;
@@ -188,9 +188,8 @@ static void drop_edge(sweeper *state, edge dead) {
     const index_vector *successors = &block_at(state->function, dead.source)->successors;
     if (successors->count == 1)
         return;
-    pass_note(state->function, state->context,
-              "sweep: edge b%u -> b%u => never taken [proved by the solver]", dead.source,
-              dead.target);
+    record_rewrite(state->context->log, "sweep", "proved by the solver",
+                   "edge b%u -> b%u => never taken", dead.source, dead.target);
     graph_fold_edge(state->function, dead.source, dead.target,
                     successors->items[successors->items[0] == dead.target]);
     state->context->counters->branches_decided++;

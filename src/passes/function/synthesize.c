@@ -211,7 +211,7 @@ bool pass_synthesize(graph *function, pass_context *context) {
     if (context->synthesis == NULL)
         return false;
     uint32_t count = function->nodes.count, rewrites = 0;
-    uint32_t notes = context->notes != NULL ? context->notes->count : 0;
+    uint32_t recorded = context->log != NULL ? context->log->records.count : 0;
     synthesizer state = {.run = synthesis_start(function, context),
                          .function = function,
                          .demands = facts_compute_demands(function),
@@ -224,8 +224,8 @@ bool pass_synthesize(graph *function, pass_context *context) {
     }
     if (rewrites > 0 && !pays(&state)) {
         *function = *state.before;
-        if (context->notes != NULL)
-            context->notes->count = notes;
+        if (context->log != NULL)
+            context->log->records.count = recorded;
         context->counters->synth_reverted += rewrites;
         return false;
     }

@@ -75,7 +75,7 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
                             synth_budget_for(chosen, ticks_for(run, problem, root)), &run->account);
     if (had_ticks && run->account.ticks_left == 0) {
         context->counters->synth_budgets_spent++;
-        pass_note(run->function, context, "synthesis stops here: the function's budget ran out");
+        record_remark(context->log, "synthesis stops here: the function's budget ran out");
     }
     return result->found &&
            (level_of(chosen)->only_size || result->cost.time <= old.time + SLOWDOWN_FOR_SIZE);
@@ -83,12 +83,12 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
 
 void synthesis_note(const synthesis_run *run, const char *what, const slice *cutout,
                     const synth_result *result) {
-    if (run->context->notes == NULL)
+    if (run->context->log == NULL)
         return;
     byte_vector text = {0};
     synth_describe(run->function->scratch, &text, &cutout->problem, result, cutout->values);
-    pass_note(run->function, run->context, "synthesize: %s%.*s [proved by the solver]", what,
-              (int)text.count, (const char *)text.items);
+    record_rewrite(run->context->log, "synthesize", "proved by the solver", "%s%.*s", what,
+                   (int)text.count, (const char *)text.items);
 }
 
 bool synthesis_accepts_size(const synthesis_run *run, size_t before, size_t after) {
