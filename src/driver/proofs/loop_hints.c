@@ -55,10 +55,13 @@ hint_vector suggest_invariants(arena *memory, function_source source) {
     suggester work = {.memory = {.limit = limit}, .scratch = {.limit = limit}, .source = source};
     failure caught;
     hint_vector hints = {0};
-    if (attempt_run(&work.memory, &caught, suggest, &work))
-        for (uint32_t index = 0; index < work.hints.count; index++)
-            VECTOR_PUSH(memory, &hints, work.hints.items[index]);
+    bool has_finished = attempt_run(&work.memory, &caught, suggest, &work);
+    for (uint32_t index = 0; has_finished && index < work.hints.count; index++)
+        VECTOR_PUSH(memory, &hints, work.hints.items[index]);
     arena_release(&work.memory);
     arena_release(&work.scratch);
+    /* Going on without hints would make the output depend on the memory that happens to be free. */
+    if (!has_finished && caught.kind == FAILURE_MEMORY)
+        attempt_pass_on(memory, &caught);
     return hints;
 }
