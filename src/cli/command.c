@@ -1,6 +1,7 @@
 /* Messages and files for commands. */
 #include "cli/command.h"
 
+#include "cache/address.h"
 #include "cli/system/progress.h"
 #include "cli/system/wabt.h"
 #include "wasm/validate.h"
@@ -66,6 +67,9 @@ static byte_span read_named(invocation *call, const char *path) {
         command_fail(call, EXIT_BAD_USAGE, "only one input can be -, which is standard input");
     call->has_read_standard_input |= path_is_standard_stream(path);
     call->file = path_is_standard_stream(path) ? "standard input" : path;
+    /* A cache's address that lost its option may hold a password. */
+    if (strstr(path, "://") != NULL)
+        call->file = cache_public_name(call->memory, path);
     return file_read(call->memory, path);
 }
 

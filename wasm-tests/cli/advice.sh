@@ -39,6 +39,9 @@ advises 'did you mean count_bits\?' synth in.wasm -f countbits
 advises 'which -O1 leaves out' rules mine -O1 in.wasm
 cp in.wasm verfy
 expect 0 verfy -O0 -o out.wasm
+expect 1 'redis://:secret@cache.example' -o out.wasm
+has stderr 'redis://cache.example'
+! grep -q secret stderr || fail 'the password was printed'
 expect 1 absent -o out.wasm
 
 advises '--dce: it is a pass of wasm-opt' in.wasm --dce
