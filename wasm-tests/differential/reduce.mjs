@@ -57,11 +57,11 @@ async function tryText(text) {
 
 /** The passes, as their tables name them, without which the test passes. */
 async function suspects() {
-  const pipeline = ['module', 'function']
-    .map((kind) => fs.readFileSync(path.join(import.meta.dirname, `../../src/passes/${kind}/pipeline.c`), 'utf8'))
+  const pipeline = ['module/passes.def', 'function/pipeline.c']
+    .map((table) => fs.readFileSync(path.join(import.meta.dirname, `../../src/passes/${table}`), 'utf8'))
     .join('');
   const found = [];
-  for (const name of new Set(pipeline.match(/(?<=\{")[\w-]+(?=",)/g))) {
+  for (const name of new Set(pipeline.match(/(?<=[{(]")[\w-]+(?=",)/g))) {
     if (!(await failureOf({ ...test, flags: [...test.flags, `--skip-pass=${name}`] }, PATIENCE))) found.push(name);
   }
   return found;

@@ -17,8 +17,9 @@ typedef struct {
 
 typedef bool module_pass_function(module_edit *edit, const module_pass_context *context);
 
-/* Each is in a file of its name. */
-module_pass_function pass_inline, pass_prune, pass_unused_declarations;
+#define MODULE_PASS(text, function, ...) module_pass_function function;
+#include "passes/module/passes.def"
+#undef MODULE_PASS
 
 typedef enum { BEFORE_FUNCTIONS, AFTER_FUNCTIONS } module_pass_phase;
 
