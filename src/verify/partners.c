@@ -4,6 +4,7 @@
 #include "verify/partners.h"
 
 #include "verify/arc.h"
+#include "verify/heap.h"
 
 #include <stdlib.h>
 
@@ -77,20 +78,26 @@ typedef struct {
     arena *memory;
     correspondence *match;
     const module_sketch *sketches;
-    VECTOR(function_pair) callers; /* whose callees are yet to be paired, from the oldest */
-    uint32_t *listed[2];           /* by function: the last visit that made it a candidate */
+    VECTOR(function_pair) callers; /* the partners so far */
+    key_heap agenda;     /* how often a pair's callees have been looked at, then its place */
+    uint32_t *listed[2]; /* by function: the last visit that made it a candidate */
     uint32_t visit;
     bool keeps_order; /* as far as the first partners show */
     index_vector candidates[2];
     VECTOR(scored_pair) scores;
 } guesser;
 
+static void add_callers(guesser *work, function_pair pair) {
+    heap_push(work->memory, &work->agenda, work->callers.count);
+    VECTOR_PUSH(work->memory, &work->callers, pair);
+}
+
 static void guess(guesser *work, function_pair pair) {
     if (!is_single(work->match, 0, pair.functions[0]) ||
         !is_single(work->match, 1, pair.functions[1]))
         return;
     offer(work->match, pair);
-    VECTOR_PUSH(work->memory, &work->callers, pair);
+    add_callers(work, pair);
 }
 
 static void guess_unchanged(guesser *work) {
@@ -239,14 +246,17 @@ void partners_guess(arena *memory, correspondence *match, const module_sketch sk
         work.listed[which] = ARENA_ARRAY(memory, uint32_t, sketches[which].callees.count);
     for (uint32_t second = 0; second < sketches[1].callees.count; second++)
         if (match->partners[1][second] != WASM_NO_INDEX)
-            VECTOR_PUSH(memory, &work.callers,
-                        (function_pair){{match->partners[1][second], second}});
+            add_callers(&work, (function_pair){{match->partners[1][second], second}});
     guess_unchanged(&work);
     work.keeps_order = seems_to_keep_order(match);
     uint32_t best = FULL_LIKENESS + SAME_TYPE_BONUS + (work.keeps_order ? ORDER_BONUS : 0);
-    for (uint32_t least = best - SCORE_STEP; least >= LEAST_SCORE; least -= SCORE_STEP)
-        for (uint32_t next = 0; next < work.callers.count; next++)
-            guess_callees(&work, work.callers.items[next], least);
+    while (work.agenda.count > 0) {
+        uint64_t key = heap_pop(&work.agenda);
+        uint32_t least = best - SCORE_STEP * (1 + (uint32_t)(key >> 32));
+        guess_callees(&work, work.callers.items[(uint32_t)key], least);
+        if (least >= LEAST_SCORE + SCORE_STEP)
+            heap_push(memory, &work.agenda, key + ((uint64_t)1 << 32));
+    }
     arena_rewind(memory, mark);
 }
 

@@ -62,9 +62,15 @@ static bool displaces(const conclusion *end, const pair_result *later, const pai
 static void choose_listed(conclusion *end) {
     verification *work = end->work;
     pair_result *pairs = work->pairs.items;
+    bool *is_explained = ARENA_ARRAY(work->memory, bool, work->match.modules[1]->functions.count);
+    for (uint32_t index = 0; index < work->pairs.count; index++)
+        is_explained[pairs[index].pair.functions[1]] |= pairs[index].proof.proved;
     for (uint32_t index = 0; index < work->pairs.count; index++) {
+        bool was_misguessed = !pairs[index].proof.proved && !pairs[index].is_certain &&
+                              !end->reached[pairs[index].obligation] &&
+                              is_explained[pairs[index].pair.functions[1]];
         uint32_t *listed = &end->listed[pairs[index].pair.functions[0]];
-        if (pairs[index].retried != WASM_NO_INDEX ||
+        if (pairs[index].retried != WASM_NO_INDEX || was_misguessed ||
             (end->roots_hold && end->fails[pairs[index].obligation]))
             continue;
         if (*listed == WASM_NO_INDEX || displaces(end, &pairs[index], &pairs[*listed]))
