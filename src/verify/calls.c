@@ -193,16 +193,8 @@ static const call_contract *infer_contract(const call_site *site) {
     return contract;
 }
 
-/* Functions of two types pair only if they are partners, or the first has no other. */
-static bool may_infer_contract(const correspondence *match, function_pair callees) {
-    return (pair_refutations(match, callees) & REFUTED_INFERRED) == 0 &&
-           (pair_has_one_type(match, callees) ||
-            match->partners[1][callees.functions[1]] == callees.functions[0] ||
-            match->partners[0][callees.functions[0]] == WASM_NO_INDEX);
-}
-
 static bool find_contract(const call_site *site, const call_contract **contract) {
-    bool may_infer = may_infer_contract(site->match, site->callees);
+    bool may_infer = (pair_refutations(site->match, site->callees) & REFUTED_INFERRED) == 0;
     if ((pair_refutations(site->match, site->callees) & REFUTED_EXPECTED) == 0) {
         *contract = hinted_contract(site->match, site->callees);
         if (*contract != NULL)

@@ -106,7 +106,8 @@ static bool has_substitute(const surveyor *work, uint32_t lost) {
     const wasm_function *own = &functions[lost];
     for (uint32_t index = 0; match != NULL && index < work->callees.count; index++) {
         const callee_count *other = &work->callees.items[index];
-        if (other->calls[1] <= other->calls[0] || other->pair.functions[0] == WASM_NO_INDEX ||
+        if (other->calls[1] <= other->calls[0] || other->is_unfolded ||
+            other->pair.functions[0] == WASM_NO_INDEX ||
             !may_pair(match, (function_pair){{lost, other->pair.functions[1]}}))
             continue;
         const wasm_function *copy = &functions[other->pair.functions[0]];
@@ -118,8 +119,20 @@ static bool has_substitute(const surveyor *work, uint32_t lost) {
     return false;
 }
 
+/* Only the second function calls it, though the first module may have it too. */
+static bool was_gained(const surveyor *work, const callee_count *entry) {
+    return entry->calls[0] == 0 && entry->calls[1] > 0 && fits(work, entry, 1, UNFOLDED_BODY_LIMIT);
+}
+
+/* A gained callee that has no partner, or that makes up for what the second function lacks. */
 static bool was_outlined(const surveyor *work, const callee_count *entry) {
-    return entry->pair.functions[0] == WASM_NO_INDEX && fits(work, entry, 1, UNFOLDED_BODY_LIMIT);
+    const function_source *functions = work->request->functions;
+    if (work->request->match == NULL || !was_gained(work, entry))
+        return false;
+    size_t size = body_of(work, 1, entry->pair.functions[1]).size;
+    return entry->pair.functions[0] == WASM_NO_INDEX ||
+           (size > functions[1].body.size &&
+            functions[0].body.size > functions[1].body.size + size / 2);
 }
 
 static bool is_hinted_or_outlined(const surveyor *work, const callee_count *entry) {
@@ -133,12 +146,6 @@ static bool was_inlined(const surveyor *work, const callee_count *entry) {
     size_t share = work->room / (entry->calls[0] - entry->calls[1]);
     return fits(work, entry, 0, work->lost_only && share < limit ? share : limit) &&
            !has_substitute(work, entry->pair.functions[0]);
-}
-
-/* Only the second function calls it, though the first module has it too: a body that is now shared.
- */
-static bool was_gained(const surveyor *work, const callee_count *entry) {
-    return entry->calls[0] == 0 && entry->calls[1] > 0 && fits(work, entry, 1, UNFOLDED_BODY_LIMIT);
 }
 
 static bool calls_itself(const surveyor *work, unsigned which, uint32_t function) {

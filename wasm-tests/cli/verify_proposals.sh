@@ -28,6 +28,34 @@ both_ways 0 no_array short_array
 both_ways 4 no_array endless_array
 has stdout 'an initializer that only one module has may trap'
 
+# Types correspond by their shape, whatever their numbers are. The subtype is not its supertype.
+heap() {
+    module "$1" "$2 (rec (type \$base (sub (struct (field i32)))) (type \$node (sub \$base (struct (field i32) (field (ref null \$node))))))
+        (func (export \"f\") (param anyref) (result i32) (local (ref null \$node)) $3)"
+}
+heap node '' "(ref.test (ref \$node) (local.get 0))"
+heap renumbered "(type \$first (array i8)) (global (ref null \$first) (ref.null \$first)) (global (ref null \$first) (ref.null \$first))
+    (func (local (ref null \$first) (ref null \$first)))" "(ref.test (ref \$node) (local.get 0))"
+heap base '' "(ref.test (ref \$base) (local.get 0))"
+both_ways 0 node renumbered
+has stdout '1 equal \(1 of them unchanged'
+both_ways 4 base renumbered
+# Two types that the other module lacks are not one type.
+heap zero '' '(i32.const 0)'
+heap strangers "(type \$a (array i8)) (type \$b (array i16))" \
+    "(i32.xor (ref.test (ref \$a) (local.get 0)) (ref.test (ref \$b) (local.get 0)))"
+both_ways 4 zero strangers
+
+# A call reaches the entries of its type's subtypes too.
+entries() {
+    module "$1" "(type \$above (sub (func (result i32)))) (type \$below (sub \$above (func (result i32))))
+        (table 1 funcref) (elem (i32.const 0) \$entry) (func \$entry (type \$below) (i32.const $2))
+        (func (export \"f\") (param i32) (result i32) (call_indirect (type \$above) (local.get 0)))"
+}
+entries one 1
+entries two 2
+both_ways 3 one two
+
 # Wide arithmetic.
 wide() { module "$1" "(func (export \"f\") (param i64 i64 i64 i64) (result i64 i64) ${*:2})"; }
 a='(local.get 0)' b='(local.get 1)' c='(local.get 2)' d='(local.get 3)'
