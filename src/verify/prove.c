@@ -172,8 +172,8 @@ static bool applies(const proof *work, strategy how) {
     if (work->is_exhausted)
         return false;
     if (how.unfolds)
-        return survey_size(&work->calls[how.extent]) >
-               (how.extent == UNFOLD_LOST ? 0 : survey_size(&work->calls[how.extent - 1]));
+        return survey_adds_to(&work->calls[how.extent],
+                              how.extent == UNFOLD_LOST ? NULL : &work->calls[how.extent - 1]);
     if (how.unrolls)
         return work->loop_counts[0] > 0 && work->loop_counts[1] > 0 &&
                work->request->functions[0].body.size <= UNROLLED_BODY_LIMIT;

@@ -19,6 +19,7 @@ enum {
 typedef struct {
     function_pair pair; /* WASM_NO_INDEX where it is not known */
     uint64_t calls[2];
+    bool is_called[2]; /* even if only where the calls do not count */
     bool is_hinted, is_unfolded;
 } callee_count;
 
@@ -26,11 +27,15 @@ typedef struct {
     arena *memory;
     const proof_request *request;
     bool lost_only;
-    size_t room; /* for code that the second function has, and the first only calls */
+    size_t room[2]; /* for code that one function only calls, and the other has */
     index_map places;
     VECTOR(callee_count) callees;
     call_survey found;
 } surveyor;
+
+static uint32_t survey_size(const call_survey *survey) {
+    return survey->unfolded[0].count + survey->unfolded[1].count;
+}
 
 static byte_span body_of(const surveyor *work, unsigned which, uint32_t function) {
     return work->request->functions[which].module->functions.items[function].body;
@@ -71,6 +76,7 @@ static void count_calls(surveyor *work, unsigned which, byte_span body, uint64_t
         work->found.has_loops |= next.opcode == OP_LOOP;
         if (callee != WASM_NO_INDEX) {
             callee_count *entry = entry_for(work, which, callee);
+            entry->is_called[which] = true;
             if (!work->lost_only || next.opcode != OP_UNREACHABLE || entry->is_hinted ||
                 entry->pair.functions[0] == WASM_NO_INDEX)
                 entry->calls[which] += times < CALL_COUNT_LIMIT ? times : CALL_COUNT_LIMIT;
@@ -121,18 +127,14 @@ static bool has_substitute(const surveyor *work, uint32_t lost) {
 
 /* Only the second function calls it, though the first module may have it too. */
 static bool was_gained(const surveyor *work, const callee_count *entry) {
-    return entry->calls[0] == 0 && entry->calls[1] > 0 && fits(work, entry, 1, UNFOLDED_BODY_LIMIT);
+    if (entry->is_called[0] || entry->calls[1] == 0)
+        return false;
+    size_t share = work->room[1] / entry->calls[1];
+    return fits(work, entry, 1, work->lost_only ? share : UNFOLDED_BODY_LIMIT);
 }
 
-/* A gained callee that has no partner, or that makes up for what the second function lacks. */
 static bool was_outlined(const surveyor *work, const callee_count *entry) {
-    const function_source *functions = work->request->functions;
-    if (work->request->match == NULL || !was_gained(work, entry))
-        return false;
-    size_t size = body_of(work, 1, entry->pair.functions[1]).size;
-    return entry->pair.functions[0] == WASM_NO_INDEX ||
-           (size > functions[1].body.size &&
-            functions[0].body.size > functions[1].body.size + size / 2);
+    return entry->pair.functions[0] == WASM_NO_INDEX && was_gained(work, entry);
 }
 
 static bool is_hinted_or_outlined(const surveyor *work, const callee_count *entry) {
@@ -143,7 +145,7 @@ static bool was_inlined(const surveyor *work, const callee_count *entry) {
     if (entry->calls[0] <= entry->calls[1])
         return false;
     size_t limit = work->lost_only && entry->calls[1] > 0 ? WRAPPER_BYTES : UNFOLDED_BODY_LIMIT;
-    size_t share = work->room / (entry->calls[0] - entry->calls[1]);
+    size_t share = work->room[0] / (entry->calls[0] - entry->calls[1]);
     return fits(work, entry, 0, work->lost_only && share < limit ? share : limit) &&
            !has_substitute(work, entry->pair.functions[0]);
 }
@@ -168,22 +170,41 @@ static bool is_doubtful(const surveyor *work, const callee_count *entry) {
            !calls_itself(work, 0, callees[0]) && !calls_itself(work, 1, callees[1]);
 }
 
+static void unfold_side(surveyor *work, callee_count entry, unsigned which) {
+    uint32_t callee = entry.pair.functions[which];
+    if (entry.calls[which] == 0 || map_get(&work->found.unfolded[which], callee) != 0)
+        return;
+    byte_span body = body_of(work, which, callee);
+    map_put(work->memory, &work->found.unfolded[which], callee, 1);
+    if (entry.calls[which] > entry.calls[!which]) {
+        size_t bytes = body.size * (entry.calls[which] - entry.calls[!which]);
+        work->room[which] -= bytes < work->room[which] ? bytes : work->room[which];
+    }
+    count_calls(work, which, body, entry.calls[which]);
+}
+
 /* With two bodies for one module, the second's callee is the original too, which has been or will
  * be proved equal to its replacement. Calls were only removed, so that cannot go in a circle. */
 static void unfold(surveyor *work, callee_count entry) {
-    for (unsigned which = 0; which < 2; which++) {
-        uint32_t callee = entry.pair.functions[which];
-        if (callee == WASM_NO_INDEX || entry.calls[which] == 0 ||
-            map_get(&work->found.unfolded[which], callee) != 0)
-            continue;
-        byte_span body = body_of(work, which, callee);
-        map_put(work->memory, &work->found.unfolded[which], callee, 1);
-        if (entry.calls[which] > entry.calls[!which]) {
-            size_t bytes = body.size * (entry.calls[which] - entry.calls[!which]);
-            work->room = which == 1 ? work->room + 4 * bytes
-                                    : work->room - (bytes < work->room ? bytes : work->room);
+    unfold_side(work, entry, 0);
+    unfold_side(work, entry, 1);
+}
+
+/* If the second function has shrunk to little, a callee of about the first's size has its
+ * code. The first's calls of the same callee are then in that code, and stay. */
+static void unfold_thunk(surveyor *work) {
+    size_t first = work->request->functions[0].body.size;
+    size_t second = work->request->functions[1].body.size;
+    if (second > WRAPPER_BYTES || first < 2 * second)
+        return;
+    for (uint32_t index = 0; index < work->callees.count; index++) {
+        callee_count entry = work->callees.items[index];
+        size_t size = entry.calls[1] == 1 ? body_of(work, 1, entry.pair.functions[1]).size : 0;
+        if (4 * size >= 3 * first && size <= 2 * first) {
+            work->callees.items[index].calls[1] = 0;
+            unfold_side(work, entry, 1);
+            return;
         }
-        count_calls(work, which, body, entry.calls[which]);
     }
 }
 
@@ -203,8 +224,8 @@ static bool unfold_all(surveyor *work, bool (*is_wanted)(const surveyor *, const
 static bool has_lost_callee(const surveyor *work) {
     for (uint32_t index = 0; index < work->callees.count; index++) {
         const callee_count *entry = &work->callees.items[index];
-        if (entry->calls[0] > entry->calls[1] && !entry->is_unfolded &&
-            fits(work, entry, 0, SIZE_MAX))
+        if ((entry->calls[0] > entry->calls[1] || entry->is_called[0] > entry->is_called[1]) &&
+            !entry->is_unfolded && fits(work, entry, 0, SIZE_MAX))
             return true;
     }
     return false;
@@ -218,13 +239,23 @@ static bool unfold_more(surveyor *work) {
 call_survey survey_calls(arena *memory, const proof_request *request, unfolding_extent extent) {
     surveyor work = {.memory = memory, .lost_only = extent == UNFOLD_LOST, .request = request};
     size_t first = request->functions[0].body.size, second = request->functions[1].body.size;
-    work.room = SHRINKING_BYTES + (4 * second > 3 * first ? 4 * second - 3 * first : 0);
+    work.room[0] = SHRINKING_BYTES + (4 * second > 3 * first ? 4 * second - 3 * first : 0);
+    work.room[1] = DOUBTFUL_BYTES + (first > second ? 2 * (first - second) : 0);
     take_hints(&work);
     for (unsigned which = 0; which < 2; which++)
         count_calls(&work, which, request->functions[which].body, 1);
+    if (request->match != NULL)
+        unfold_thunk(&work);
     if (extent == UNFOLD_DOUBTFUL)
         unfold_all(&work, is_doubtful);
     for (unsigned round = 0; round < ROUND_LIMIT && unfold_more(&work);)
         round++;
     return work.found;
+}
+
+bool survey_adds_to(const call_survey *survey, const call_survey *earlier) {
+    if (earlier == NULL)
+        return survey_size(survey) > 0;
+    return survey->unfolded[0].count > earlier->unfolded[0].count ||
+           survey->unfolded[1].count > earlier->unfolded[1].count;
 }

@@ -21,8 +21,7 @@ typedef enum {
 
 call_survey survey_calls(arena *memory, const proof_request *request, unfolding_extent extent);
 
-static inline uint32_t survey_size(const call_survey *survey) {
-    return survey->unfolded[0].count + survey->unfolded[1].count;
-}
+/* Whether it unfolds something that an earlier one, which may be NULL, does not. */
+bool survey_adds_to(const call_survey *survey, const call_survey *earlier);
 
 #endif
