@@ -224,7 +224,8 @@ static term bound_condition(checker *check, const loop_head *head, const state *
 static bool holds_of(checker *check, const loop_head *head, const state *at, const bound *claim) {
     checker_spend(check, 8);
     return query_proves(&check->queries, at->path, bound_condition(check, head, at, claim),
-                        TERM_NONE, TERM_NONE, claim->kind >= WITHIN ? EFFORT_GUESS : EFFORT_HOPE);
+                        TERM_NONE, TERM_NONE,
+                        claim->kind >= WITHIN ? QUERY_OPTIONAL : QUERY_SPECULATIVE);
 }
 
 void bounds_assume(checker *check, loop_head *head, state *at) {

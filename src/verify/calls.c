@@ -84,7 +84,7 @@ static bool are_permuted(const call_site *site) {
             continue;
         if (!is_passed_by_both(site, first) || !is_passed_by_both(site, second))
             return false;
-        moved = moved || !unify(site, first, second, EFFORT_GUESS);
+        moved = moved || !unify(site, first, second, QUERY_OPTIONAL);
     }
     return moved;
 }
@@ -99,7 +99,7 @@ static plain_outcome try_plain_contract(const call_site *site, bool may_infer) {
     for (uint32_t first = 0; first < site->second_start; first++) {
         uint32_t second = site->second_start + first;
         if (may_infer && !second_callee_reads(site, second))
-            outcome = unify(site, first, second, EFFORT_GUESS) ? outcome : NOT_PLAIN;
+            outcome = unify(site, first, second, QUERY_OPTIONAL) ? outcome : NOT_PLAIN;
         else if (!require_equal(site, first, second))
             return ABANDONED;
     }
@@ -117,7 +117,7 @@ static bool find_source(const call_site *site, const call_contract *contract, ui
             is_passed_by_both(site, first))
             continue;
         likeliest = tried++ == 0 ? first : likeliest;
-        if (unify(site, first, second, EFFORT_GUESS))
+        if (unify(site, first, second, QUERY_OPTIONAL))
             return true;
     }
     return likeliest == WASM_NO_INDEX ||
@@ -258,7 +258,7 @@ bool calls_assume_targets(checker *check, state *at) {
     indirect_call assumed = {found, range.min < UINT32_MAX ? (uint32_t)range.min : UINT32_MAX,
                              range.max < UINT32_MAX ? (uint32_t)range.max : UINT32_MAX};
     term avoids = avoids_conflicts(check, slot, assumed);
-    if (!query_proves(&check->queries, at->path, avoids, TERM_NONE, TERM_NONE, EFFORT_NEED)) {
+    if (!query_proves(&check->queries, at->path, avoids, TERM_NONE, TERM_NONE, QUERY_REQUIRED)) {
         state_abandon(check, at, avoids, "a call may reach a table entry that is not the same");
         return false;
     }

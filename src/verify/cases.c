@@ -194,7 +194,7 @@ static bool prove_by_cases(query_context *queries, const fact *path, term left, 
         return true;
     term condition = *splits > 0 ? find_choice(queries, left, right) : TERM_NONE;
     if (condition == TERM_NONE) {
-        query_effort part_effort = effort == EFFORT_NEED ? EFFORT_GUESS : effort;
+        query_effort part_effort = effort == QUERY_REQUIRED ? QUERY_OPTIONAL : effort;
         return (parts[0] != left && solve(queries, path, parts[0], parts[1], part_effort)) ||
                solve(queries, path, left, right, effort);
     }
@@ -217,7 +217,7 @@ static bool prove_by_cases(query_context *queries, const fact *path, term left, 
 
 bool cases_prove_equal(query_context *queries, const fact *path, term left, term right,
                        query_effort effort) {
-    uint32_t splits = effort == EFFORT_NEED ? NEEDED_SPLITS : GUESSED_SPLITS;
+    uint32_t splits = effort == QUERY_REQUIRED ? NEEDED_SPLITS : GUESSED_SPLITS;
     substitution known = {.queries = queries, .path = path};
     term first = substitute(&known, left, SUBSTITUTION_DEPTH / 2);
     term second = substitute(&known, right, SUBSTITUTION_DEPTH / 2);
@@ -226,8 +226,8 @@ bool cases_prove_equal(query_context *queries, const fact *path, term left, term
     if (find_choice(queries, left, right) == TERM_NONE)
         return prove_by_cases(queries, path, left, right, effort, &splits);
     /* A case has lost nothing, but there may be too many of them: then the whole is tried. */
-    if (prove_by_cases(queries, path, left, right, effort < EFFORT_GUESS ? effort : EFFORT_GUESS,
-                       &splits))
+    if (prove_by_cases(queries, path, left, right,
+                       effort < QUERY_OPTIONAL ? effort : QUERY_OPTIONAL, &splits))
         return true;
-    return (effort == EFFORT_NEED || splits == 0) && solve(queries, path, left, right, effort);
+    return (effort == QUERY_REQUIRED || splits == 0) && solve(queries, path, left, right, effort);
 }

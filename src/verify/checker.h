@@ -150,12 +150,17 @@ typedef struct {
 /* Executes a copy, a computation or the like, and moves on. */
 void execute_plain(checker *check, state *at, unsigned which);
 write_plan plan_write(checker *check, state *at, unsigned which);
-void raise_trap(checker *check, state *at, unsigned which, term condition, extent reach);
-void raise_access(checker *check, state *at, unsigned which, extent reach);
 /* The condition under which the branch at the side's position is taken. */
 term branch_condition(checker *check, const state *at, unsigned which);
 /* An immediate with its indices as the first module numbers them, and without an alignment. */
 wasm_immediate shared_immediate(const checker *check, unsigned which, const action *source);
+
+/* ---- traps.c ---- */
+
+void raise_trap(checker *check, state *at, unsigned which, term condition, extent reach);
+void raise_access(checker *check, state *at, unsigned which, extent reach);
+/* For any use of a memory that does not go through raise_access. */
+void doubt_shared_memory(checker *check, state *at, unsigned which, uint32_t memory);
 
 /* ---- settle.c ---- */
 
@@ -235,7 +240,7 @@ struct loop_head {
     struct invariant *invariant;
     term *entry, *widened;     /* the leader's variables, then the follower's */
     uint8_t *changes;          /* for each, what was claimed of it */
-    uint32_t *leaders;         /* for each, the first variable that is claimed equal to it */
+    uint32_t *representatives; /* for each, the first variable that is claimed equal to it */
     uint64_t *steady;          /* for each, the bits that are claimed to stay as they entered */
     const location *places[2]; /* the footprints, as they were assumed */
     uint32_t place_counts[2];

@@ -48,7 +48,7 @@ bool take_plain_way(checker *check, state *at, unsigned which) {
 static bool decide_branch(checker *check, state *at, unsigned which) {
     if (next_action(check, at, which)->kind != ACTION_BRANCH)
         return false;
-    term taken = state_decide(check, at, branch_condition(check, at, which), EFFORT_GUESS);
+    term taken = state_decide(check, at, branch_condition(check, at, which), QUERY_OPTIONAL);
     if (term_is_constant(check->terms, taken))
         take_branch(check, at, which, taken == TERM_TRUE);
     return term_is_constant(check->terms, taken);
@@ -101,7 +101,7 @@ static bool is_refuted(checker *check, const fact *before, const fact *after) {
         after = after->parent;
     return after != before &&
            query_proves(&check->queries, before, term_not(check->terms, after->literal), TERM_NONE,
-                        TERM_NONE, EFFORT_GUESS);
+                        TERM_NONE, QUERY_OPTIONAL);
 }
 
 typedef enum {
@@ -164,7 +164,7 @@ static bool split_related_switches(checker *check, state *at, state_vector *out)
         if (own == other || (added != 0 && source == other) ||
             !is_made_from(check->terms, other, source, RELATED_INDEX_DEPTH))
             continue;
-        settle(check, at, has_pending_writes(at) ? EFFORT_GUESS : EFFORT_GLANCE);
+        settle(check, at, has_pending_writes(at) ? QUERY_OPTIONAL : QUERY_SYNTACTIC);
         split_switch(check, at, which, SPLIT_FIRST, out);
         return true;
     }
@@ -215,7 +215,7 @@ static stop_kind reach_next_choice(checker *check, state *at, passage passing) {
 }
 
 static void split_together(checker *check, state *at, relation found, state_vector *out) {
-    settle(check, at, has_pending_writes(at) ? EFFORT_GUESS : EFFORT_GLANCE);
+    settle(check, at, has_pending_writes(at) ? QUERY_OPTIONAL : QUERY_SYNTACTIC);
     if (next_action(check, at, LEADER)->kind == ACTION_SWITCH)
         split_switch(check, at, LEADER, SPLIT_TOGETHER, out);
     else
@@ -224,12 +224,12 @@ static void split_together(checker *check, state *at, relation found, state_vect
 
 /* Splits both sides, if they are at choices that go together. */
 static bool split_both(checker *check, state *at, state_vector *out) {
-    relation found = relate_choices(check, at, EFFORT_GLANCE);
+    relation found = relate_choices(check, at, QUERY_SYNTACTIC);
     if (found == UNRELATED && split_related_switches(check, at, out))
         return true;
     if (found == UNRELATED) {
-        settle(check, at, EFFORT_GLANCE);
-        found = relate_choices(check, at, EFFORT_GUESS);
+        settle(check, at, QUERY_SYNTACTIC);
+        found = relate_choices(check, at, QUERY_OPTIONAL);
     }
     if (found != UNRELATED)
         split_together(check, at, found, out);

@@ -109,7 +109,7 @@ bool meet(checker *check, state *at) {
     for (unsigned which = 0; which < 2; which++)
         if (steps[which]->kind == ACTION_TRAP)
             raise_trap(check, at, which, TERM_TRUE, (extent){0});
-    if (!path_is_impossible(at->path) && !settle(check, at, EFFORT_NEED))
+    if (!path_is_impossible(at->path) && !settle(check, at, QUERY_REQUIRED))
         return give_up(check, at, check->unproved, why_unsettled(check, at));
     if (path_is_impossible(at->path)) {
         state_free(check, at);

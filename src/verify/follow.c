@@ -117,7 +117,7 @@ static bool catch_up(checker *check, state *at) {
 
 static void reach_own_join(checker *check, state *at) {
     while (follower_advance(check, at, PASS_NOTHING) == STOP_WRITE && has_pending_writes(at) &&
-           !settle(check, at, EFFORT_GLANCE))
+           !settle(check, at, QUERY_SYNTACTIC))
         write_alone(check, at, FOLLOWER);
 }
 

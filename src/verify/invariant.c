@@ -22,8 +22,8 @@ static bool is_held(const checker *check, const state *at, const invariant *know
 /* Pairs off the changing variables whose values only one side has, where they can be proved equal.
  */
 static void align_entry(checker *check, state *at, const invariant *known) {
-    index_vector *orphans = check->changed;
-    orphans[LEADER].count = orphans[FOLLOWER].count = 0;
+    index_vector *unmatched = check->changed;
+    unmatched[LEADER].count = unmatched[FOLLOWER].count = 0;
     checker_spend(check, (uint64_t)known->live.count * known->live.count / 64);
     for (uint32_t index = 0; index < known->live.count; index++) {
         uint32_t member = known->live.items[index];
@@ -38,18 +38,18 @@ static void align_entry(checker *check, state *at, const invariant *known) {
         if (known->guesses[member].may_change && value != TERM_NONE &&
             variable_of(check, member) >= VARIABLE_FIRST_LOCAL &&
             (!is_held(check, at, known, !which, value) || term_is_constant(check->terms, value)))
-            VECTOR_PUSH(check->memory, &orphans[which], member);
+            VECTOR_PUSH(check->memory, &unmatched[which], member);
     }
-    for (uint32_t first = 0; first < orphans[LEADER].count; first++) {
-        term *leading = value_of(check, at, orphans[LEADER].items[first]);
+    for (uint32_t first = 0; first < unmatched[LEADER].count; first++) {
+        term *leading = value_of(check, at, unmatched[LEADER].items[first]);
         unsigned tried = 0;
-        for (uint32_t second = 0; second < orphans[FOLLOWER].count; second++) {
-            term *following = value_of(check, at, orphans[FOLLOWER].items[second]);
+        for (uint32_t second = 0; second < unmatched[FOLLOWER].count; second++) {
+            term *following = value_of(check, at, unmatched[FOLLOWER].items[second]);
             bool follows_constant = term_is_constant(check->terms, *following);
             if ((follows_constant && term_is_constant(check->terms, *leading)) ||
                 *leading == *following || tried++ >= CANDIDATE_LIMIT ||
                 !state_unify(check, at, *leading, *following,
-                             known->is_rich ? EFFORT_GUESS : EFFORT_HOPE))
+                             known->is_rich ? QUERY_OPTIONAL : QUERY_SPECULATIVE))
                 continue;
             *leading = *following = follows_constant ? *following : *leading;
             break;
@@ -166,8 +166,8 @@ static term widen(checker *check, loop_head *head, uint32_t member) {
         return footprint_widen(check, head, member);
     if (change != CHANGE_ANY)
         return change == CHANGE_NONE ? entry : value_after_trips(check, head, member, 0);
-    if (head->leaders[member] != member)
-        return head->widened[head->leaders[member]];
+    if (head->representatives[member] != member)
+        return head->widened[head->representatives[member]];
     uint64_t steady = head->steady[member] = steady_bits(check, head, member);
     term unknown = term_with_constant(
         terms, TERM_AND, loop_unknown(check, head->loop, term_width(terms, entry)), ~steady);
@@ -185,17 +185,18 @@ static void require_shared_versions(checker *check, const state *at) {
 void head_enter(checker *check, state *at, uint32_t loop) {
     loop_head *head = ARENA_NEW(check->memory, loop_head);
     invariant *known = find_invariant(check, at, loop);
-    *head = (loop_head){.outer = at->head,
-                        .depth = at->head == NULL ? 1 : at->head->depth + 1,
-                        .loop = loop,
-                        .positions = {at->sides[LEADER].position, at->sides[FOLLOWER].position},
-                        .invariant = known,
-                        .entry = ARENA_ARRAY(check->memory, term, member_count(check)),
-                        .widened = ARENA_ARRAY(check->memory, term, member_count(check)),
-                        .steady = ARENA_ARRAY(check->memory, uint64_t, member_count(check)),
-                        .changes = ARENA_ARRAY(check->memory, uint8_t, member_count(check)),
-                        .leaders = ARENA_ARRAY(check->memory, uint32_t, member_count(check)),
-                        .counters = {term_fresh(check->terms, 32), term_fresh(check->terms, 64)}};
+    *head =
+        (loop_head){.outer = at->head,
+                    .depth = at->head == NULL ? 1 : at->head->depth + 1,
+                    .loop = loop,
+                    .positions = {at->sides[LEADER].position, at->sides[FOLLOWER].position},
+                    .invariant = known,
+                    .entry = ARENA_ARRAY(check->memory, term, member_count(check)),
+                    .widened = ARENA_ARRAY(check->memory, term, member_count(check)),
+                    .steady = ARENA_ARRAY(check->memory, uint64_t, member_count(check)),
+                    .changes = ARENA_ARRAY(check->memory, uint8_t, member_count(check)),
+                    .representatives = ARENA_ARRAY(check->memory, uint32_t, member_count(check)),
+                    .counters = {term_fresh(check->terms, 32), term_fresh(check->terms, 64)}};
     index_map classes = {0};
     for (uint32_t index = 0; index < known->live.count; index++) {
         uint32_t member = known->live.items[index];
@@ -206,7 +207,7 @@ void head_enter(checker *check, state *at, uint32_t loop) {
         bool has_class = known->guesses[member].change == CHANGE_ANY;
         if (has_class && map_get(&classes, key) == 0)
             map_put(check->memory, &classes, key, member + 1);
-        head->leaders[member] = has_class ? map_get(&classes, key) - 1 : member;
+        head->representatives[member] = has_class ? map_get(&classes, key) - 1 : member;
         head->changes[member] = (uint8_t)known->guesses[member].change;
         head->widened[member] = widen(check, head, member);
     }
@@ -228,7 +229,7 @@ static bool check_fixed(checker *check, const loop_head *head, state *at, uint32
     term expected = about->change == CHANGE_NONE ? head->entry[member]
                                                  : value_after_trips(check, head, member, 1);
     bool is_version = variable_of(check, member) <= VARIABLE_WORLD;
-    if (state_unify(check, at, expected, value, is_version ? EFFORT_GLANCE : EFFORT_HOPE))
+    if (state_unify(check, at, expected, value, is_version ? QUERY_SYNTACTIC : QUERY_SPECULATIVE))
         return true;
     term step = term_binary(check->terms, TERM_SUB, value, expected);
     bool steps = about->change == CHANGE_NONE && head->invariant->is_rich && !is_version &&
@@ -258,8 +259,8 @@ static bool is_alone(const checker *check, const loop_head *head, const state *a
     const index_vector *live = &head->invariant->live;
     for (uint32_t index = 0; index < live->count; index++) {
         uint32_t other = live->items[index];
-        if (head->leaders[other] == head->leaders[member] && head->entry[other] != TERM_NONE &&
-            side_of(check, other) != side_of(check, member) &&
+        if (head->representatives[other] == head->representatives[member] &&
+            head->entry[other] != TERM_NONE && side_of(check, other) != side_of(check, member) &&
             *value_of(check, at, other) == *value_of(check, at, member))
             return false;
     }
@@ -267,22 +268,23 @@ static bool is_alone(const checker *check, const loop_head *head, const state *a
 }
 
 /* Gives a variable the term of an earlier one in its class, if they can be proved equal. */
-static void find_partner(checker *check, const loop_head *head, state *at, uint32_t place) {
+static void join_equal_member(checker *check, const loop_head *head, state *at, uint32_t place) {
     const index_vector *live = &head->invariant->live;
     uint32_t member = live->items[place];
     bool alone = is_alone(check, head, at, member);
     unsigned tried = 0;
     for (uint32_t index = 0; index < place && tried < CANDIDATE_LIMIT; index++) {
         uint32_t other = live->items[index];
-        if (head->leaders[other] != head->leaders[member] || head->entry[other] == TERM_NONE)
+        if (head->representatives[other] != head->representatives[member] ||
+            head->entry[other] == TERM_NONE)
             continue;
         term leading = *value_of(check, at, other);
         bool both_alone = alone && is_alone(check, head, at, other);
-        query_effort effort = EFFORT_GLANCE;
+        query_effort effort = QUERY_SYNTACTIC;
         if (side_of(check, other) != side_of(check, member) &&
             (alone || is_alone(check, head, at, other)))
-            effort = both_alone && head->invariant->is_rich ? EFFORT_GUESS : EFFORT_HOPE;
-        tried += effort != EFFORT_GLANCE;
+            effort = both_alone && head->invariant->is_rich ? QUERY_OPTIONAL : QUERY_SPECULATIVE;
+        tried += effort != QUERY_SYNTACTIC;
         if (state_unify(check, at, leading, *value_of(check, at, member), effort)) {
             *value_of(check, at, member) = leading;
             return;
@@ -298,34 +300,36 @@ static void fix_idle_members(checker *check, const loop_head *head, const state 
     for (uint32_t index = 0; index < known->live.count; index++) {
         uint32_t member = known->live.items[index];
         guess *about = &known->guesses[member];
-        if (head->entry[member] == TERM_NONE || map_get(split, head->leaders[member]) == 0 ||
-            about->was_fixed || *value_of(check, at, member) != head->widened[member])
+        if (head->entry[member] == TERM_NONE ||
+            map_get(split, head->representatives[member]) == 0 || about->was_fixed ||
+            *value_of(check, at, member) != head->widened[member])
             continue;
         about->was_fixed = true;
         about->change = CHANGE_NONE;
     }
 }
 
-/* Members that part from their leader move to a new group, together with those that they equal. */
+/* Members that part from their representative move to a new group, together with those that they
+ * equal. */
 static bool check_classes(checker *check, const loop_head *head, state *at) {
     invariant *known = head->invariant;
     index_map groups = {0};
     index_map split = {0};
     for (uint32_t index = 0; index < known->live.count; index++) {
         uint32_t member = known->live.items[index];
-        uint32_t leader = head->leaders[member];
+        uint32_t representative = head->representatives[member];
         if (head->entry[member] == TERM_NONE ||
-            *value_of(check, at, member) == *value_of(check, at, leader))
+            *value_of(check, at, member) == *value_of(check, at, representative))
             continue;
-        find_partner(check, head, at, index);
+        join_equal_member(check, head, at, index);
         term value = *value_of(check, at, member);
-        if (value == *value_of(check, at, leader))
+        if (value == *value_of(check, at, representative))
             continue;
-        uint64_t key = (uint64_t)leader << 32 | value;
+        uint64_t key = (uint64_t)representative << 32 | value;
         if (map_get(&groups, key) == 0)
             map_put(check->memory, &groups, key, ++known->groups);
         known->guesses[member].group = map_get(&groups, key);
-        map_put(check->memory, &split, leader, 1);
+        map_put(check->memory, &split, representative, 1);
     }
     if (groups.count != 0)
         fix_idle_members(check, head, at, &split);

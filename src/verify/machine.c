@@ -372,8 +372,8 @@ machine_run machine_execute(arena *scratch, machine *runner, machine_input *inpu
         values[index] = input->arguments[runner->first_argument + index];
     step_result result = call(&in, runner->function.index, values);
     in.run.results = values;
-    in.run.outcome = result == GOES_ON ? RUN_RETURNED
-                     : result == TRAPS ? RUN_TRAPPED
-                                       : RUN_UNFINISHED;
+    in.run.ending = result == GOES_ON ? ENDING_RETURN
+                    : result == TRAPS ? ENDING_TRAP
+                                      : ENDING_UNFINISHED;
     return in.run;
 }

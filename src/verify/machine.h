@@ -18,10 +18,10 @@ typedef struct {
     VECTOR(uint64_t) read_order; /* the keys of the bytes that either run has looked at */
 } machine_input;
 
-typedef enum { RUN_RETURNED, RUN_TRAPPED, RUN_UNFINISHED } run_outcome;
+typedef enum { ENDING_RETURN, ENDING_TRAP, ENDING_UNFINISHED } replay_ending;
 
 typedef struct {
-    run_outcome outcome;
+    replay_ending ending;
     const uint64_t *results;
     VECTOR(uint64_t) host_calls; /* a hash of each: the import, its arguments and the state */
     index_map written;           /* like machine_input.bytes */

@@ -1,16 +1,10 @@
 /* Merges states without losing anything that their branches said: each value becomes a choice on a
  * selector, and the path says what holds on either side of it. */
-#include "verify/checker.h"
+#include "verify/merge.h"
+
 #include "verify/ranges.h"
 
-enum { COMMON_FACT_LIMIT = 24, CANDIDATE_LIMIT = 3 };
-
-typedef struct {
-    checker *check;
-    state *arms[2];
-    const fact *common;
-    term selector; /* true in the first arm's runs */
-} merger;
+enum { COMMON_FACT_LIMIT = 24 };
 
 static bool is_choice(const fact *known) {
     return known->origin == FACT_BRANCH || known->origin == FACT_LONE;
@@ -157,109 +151,6 @@ static term choose(const merger *join, term first, term second) {
     return term_ite(terms, join->selector, first, second);
 }
 
-static void list_changed(const merger *join, unsigned which, index_vector *changed) {
-    checker *check = join->check;
-    const term *first = join->arms[0]->sides[which].values;
-    const term *second = join->arms[1]->sides[which].values;
-    changed->count = 0;
-    for (uint32_t variable = 0; variable < check->programs[which]->variable_count; variable++)
-        if (first[variable] != second[variable] && set_has(check->live[which], variable))
-            VECTOR_PUSH(check->memory, changed, variable);
-    checker_spend(check, check->programs[which]->variable_count / 32);
-}
-
-static term value_in(const merger *join, unsigned arm, unsigned which, uint32_t variable) {
-    return join->arms[arm]->sides[which].values[variable];
-}
-
-static unsigned arms_shared(const merger *join, unsigned which, uint32_t own, uint32_t other) {
-    return (unsigned)(value_in(join, 0, which, own) == value_in(join, 0, !which, other)) +
-           (value_in(join, 1, which, own) == value_in(join, 1, !which, other));
-}
-
-static bool has_twin(const merger *join, unsigned which, uint32_t own) {
-    const index_vector *others = &join->check->changed[!which];
-    for (uint32_t index = 0; index < others->count; index++)
-        if (arms_shared(join, which, own, others->items[index]) == 2)
-            return true;
-    return false;
-}
-
-/* Makes a variable of the follower's the same term as one of the leader's in both arms. */
-static bool align(const merger *join, uint32_t leading, uint32_t following, query_effort effort) {
-    for (unsigned arm = 0; arm < 2; arm++) {
-        term first = value_in(join, arm, LEADER, leading);
-        term second = value_in(join, arm, FOLLOWER, following);
-        if (first == TERM_NONE || second == TERM_NONE ||
-            !state_unify(join->check, join->arms[arm], first, second, effort))
-            return false;
-    }
-    for (unsigned arm = 0; arm < 2; arm++)
-        join->arms[arm]->sides[FOLLOWER].values[following] = value_in(join, arm, LEADER, leading);
-    return true;
-}
-
-/* Whether a side has a value that is no constant in one live variable in both arms. */
-static bool is_kept(const merger *join, unsigned which, term value) {
-    const checker *check = join->check;
-    for (uint32_t variable = 0; variable < check->programs[which]->variable_count; variable++)
-        if (value_in(join, 0, which, variable) == value &&
-            value_in(join, 1, which, variable) == value && set_has(check->live[which], variable))
-            return !term_is_constant(check->terms, value);
-    return false;
-}
-
-/* One side may assign a value that the variable is known to have already. */
-static void undo_idle_changes(const merger *join, unsigned which) {
-    index_vector *changed = &join->check->changed[which];
-    for (uint32_t index = changed->count; index-- > 0;) {
-        uint32_t variable = changed->items[index];
-        term values[2] = {value_in(join, 0, which, variable), value_in(join, 1, which, variable)};
-        if (variable < VARIABLE_FIRST_LOCAL || values[0] == TERM_NONE || values[1] == TERM_NONE ||
-            term_width(join->check->terms, values[0]) !=
-                term_width(join->check->terms, values[1]) ||
-            has_twin(join, which, variable))
-            continue;
-        term same = term_equal(join->check->terms, values[0], values[1]);
-        for (unsigned arm = 0; arm < 2; arm++) {
-            const fact *path = join->arms[arm]->path;
-            if (path_reduce(&join->check->paths, path, same) != TERM_TRUE &&
-                !(is_kept(join, !which, values[!arm]) &&
-                  cases_prove_equal(&join->check->queries, path, values[arm], values[!arm],
-                                    EFFORT_HOPE)))
-                continue;
-            join->arms[arm]->sides[which].values[variable] = values[!arm];
-            changed->items[index] = changed->items[changed->count - 1];
-            changed->count--;
-            break;
-        }
-    }
-}
-
-/* Where a value was rewritten in one arm, that is easier to see now than through the choice. */
-static void align_variables(const merger *join, query_effort effort) {
-    checker *check = join->check;
-    const index_vector *changed = check->changed;
-    checker_spend(check, (uint64_t)changed[LEADER].count * changed[FOLLOWER].count / 16);
-    for (uint32_t index = 0; index < changed[FOLLOWER].count; index++) {
-        uint32_t following = changed[FOLLOWER].items[index];
-        if (following < VARIABLE_FIRST_LOCAL || has_twin(join, FOLLOWER, following))
-            continue;
-        unsigned tried = 0;
-        for (uint32_t other = 0; other < changed[LEADER].count && tried < CANDIDATE_LIMIT;
-             other++) {
-            uint32_t leading = changed[LEADER].items[other];
-            if (leading < VARIABLE_FIRST_LOCAL ||
-                arms_shared(join, LEADER, leading, following) == 0 ||
-                has_twin(join, LEADER, leading))
-                continue;
-            tried++;
-            if (align(join, leading, following, effort))
-                break;
-        }
-    }
-}
-
 /* What each arm knows of a value is easy to tell now, and hard to recover from the choice. */
 static const fact *assume_ranges(const merger *join, const fact *path) {
     checker *check = join->check;
@@ -309,20 +200,6 @@ static term agreed_version(const state *at, uint32_t version) {
     return has_pending_writes(at) ? at->agreed[version] : at->sides[LEADER].values[version];
 }
 
-static bool is_in_step(const merger *join) {
-    for (unsigned which = 0; which < 2; which++) {
-        const side *first = &join->arms[0]->sides[which];
-        const side *second = &join->arms[1]->sides[which];
-        if (first->traps != second->traps || first->writes != second->writes)
-            return false;
-        const index_vector *changed = &join->check->changed[which];
-        for (uint32_t index = 0; index < changed->count; index++)
-            if (!has_twin(join, which, changed->items[index]))
-                return false;
-    }
-    return true;
-}
-
 /* Returns NULL if it is better to wait. */
 static state *merge_two(checker *check, state *first, state *second, bool forced) {
     if (path_is_impossible(first->path) || path_is_impossible(second->path)) {
@@ -331,12 +208,8 @@ static state *merge_two(checker *check, state *first, state *second, bool forced
         return keeps_first ? first : second;
     }
     merger join = {check, {first, second}, path_common(first->path, second->path), TERM_NONE};
-    for (unsigned which = 0; which < 2; which++)
-        list_changed(&join, which, &check->changed[which]);
-    align_variables(&join, forced ? EFFORT_GUESS : EFFORT_HOPE);
-    undo_idle_changes(&join, LEADER);
-    undo_idle_changes(&join, FOLLOWER);
-    if (!forced && !is_in_step(&join))
+    twins_find(&join, forced ? QUERY_OPTIONAL : QUERY_SPECULATIVE);
+    if (!forced && !twins_are_complete(&join))
         return NULL;
     join.selector = find_selector(&join);
     side merged[2];
@@ -385,7 +258,7 @@ static void merge_relatives(checker *check, state_vector *group, bool forced) {
     state **items = group->items;
     uint32_t apart = 0;
     uint32_t height = 1;
-    settle_arms(check, group, forced ? EFFORT_GUESS : EFFORT_GLANCE);
+    settle_arms(check, group, forced ? QUERY_OPTIONAL : QUERY_SYNTACTIC);
     for (uint32_t next = 1; next <= group->count; next++) {
         while (height > apart + 1 &&
                (next == group->count || shared_depth(check, items[height - 2], items[height - 1]) >=

@@ -1,5 +1,5 @@
-/* Runs the rounds. The first has the roots and every pair that is likely to be needed, so that the
- * threads have enough to do; the later ones have what the proofs turned out to assume. */
+/* Runs the rounds. The first has the roots and the pairs that indices, tables or hints give, so
+ * that the threads have enough to do; the later ones have what the proofs turned out to assume. */
 #include "verify/identical.h"
 #include "verify/obligations.h"
 #include "verify/partners.h"
@@ -70,6 +70,20 @@ static void find_missing_hints(verification *work) {
         add_pairs_by_index(work, &sketches[0].callees);
 }
 
+static void add_unreached_partners(verification *work) {
+    const correspondence *match = &work->match;
+    bool *has_pair = ARENA_ARRAY(work->memory, bool, match->modules[1]->functions.count);
+    for (uint32_t index = 0; index < work->pairs.count; index++)
+        has_pair[work->pairs.items[index].pair.functions[1]] = true;
+    for (uint32_t second = 0; second < match->modules[1]->functions.count; second++) {
+        direct_call call = {{{match->partners[1][second], second}}, match->contracts[second]};
+        if (!has_pair[second] && call.callees.functions[0] != WASM_NO_INDEX &&
+            pair_is_defined(match, call.callees) &&
+            (call.contract != NULL || pair_has_one_type(match, call.callees)))
+            obligations_require(work, call);
+    }
+}
+
 static void add_likely_pairs(verification *work) {
     const correspondence *match = &work->match;
     for (uint32_t index = 0; index < match->roots.count; index++) {
@@ -83,12 +97,8 @@ static void add_likely_pairs(verification *work) {
             match->partners[1][entries.functions[1]] == entries.functions[0])
             obligations_require(work, (direct_call){entries, NULL})->is_certain = true;
     }
-    for (uint32_t second = 0; second < match->modules[1]->functions.count; second++) {
-        direct_call call = {{{match->partners[1][second], second}}, match->contracts[second]};
-        if (call.callees.functions[0] != WASM_NO_INDEX && pair_is_defined(match, call.callees) &&
-            (call.contract != NULL || pair_has_one_type(match, call.callees)))
-            obligations_require(work, call);
-    }
+    if (work->hints.functions != NULL)
+        add_unreached_partners(work);
 }
 
 static void plan_first_round(verification *work) {
@@ -99,9 +109,22 @@ static void plan_first_round(verification *work) {
         add_likely_pairs(work);
 }
 
+/* A failed proof names no callees. So that the report still covers them, they are paired as
+ * guessed. */
+static void plan_later_round(verification *work) {
+    obligations_take_round(work);
+    if (work->pairs.count > work->round_end)
+        return;
+    bool has_failure = false;
+    for (uint32_t index = 0; index < work->pairs.count; index++)
+        has_failure |= !work->pairs.items[index].proof.proved;
+    if (has_failure)
+        add_unreached_partners(work);
+}
+
 bool verification_next_round(verification *work) {
     if (work->has_started)
-        obligations_take_round(work);
+        plan_later_round(work);
     else
         plan_first_round(work);
     work->has_started = true;

@@ -235,8 +235,15 @@ static void guess_callees(guesser *work, function_pair callers, uint32_t least) 
         guess_by_likeness(work, callers, least);
         return;
     }
-    for (uint32_t index = 0; index < first.count; index++)
-        guess(work, (function_pair){{first.items[index], second.items[index]}});
+    /* This is sure enough to give the first's callee a second partner, such as a thunk. */
+    for (uint32_t index = 0; index < first.count; index++) {
+        function_pair callees = {{first.items[index], second.items[index]}};
+        if (is_single(work->match, 1, callees.functions[1]) &&
+            pair_is_defined(work->match, callees)) {
+            offer(work->match, callees);
+            add_callers(work, callees);
+        }
+    }
 }
 
 void partners_guess(arena *memory, correspondence *match, const module_sketch sketches[2]) {

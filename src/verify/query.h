@@ -9,10 +9,10 @@
 #include "verify/storage.h"
 
 typedef enum {
-    EFFORT_GLANCE, /* no solver */
-    EFFORT_HOPE,   /* one of many claims, most of them false */
-    EFFORT_GUESS,  /* the claim may well be false, and the proof can go on without it */
-    EFFORT_NEED,
+    QUERY_SYNTACTIC,   /* no solver */
+    QUERY_SPECULATIVE, /* one of many claims, most of them false */
+    QUERY_OPTIONAL,    /* the claim may well be false, and the proof can go on without it */
+    QUERY_REQUIRED,
 } query_effort;
 
 typedef struct {

@@ -9,13 +9,13 @@
 
 #include <string.h>
 
-enum { PART_LIMIT = 100, LANES = 16, QUESTION_LIMIT = 6, BOTH = 3 };
+enum { PART_LIMIT = 100, SAMPLE_COUNT = 16, QUESTION_LIMIT = 6, BOTH = 3 };
 
 typedef struct {
     term original, rebuilt;
     uint8_t sides; /* a bit for each root that has it */
     bool is_open;  /* its operands are parts too */
-    uint64_t samples[LANES];
+    uint64_t samples[SAMPLE_COUNT];
 } part;
 
 typedef struct {
@@ -68,26 +68,27 @@ static void draw_samples(reconciler *work, part *leaf) {
     const term_node *node = term_at(work->terms, leaf->original);
     uint64_t zeros = node->zeros, ones = node->ones;
     arc numbers = ranges_find(&work->ranges, leaf->original);
-    for (unsigned lane = 0; lane < LANES; lane++) {
-        uint64_t noise = hash_mix(hash_mix(lane, leaf->original), lane);
+    for (unsigned sample = 0; sample < SAMPLE_COUNT; sample++) {
+        uint64_t noise = hash_mix(hash_mix(sample, leaf->original), sample);
         uint64_t step = noise % 2 == 0 ? noise >> 62 : hash_mix(noise, 1) >> (noise >> 8) % 64;
         step = numbers.span == UINT64_MAX ? step : step % (numbers.span + 1);
         step = noise % 8 < 3 ? numbers.span - step : step;
-        leaf->samples[lane] = ((numbers.low + step) & numbers.mask & ~zeros) | ones;
+        leaf->samples[sample] = ((numbers.low + step) & numbers.mask & ~zeros) | ones;
     }
 }
 
 static void compute_samples(const reconciler *work, part *user, const part *operands[3]) {
     const term_node *node = term_at(work->terms, user->original);
-    for (unsigned lane = 0; lane < LANES; lane++) {
+    for (unsigned sample = 0; sample < SAMPLE_COUNT; sample++) {
         uint64_t values[3];
         for (unsigned index = 0; index < 3; index++)
             values[index] = operands[index] != NULL
-                                ? operands[index]->samples[lane]
+                                ? operands[index]->samples[sample]
                                 : term_at(work->terms, node->operands[index])->bits;
-        user->samples[lane] =
+        user->samples[sample] =
             node->kind == TERM_APPLY
-                ? hash_mix(hash_mix(hash_mix(node->bits, lane), values[0] ^ values[2]), values[1]) &
+                ? hash_mix(hash_mix(hash_mix(node->bits, sample), values[0] ^ values[2]),
+                           values[1]) &
                       term_mask(node->width)
                 : term_compute(work->terms, node, values);
     }
@@ -160,7 +161,8 @@ static term rebuild(reconciler *work, term value, const part *operands[3]) {
 }
 
 static bool varies(const part *subject) {
-    return memcmp(subject->samples, subject->samples + 1, (LANES - 1) * sizeof(uint64_t)) != 0;
+    return memcmp(subject->samples, subject->samples + 1, (SAMPLE_COUNT - 1) * sizeof(uint64_t)) !=
+           0;
 }
 
 /* An earlier part that is not of this one's term alone, and is equal to it; or NULL. */

@@ -116,7 +116,7 @@ static bool runs_differ(replay *work, const machine_run runs[2]) {
     for (unsigned which = 0; which < 2; which++) {
         const machine_run *other = &runs[!which];
         for (uint32_t call = 0; call < runs[which].host_calls.count; call++) {
-            if (call >= other->host_calls.count && other->outcome != RUN_UNFINISHED)
+            if (call >= other->host_calls.count && other->ending != ENDING_UNFINISHED)
                 return DESCRIBE(work, "only the %s makes import call number %u",
                                 which == 0 ? "first" : "second", call + 1);
             if (call < other->host_calls.count &&
@@ -126,12 +126,12 @@ static bool runs_differ(replay *work, const machine_run runs[2]) {
                                 call + 1);
         }
     }
-    if (runs[0].outcome == RUN_UNFINISHED || runs[1].outcome == RUN_UNFINISHED)
+    if (runs[0].ending == ENDING_UNFINISHED || runs[1].ending == ENDING_UNFINISHED)
         return false;
-    if (runs[0].outcome != runs[1].outcome)
+    if (runs[0].ending != runs[1].ending)
         return DESCRIBE(work, "only the %s traps",
-                        runs[0].outcome == RUN_TRAPPED ? "first" : "second");
-    return (runs[0].outcome == RUN_RETURNED && results_differ(work, runs)) ||
+                        runs[0].ending == ENDING_TRAP ? "first" : "second");
+    return (runs[0].ending == ENDING_RETURN && results_differ(work, runs)) ||
            states_differ(work, runs);
 }
 
@@ -139,8 +139,8 @@ static bool runs_differ(replay *work, const machine_run runs[2]) {
 static bool is_allowed(const settings *chosen, const machine_run *original) {
     if (!chosen->traps_never_happen && !chosen->low_memory_unused)
         return true;
-    return original->outcome != RUN_UNFINISHED &&
-           !(chosen->traps_never_happen && original->outcome == RUN_TRAPPED) &&
+    return original->ending != ENDING_UNFINISHED &&
+           !(chosen->traps_never_happen && original->ending == ENDING_TRAP) &&
            !(chosen->low_memory_unused && original->touched_low_memory);
 }
 

@@ -108,7 +108,7 @@ static bool rule_out_wrapping(checker *check, const fact *path, extent wanted,
             continue;
         uint64_t first_wrapping = -(wanted.end - known.end);
         term fits = term_with_constant(terms, TERM_LT_U, wanted.base, first_wrapping);
-        return query_proves(&check->queries, path, fits, TERM_NONE, TERM_NONE, EFFORT_GUESS) ||
+        return query_proves(&check->queries, path, fits, TERM_NONE, TERM_NONE, QUERY_OPTIONAL) ||
                cases_prove_equal(&check->queries, path, fits, TERM_TRUE, effort);
     }
     return false;
@@ -124,7 +124,7 @@ static bool traps_no_more(checker *check, const state *at, unsigned which, query
     for (uint32_t index = 0; index < own->count; index++) {
         const pending_trap *trap = own->items[index];
         if (!is_ruled_out(check, path, trap)) {
-            if (effort == EFFORT_GLANCE)
+            if (effort == QUERY_SYNTACTIC)
                 return false;
             term other = any_trap(check, at->sides[!which].traps);
             bool certain = trap->condition == TERM_TRUE;
@@ -153,8 +153,8 @@ static bool settle_traps(checker *check, state *at, query_effort effort) {
     for (unsigned which = 0; which < 2; which++)
         list_traps(check, at->sides[which].traps, &check->traps[which]);
     drop_shared_traps(check, at);
-    if (!traps_agree(check, at, EFFORT_GLANCE)) {
-        unify_addresses(check, at, effort == EFFORT_NEED ? EFFORT_GUESS : effort);
+    if (!traps_agree(check, at, QUERY_SYNTACTIC)) {
+        unify_addresses(check, at, effort == QUERY_REQUIRED ? QUERY_OPTIONAL : effort);
         if (!traps_agree(check, at, effort))
             return false;
     }

@@ -122,9 +122,9 @@ static bool prove_values_equal(checker *check, state *at, term leading, term fol
     term parts[2] = {leading, following};
     if (cases_congruent(&check->queries, at->path, &parts[0], &parts[1]))
         return true;
-    if (effort == EFFORT_GLANCE)
+    if (effort == QUERY_SYNTACTIC)
         return false;
-    query_effort part_effort = effort == EFFORT_NEED ? EFFORT_GUESS : effort;
+    query_effort part_effort = effort == QUERY_REQUIRED ? QUERY_OPTIONAL : effort;
     term roots[2] = {leading, following};
     /* An unrolled loop is proved as a whole, and rebuilding its top would only obscure it. */
     if (!check->queries.has_unrolled && reconcile_parts(check, at, roots, part_effort))
@@ -145,7 +145,7 @@ bool state_unify(checker *check, state *at, term leading, term following, query_
     checker_spend(check, 8);
     if (!prove_values_equal(check, at, leading, following, effort)) {
         /* Without a solver the sides would now drift apart, slowly and to no purpose. */
-        if (effort >= EFFORT_GUESS && check->queries.budget <= 0 && check->request->haste > 1)
+        if (effort >= QUERY_OPTIONAL && check->queries.budget <= 0 && check->request->haste > 1)
             arena_fail(check->memory, FAILURE_BUDGET, FAILURE_NO_OFFSET, "out of effort");
         return false;
     }
@@ -155,7 +155,7 @@ bool state_unify(checker *check, state *at, term leading, term following, query_
 
 term state_decide(checker *check, state *at, term condition, query_effort effort) {
     condition = path_reduce(&check->paths, at->path, condition);
-    if (term_is_constant(check->terms, condition) || effort == EFFORT_GLANCE)
+    if (term_is_constant(check->terms, condition) || effort == QUERY_SYNTACTIC)
         return condition;
     for (term truth = TERM_FALSE; truth <= TERM_TRUE; truth++) {
         term claim = truth == TERM_TRUE ? condition : term_not(check->terms, condition);
@@ -183,10 +183,11 @@ bool path_is_refuted(checker *check, const fact *path) {
         if (known->origin == FACT_BRANCH && shared == NULL && doubted == 0)
             shared = known;
         doubted += known->origin == FACT_LONE;
-        if (known->origin == FACT_LONE && is_refuted(check, known, EFFORT_NEED))
+        if (known->origin == FACT_LONE && is_refuted(check, known, QUERY_REQUIRED))
             return true;
     }
-    return path_is_impossible(path) || (shared != NULL && is_refuted(check, shared, EFFORT_GUESS));
+    return path_is_impossible(path) ||
+           (shared != NULL && is_refuted(check, shared, QUERY_OPTIONAL));
 }
 
 void state_abandon(checker *check, state *at, term claim, const char *reason) {
@@ -203,7 +204,7 @@ void state_abandon(checker *check, state *at, term claim, const char *reason) {
 
 bool state_require_equal(checker *check, state *at, term leading, term following,
                          const char *reason) {
-    if (state_unify(check, at, leading, following, EFFORT_NEED))
+    if (state_unify(check, at, leading, following, QUERY_REQUIRED))
         return true;
     bool comparable = term_width(check->terms, leading) == term_width(check->terms, following);
     state_abandon(check, at, comparable ? term_equal(check->terms, leading, following) : TERM_FALSE,

@@ -2,55 +2,18 @@
  * that will reach a join are there before any leaves it. Each visit to one of the leader's loops is
  * a frame, which is walked again from its entry until its invariants hold. A loop that the follower
  * does not have is unrolled, for as long as another trip is possible. */
-#include "verify/checker.h"
-#include "verify/names.h"
+#include "verify/walk.h"
 
 enum {
     TRIP_LIMIT = 140, /* unrolled, not counting those that only compute */
     PEELED_TRIPS = 3,
-    HEAD_LIMIT = 24,    /* in one frame */
-    NEAR_SPLITS = 8,    /* when the follower looks for a loop or a store */
-    DRAIN_SPLITS = 400, /* when it must reach an event */
+    HEAD_LIMIT = 24, /* in one frame */
 };
 
-enum { SOURCE_DEPTH = 10, SOURCE_VISITS = 300, SOURCE_FACTS = 3 };
 /* Trips that only compute are quick, and a loop on constants may take very many. */
 enum { FREE_TRIP_LIMIT = 1100000, FREE_TRIP_FUEL = 60 };
-enum { UNROLL_NOW = 1, UNROLL_FAILED };
 
-static const char unmatched_loop[] = "a loop has no counterpart and no known bound";
-
-typedef struct {
-    uint32_t head, end;   /* positions of the leader's */
-    state_vector entries; /* kept for walking it again */
-    state_queue waiting;
-    state_vector returning; /* to its head, with no invariant to admit them */
-    state_vector exits;
-    uint32_t trips, heads;
-    const fact *last_path;
-    uint64_t last_values;           /* a hash, to tell a loop that stands still */
-    uint32_t calls, indirect_calls; /* how many had been assumed on entry */
-    bool weakened;
-} frame;
-
-typedef struct {
-    checker *check;
-    VECTOR(frame *) frames; /* those from `depth` on are spare */
-    uint32_t depth;
-    index_map unrolled; /* by the head of a loop */
-    uint32_t free_trips;
-    state_vector group, ways, candidates;
-} walker;
-
-static frame *top_frame(const walker *walk) {
-    return walk->frames.items[walk->depth - 1];
-}
-
-static void wait_in(walker *walk, frame *loop, state *at) {
-    queue_push(walk->check, &loop->waiting, at, at->sides[LEADER].position);
-}
-
-static bool is_own_head(const frame *loop, const loop_head *head) {
+static bool is_own_head(const loop_frame *loop, const loop_head *head) {
     return head != NULL && head->loop == loop->head;
 }
 
@@ -91,7 +54,7 @@ static bool bring_to_loop(checker *check, state *at, state_vector *out) {
     return arrived;
 }
 
-static const loop_head *find_head(const frame *loop, const state *at, bool by_both) {
+static const loop_head *find_head(const loop_frame *loop, const state *at, bool by_both) {
     for (const loop_head *head = at->head; is_own_head(loop, head); head = head->outer)
         if (head->positions[LEADER] == at->sides[LEADER].position &&
             (!by_both || head->positions[FOLLOWER] == at->sides[FOLLOWER].position))
@@ -101,12 +64,12 @@ static const loop_head *find_head(const frame *loop, const state *at, bool by_bo
 
 /* Both sides have moved since the head, the leader to get here and the follower because it is not
  * released. So if one goes round for ever, the other does too. */
-static bool close_loop(walker *walk, frame *loop, state *at) {
+static bool close_loop(walk_schedule *walk, loop_frame *loop, state *at) {
     checker *check = walk->check;
     const loop_head *head = follower_waits_at_loop(check, at) ? find_head(loop, at, true) : NULL;
     if (head == NULL)
         return false;
-    if (!settle(check, at, EFFORT_NEED)) {
+    if (!settle(check, at, QUERY_REQUIRED)) {
         state_abandon(check, at, check->unproved, "the traps or stores in a loop may differ");
         return true;
     }
@@ -116,7 +79,7 @@ static bool close_loop(walker *walk, frame *loop, state *at) {
     return true;
 }
 
-static void place_state(walker *walk, frame *loop, state *at) {
+static void place_state(walk_schedule *walk, loop_frame *loop, state *at) {
     uint32_t position = at->sides[LEADER].position;
     bool is_outermost = walk->depth == 1;
     if (is_outermost || (position > loop->head && position < loop->end))
@@ -127,10 +90,9 @@ static void place_state(walker *walk, frame *loop, state *at) {
         VECTOR_PUSH(walk->check->memory, &loop->exits, at);
 }
 
-/* Takes over a state whose leader has just moved to the start of a block. */
-static void route(walker *walk, state *at) {
+void walk_route(walk_schedule *walk, state *at) {
     checker *check = walk->check;
-    frame *loop = top_frame(walk);
+    loop_frame *loop = top_frame(walk);
     if (path_is_impossible(at->path)) {
         state_free(check, at);
     } else if (find_head(loop, at, false) != NULL && bring_to_loop(check, at, &walk->candidates)) {
@@ -142,13 +104,8 @@ static void route(walker *walk, state *at) {
     }
 }
 
-static bool may_match(const walker *walk, const frame *loop) {
-    return walk->depth > 1 && !walk->check->unrolls &&
-           map_get(&walk->unrolled, loop->head) != UNROLL_NOW;
-}
-
-static void widen_here(walker *walk, frame *loop, state *at) {
-    if (loop->heads++ < HEAD_LIMIT && settle(walk->check, at, EFFORT_NEED))
+static void widen_here(walk_schedule *walk, loop_frame *loop, state *at) {
+    if (loop->heads++ < HEAD_LIMIT && settle(walk->check, at, QUERY_REQUIRED))
         head_enter(walk->check, at, loop->head);
 }
 
@@ -159,7 +116,7 @@ static bool follower_stays_at_loop(const checker *check, const state *at) {
 
 /* Starts a trip with the states in `arriving`, under an invariant if the follower has a loop too.
  */
-static void start_trip(walker *walk, frame *loop, state_vector *arriving) {
+static void start_trip(walk_schedule *walk, loop_frame *loop, state_vector *arriving) {
     checker *check = walk->check;
     state_vector *ready = &walk->group;
     ready->count = 0;
@@ -189,7 +146,7 @@ static void start_trip(walker *walk, frame *loop, state_vector *arriving) {
     }
 }
 
-static void clear_frame(walker *walk, frame *loop) {
+static void clear_frame(walk_schedule *walk, loop_frame *loop) {
     while (loop->waiting.keys.count > 0) {
         queue_pop_equal(walk->check, &loop->waiting, &walk->group);
         states_free(walk->check, &walk->group);
@@ -202,7 +159,7 @@ static void clear_frame(walker *walk, frame *loop) {
     loop->weakened = false;
 }
 
-static void restart_frame(walker *walk, frame *loop) {
+static void restart_frame(walk_schedule *walk, loop_frame *loop) {
     clear_frame(walk, loop);
     for (uint32_t index = 0; index < loop->entries.count; index++)
         VECTOR_PUSH(walk->check->memory, &loop->returning,
@@ -210,15 +167,15 @@ static void restart_frame(walker *walk, frame *loop) {
     start_trip(walk, loop, &loop->returning);
 }
 
-static frame *push_frame(walker *walk) {
+static loop_frame *push_frame(walk_schedule *walk) {
     if (walk->depth == walk->frames.count)
-        VECTOR_PUSH(walk->check->memory, &walk->frames, ARENA_NEW(walk->check->memory, frame));
+        VECTOR_PUSH(walk->check->memory, &walk->frames, ARENA_NEW(walk->check->memory, loop_frame));
     return walk->frames.items[walk->depth++];
 }
 
-static void enter_loop(walker *walk) {
+static void enter_loop(walk_schedule *walk) {
     checker *check = walk->check;
-    frame *loop = push_frame(walk);
+    loop_frame *loop = push_frame(walk);
     loop->calls = check->result->calls.count;
     loop->indirect_calls = check->result->indirect_calls.count;
     loop->head = walk->group.items[0]->sides[LEADER].position;
@@ -228,136 +185,16 @@ static void enter_loop(walker *walk) {
     restart_frame(walk, loop);
 }
 
-static void leave_loop(walker *walk) {
-    frame *loop = walk->frames.items[--walk->depth];
+static void leave_loop(walk_schedule *walk) {
+    loop_frame *loop = walk->frames.items[--walk->depth];
     states_free(walk->check, &loop->entries);
     for (uint32_t index = 0; index < loop->exits.count; index++) {
         state *at = loop->exits.items[index];
         while (is_own_head(loop, at->head))
             at->head = at->head->outer;
-        route(walk, at);
+        walk_route(walk, at);
     }
     loop->exits.count = 0;
-}
-
-static void wait_all(walker *walk, state_vector *states) {
-    for (uint32_t index = 0; index < states->count; index++)
-        wait_in(walk, top_frame(walk), states->items[index]);
-}
-
-static bool all_reach_writes(const checker *check, const state_vector *states) {
-    for (uint32_t index = 0; index < states->count; index++)
-        if (next_action(check, states->items[index], FOLLOWER)->kind != ACTION_WRITE)
-            return false;
-    return true;
-}
-
-/* A write of the follower's that lags behind is one that stands for some of the leader's. */
-static bool write_in_step(checker *check, state *at, passage passing) {
-    while (follower_advance(check, at, passing) == STOP_WRITE) {
-        if (write_together(check, at, EFFORT_GUESS))
-            return true;
-        if (!follower_write_lags(check, at))
-            return false;
-        write_alone(check, at, FOLLOWER);
-    }
-    return false;
-}
-
-/* Returns the state that goes on, or NULL if others wait in its place. */
-static state *lead_write(walker *walk, state *at) {
-    checker *check = walk->check;
-    if (write_in_step(check, at, PASS_NOTHING))
-        return at;
-    stop_kind stop = follower_advance(check, at, PASS_NOTHING);
-    if (stop == STOP_JOIN) {
-        state *ahead = state_copy(check, at);
-        bool matched = write_in_step(check, ahead, PASS_JOINS);
-        stop = matched ? stop : follower_advance(check, ahead, PASS_JOINS);
-        state_free(check, matched ? at : ahead);
-        if (matched)
-            return ahead;
-    }
-    if (skip_idle_write(check, at, LEADER))
-        return at;
-    walk->ways.count = 0;
-    if (stop == STOP_CHOICE &&
-        follower_drain(check, state_copy(check, at), PASS_JOINS, NEAR_SPLITS, &walk->ways)) {
-        if (all_reach_writes(check, &walk->ways)) {
-            wait_all(walk, &walk->ways);
-            state_free(check, at);
-            return NULL;
-        }
-        states_free(check, &walk->ways);
-    }
-    write_alone(check, at, LEADER);
-    while (follower_advance(check, at, PASS_NOTHING) == STOP_WRITE &&
-           follower_write_lags(check, at)) {
-        write_alone(check, at, FOLLOWER);
-        settle(check, at, EFFORT_GUESS);
-    }
-    return at;
-}
-
-static state *lead_event(walker *walk, state *at) {
-    checker *check = walk->check;
-    if (follower_advance(check, at, PASS_JOINS) == STOP_EVENT)
-        return meet(check, at) ? at : NULL;
-    if (check->request->settings->traps_never_happen &&
-        next_action(check, at, LEADER)->kind == ACTION_TRAP) {
-        state_free(check, at);
-        return NULL;
-    }
-    walk->ways.count = 0;
-    bool arrived =
-        follower_drain(check, state_copy(check, at), check->unrolls ? PASS_ALL : PASS_WRITES,
-                       DRAIN_SPLITS, &walk->ways);
-    if (!arrived) {
-        state_abandon(check, at, TERM_FALSE, unmatched_loop);
-        return NULL;
-    }
-    state_free(check, at);
-    for (uint32_t index = 0; index < walk->ways.count; index++) {
-        state *way = walk->ways.items[index];
-        if (!follower_waits_at_loop(check, way) || check->unrolls)
-            wait_in(walk, top_frame(walk), way);
-        else
-            state_abandon(check, way, TERM_FALSE, unmatched_loop);
-    }
-    return NULL;
-}
-
-static void lead_choice(walker *walk, state *at) {
-    if (take_plain_way(walk->check, at, LEADER)) {
-        route(walk, at);
-        return;
-    }
-    walk->ways.count = 0;
-    leader_choose(walk->check, at, &walk->ways);
-    for (uint32_t index = 0; index < walk->ways.count; index++)
-        route(walk, walk->ways.items[index]);
-}
-
-/* Runs the leader to the end of its block. */
-static void lead(walker *walk, state *at) {
-    checker *check = walk->check;
-    uint32_t block = next_action(check, at, LEADER)->block;
-    while (at != NULL) {
-        const action *step = next_action(check, at, LEADER);
-        checker_spend(check, 1);
-        if (step->block != block) {
-            route(walk, at);
-            return;
-        }
-        if (step->kind < ACTION_JUMP) {
-            execute_plain(check, at, LEADER);
-        } else if (step->kind < ACTION_WRITE) {
-            lead_choice(walk, at);
-            return;
-        } else {
-            at = step->kind == ACTION_WRITE ? lead_write(walk, at) : lead_event(walk, at);
-        }
-    }
 }
 
 static bool starts_block(const checker *check, const state *at) {
@@ -366,7 +203,7 @@ static bool starts_block(const checker *check, const state *at) {
            at->sides[LEADER].position;
 }
 
-static void advance(walker *walk, frame *loop) {
+static void advance(walk_schedule *walk, loop_frame *loop) {
     checker *check = walk->check;
     queue_pop_equal(check, &loop->waiting, &walk->group);
     const state *first = walk->group.items[0];
@@ -386,7 +223,7 @@ static void advance(walker *walk, frame *loop) {
         if (may_merge && may_match(walk, loop) && !is_own_head(loop, at->head) &&
             follower_advance(check, at, PASS_NOTHING) == STOP_LOOP)
             widen_here(walk, loop, at);
-        lead(walk, at);
+        lead_block(walk, at);
     }
 }
 
@@ -400,7 +237,7 @@ static void drop_impossible_trips(checker *check, state_vector *returning) {
             latest = latest->parent;
         if (latest == NULL ||
             !query_proves(&check->queries, latest->parent, term_not(check->terms, latest->literal),
-                          TERM_NONE, TERM_NONE, EFFORT_NEED))
+                          TERM_NONE, TERM_NONE, QUERY_REQUIRED))
             continue;
         state_free(check, returning->items[index]);
         returning->items[index] = returning->items[returning->count - 1];
@@ -409,7 +246,7 @@ static void drop_impossible_trips(checker *check, state_vector *returning) {
     check->queries.thorough = was_thorough;
 }
 
-static void next_trip(walker *walk, frame *loop) {
+static void next_trip(walk_schedule *walk, loop_frame *loop) {
     checker *check = walk->check;
     const state *first = loop->returning.items[0];
     bool has_chosen = loop->returning.count > 1 || first->path != loop->last_path;
@@ -431,10 +268,10 @@ static void next_trip(walker *walk, frame *loop) {
         loop->heads <= HEAD_LIMIT)
         start_trip(walk, loop, &loop->returning);
     else if (loop->returning.count > 0)
-        state_abandon(check, VECTOR_POP(&loop->returning), TERM_FALSE, unmatched_loop);
+        state_abandon(check, VECTOR_POP(&loop->returning), TERM_FALSE, UNMATCHED_LOOP);
 }
 
-static void unwind(walker *walk, uint32_t depth) {
+static void unwind(walk_schedule *walk, uint32_t depth) {
     for (; walk->depth > depth; walk->depth--) {
         clear_frame(walk, top_frame(walk));
         states_free(walk->check, &top_frame(walk)->entries);
@@ -448,90 +285,20 @@ static void unwind(walker *walk, uint32_t depth) {
     wait_in(walk, top_frame(walk), state_initial(walk->check));
 }
 
-static bool enrich(checker *check, uint32_t loop) {
-    bool is_new = map_get(&check->rich_loops, loop) == 0;
-    map_put(check->memory, &check->rich_loops, loop, 1);
-    return is_new;
-}
-
-static bool enrich_sources(checker *check, term value, unsigned depth, uint32_t *visits) {
-    if (term_is_constant(check->terms, value) || depth == 0 || *visits == 0)
-        return false;
-    --*visits;
-    uint32_t loop = map_get(&check->unknown_loops, value);
-    const term_node *node = term_at(check->terms, value);
-    bool any = loop != 0 && enrich(check, loop - 1);
-    for (unsigned index = 0; index < (is_named(node, NAME_STORE) ? 1 : 3); index++)
-        any |= enrich_sources(check, node->operands[index], depth - 1, visits);
-    return any;
-}
-
-/* An earlier loop may have lost what was needed, if the failure involves one of its unknowns. */
-static bool enrich_earlier_loops(checker *check) {
-    uint32_t visits = SOURCE_VISITS;
-    bool any = enrich_sources(check, check->suspect_claim, SOURCE_DEPTH, &visits);
-    unsigned doubted = 0;
-    for (const fact *known = check->suspect_path; known != NULL && doubted < SOURCE_FACTS;
-         known = known->parent) {
-        if (known->origin != FACT_LONE)
-            continue;
-        doubted++;
-        visits = SOURCE_VISITS;
-        any |= enrich_sources(check, known->literal, SOURCE_DEPTH, &visits);
-    }
-    return any;
-}
-
-/* Tries the next remedy, from the cheapest. Returns the depth of the frame to walk again, or 0. */
-static uint32_t find_remedy(walker *walk) {
-    checker *check = walk->check;
-    /* Getting stuck means nothing under an invariant that is already refuted. */
-    for (uint32_t depth = walk->depth; depth > 1; depth--)
-        if (walk->frames.items[depth - 1]->weakened)
-            return depth;
-    const frame *loop = top_frame(walk);
-    bool is_matched = may_match(walk, loop) && loop->heads > 0;
-    if (is_matched && enrich(check, loop->head))
-        return walk->depth;
-    if (check->was_crowded && !check->queries.has_unrolled &&
-        check->apart_limit < WIDE_APART_LIMIT) {
-        check->apart_limit = WIDE_APART_LIMIT;
-        return 1;
-    }
-    if (!check->unrolls && enrich_earlier_loops(check))
-        return 1;
-    if (!check->queries.thorough) {
-        check->queries.thorough = true;
-        return walk->depth;
-    }
-    /* The innermost loop may have been matched with one that is not its counterpart. */
-    if (is_matched && map_get(&walk->unrolled, loop->head) == 0 &&
-        check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count) {
-        map_put(check->memory, &walk->unrolled, loop->head, UNROLL_NOW);
-        return walk->depth;
-    }
-    if (walk->depth > 1 && map_get(&walk->unrolled, loop->head) == UNROLL_NOW)
-        map_put(check->memory, &walk->unrolled, loop->head, UNROLL_FAILED);
-    bool any = false;
-    for (uint32_t depth = walk->depth; depth > 1; depth--)
-        any |= enrich(check, walk->frames.items[depth - 1]->head);
-    return any && !check->unrolls;
-}
-
-static bool recover(walker *walk) {
-    uint32_t depth = walk->check->queries.budget > 0 ? find_remedy(walk) : 0;
+static bool recover(walk_schedule *walk) {
+    uint32_t depth = walk->check->queries.budget > 0 ? remedy_apply(walk) : 0;
     if (depth > 0)
         unwind(walk, depth);
     return depth > 0;
 }
 
 bool walk(checker *check) {
-    walker walking = {.check = check};
+    walk_schedule walking = {.check = check};
     wait_in(&walking, push_frame(&walking), state_initial(check));
     for (;;) {
         if (check->stuck && !recover(&walking))
             return false;
-        frame *loop = top_frame(&walking);
+        loop_frame *loop = top_frame(&walking);
         if (loop->waiting.keys.count > 0)
             advance(&walking, loop);
         else if (loop->weakened)

@@ -58,10 +58,10 @@ bool write_together(checker *check, state *at, query_effort effort) {
         raise_access(check, at, which, plans[which].reach);
     }
     /* Settling first makes the survival of both sides available as facts. */
-    bool settled = settle(check, at, EFFORT_GLANCE);
+    bool settled = settle(check, at, QUERY_SYNTACTIC);
     if (!plans_agree(check, at, plans, effort))
         return false;
-    if (settled || (!has_pending_writes(at) && settle(check, at, EFFORT_NEED))) {
+    if (settled || (!has_pending_writes(at) && settle(check, at, QUERY_REQUIRED))) {
         apply_write(check, at, LEADER, &plans[LEADER]);
         apply_write(check, at, FOLLOWER, &plans[LEADER]);
     } else {

@@ -111,14 +111,15 @@ static unsigned check_reconciling(run *taken, solver *prover) {
     term before[2] = {any_term(taken), any_term(taken)};
     term after[2] = {before[0], before[1]};
     equal_parts found = {0};
-    reconcile(&queries, taken->path, after, EFFORT_HOPE, &found);
+    reconcile(&queries, taken->path, after, QUERY_SPECULATIVE, &found);
     bool sound = value_in(taken, before[0]) == value_in(taken, after[0]) &&
                  value_in(taken, before[1]) == value_in(taken, after[1]);
     for (unsigned index = 0; index < found.count; index++)
         sound &= value_in(taken, found.pairs[index][0]) == value_in(taken, found.pairs[index][1]);
     term claim = any_comparison(taken);
-    if (!sound || (value_in(taken, claim) == 0 &&
-                   query_proves(&queries, taken->path, claim, TERM_NONE, TERM_NONE, EFFORT_HOPE)))
+    if (!sound ||
+        (value_in(taken, claim) == 0 &&
+         query_proves(&queries, taken->path, claim, TERM_NONE, TERM_NONE, QUERY_SPECULATIVE)))
         ck_abort_msg("something false was proved");
     return found.count;
 }

@@ -1,0 +1,75 @@
+/* What to change when the walk is stuck, from the cheapest: richer invariants, fewer merges, larger
+ * queries, and unrolling. Each is tried once, and none bears on soundness. */
+#include "verify/names.h"
+#include "verify/walk.h"
+
+enum { SOURCE_DEPTH = 10, SOURCE_VISITS = 300, SOURCE_FACTS = 3 };
+
+static bool enrich(checker *check, uint32_t loop) {
+    bool is_new = map_get(&check->rich_loops, loop) == 0;
+    map_put(check->memory, &check->rich_loops, loop, 1);
+    return is_new;
+}
+
+static bool enrich_sources(checker *check, term value, unsigned depth, uint32_t *visits) {
+    if (term_is_constant(check->terms, value) || depth == 0 || *visits == 0)
+        return false;
+    --*visits;
+    uint32_t loop = map_get(&check->unknown_loops, value);
+    const term_node *node = term_at(check->terms, value);
+    bool any = loop != 0 && enrich(check, loop - 1);
+    for (unsigned index = 0; index < (is_named(node, NAME_STORE) ? 1 : 3); index++)
+        any |= enrich_sources(check, node->operands[index], depth - 1, visits);
+    return any;
+}
+
+/* An earlier loop may have lost what was needed, if the failure involves one of its unknowns. */
+static bool enrich_earlier_loops(checker *check) {
+    uint32_t visits = SOURCE_VISITS;
+    bool any = enrich_sources(check, check->suspect_claim, SOURCE_DEPTH, &visits);
+    unsigned doubted = 0;
+    for (const fact *known = check->suspect_path; known != NULL && doubted < SOURCE_FACTS;
+         known = known->parent) {
+        if (known->origin != FACT_LONE)
+            continue;
+        doubted++;
+        visits = SOURCE_VISITS;
+        any |= enrich_sources(check, known->literal, SOURCE_DEPTH, &visits);
+    }
+    return any;
+}
+
+uint32_t remedy_apply(walk_schedule *walk) {
+    checker *check = walk->check;
+    /* Getting stuck means nothing under an invariant that is already refuted. */
+    for (uint32_t depth = walk->depth; depth > 1; depth--)
+        if (walk->frames.items[depth - 1]->weakened)
+            return depth;
+    const loop_frame *loop = top_frame(walk);
+    bool is_matched = may_match(walk, loop) && loop->heads > 0;
+    if (is_matched && enrich(check, loop->head))
+        return walk->depth;
+    if (check->was_crowded && !check->queries.has_unrolled &&
+        check->apart_limit < WIDE_APART_LIMIT) {
+        check->apart_limit = WIDE_APART_LIMIT;
+        return 1;
+    }
+    if (!check->unrolls && enrich_earlier_loops(check))
+        return 1;
+    if (!check->queries.thorough) {
+        check->queries.thorough = true;
+        return walk->depth;
+    }
+    /* The innermost loop may have been matched with one that is not its counterpart. */
+    if (is_matched && map_get(&walk->unrolled, loop->head) == 0 &&
+        check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count) {
+        map_put(check->memory, &walk->unrolled, loop->head, UNROLL_NOW);
+        return walk->depth;
+    }
+    if (walk->depth > 1 && map_get(&walk->unrolled, loop->head) == UNROLL_NOW)
+        map_put(check->memory, &walk->unrolled, loop->head, UNROLL_FAILED);
+    bool any = false;
+    for (uint32_t depth = walk->depth; depth > 1; depth--)
+        any |= enrich(check, walk->frames.items[depth - 1]->head);
+    return any && !check->unrolls;
+}
