@@ -2,7 +2,7 @@
  * fixed depth, which also bounds the recursion. */
 #include "drive/describe.h"
 
-#include "support/text.h"
+#include "support/expression.h"
 
 #include <inttypes.h>
 
@@ -30,32 +30,42 @@ static const char *finish(line *out) {
     return text_string(out->code->scratch, &out->text);
 }
 
-static void append_value(line *out, node_id node, unsigned depth) {
-    const graph *code = out->code;
-    const graph_node *item = node_at(code, node);
-    if (item->opcode == NODE_PARAMETER) {
+typedef struct {
+    expression_printer printer;
+    line *out;
+} value_printer;
+
+static bool write_leaf(const expression_printer *printer, node_id node) {
+    line *out = ((const value_printer *)printer)->out;
+    const graph_node *item = node_at(out->code, node);
+    if (item->opcode == NODE_PARAMETER)
         append(out, "v%u", out->part->inputs.items[item->immediate.index]);
-    } else if (node_is_constant(item) && type_is_integer(item->type)) {
+    else if (node_is_constant(item) && type_is_integer(item->type))
         append(out, "%" PRId64, integer_signed(item->immediate.bits, facts_width(item->type)));
-    } else if (item->opcode == NODE_PHI) {
+    else if (item->opcode == NODE_PHI)
         append(out, "(one of %u)", item->operand_count);
-    } else if (depth == 0 || item->opcode >= WASM_OPCODE_COUNT || out->text.count > LINE_BYTES) {
+    else if (item->opcode >= WASM_OPCODE_COUNT || out->text.count > LINE_BYTES)
         append(out, "...");
-    } else {
-        append(out, "(%s", wasm_opcode_describe(item->opcode)->name);
-        for (uint32_t position = 0; position < item->operand_count; position++) {
-            append(out, " ");
-            append_value(out, graph_operand(code, node, position), depth - 1);
-        }
-        append(out, ")");
-    }
+    else
+        return false;
+    return true;
+}
+
+static void write_operator(const expression_printer *printer, node_id node,
+                           index_vector *operands) {
+    line *out = ((const value_printer *)printer)->out;
+    append(out, "%s", wasm_opcode_describe(node_at(out->code, node)->opcode)->name);
+    for (uint32_t position = 0; position < node_at(out->code, node)->operand_count; position++)
+        VECTOR_PUSH(printer->memory, operands, graph_operand(out->code, node, position));
 }
 
 static void append_operands(line *out, node_id node) {
     const graph *code = out->code;
+    value_printer values = {{code->scratch, &out->text, write_leaf, write_operator, UINT32_MAX},
+                            out};
     for (uint32_t position = 0; position < node_at(code, node)->operand_count; position++) {
         append(out, position == 0 ? "" : ", ");
-        append_value(out, graph_operand(code, node, position), EXPRESSION_DEPTH);
+        expression_print(&values.printer, graph_operand(code, node, position), EXPRESSION_DEPTH);
     }
 }
 

@@ -2,41 +2,26 @@
  * parser to infer the same types again. */
 #include "rules/print.h"
 
+#include "support/expression.h"
+
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 
 enum { LARGEST_DECIMAL = 9999 };
 
-typedef struct {
-    arena *memory;
-    byte_vector *out;
-    const rule *owner;
-} printer;
+/* Marks a constant in a place where no instruction shows its type. */
+enum { SHOWS_TYPE = 1 << 30 };
 
-void rule_print_text(arena *memory, byte_vector *out, const char *format, ...) {
-    char text[512];
-    va_list arguments;
-    va_start(arguments, format);
-    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): started on the line above */
-    size_t length = (size_t)vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    bytes_append(memory, out, text, length < sizeof text ? length : sizeof text - 1);
-}
+typedef struct {
+    expression_printer printer;
+    const rule *owner;
+} rule_printer;
 
 void rule_print_number(arena *memory, byte_vector *out, uint64_t bits, uint32_t width) {
     int64_t value = integer_signed(bits, width);
     if (value >= -LARGEST_DECIMAL && value <= LARGEST_DECIMAL)
-        rule_print_text(memory, out, "%" PRId64, value);
+        text_append(memory, out, "%" PRId64, value);
     else
-        rule_print_text(memory, out, "0x%" PRIx64, bits & integer_mask(width));
-}
-
-static void print_literal(const printer *to, const rule_expression *literal) {
-    if (literal->type >= RULE_GENERIC && literal->bits > UINT32_MAX)
-        rule_print_text(to->memory, to->out, "%" PRId64, (int64_t)literal->bits);
-    else
-        rule_print_number(to->memory, to->out, literal->bits, literal->type == RULE_I32 ? 32 : 64);
+        text_append(memory, out, "0x%" PRIx64, bits & integer_mask(width));
 }
 
 static const char *prefix_of(uint32_t type) {
@@ -45,82 +30,80 @@ static const char *prefix_of(uint32_t type) {
     return type == RULE_I32 ? "i32." : "i64.";
 }
 
-static void print_expression(const printer *to, expression_id expression);
-
-/* For a place where no instruction shows the type of a constant. */
-static void print_typed(const printer *to, expression_id expression) {
-    const rule_expression *item = rule_at(to->owner, expression);
-    bool wrapped = item->constant && item->type < RULE_GENERIC;
-    if (wrapped)
-        rule_print_text(to->memory, to->out, "(%sconst ", prefix_of(item->type));
-    print_expression(to, expression);
-    if (wrapped)
-        rule_print_text(to->memory, to->out, ")");
+static bool write_leaf(const expression_printer *to, uint32_t value) {
+    const rule_expression *item = rule_at(((const rule_printer *)to)->owner, value % SHOWS_TYPE);
+    const rule_operator *described = &rule_operators[item->kind];
+    if (value >= SHOWS_TYPE || described->arity != 0)
+        return false;
+    if (item->kind != RULE_LITERAL)
+        text_append(to->memory, to->out, "%s",
+                    described->name != NULL ? described->name : item->name);
+    else if (item->type >= RULE_GENERIC && item->bits > UINT32_MAX)
+        text_append(to->memory, to->out, "%" PRId64, (int64_t)item->bits);
+    else
+        rule_print_number(to->memory, to->out, item->bits, item->type == RULE_I32 ? 32 : 64);
+    return true;
 }
 
-static void print_operands(const printer *to, const rule_expression *operation) {
+static void list_operands(arena *memory, const rule *owner, const rule_expression *operation,
+                          index_vector *operands) {
     bool flattens = operation->kind == RULE_ALL || operation->kind == RULE_ANY;
     for (uint32_t i = 0; i < rule_operators[operation->kind].arity; i++) {
-        const rule_expression *operand = rule_at(to->owner, operation->operands[i]);
-        if (flattens && operand->kind == operation->kind) {
-            print_operands(to, operand);
-            continue;
-        }
-        rule_print_text(to->memory, to->out, " ");
-        if (operation->kind == RULE_SELECT && !operation->constant && i < 2)
-            print_typed(to, operation->operands[i]);
+        const rule_expression *operand = rule_at(owner, operation->operands[i]);
+        bool shows_type = operation->kind == RULE_SELECT && !operation->constant && i < 2 &&
+                          operand->constant && operand->type < RULE_GENERIC;
+        if (flattens && operand->kind == operation->kind)
+            list_operands(memory, owner, operand, operands);
         else
-            print_expression(to, operation->operands[i]);
+            VECTOR_PUSH(memory, operands, operation->operands[i] + (shows_type ? SHOWS_TYPE : 0));
     }
 }
 
-static void print_expression(const printer *to, expression_id expression) {
-    const rule_expression *item = rule_at(to->owner, expression);
-    const rule_operator *described = &rule_operators[item->kind];
-    if (item->kind == RULE_LITERAL) {
-        print_literal(to, item);
-    } else if (described->arity == 0) {
-        rule_print_text(to->memory, to->out, "%s",
-                        described->name != NULL ? described->name : item->name);
-    } else {
-        const rule_expression *typed =
-            described->typing == TYPING_TEST ? rule_at(to->owner, item->operands[0]) : item;
-        bool bare = item->constant || item->kind == RULE_SELECT;
-        rule_print_text(to->memory, to->out, "(%s%s", bare ? "" : prefix_of(typed->type),
-                        described->name);
-        print_operands(to, item);
-        rule_print_text(to->memory, to->out, ")");
+static void write_operator(const expression_printer *to, uint32_t value, index_vector *operands) {
+    const rule *owner = ((const rule_printer *)to)->owner;
+    const rule_expression *item = rule_at(owner, value % SHOWS_TYPE);
+    if (value >= SHOWS_TYPE) {
+        text_append(to->memory, to->out, "%sconst", prefix_of(item->type));
+        VECTOR_PUSH(to->memory, operands, value % SHOWS_TYPE);
+        return;
     }
+    const rule_operator *described = &rule_operators[item->kind];
+    const rule_expression *typed =
+        described->typing == TYPING_TEST ? rule_at(owner, item->operands[0]) : item;
+    bool bare = item->constant || item->kind == RULE_SELECT;
+    text_append(to->memory, to->out, "%s%s", bare ? "" : prefix_of(typed->type), described->name);
+    list_operands(to->memory, owner, item, operands);
 }
 
 void rule_print_expression(arena *memory, byte_vector *out, const rule *owner,
                            expression_id expression) {
-    print_expression(&(printer){memory, out, owner}, expression);
+    rule_printer state = {{memory, out, write_leaf, write_operator, UINT32_MAX}, owner};
+    expression_print(&state.printer, expression, UINT32_MAX);
 }
 
 void rule_print_pattern(arena *memory, byte_vector *out, const rule *printed) {
     if (printed->context != CONTEXT_EXACT)
-        rule_print_text(memory, out, "(%s ", rule_context_names[printed->context]);
+        text_append(memory, out, "(%s ", rule_context_names[printed->context]);
     rule_print_expression(memory, out, printed, printed->pattern);
     if (printed->demanded != 0)
-        rule_print_text(memory, out, " %s", rule_at(printed, printed->demanded)->name);
+        text_append(memory, out, " %s", rule_at(printed, printed->demanded)->name);
     if (printed->context != CONTEXT_EXACT)
-        rule_print_text(memory, out, ")");
-}
-
-static void print_part(const printer *to, const char *keyword, expression_id expression) {
-    if (expression == 0)
-        return;
-    rule_print_text(to->memory, to->out, "\n  %s ", keyword);
-    print_expression(to, expression);
+        text_append(memory, out, ")");
 }
 
 void rule_print(arena *memory, byte_vector *out, const rule *printed) {
-    const printer to = {memory, out, printed};
-    rule_print_text(memory, out, "(rule %s ", printed->name);
+    const struct {
+        const char *keyword;
+        expression_id expression;
+    } parts[] = {
+        {"=>", printed->result}, {"assume", printed->assumption}, {"if", printed->precondition}};
+    text_append(memory, out, "(rule %s ", printed->name);
     rule_print_pattern(memory, out, printed);
-    print_part(&to, "=>", printed->result);
-    print_part(&to, "assume", printed->assumption);
-    print_part(&to, "if", printed->precondition);
-    rule_print_text(memory, out, ")\n");
+    for (size_t i = 0; i < ARRAY_LENGTH(parts); i++) {
+        if (parts[i].expression == 0)
+            continue;
+        text_append(memory, out, "\n  %s ", parts[i].keyword);
+        rule_print_expression(memory, out, printed, parts[i].expression);
+    }
+    text_append(memory, out, ")\n");
 }

@@ -3,6 +3,7 @@
 #define RULES_PRINT_H
 
 #include "rules/rule.h"
+#include "support/text.h"
 
 void rule_print_expression(arena *memory, byte_vector *out, const rule *owner,
                            expression_id expression);
@@ -13,7 +14,5 @@ void rule_print(arena *memory, byte_vector *out, const rule *printed);
 
 /* In decimal if it is small, with a minus if it is a small negative at `width`. */
 void rule_print_number(arena *memory, byte_vector *out, uint64_t bits, uint32_t width);
-__attribute__((format(printf, 3, 4))) void rule_print_text(arena *memory, byte_vector *out,
-                                                           const char *format, ...);
 
 #endif

@@ -80,9 +80,9 @@ static void print_inputs(arena *memory, byte_vector *out, const rule *claim,
         const rule_expression *item = rule_at(claim, input);
         if (!rule_is_parameter(item->kind) && (item->kind != RULE_VARIABLE || !with_variables))
             continue;
-        rule_print_text(memory, out, "%s", separator);
+        text_append(memory, out, "%s", separator);
         rule_print_expression(memory, out, claim, input);
-        rule_print_text(memory, out, " = ");
+        text_append(memory, out, " = ");
         rule_print_number(memory, out, proof->inputs[input], proof->widths.of[item->type]);
         separator = ", ";
     }
@@ -92,33 +92,33 @@ static void print_outcome(arena *memory, byte_vector *out, const rule *claim,
                           const rule_proof *proof, expression_id side) {
     uint64_t value = 0;
     if (!rule_evaluate(claim, &proof->widths, proof->inputs, side, &value)) {
-        rule_print_text(memory, out, "traps");
+        text_append(memory, out, "traps");
         return;
     }
-    rule_print_text(memory, out, "is ");
+    text_append(memory, out, "is ");
     rule_print_number(memory, out, value, proof->widths.of[rule_at(claim, side)->type]);
 }
 
 void rule_print_failure(arena *memory, byte_vector *out, const rule *claim,
                         const rule_proof *proof) {
-    rule_print_text(memory, out, "rule %s is %s", claim->name,
-                    proof->verdict == PROOF_UNKNOWN ? "not proved" : "wrong");
+    text_append(memory, out, "rule %s is %s", claim->name,
+                proof->verdict == PROOF_UNKNOWN ? "not proved" : "wrong");
     for (uint32_t i = 0; i < claim->generic_count; i++)
-        rule_print_text(memory, out, "%si%u", i == 0 ? " at " : " and ",
-                        proof->widths.of[RULE_GENERIC + i]);
+        text_append(memory, out, "%si%u", i == 0 ? " at " : " and ",
+                    proof->widths.of[RULE_GENERIC + i]);
     if (proof->verdict == PROOF_UNKNOWN) {
-        rule_print_text(memory, out, ": the solver's budget ran out; a larger --effort may help");
+        text_append(memory, out, ": the solver's budget ran out; a larger --effort may help");
     } else if (proof->verdict == PROOF_UNSAFE_CONDITION) {
         print_inputs(memory, out, claim, proof, false);
-        rule_print_text(memory, out, ": its condition cannot be computed");
+        text_append(memory, out, ": its condition cannot be computed");
     } else if (!rule_constants_defined(claim, &proof->widths, proof->inputs, claim->result)) {
         print_inputs(memory, out, claim, proof, false);
-        rule_print_text(memory, out, ": a constant of its result cannot be computed");
+        text_append(memory, out, ": a constant of its result cannot be computed");
     } else {
         print_inputs(memory, out, claim, proof, true);
-        rule_print_text(memory, out, ": the pattern ");
+        text_append(memory, out, ": the pattern ");
         print_outcome(memory, out, claim, proof, claim->pattern);
-        rule_print_text(memory, out, " but the result ");
+        text_append(memory, out, " but the result ");
         print_outcome(memory, out, claim, proof, claim->result);
     }
 }

@@ -1,7 +1,7 @@
 /* Printing. A problem may be a long chain, so nothing here recurses far. */
 #include "synth/text.h"
 
-#include "support/text.h"
+#include "support/expression.h"
 #include "wasm/integer.h"
 
 #include <inttypes.h>
@@ -56,48 +56,50 @@ void synth_write_program(arena *memory, byte_vector *out, const synth_problem *p
 }
 
 typedef struct {
-    arena *memory;
-    byte_vector *out;
+    expression_printer printer;
     const synth_problem *problem;
     const synth_result *result;
     const uint32_t *names;
-    uint32_t nodes_left; /* which also bounds the recursion */
 } describer;
 
-static void describe_value(describer *state, synth_id id) {
+static bool write_leaf(const expression_printer *to, synth_id id) {
+    const describer *state = (const describer *)to;
     const synth_node *node = synth_node_at(state->problem, state->result, id);
-    if (synth_is_constant(node)) {
-        text_append(state->memory, state->out, "%" PRId64, integer_signed(node->bits, node->width));
-    } else if (node->access != SYNTH_HIDDEN) {
-        text_append(state->memory, state->out, "v%u", state->names[id]);
-    } else if (node->opcode == SYNTH_INPUT || state->nodes_left == 0) {
-        text_append(state->memory, state->out, "...");
-    } else {
-        state->nodes_left--;
-        text_append(state->memory, state->out, "(%s", wasm_opcode_describe(node->opcode)->name);
-        for (uint32_t position = 0; position < synth_operand_count(node->opcode); position++) {
-            text_append(state->memory, state->out, " ");
-            describe_value(state, node->operands[position]);
-        }
-        text_append(state->memory, state->out, ")");
-    }
+    if (synth_is_constant(node))
+        text_append(to->memory, to->out, "%" PRId64, integer_signed(node->bits, node->width));
+    else if (node->access != SYNTH_HIDDEN)
+        text_append(to->memory, to->out, "v%u", state->names[id]);
+    else if (node->opcode == SYNTH_INPUT)
+        text_append(to->memory, to->out, "...");
+    else
+        return false;
+    return true;
+}
+
+static void write_operator(const expression_printer *to, synth_id id, index_vector *operands) {
+    const describer *state = (const describer *)to;
+    const synth_node *node = synth_node_at(state->problem, state->result, id);
+    print_instruction(to->memory, to->out, node);
+    for (uint32_t position = 0; position < synth_operand_count(node->opcode); position++)
+        VECTOR_PUSH(to->memory, operands, node->operands[position]);
 }
 
 void synth_describe(arena *memory, byte_vector *out, const synth_problem *problem,
                     const synth_result *result, const uint32_t *names) {
-    describer state = {memory, out, problem, result, names, DESCRIBED_NODES};
+    describer state = {
+        {memory, out, write_leaf, write_operator, DESCRIBED_NODES}, problem, result, names};
     for (uint32_t index = 0; index < problem->goal_count; index++) {
         const synth_goal *goal = &problem->goals[index];
         text_append(memory, out, "%s", goal->truth_only ? "the truth of " : "");
         if (goal->demanded != integer_mask(problem->nodes.items[goal->node].width))
             text_append(memory, out, "bits 0x%" PRIx64 " of ", goal->demanded);
-        describe_value(&state, goal->node);
+        expression_print(&state.printer, goal->node, UINT32_MAX);
         text_append(memory, out, " ");
     }
     text_append(memory, out, "%s=>", problem->conditions.count > 0 ? "on this path " : "");
-    state.nodes_left = DESCRIBED_NODES;
+    state.printer.operations_left = DESCRIBED_NODES;
     for (uint32_t index = 0; index < problem->goal_count; index++) {
         text_append(memory, out, " ");
-        describe_value(&state, result->outputs[index]);
+        expression_print(&state.printer, result->outputs[index], UINT32_MAX);
     }
 }

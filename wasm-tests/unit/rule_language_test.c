@@ -32,7 +32,7 @@ static bool parses(reading *read, const void *text, size_t size) {
 static bool parses_body(reading *read, const char *body) {
     byte_vector text = {0};
     read->memory = read->memory != NULL ? read->memory : test_arena();
-    rule_print_text(read->memory, &text, "(version 1)\n");
+    text_append(read->memory, &text, "(version 1)\n");
     bytes_append(read->memory, &text, body, strlen(body));
     return parses(read, text.items, text.count);
 }
@@ -87,9 +87,9 @@ END_TEST
 START_TEST(deep_nesting_is_refused) {
     arena *memory = test_arena();
     byte_vector text = {0};
-    rule_print_text(memory, &text, "(rule a ");
+    text_append(memory, &text, "(rule a ");
     for (uint32_t depth = 0; depth < 100000; depth++)
-        rule_print_text(memory, &text, "(clz ");
+        text_append(memory, &text, "(clz ");
     bytes_append(memory, &text, "", 1);
     expect_error((const char *)text.items, "f:2:2569: a rule may have at most 512 expressions");
 }

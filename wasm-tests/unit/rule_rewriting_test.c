@@ -22,8 +22,8 @@ typedef struct {
 } writer;
 
 static void write_constant(writer *to, uint32_t width, uint64_t bits) {
-    rule_print_text(to->memory, &to->text, "(i%u.const %" PRId64 ")", width,
-                    integer_signed(bits, width));
+    text_append(to->memory, &to->text, "(i%u.const %" PRId64 ")", width,
+                integer_signed(bits, width));
 }
 
 /* A mask makes the commonest facts true. */
@@ -35,12 +35,12 @@ static void write_variable(writer *to, expression_id variable, uint32_t width) {
             mask &= item->kind == RULE_ZEROS ? ~to->chosen.inputs[fact] : to->chosen.inputs[fact];
     }
     if (mask != UINT64_MAX)
-        rule_print_text(to->memory, &to->text, "(i%u.and ", width);
-    rule_print_text(to->memory, &to->text, "(local.get %u)",
-                    variable % PARAMETERS_OF_A_TYPE + (width == 64 ? PARAMETERS_OF_A_TYPE : 0));
+        text_append(to->memory, &to->text, "(i%u.and ", width);
+    text_append(to->memory, &to->text, "(local.get %u)",
+                variable % PARAMETERS_OF_A_TYPE + (width == 64 ? PARAMETERS_OF_A_TYPE : 0));
     if (mask != UINT64_MAX) {
         write_constant(to, width, mask);
-        rule_print_text(to->memory, &to->text, ")");
+        text_append(to->memory, &to->text, ")");
     }
 }
 
@@ -69,34 +69,34 @@ static void write_expression(writer *to, expression_id expression) {
     uint32_t disguise = random_below(&to->random, 3);
     if (disguise == 0 && item->kind == INTEGER_ADD &&
         rule_at(to->source, item->operands[1])->constant) {
-        rule_print_text(to->memory, &to->text, "(i%u.sub ", width);
+        text_append(to->memory, &to->text, "(i%u.sub ", width);
         write_expression(to, item->operands[0]);
         write_constant(to, width, 0 - value_of(to, item->operands[1]));
     } else {
         bool swaps = disguise == 1 && info->swapped != 0;
-        rule_print_text(to->memory, &to->text, "(%s ",
-                        (swaps ? wasm_opcode_describe(info->swapped) : info)->name);
+        text_append(to->memory, &to->text, "(%s ",
+                    (swaps ? wasm_opcode_describe(info->swapped) : info)->name);
         for (uint32_t i = 0; i < rule_operators[item->kind].arity; i++)
             write_expression(to, item->operands[i ^ swaps]);
     }
-    rule_print_text(to->memory, &to->text, ")");
+    text_append(to->memory, &to->text, ")");
 }
 
 static void write_function(writer *to) {
     const rule *source = to->source;
     uint32_t width = width_of(to, source->pattern);
-    rule_print_text(to->memory, &to->text, "(func (param");
+    text_append(to->memory, &to->text, "(func (param");
     for (uint32_t i = 0; i < 2 * PARAMETERS_OF_A_TYPE; i++)
-        rule_print_text(to->memory, &to->text, i < PARAMETERS_OF_A_TYPE ? " i32" : " i64");
-    rule_print_text(to->memory, &to->text, ") (result i%u)", width);
+        text_append(to->memory, &to->text, i < PARAMETERS_OF_A_TYPE ? " i32" : " i64");
+    text_append(to->memory, &to->text, ") (result i%u)", width);
     if (source->context == CONTEXT_CONDITION)
-        rule_print_text(to->memory, &to->text, "local.get 14 local.get 15");
+        text_append(to->memory, &to->text, "local.get 14 local.get 15");
     write_expression(to, source->pattern);
     if (source->context == CONTEXT_DEMANDED) {
         write_constant(to, width, to->chosen.inputs[source->demanded]);
-        rule_print_text(to->memory, &to->text, "i%u.and", width);
+        text_append(to->memory, &to->text, "i%u.and", width);
     }
-    rule_print_text(to->memory, &to->text, source->context == CONTEXT_CONDITION ? "select)" : ")");
+    text_append(to->memory, &to->text, source->context == CONTEXT_CONDITION ? "select)" : ")");
 }
 
 static const wasm_module *module_of_patterns(arena *memory, const rule_list *rules) {

@@ -75,9 +75,9 @@ static void check_rules(invocation *call, const char *path, rule_list rules, ver
         ++*(proof.verdict == PROOF_UNKNOWN ? &counts->unknown : &counts->wrong);
         byte_vector line = {0};
         bytes_append(call->memory, &line, path, strlen(path));
-        rule_print_text(call->memory, &line, ":%u: ", claim->line);
+        text_append(call->memory, &line, ":%u: ", claim->line);
         rule_print_failure(call->memory, &line, claim, &proof);
-        rule_print_text(call->memory, &line, "\n");
+        text_append(call->memory, &line, "\n");
         print_text(NULL, &line);
     }
 }
@@ -113,10 +113,10 @@ static void print_partial(void *state, const inference_result *partial) {
     if (found->precondition == 0)
         return;
     byte_vector text = {0};
-    rule_print_text(memory, &text, ";; %s: %u%% of the valid examples pass ", found->name,
-                    partial->share);
+    text_append(memory, &text, ";; %s: %u%% of the valid examples pass ", found->name,
+                partial->share);
     rule_print_expression(memory, &text, found, found->precondition);
-    rule_print_text(memory, &text, "\n");
+    text_append(memory, &text, "\n");
     print_text(NULL, &text);
 }
 
@@ -137,10 +137,10 @@ static byte_vector infer_rule(invocation *call, const rule *subject, verdicts *c
     };
     inference_result result = rule_infer(call->memory, subject, &request);
     byte_vector text = {0};
-    rule_print_text(call->memory, &text, ";; %s: %s\n", subject->name, conclusions[result.status]);
+    text_append(call->memory, &text, ";; %s: %s\n", subject->name, conclusions[result.status]);
     if (result.status >= INFERRED_VALID)
         rule_print(call->memory, &text, &result.found);
-    rule_print_text(call->memory, &text, "\n");
+    text_append(call->memory, &text, "\n");
     counts->wrong += result.status == INFERRED_NEVER;
     counts->unknown += result.status == INFERRED_NOTHING;
     return text;
@@ -157,7 +157,7 @@ static int infer(invocation *call, const choices *chosen) {
         files[i] = read_rules(call, call->operands.items[i]);
     verdicts counts = {0};
     byte_vector file = {0};
-    rule_print_text(call->memory, &file, "(version %d)\n\n", RULE_FORMAT_VERSION);
+    text_append(call->memory, &file, "(version %d)\n\n", RULE_FORMAT_VERSION);
     print_text(NULL, &file);
     for (uint32_t i = 0; i < call->operands.count; i++) {
         for (uint32_t k = 0; k < files[i].count; k++) {

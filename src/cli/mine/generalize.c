@@ -35,7 +35,7 @@ static void read_rule(void *state) {
 
 static reading begin_reading(arena *memory) {
     reading read = {.memory = memory};
-    rule_print_text(memory, &read.text, "(version %d)", RULE_FORMAT_VERSION);
+    text_append(memory, &read.text, "(version %d)", RULE_FORMAT_VERSION);
     return read;
 }
 

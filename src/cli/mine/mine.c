@@ -112,12 +112,12 @@ static void rank_groups(miner *work) {
 }
 
 static void print_totals(arena *memory, byte_vector *out, const find_totals *totals) {
-    rule_print_text(memory, out, "found %" PRIu64 " time%s", totals->occurrences,
-                    totals->occurrences == 1 ? "" : "s");
+    text_append(memory, out, "found %" PRIu64 " time%s", totals->occurrences,
+                totals->occurrences == 1 ? "" : "s");
     if (totals->executions != 0)
-        rule_print_text(memory, out, ", run %" PRIu64 " times", totals->executions);
-    rule_print_text(memory, out, ", saving %" PRId64 " bytes and %" PRId64 " cycles in all",
-                    totals->bytes, totals->cycles);
+        text_append(memory, out, ", run %" PRIu64 " times", totals->executions);
+    text_append(memory, out, ", saving %" PRId64 " bytes and %" PRId64 " cycles in all",
+                totals->bytes, totals->cycles);
 }
 
 static void report_group(miner *work, const rewrite_group *group, uint32_t place) {
@@ -127,7 +127,7 @@ static void report_group(miner *work, const rewrite_group *group, uint32_t place
     for (uint32_t i = 0; i < count; i++)
         outlines[i] = group->instances.items[i].outline;
     byte_vector name = {0};
-    rule_print_text(memory, &name, "mined-%u%c", place, '\0');
+    text_append(memory, &name, "mined-%u%c", place, '\0');
     general_rule general =
         rule_generalize(memory, (const char *)name.items, outlines, count, work->request->effort);
     work->outcomes[general.outcome]++;
@@ -137,43 +137,43 @@ static void report_group(miner *work, const rewrite_group *group, uint32_t place
             find_totals_add(&covered, &group->instances.items[i].totals);
 
     byte_vector text = {0};
-    rule_print_text(memory, &text, "%u. ", place);
+    text_append(memory, &text, "%u. ", place);
     print_totals(memory, &text, &group->totals);
-    rule_print_text(memory, &text, ". Most often:\n");
+    text_append(memory, &text, ". Most often:\n");
     outline_print(memory, &text, outlines, "example", NULL);
     if (general.outcome >= GENERALIZED_PARTLY) {
-        rule_print_text(memory, &text, "Generalized %s, for %" PRIu64 " of them:\n",
-                        outcome_names[general.outcome], covered.occurrences);
+        text_append(memory, &text, "Generalized %s, for %" PRIu64 " of them:\n",
+                    outcome_names[general.outcome], covered.occurrences);
         bytes_append(memory, &text, general.text.items, general.text.count);
     } else if (general.outcome == GENERALIZED_UNIQUE) {
-        rule_print_text(memory, &text, "Its weakest precondition admits nothing else (proved).\n");
+        text_append(memory, &text, "Its weakest precondition admits nothing else (proved).\n");
     } else if (general.outcome == GENERALIZED_NOT) {
-        rule_print_text(memory, &text, "No general form was found.\n");
+        text_append(memory, &text, "No general form was found.\n");
     }
-    rule_print_text(memory, &text, "\n");
+    text_append(memory, &text, "\n");
     work->request->print(work->request->state, &text);
 
-    rule_print_text(memory, &work->file, "\n;; ");
+    text_append(memory, &work->file, "\n;; ");
     print_totals(memory, &work->file, &covered);
-    rule_print_text(memory, &work->file, "\n");
+    text_append(memory, &work->file, "\n");
     bytes_append(memory, &work->file, general.text.items, general.text.count);
 }
 
 static void report_summary(const miner *work, uint32_t listed) {
     byte_vector text = {0};
-    rule_print_text(work->memory, &text,
-                    "Synthesis found %" PRIu64 " improvements. Rules can express %" PRIu64
-                    ", as %u rewrites.\nListed %u",
-                    work->found, work->expressible, work->groups.count, listed);
+    text_append(work->memory, &text,
+                "Synthesis found %" PRIu64 " improvements. Rules can express %" PRIu64
+                ", as %u rewrites.\nListed %u",
+                work->found, work->expressible, work->groups.count, listed);
     for (uint32_t outcome = GENERALIZATION_COUNT; outcome-- > 0;)
-        rule_print_text(work->memory, &text, "%s %u %s", outcome == GENERALIZED_FULLY ? ":" : ",",
-                        work->outcomes[outcome], outcome_names[outcome]);
+        text_append(work->memory, &text, "%s %u %s", outcome == GENERALIZED_FULLY ? ":" : ",",
+                    work->outcomes[outcome], outcome_names[outcome]);
     uint32_t general = work->outcomes[GENERALIZED_FULLY] + work->outcomes[GENERALIZED_PARTLY];
-    rule_print_text(work->memory, &text,
-                    ".\nOf the %u with constants or facts, %u got a precondition, and %u of those "
-                    "reach beyond their example.\n",
-                    listed - work->outcomes[GENERALIZED_NO_CONSTANTS],
-                    general + work->outcomes[GENERALIZED_UNIQUE], general);
+    text_append(work->memory, &text,
+                ".\nOf the %u with constants or facts, %u got a precondition, and %u of those "
+                "reach beyond their example.\n",
+                listed - work->outcomes[GENERALIZED_NO_CONSTANTS],
+                general + work->outcomes[GENERALIZED_UNIQUE], general);
     work->request->print(work->request->state, &text);
 }
 
@@ -184,7 +184,7 @@ byte_vector rules_mine(arena *memory, find_collector *collector, const mining_re
     collector_sort(collector);
     group_finds(&work, collector);
     rank_groups(&work);
-    rule_print_text(memory, &work.file, "(version %d)\n", RULE_FORMAT_VERSION);
+    text_append(memory, &work.file, "(version %d)\n", RULE_FORMAT_VERSION);
     uint32_t listed = request->top < work.groups.count ? request->top : work.groups.count;
     for (uint32_t i = 0; i < listed; i++)
         report_group(&work, &work.groups.items[i], i + 1);

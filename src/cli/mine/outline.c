@@ -29,7 +29,7 @@ typedef struct {
 
 static const char *numbered(arena *memory, const char *stem, uint32_t number) {
     byte_vector name = {0};
-    rule_print_text(memory, &name, "%s%u%c", stem, number, '\0');
+    text_append(memory, &name, "%s%u%c", stem, number, '\0');
     return (const char *)name.items;
 }
 
@@ -262,7 +262,7 @@ void outline_print_shape(arena *memory, byte_vector *out, const rule_outline *ou
     rule_print_pattern(memory, out, shape);
     rule_print_expression(memory, out, shape, shape->result);
     for (expression_id part = 1; part < shape->expressions.count; part++) {
-        rule_print_text(memory, out, "%u", rule_at(shape, part)->type);
+        text_append(memory, out, "%u", rule_at(shape, part)->type);
         if (rule_is_fact(rule_at(shape, part)->kind))
             rule_print_expression(memory, out, shape, part);
     }

@@ -45,7 +45,7 @@ static void note(const rewriter *work, const rule *applied) {
     arena *scratch = work->function->scratch;
     byte_vector text = {0};
     rule_print_pattern(scratch, &text, applied);
-    rule_print_text(scratch, &text, " => ");
+    text_append(scratch, &text, " => ");
     rule_print_expression(scratch, &text, applied, applied->result);
     byte_vector proof = {0};
     text_append(scratch, &proof, "proved rule %s", applied->name);
