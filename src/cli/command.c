@@ -4,6 +4,7 @@
 #include "cache/address.h"
 #include "cli/system/progress.h"
 #include "cli/system/wabt.h"
+#include "support/text.h"
 #include "wasm/validate.h"
 
 #include <errno.h>

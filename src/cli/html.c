@@ -35,7 +35,7 @@ void html_text(html_page *page, byte_span text) {
 }
 
 void html_string(html_page *page, const char *text) {
-    html_text(page, (byte_span){(const uint8_t *)text, strlen(text)});
+    html_text(page, span_of_text(text));
 }
 
 void html_number_cell(html_page *page, int64_t number) {

@@ -3,6 +3,7 @@
 
 #include "cli/system/destination.h"
 #include "support/attempt.h"
+#include "support/text.h"
 #include "wasm/identify.h"
 
 #include <dirent.h>

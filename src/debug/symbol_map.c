@@ -92,11 +92,7 @@ static byte_span unescape(arena *memory, byte_span name) {
 }
 
 static int compare_names(const void *first, const void *second) {
-    byte_span a = ((const symbol *)first)->name;
-    byte_span b = ((const symbol *)second)->name;
-    if (a.size != b.size)
-        return a.size < b.size ? -1 : 1;
-    return memcmp(a.data, b.data, a.size);
+    return spans_compare(((const symbol *)first)->name, ((const symbol *)second)->name);
 }
 
 /* Tools add to a name at either end: "init_7", "main.command_export", "legalstub$seek". */

@@ -22,7 +22,7 @@ void lexer_fail(const rule_lexer *lexer, rule_token place, const char *format, .
                cut != 0 ? "..." : "", lexer->file + cut, place.line, place.column, cause);
 }
 
-void lexer_fail_expecting(const rule_lexer *lexer, const char *wanted) {
+static _Noreturn void fail_expecting(const rule_lexer *lexer, const char *wanted) {
     if (lexer->token.length == 0)
         lexer_fail(lexer, lexer->token, "expected %s, but the file ends", wanted);
     lexer_fail(lexer, lexer->token, "expected %s, not '%.*s'", wanted, TOKEN_TEXT(lexer->token));
@@ -89,7 +89,8 @@ static _Noreturn void reject_character(const rule_lexer *lexer) {
     lexer_fail(lexer, here(lexer), "only printable ASCII may stand outside a comment");
 }
 
-rule_token lexer_take(rule_lexer *lexer) {
+/* Returns the current token and moves past it. */
+static rule_token take_token(rule_lexer *lexer) {
     rule_token taken = lexer->token;
     skip_space(lexer);
     lexer->token = here(lexer);
@@ -111,7 +112,7 @@ rule_token lexer_take(rule_lexer *lexer) {
 bool lexer_accept(rule_lexer *lexer, const char *text) {
     if (!token_is(lexer->token, text))
         return false;
-    lexer_take(lexer);
+    take_token(lexer);
     return true;
 }
 
@@ -120,13 +121,13 @@ void lexer_expect(rule_lexer *lexer, const char *text) {
         return;
     char quoted[32];
     (void)snprintf(quoted, sizeof quoted, "'%s'", text);
-    lexer_fail_expecting(lexer, quoted);
+    fail_expecting(lexer, quoted);
 }
 
 rule_token lexer_word(rule_lexer *lexer, const char *wanted) {
     if (lexer->token.length == 0 || !is_word_letter(lexer->token.text[0]))
-        lexer_fail_expecting(lexer, wanted);
-    return lexer_take(lexer);
+        fail_expecting(lexer, wanted);
+    return take_token(lexer);
 }
 
 rule_lexer lexer_open(arena *memory, const char *file, byte_span text) {
@@ -137,6 +138,6 @@ rule_lexer lexer_open(arena *memory, const char *file, byte_span text) {
     text = text_decode(memory, text);
     lexer.next = lexer.line_start = text.size != 0 ? (const char *)text.data : "";
     lexer.end = lexer.next + text.size;
-    lexer_take(&lexer);
+    take_token(&lexer);
     return lexer;
 }

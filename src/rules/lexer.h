@@ -25,8 +25,6 @@ typedef struct {
 
 /* Takes UTF-8, or UTF-16 with a byte-order mark, and any kind of line ending. */
 rule_lexer lexer_open(arena *memory, const char *file, byte_span text);
-/* Returns the current token and moves past it. */
-rule_token lexer_take(rule_lexer *lexer);
 /* Takes the current token if it is `text`. */
 bool lexer_accept(rule_lexer *lexer, const char *text);
 void lexer_expect(rule_lexer *lexer, const char *text);
@@ -36,7 +34,6 @@ rule_token lexer_word(rule_lexer *lexer, const char *wanted);
 /* These fail with FAILURE_INPUT and a message that begins "FILE:LINE:COLUMN: ". */
 __attribute__((format(printf, 3, 4))) _Noreturn void
 lexer_fail(const rule_lexer *lexer, rule_token place, const char *format, ...);
-_Noreturn void lexer_fail_expecting(const rule_lexer *lexer, const char *wanted);
 
 static inline bool token_is(rule_token token, const char *text) {
     return token.length != 0 && token.text[0] == text[0] && strlen(text) == token.length &&

@@ -14,8 +14,7 @@ void rules_parse_builtin(arena *memory, rule_list *rules) {
 #include "builtin_rules.inc"
     };
     for (size_t i = 0; i < ARRAY_LENGTH(files); i++)
-        rules_parse(memory, files[i].name,
-                    (byte_span){(const uint8_t *)files[i].text, strlen(files[i].text)}, rules);
+        rules_parse(memory, files[i].name, span_of_text(files[i].text), rules);
 }
 
 static rule_need need_of(const rule *indexed) {

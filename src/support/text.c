@@ -72,9 +72,11 @@ static bool is_surrogate(uint32_t unit, uint32_t kind) {
 }
 
 /* Half a unit or half a pair becomes U+FFFD, which the reader can then refuse at its line. */
-static byte_span from_utf16(arena *memory, byte_span text, text_encoding encoding) {
+static byte_span from_utf16(arena *memory, byte_span text, text_encoding encoding,
+                            bool *is_broken) {
+    *is_broken = text.size % 2 != 0;
     size_t count = (text.size + 1) / 2;
-    uint8_t *start = ARENA_ARRAY(memory, uint8_t, 3 * count), *end = start;
+    uint8_t *start = ARENA_ARRAY(memory, uint8_t, 3 * count + 1), *end = start;
     for (size_t index = 0; index < count; index++) {
         uint32_t character = unit_at(text, index, encoding);
         uint32_t next = unit_at(text, index + 1, encoding);
@@ -83,6 +85,7 @@ static byte_span from_utf16(arena *memory, byte_span text, text_encoding encodin
             index++;
         } else if (character >= HIGH_SURROGATE && character < LOW_SURROGATE + 0x400) {
             character = REPLACEMENT_CHARACTER;
+            *is_broken = true;
         }
         end = put_utf8(end, character);
     }
@@ -109,10 +112,21 @@ static size_t line_end_size(byte_span text) {
     return span_starts_with(text, "\r\n") ? 2 : 1;
 }
 
+byte_span text_as_utf8(arena *memory, byte_span saved) {
+    bool is_broken = false;
+    if (span_starts_with(saved, "\xff\xfe") || span_starts_with(saved, "\xfe\xff"))
+        saved = from_utf16(memory, saved, find_encoding(saved), &is_broken);
+    if (is_broken)
+        arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
+                   "cannot read UTF-16: a character is incomplete");
+    return span_starts_with(saved, utf8_mark) ? skip(saved, strlen(utf8_mark)) : saved;
+}
+
 byte_span text_decode(arena *memory, byte_span saved) {
+    bool is_broken = false;
     text_encoding encoding = find_encoding(saved);
-    byte_span rest =
-        skip_marks(encoding == ENCODING_BYTES ? saved : from_utf16(memory, saved, encoding));
+    byte_span rest = skip_marks(
+        encoding == ENCODING_BYTES ? saved : from_utf16(memory, saved, encoding, &is_broken));
     if (rest.size != 0 && rest.data[rest.size - 1] == DOS_END_OF_FILE)
         rest.size--;
     if (rest.size == 0 || (memchr(rest.data, '\r', rest.size) == NULL &&

@@ -17,5 +17,8 @@ const char *text_string(arena *memory, byte_vector *text);
 /* A file's text, however it was saved, as UTF-8 with no byte-order mark and a line feed for each
  * line end. Bytes that are not UTF-16 are otherwise left as they are. The result may be `saved`. */
 byte_span text_decode(arena *memory, byte_span saved);
+/* Only the conversion of UTF-16 and the removal of a first mark, for a file whose other bytes must
+ * be kept. Since nothing may be lost, broken UTF-16 fails with FAILURE_INPUT. */
+byte_span text_as_utf8(arena *memory, byte_span saved);
 
 #endif

@@ -69,6 +69,13 @@ static inline bool spans_are_equal(byte_span first, byte_span second) {
            (first.size == 0 || __builtin_memcmp(first.data, second.data, first.size) == 0);
 }
 
+/* An order for sorting: by size, then by content. */
+static inline int spans_compare(byte_span first, byte_span second) {
+    if (first.size != second.size)
+        return first.size < second.size ? -1 : 1;
+    return first.size == 0 ? 0 : __builtin_memcmp(first.data, second.data, first.size);
+}
+
 static inline bool span_starts_with(byte_span bytes, const char *prefix) {
     size_t length = __builtin_strlen(prefix);
     return bytes.size >= length && __builtin_memcmp(bytes.data, prefix, length) == 0;

@@ -51,7 +51,7 @@ synth_alphabet alphabet_for(arena *memory, const synth_problem *problem, bool co
                 items[count++] = alphabet_describe(
                     kind == INTEGER_NONE ? OP_SELECT : integer_opcode(kind, width), width);
     }
-    return (synth_alphabet){items, count, {true, wide}, wide && divides};
+    return (synth_alphabet){items, count, wide && divides};
 }
 
 bool alphabet_redundant(integer_operation outer, integer_operation inner) {

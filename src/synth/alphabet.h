@@ -15,8 +15,7 @@ typedef struct {
 typedef struct {
     const synth_operation *items; /* the fastest first */
     uint32_t count;
-    bool has_width[2]; /* by width_index */
-    bool complete;     /* nothing was left out that the problem allows */
+    bool complete; /* nothing was left out that the problem allows */
 } synth_alphabet;
 
 static inline uint32_t width_index(uint32_t width) {

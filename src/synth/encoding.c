@@ -169,10 +169,6 @@ static synth_node take_node(reader *from, synth_id id) {
     return node;
 }
 
-static bool same_bytes(byte_span bytes, const byte_vector *again) {
-    return bytes.size == again->count && memcmp(bytes.data, again->items, bytes.size) == 0;
-}
-
 static void take_goals(reader *from, synth_problem *problem) {
     problem->goal_count = take_small(from, SYNTH_MAX_GOALS);
     require(from, problem->goal_count > 0);
@@ -210,7 +206,7 @@ bool synth_decode_problem(arena *memory, byte_span bytes, synth_problem *problem
         return false;
     byte_vector again = {0};
     synth_encode_problem(memory, &again, problem, *budget);
-    return same_bytes(bytes, &again);
+    return spans_are_equal(bytes, span_of(again));
 }
 
 /* Whether a result may refer to the node. */
@@ -248,5 +244,5 @@ bool synth_decode_result(arena *memory, byte_span bytes, const synth_problem *pr
         result->cost = synth_result_cost(memory, problem, result);
     byte_vector again = {0};
     synth_encode_result(memory, &again, problem, result);
-    return same_bytes(bytes, &again);
+    return spans_are_equal(bytes, span_of(again));
 }

@@ -76,8 +76,7 @@ static byte_span recall(synthesis_session *session, byte_span key, uint64_t hash
     uint32_t place = map_get(&session->places, hash);
     solved_problem known = place == 0 ? (solved_problem){0} : session->solved.items[place - 1];
     pthread_mutex_unlock(&session->lock);
-    bool same =
-        place != 0 && known.key.size == key.size && memcmp(known.key.data, key.data, key.size) == 0;
+    bool same = place != 0 && spans_are_equal(known.key, key);
     return same ? known.value : (byte_span){0};
 }
 

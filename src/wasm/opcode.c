@@ -1,8 +1,6 @@
 /* Expands the opcode table. */
 #include "wasm/opcode.h"
 
-#include <string.h>
-
 /* Signatures: the operands' types, then the result's. The validator types a SPECIAL by hand. */
 #define SPECIAL .fixed = false
 #define TAKES_0(gives) .fixed = true, .result = TYPE_##gives
@@ -48,12 +46,3 @@ const wasm_opcode_info wasm_opcodes[WASM_OPCODE_COUNT] = {
 #include "wasm/opcodes.def"
 #undef OPCODE
 };
-
-wasm_opcode wasm_opcode_from_name(const char *name, size_t length) {
-    for (uint32_t opcode = 0; opcode < WASM_OPCODE_COUNT; opcode++) {
-        const char *known = wasm_opcodes[opcode].name;
-        if (strlen(known) == length && memcmp(known, name, length) == 0)
-            return (wasm_opcode)opcode;
-    }
-    return WASM_OPCODE_COUNT;
-}

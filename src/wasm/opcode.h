@@ -75,9 +75,6 @@ static inline const wasm_opcode_info *wasm_opcode_describe(uint32_t opcode) {
     return &wasm_opcodes[opcode];
 }
 
-/* Returns WASM_OPCODE_COUNT if there is no such instruction. */
-wasm_opcode wasm_opcode_from_name(const char *name, size_t length);
-
 /* Wide arithmetic takes i64s and gives two: the low half of a 128-bit number, then the high half.
  * Any number may be asked about. */
 static inline bool opcode_is_wide(uint32_t opcode) {

@@ -217,11 +217,7 @@ static uint32_t read_exported_index(wasm_module *module, wasm_reader *reader,
 }
 
 static int compare_names(const void *left, const void *right) {
-    const byte_span *first = left;
-    const byte_span *second = right;
-    if (first->size != second->size)
-        return first->size < second->size ? -1 : 1;
-    return memcmp(first->data, second->data, first->size);
+    return spans_compare(*(const byte_span *)left, *(const byte_span *)right);
 }
 
 static void read_export_section(wasm_module *module, wasm_reader *section) {

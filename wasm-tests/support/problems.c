@@ -25,7 +25,9 @@ static synth_id read_operation(reader *state, const char *word) {
     char name[64];
     bool whole = strchr(word, '.') != NULL || strcmp(word, "select") == 0;
     (void)snprintf(name, sizeof name, "%s%s", whole ? "" : "i32.", word);
-    uint32_t opcode = wasm_opcode_from_name(name, strlen(name));
+    uint32_t opcode = 0;
+    while (opcode < WASM_OPCODE_COUNT && strcmp(wasm_opcode_describe(opcode)->name, name) != 0)
+        opcode++;
     ck_assert_msg(synth_models(opcode), "no operation %s", name);
     synth_id operands[3] = {0};
     for (uint32_t position = synth_operand_count(opcode); position-- > 0;)

@@ -6,7 +6,6 @@
 #include "synth/specification.h"
 #include "synth/text.h"
 #include "wasm/decode.h"
-#include "wasm/validate.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -90,9 +89,7 @@ static int run(invocation *call) {
     choices chosen = {0};
     command_parse(call, &chosen, 1, 1);
     const settings *given = &call->settings;
-    wasm_module *module =
-        wasm_read_module(call->memory, command_read_binary(call, call->operands.items[0]));
-    wasm_validate_module(call->memory, module);
+    wasm_module *module = command_read_module(call, call->operands.items[0]);
     uint32_t index = find_function(call, module, chosen.function);
     const wasm_function *input = &module->functions.items[index];
     /* A refused specification leaves by a jump, past any release; this lasts until the exit. */

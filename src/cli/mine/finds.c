@@ -65,11 +65,7 @@ synth_observer collector_open(find_collector *collector) {
 }
 
 static int compare_keys(const void *left, const void *right) {
-    byte_span first = ((const synthesis_find *)left)->key;
-    byte_span second = ((const synthesis_find *)right)->key;
-    if (first.size != second.size)
-        return first.size < second.size ? -1 : 1;
-    return memcmp(first.data, second.data, first.size);
+    return spans_compare(((const synthesis_find *)left)->key, ((const synthesis_find *)right)->key);
 }
 
 void collector_sort(find_collector *collector) {

@@ -5,7 +5,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <iconv.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
@@ -77,29 +76,6 @@ byte_span file_read(arena *memory, const char *path) {
     byte_span bytes = file_read_descriptor(memory, descriptor);
     (void)close(descriptor);
     return bytes;
-}
-
-static bool starts_with(byte_span text, const char *mark) {
-    return text.size >= strlen(mark) && memcmp(text.data, mark, strlen(mark)) == 0;
-}
-
-byte_span text_as_utf8(arena *memory, byte_span text) {
-    if (starts_with(text, "\xef\xbb\xbf"))
-        return (byte_span){text.data + 3, text.size - 3};
-    if (!starts_with(text, "\xff\xfe") && !starts_with(text, "\xfe\xff"))
-        return text;
-    size_t room = 2 * text.size;
-    char *start = ARENA_ARRAY(memory, char, room + 1);
-    char *end = start;
-    char *next = (char *)text.data;
-    iconv_t converter = iconv_open("UTF-8", "UTF-16");
-    if ((intptr_t)converter == -1)
-        fail(memory, "read UTF-16", errno);
-    int error = iconv(converter, &next, &text.size, &end, &room) == (size_t)-1 ? EILSEQ : 0;
-    (void)iconv_close(converter);
-    if (error != 0)
-        fail(memory, "read UTF-16", error);
-    return (byte_span){(const uint8_t *)start, (size_t)(end - start)};
 }
 
 bool file_write_descriptor(int descriptor, byte_span bytes) {

@@ -18,8 +18,6 @@ const char *path_resolve(arena *memory, const char *folder, const char *path);
 byte_span file_read(arena *memory, const char *path);
 /* Reads to the end, and closes the descriptor if that fails. */
 byte_span file_read_descriptor(arena *memory, int descriptor);
-/* Drops a byte order mark, and converts the UTF-16 that one announces, as PowerShell writes it. */
-byte_span text_as_utf8(arena *memory, byte_span text);
 
 /* Returns false with errno set. */
 bool file_write_descriptor(int descriptor, byte_span bytes);

@@ -38,5 +38,5 @@ void terminal_print_name(FILE *stream, byte_span name) {
 }
 
 void terminal_print_text(FILE *stream, const char *text) {
-    terminal_print_name(stream, (byte_span){(const uint8_t *)text, strlen(text)});
+    terminal_print_name(stream, span_of_text(text));
 }

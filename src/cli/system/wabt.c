@@ -133,9 +133,7 @@ static const char *const disassembler[] = {"wasm2wat", "--no-check", "-", NULL};
 
 static bool knows(arena *memory, text_feature feature) {
     const char *sample = text_features[feature].sample;
-    return convert(memory, assembler, FEATURES_ALL,
-                   (byte_span){(const uint8_t *)sample, strlen(sample)})
-        .succeeded;
+    return convert(memory, assembler, FEATURES_ALL, span_of_text(sample)).succeeded;
 }
 
 static void require(arena *memory, text_feature feature) {
