@@ -6,7 +6,7 @@ import { chromium, firefox } from './engines/browsers.mjs';
 import { node } from './engines/node.mjs';
 import { wasmer } from './engines/wasmer.mjs';
 import { measureAll } from './measure.mjs';
-import { chart, table } from './report.mjs';
+import { chart, means, table } from './report.mjs';
 import { MIN_SAMPLES } from './statistics.mjs';
 
 /** @import { Row } from './report.mjs' */
@@ -19,6 +19,7 @@ import { MIN_SAMPLES } from './statistics.mjs';
  * @property {import('node:util').ParseArgsOptionsConfig} options
  * @property {(line: CommandLine) => Promise<Subject[]>} subjects
  * @property {(row: Row) => number | undefined} [reference]
+ * @property {boolean} [printsMeans]
  */
 
 const ENGINES = [wasmer, chromium, firefox, node];
@@ -26,6 +27,7 @@ const JSON_VERSION = 1;
 const COMMON_USAGE = `
   --engines LIST   any of ${ENGINES.map(({ name }) => name)} (default: all)
   --rounds N       samples of each module, at least ${MIN_SAMPLES}
+  --method NAME    together (on one core, by CPU time) or turns (default: together where possible)
   --timeout S      give up on a run after S seconds (default: 300)
   --json FILE      also write the results as JSON
   --chart FILE     also draw them as SVG`;
@@ -37,7 +39,15 @@ function parse(command) {
   const words = process.argv.slice(2);
   const end = words.includes('--') ? words.indexOf('--') : words.length;
   const text = /** @type {const} */ ({ type: 'string' });
-  const options = { engines: text, rounds: text, timeout: text, json: text, chart: text, ...command.options };
+  const options = {
+    engines: text,
+    rounds: text,
+    method: text,
+    timeout: text,
+    json: text,
+    chart: text,
+    ...command.options,
+  };
   try {
     const { values, positionals } = parseArgs({
       args: words.slice(0, end),
@@ -61,7 +71,9 @@ function readSettings(values) {
   const names = values.engines?.split(',') ?? ENGINES.map(({ name }) => name);
   const unknown = names.find((name) => !ENGINES.some((engine) => engine.name === name));
   if (unknown !== undefined) throw new UsageError(`there is no engine "${unknown}"`);
-  return { rounds, timeout, engines: ENGINES.filter(({ name }) => names.includes(name)) };
+  const { method } = values;
+  if (![undefined, 'together', 'turns'].includes(method)) throw new UsageError('--method takes together or turns');
+  return { rounds, timeout, method, engines: ENGINES.filter(({ name }) => names.includes(name)) };
 }
 
 /** Resolves to the exit status. @param {Command} command */
@@ -85,6 +97,7 @@ async function run(command) {
   }
   const results = subjects.flatMap(({ name }) => rows.filter(({ subject }) => subject === name));
   process.stdout.write(table(results));
+  if (command.printsMeans) process.stdout.write(means(results));
   if (line.values.json)
     fs.writeFileSync(line.values.json, `${JSON.stringify({ version: JSON_VERSION, results }, null, 2)}\n`);
   if (line.values.chart) fs.writeFileSync(line.values.chart, chart(results));

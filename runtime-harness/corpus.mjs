@@ -9,6 +9,7 @@ await main({
   --only REGEX     only the modules whose name matches
   --after LEVEL    start from wasm-opt's output at this level, such as O3, not from the module as shipped`,
   fileCount: 1,
+  printsMeans: true,
   options: { only: { type: 'string' }, after: { type: 'string' } },
   async subjects({ values, files: [tool], rest }) {
     const subjects = [];

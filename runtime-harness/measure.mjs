@@ -1,149 +1,45 @@
-// Measures subjects in engines. A round runs the original, the optimized module and the control
-// back to back, in an order that changes from round to round, and yields one ratio for each.
+// Measures subjects in an engine: with the modules running together where that is possible, and otherwise in turns.
 import { MissingEngine } from './engines/engine.mjs';
-import { estimate, median, verdict } from './statistics.mjs';
+import { OutputsDiffer } from './rounds.mjs';
+import { Unsuitable, measureTogether } from './together.mjs';
+import { measureInTurns, within } from './turns.mjs';
 
 /** @import { Engine, Session } from './engines/engine.mjs' */
-/** @import { Sample } from './page/protocol.mjs' */
-/** @import { Estimate } from './statistics.mjs' */
-/** @import { Calls, Role, Subject } from './subjects.mjs' */
-/** @typedef {{ ratio: Estimate, control: Estimate, verdict: string, milliseconds: number, rounds: number }} Measured */
+/** @import { Measured } from './rounds.mjs' */
+/** @import { Subject } from './subjects.mjs' */
 /** @typedef {{ status: 'missing' | 'unsupported' | 'failed' | 'differs', reason: string }} Unmeasured */
 /** @typedef {({ status: 'measured' } & Measured) | Unmeasured} Outcome */
 /** @typedef {{ subject: string, engine: string, version?: string } & Outcome} Result */
-/** @typedef {(role: Role, calls: Calls) => Promise<Sample>} Run */
-/** @typedef {{ rounds?: number, timeout: number }} Settings */
-
-/** @type {Role[][]} */
-const ORDERS = [
-  ['original', 'optimized', 'control'],
-  ['optimized', 'control', 'original'],
-  ['control', 'original', 'optimized'],
-  ['control', 'optimized', 'original'],
-  ['original', 'control', 'optimized'],
-  ['optimized', 'original', 'control'],
-];
-/** Short enough that most samples escape being preempted, long enough for a browser's clock. */
-const SAMPLE_MILLISECONDS = 1;
-const MAX_REPEATS = 255;
-const MAX_DRAWS = 2 ** 24;
-/** Rounds that give an engine time to compile with its best tier. A workload starts afresh each time. */
-const WARM_UP = { loop: 12, wasi: 3, workload: 0 };
-
-class OutputsDiffer extends Error {}
-
-/** @param {Sample} original @param {Sample} other @param {Role} role */
-function requireSameOutput(original, other, role) {
-  if (original.output === other.output) return;
-  if (role === 'control')
-    throw new Error('the original gives a different output each time, so nothing can be compared');
-  throw new OutputsDiffer(`the original gives "${original.output}", the optimized module "${other.output}"`);
-}
-
-/** Doubles the calls until they fill a sample. @param {Run} run @param {Role} role @param {Calls} from */
-async function calibrate(run, role, from) {
-  const calls = { ...from };
-  const fills = async () => (await run(role, calls)).milliseconds >= SAMPLE_MILLISECONDS;
-  while (calls.draws < MAX_DRAWS && !((await fills()) && (await fills()) && (await fills()))) {
-    if (calls.repeats < MAX_REPEATS) calls.repeats = 2 * calls.repeats + 1;
-    else calls.draws *= 2;
-  }
-  return calls;
-}
-
-/** @param {Calls} calls */
-const countOf = ({ draws, repeats }) => draws * repeats;
-
-/**
- * Both modules make the same calls, unless the optimized one would then be too quick for the clock.
- * @param {Run} run @param {Subject} subject @returns {Promise<Record<Role, Calls>>}
- */
-async function chooseCalls(run, subject) {
-  const once = { draws: 1, repeats: 1, seed: 0 };
-  if (subject.kind !== 'loop') return { original: once, optimized: once, control: once };
-  const calls = await calibrate(run, 'original', once);
-  const varied = { draws: countOf(calls), repeats: 1, seed: 1 };
-  const expected = await run('original', varied);
-  for (const role of /** @type {Role[]} */ (['control', 'optimized']))
-    requireSameOutput(expected, await run(role, varied), role);
-  const more = await calibrate(run, 'optimized', calls);
-  return { original: calls, optimized: countOf(more) > 16 * countOf(calls) ? more : calls, control: calls };
-}
-
-/** Milliseconds a call, by role. @param {Run} run @param {Record<Role, Calls>} calls @param {number} seed */
-async function playRound(run, calls, seed) {
-  const samples = /** @type {Record<Role, Sample>} */ ({});
-  for (const role of ORDERS[seed % ORDERS.length]) samples[role] = await run(role, { ...calls[role], seed });
-  requireSameOutput(samples.original, samples.control, 'control');
-  if (calls.optimized === calls.original) requireSameOutput(samples.original, samples.optimized, 'optimized');
-  /** @param {Role} role */
-  const time = (role) => samples[role].milliseconds / countOf(calls[role]);
-  return { original: time('original'), optimized: time('optimized'), control: time('control') };
-}
-
-/** @param {Run} run @param {Subject} subject @param {number} count @returns {Promise<Measured>} */
-async function measure(run, subject, count) {
-  const early = await chooseCalls(run, subject);
-  for (let seed = 0; seed < WARM_UP[subject.kind]; seed++) await playRound(run, early, seed);
-  const calls = await chooseCalls(run, subject);
-  const rounds = [];
-  for (let seed = 0; seed < count; seed++) rounds.push(await playRound(run, calls, seed));
-  if (rounds.some(({ original }) => original === 0)) throw new Error("a run is too short for this engine's clock");
-  const ratio = estimate(rounds.map((round) => round.optimized / round.original));
-  const control = estimate(rounds.map((round) => round.control / round.original));
-  return {
-    ratio,
-    control,
-    verdict: verdict(ratio, control),
-    milliseconds: median(rounds.map(({ original }) => original)),
-    rounds: count,
-  };
-}
-
-/** @template T @param {number} seconds @param {Promise<T>} work @returns {Promise<T>} */
-function within(seconds, work) {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error(`no answer within ${seconds} s`)), seconds * 1000);
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
-}
+/** @typedef {{ rounds?: number, timeout: number, method?: Measured['method'] }} Settings */
 
 /** @param {unknown} error @returns {Unmeasured} */
 function explain(error) {
   const reason = error instanceof Error ? error.message : String(error);
   if (error instanceof MissingEngine) return { status: 'missing', reason };
+  if (error instanceof Unsuitable) return { status: 'unsupported', reason };
   return { status: error instanceof OutputsDiffer ? 'differs' : 'failed', reason };
-}
-
-/** @param {Session} session @param {Subject} subject @param {Settings} settings */
-function measureIn(session, subject, { rounds, timeout }) {
-  /** @type {Run} */
-  const run = async (role, calls) => {
-    const reply = await within(timeout, session.ask(subject.request(role, calls)));
-    if ('error' in reply) throw new Error(`${role === 'optimized' ? role : 'original'} module: ${reply.error}`);
-    return reply;
-  };
-  return measure(run, subject, rounds ?? subject.rounds);
 }
 
 /** @param {Engine} engine @param {Subject[]} subjects @param {Settings} settings @returns {AsyncGenerator<Result>} */
 export async function* measureAll(engine, subjects, settings) {
   /** @type {Session | undefined} */
   let session;
+  /** @param {Subject} subject */
+  async function measure(subject) {
+    if (subject.kind === 'workload' && !engine.runsJavaScript)
+      throw new Unsuitable('a workload script needs JavaScript');
+    try {
+      if (settings.method !== 'turns') return await measureTogether(engine, subject, settings);
+    } catch (error) {
+      if (settings.method || !(error instanceof Unsuitable)) throw error;
+    }
+    session ??= await within(settings.timeout, engine.start());
+    return { version: session.version, ...(await measureInTurns(session, subject, settings)) };
+  }
   for (const subject of subjects) {
     const names = { subject: subject.name, engine: engine.name };
-    if (subject.kind === 'workload' && !engine.runsJavaScript) {
-      yield { ...names, status: 'unsupported', reason: 'a workload script needs JavaScript' };
-      continue;
-    }
     try {
-      session ??= await within(settings.timeout, engine.start());
-      yield {
-        ...names,
-        version: session.version,
-        status: 'measured',
-        ...(await measureIn(session, subject, settings)),
-      };
+      yield { ...names, status: 'measured', ...(await measure(subject)) };
     } catch (error) {
       yield { ...names, ...explain(error) };
       // It may still be busy with the request that failed.

@@ -1,4 +1,5 @@
 // Results as a Markdown table and as an SVG chart.
+import { geometricMean } from './statistics.mjs';
 
 /** @import { Result } from './measure.mjs' */
 /** @import { Estimate } from './statistics.mjs' */
@@ -20,8 +21,28 @@ function formatTime(milliseconds) {
 /** Names and messages can come from a module. @param {string} text */
 const printable = (text) => text.replace(/\p{Cc}+/gu, ' ');
 
-/** @param {Row[]} rows */
-export function table(rows) {
+/** Gives first runs a row of their own. @param {Row[]} results @returns {Row[]} */
+const withFirstRuns = (results) =>
+  results.flatMap((row) =>
+    row.status === 'measured' && row.first
+      ? [row, { ...row, ...row.first, engine: `${row.engine}, first run` }]
+      : [row],
+  );
+
+/** A line for each engine, over the subjects that were measured in it. @param {Row[]} results */
+export function means(results) {
+  const measured = withFirstRuns(results).filter((row) => row.status === 'measured');
+  const lines = [...Map.groupBy(measured, (row) => row.engine)].map(([engine, rows]) => {
+    const ratios = rows.map((row) => row.ratio.median);
+    const [mean, control] = [ratios, rows.map((row) => row.control.median)].map(geometricMean).map(formatRatio);
+    return `${engine}: geometric mean ${mean} over ${rows.length}, control ${control}, slowest ${formatRatio(Math.max(...ratios))}\n`;
+  });
+  return `\n${lines.join('')}`;
+}
+
+/** @param {Row[]} results */
+export function table(results) {
+  const rows = withFirstRuns(results);
   /** @type {[string, (row: Row) => string][]} */
   const columns = [
     ['subject', (row) => row.subject],
@@ -32,6 +53,8 @@ export function table(rows) {
     ['verdict', (row) => (row.status === 'measured' ? row.verdict : `${row.status}: ${row.reason}`)],
   ];
   if (rows.some((row) => row.reference)) columns.splice(4, 0, ['thesis', (row) => row.reference?.toFixed(3) ?? '']);
+  if (rows.some((row) => 'method' in row && row.method === 'together'))
+    columns.splice(-1, 0, ['method', (row) => (row.status === 'measured' ? row.method : '')]);
   const cells = [
     columns.map(([title]) => title),
     ...rows.map((row) => columns.map(([, cell]) => printable(cell(row)))),
@@ -66,7 +89,7 @@ function drawRow(row, y, place) {
   const { ratio, control, reference } = row;
   return [
     title,
-    `<path d="M${place(0)} ${y}H${place(ratio.median)}" stroke="${COLOURS.get(row.engine)}" stroke-width="14"/>`,
+    `<path d="M${place(0)} ${y}H${place(ratio.median)}" stroke="${COLOURS.get(row.engine.split(',')[0])}" stroke-width="14"/>`,
     `<path d="M${place(control.low)} ${y + 8}H${place(control.high) + 1}" stroke="#999" stroke-width="4"/>`,
     `<path d="M${place(ratio.low)} ${y - 4}v8m0 -4H${place(ratio.high)}m0 -4v8" stroke="#000" fill="none"/>`,
     reference ? `<circle cx="${place(reference)}" cy="${y}" r="4" fill="#fff" stroke="#000"/>` : '',
@@ -74,8 +97,9 @@ function drawRow(row, y, place) {
   ].join('\n');
 }
 
-/** @param {Row[]} rows */
-export function chart(rows) {
+/** @param {Row[]} results */
+export function chart(results) {
+  const rows = withFirstRuns(results);
   const ends = rows.flatMap((row) => (row.status === 'measured' ? [row.ratio.high, row.control.high] : []));
   const limit = Math.max(1.1, ...ends);
   /** @param {number} ratio */

@@ -1,10 +1,8 @@
 // Compares two kernels: that they compute the same, and how long the second takes beside the first.
-import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { promisify } from 'node:util';
 import { scratchFolder } from '../../runtime-harness/folders.mjs';
-import { chooseCore, onCore } from '../../runtime-harness/one-core.mjs';
+import { chooseCore, runOnCore } from '../../runtime-harness/one-core.mjs';
 import { median } from '../../runtime-harness/statistics.mjs';
 import { instantiate, readSamples, timedCommand } from './command.mjs';
 
@@ -15,7 +13,7 @@ import { instantiate, readSamples, timedCommand } from './command.mjs';
 
 /** The most steps that a call may take and still find its data within bounds, at 32 bytes a step. */
 export const STEPS = 1 << 13;
-const TIMEOUT_MILLISECONDS = 60_000;
+const TIMEOUT_SECONDS = 60;
 
 const core = chooseCore();
 const folder = scratchFolder();
@@ -49,11 +47,13 @@ export async function chooseLoad(kernel, milliseconds, once = false) {
 
 /** @param {Engine} engine @param {string} file */
 async function runCommand(engine, file) {
-  const { stdout } = await promisify(execFile)(...onCore(core, [...engine.locate(), file]), {
-    encoding: 'buffer',
-    timeout: TIMEOUT_MILLISECONDS,
-    env: { ...process.env, WASMER_DIR: folder, WASMER_CACHE_DIR: folder },
+  const env = { ...process.env, WASMER_DIR: folder, WASMER_CACHE_DIR: folder };
+  const { status, stdout, stderr } = await runOnCore([...engine.locate(), file], {
+    core,
+    timeout: TIMEOUT_SECONDS,
+    env,
   });
+  if (status !== 0) throw new Error(`${engine.name} ended with status ${status}: ${stderr}`);
   return readSamples(engine.decode(stdout));
 }
 

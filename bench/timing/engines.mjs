@@ -1,9 +1,7 @@
 // The engines that run a timed command, each as a process of its own.
-import { execFileSync } from 'node:child_process';
-import fs from 'node:fs';
 import path from 'node:path';
 import { findProgram } from '../../runtime-harness/engines/engine.mjs';
-import { cacheFolder } from '../../runtime-harness/folders.mjs';
+import { locateWasmer } from '../../runtime-harness/engines/wasmer-command.mjs';
 
 /**
  * `locate` gives the words that go before the module's path.
@@ -11,27 +9,9 @@ import { cacheFolder } from '../../runtime-harness/folders.mjs';
  */
 
 const HOST = path.join(import.meta.dirname, 'host.js');
-const WASMER_VERSION = '7.0.1';
 
 /** @param {Buffer} printed */
 const fromHexadecimal = (printed) => Buffer.from(printed.toString().trim(), 'hex');
-
-function locateWasmer() {
-  const advice = 'install Wasmer 7, or micromamba to fetch it';
-  if (process.env.WASMER) return findProgram('WASMER', ['wasmer'], advice);
-  const prefix = path.join(cacheFolder(), `wasmer-${WASMER_VERSION}`);
-  const program = path.join(prefix, 'bin/wasmer');
-  if (!fs.existsSync(program)) {
-    const micromamba = findProgram(
-      'MICROMAMBA',
-      ['micromamba'],
-      'set WASMER to the path of Wasmer 7, install micromamba',
-    );
-    const words = ['create', '-q', '-y', '-p', prefix, '-c', 'conda-forge', `wasmer=${WASMER_VERSION}`];
-    execFileSync(micromamba, words, { stdio: ['ignore', 2, 2] });
-  }
-  return program;
-}
 
 /** @type {Engine[]} */
 const ENGINES = [

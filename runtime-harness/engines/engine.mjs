@@ -2,9 +2,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-/** @import { Reply, Request } from '../page/protocol.mjs' */
+/** @import { Reply, Request, Sample } from '../page/protocol.mjs' */
 /** @typedef {{ version: string, ask(request: Request): Promise<Reply>, stop(): Promise<unknown> }} Session */
-/** @typedef {{ name: string, runsJavaScript: boolean, start(): Promise<Session> }} Engine */
+/**
+ * Prepares to carry out a request in new processes. Each `run` gives the CPU time of every time that it did so.
+ * @typedef {(request: Request, place: import('../one-core.mjs').Place) => { version: string, run(): Promise<Sample[]> }} Launcher
+ */
+/** @typedef {{ name: string, runsJavaScript: boolean, start(): Promise<Session>, launch?: Launcher }} Engine */
 
 /** Thrown by `start`; the message says how to get the engine. */
 export class MissingEngine extends Error {}

@@ -4,6 +4,7 @@ import path from 'node:path';
 import readline from 'node:readline';
 import { cacheFolder } from '../folders.mjs';
 import { MissingEngine, findProgram } from './engine.mjs';
+import { launchWasmer } from './wasmer-command.mjs';
 
 function build() {
   const cargo = findProgram('CARGO', ['cargo'], 'install Rust 1.95 or later');
@@ -22,6 +23,7 @@ function build() {
 export const wasmer = {
   name: 'wasmer',
   runsJavaScript: false,
+  launch: launchWasmer,
   async start() {
     const runner = spawn(build(), { stdio: ['pipe', 'pipe', 'inherit'] });
     const lines = readline.createInterface({ input: runner.stdout })[Symbol.asyncIterator]();

@@ -26,7 +26,13 @@ const program = (doubling) => `(module
     (loop (br_if 0 (local.tee $left (i32.sub (local.get $left) (i32.const 1)))))
     i32.const 8 (call $f (i32.const 21) (f64.const 0)) drop i32.store
     (drop (call $write (i32.const 1) (i32.const 0) (i32.const 1) (i32.const 12)))))`;
-const MODULES = { original: 'i32.const 2 i32.mul', right: 'i32.const 1 i32.shl', wrong: 'i32.const 2 i32.shl' };
+const MODULES = {
+  original: 'i32.const 2 i32.mul',
+  right: 'i32.const 1 i32.shl',
+  wrong: 'i32.const 2 i32.shl',
+  trapping: 'unreachable',
+  endless: '(loop (br 0))',
+};
 for (const [name, code] of Object.entries(MODULES))
   fs.writeFileSync(inFolder(`${name}.wasm`), await assemble(program(code)));
 fs.writeFileSync(
@@ -66,6 +72,34 @@ for (const words of [['--export', 'f', '--', 'random', '1.5'], ['--wasi'], ['--w
     assert.equal(run.status, 0);
   });
 }
+
+const TOGETHER = ['--method', 'together', '--engines', ENGINES.includes('wasmer') ? 'wasmer,node' : 'node'];
+
+test('--method together gives first and warm runs apart, each with a control', () => {
+  const run = harness('right', ['--wasi', ...TOGETHER]);
+  assert.equal(run.status, 0, run.stdout);
+  assert.ok(run.results.every(({ method, rounds }) => method === 'together' && rounds === 6));
+  const node = run.results.at(-1);
+  for (const figures of [node, node.first])
+    assert.ok(figures.ratio.median > 0 && figures.control.median > 0 && figures.milliseconds > 0 && figures.verdict);
+  assert.match(run.stdout, /node, first run/);
+});
+
+test('--method together compares outputs, and names a module that traps or never ends', () => {
+  assert.equal(harness('wrong', ['--wasi', ...TOGETHER]).status, 3);
+  assert.equal(harness('wrong', ['--workload', 'workload.mjs', ...TOGETHER]).status, 3);
+  for (const { reason } of harness('trapping', ['--wasi', ...TOGETHER]).results)
+    assert.match(reason, /^optimized module: .*unreachable/);
+  for (const { reason } of harness('endless', ['--wasi', '--timeout', '5', ...TOGETHER]).results)
+    assert.match(reason, /no answer within 5 s/);
+});
+
+test('--method falls back to turns where processes cannot be pinned, unless told not to', () => {
+  const withoutTaskset = (...words) =>
+    harness('right', ['--wasi', '--engines', 'node', ...words], { PATH: folder }).results[0];
+  assert.equal(withoutTaskset().method, 'turns');
+  assert.equal(withoutTaskset('--method', 'together').status, 'unsupported');
+});
 
 test('a missing engine is reported as missing', () => {
   const run = harness('right', ['--wasi', '--engines', 'firefox'], { FIREFOX: inFolder('absent') });
