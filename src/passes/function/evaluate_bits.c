@@ -1,5 +1,10 @@
 /* The steps of partial evaluation that rest on what is known of an operation's operands and on what
- * is demanded of its result. */
+ * is demanded of its result.
+ *
+ * An identity belongs in src/rules/builtin, where it is proved. Those here use facts and demands
+ * together, which no rule can. Leaving the comparisons to rules costs up to 0.03% of a module's
+ * code, and the bitwise operations and sums 0.01%. A signed division costs what an unsigned one
+ * does, so a rule between them would never fire. */
 #include "facts/demanded_bits.h"
 #include "passes/function/evaluator.h"
 
@@ -54,52 +59,9 @@ static bool passes_through(const operation_view *view, uint32_t position) {
     case INTEGER_ADD:
     case INTEGER_SUB:
         return (integer_mask(integer_length(demanded)) & ~other->bits.zeros) == 0;
-    case INTEGER_REM_U:
-        return own->range.max < other->range.min;
-    case INTEGER_SHL:
-    case INTEGER_SHR_S:
-    case INTEGER_SHR_U:
-    case INTEGER_ROTL:
-    case INTEGER_ROTR:
-        return ((view->operation.width - 1U) & ~other->bits.zeros) == 0;
     default:
         return false;
     }
-}
-
-/* If the node sign- or zero-extends the low bits of a value of its own type, in one step or two,
- * returns that value. */
-static node_id extended_value(const graph *function, const operation_view *view, uint32_t *kept) {
-    integer_kind kind = view->operation.kind;
-    node_id inner = view->operands[0];
-    integer_kind inner_kind = integer_operation_of(node_at(function, inner)->opcode).kind;
-    *kept = view->operation.kept;
-    if (kind == INTEGER_EXTEND_S && view->operation.width == view->operation.result_width)
-        return inner;
-    if (*kept != 0 && node_at(function, inner)->opcode == OP_I32_WRAP_I64)
-        return graph_operand(function, inner, 0);
-    if ((kind != INTEGER_SHR_S && kind != INTEGER_SHR_U) || inner_kind != INTEGER_SHL ||
-        !value_is_constant(&view->values[1]) ||
-        graph_operand(function, inner, 1) != view->operands[1])
-        return 0;
-    *kept = view->operation.width - (uint32_t)(view->values[1].range.min % view->operation.width);
-    return graph_operand(function, inner, 0);
-}
-
-static node_id bypass_extension(const evaluator *state, const operation_view *view) {
-    uint32_t kept;
-    node_id value = extended_value(state->function, view, &kept);
-    if (value == 0)
-        return 0;
-    /* Reaching past a step that stays would need a local. */
-    if (value != view->operands[0] && state->costs.uses.items[view->operands[0]].count > 1)
-        return 0;
-    bool is_signed =
-        view->operation.kind == INTEGER_EXTEND_S || view->operation.kind == INTEGER_SHR_S;
-    value_facts known = facts_at(state->facts, value, node_at(state->function, view->node)->block);
-    return view->demand.bits <= integer_mask(kept) || range_fits(known.range, kept, is_signed)
-               ? value
-               : 0;
 }
 
 /* Whether `kind` holds of the operands exactly when the one at `position` is zero. */
@@ -156,7 +118,7 @@ node_id evaluate_bypass(const evaluator *state, node_id node) {
     for (uint32_t position = 0; position < 2; position++)
         if (passes_through(&view, position))
             return view.operands[position];
-    return bypass_extension(state, &view);
+    return 0;
 }
 
 static void cheapen_opcode(evaluator *state, const operation_view *view) {
