@@ -1,7 +1,10 @@
 /* Runs a function once on symbolic values. Every block is run, in layout order, under a guard that
  * says whether control is there, and a loop is run again until the guard of its back edges is
- * proved false. A function of plain branches is gated as a region instead, which keeps its shape.
- */
+ * proved false. A function of plain branches is predicated as a region instead, which keeps its
+ * shape.
+ *
+ * drive/process.h also unrolls, but is made to give up early: it does not bound a loop that clears
+ * one of 64 bits on each trip. And a residue too large for a region would still need this walk. */
 #include "synth/specification.h"
 
 #include "synth/region.h"
