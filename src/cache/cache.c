@@ -97,16 +97,16 @@ typedef struct {
     arena *memory;
     byte_vector *value;
     cache_entry entry;
-} delivery;
+} framed_entry;
 
 static void deliver(void *state) {
-    delivery *found = state;
+    framed_entry *found = state;
     bytes_append(found->memory, found->value, found->entry.data + FRAME_BYTES,
                  found->entry.size - FRAME_BYTES);
 }
 
 bool cache_load(cache *store, cache_kind kind, cache_key key, arena *memory, byte_vector *value) {
-    delivery found = {memory, value, {.key = key, .kind = kind}};
+    framed_entry found = {memory, value, {.key = key, .kind = kind}};
     pthread_mutex_lock(&store->lock);
     if (store->reads && is_wanted(store, kind) &&
         !store->backend->load(store->backend, &found.entry)) {

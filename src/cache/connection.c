@@ -56,17 +56,17 @@ typedef struct {
     arena memory;
     server_connection *connection;
     const char *url;
-} opening;
+} connect_request;
 
 static void parse_and_connect(void *context) {
-    opening *state = context;
+    connect_request *state = context;
     server_address parts = address_parse(&state->memory, state->url);
     connect_to(state->connection, &parts);
 }
 
 bool connection_open(server_connection *connection, const char *url) {
     *connection = (server_connection){0};
-    opening state = {.connection = connection, .url = url};
+    connect_request state = {.connection = connection, .url = url};
     failure caught;
     if (!attempt_run(&state.memory, &caught, parse_and_connect, &state))
         complain(connection, caught.message);

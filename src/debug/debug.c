@@ -104,14 +104,14 @@ typedef struct {
     bool keeps_signature, keeps_dwarf, wrote_dwarf;
     const wasm_section *section; /* the one in hand, and its new payload */
     byte_span payload;
-} module_writer;
+} debug_writer;
 
 static void rewrite_all_dwarf(void *context) {
-    module_writer *writer = context;
+    debug_writer *writer = context;
     writer->payload = rewrite_dwarf(&writer->map, writer->snapshot);
 }
 
-static byte_span new_dwarf(module_writer *writer) {
+static byte_span new_dwarf(debug_writer *writer) {
     failure caught;
     if (!attempt_reading(writer->memory, &caught, rewrite_all_dwarf, writer))
         arena_fail(writer->memory, FAILURE_INPUT, caught.offset,
@@ -155,7 +155,7 @@ void debug_check_input(arena *memory, const debug_session *session, const module
         return;
     /* A trial with the code as it is fails now, rather than after minutes of search. */
     arena_mark mark = arena_position(memory);
-    module_writer writer = {memory, input, .map = code_map_build(memory, input)};
+    debug_writer writer = {memory, input, .map = code_map_build(memory, input)};
     uint32_t code_offset = wasm_offset_of(module, code_of(module));
     if (session->writes_source_map)
         rewrite_source_map(&writer.map, session->source_map, code_offset, code_offset);
@@ -175,12 +175,12 @@ void debug_warn_of_signature(arena *memory, debug_session *session) {
     warn(memory, session, ROLE_SIGNATURE);
 }
 
-static void append(module_writer *writer, byte_span bytes) {
+static void append(debug_writer *writer, byte_span bytes) {
     bytes_append(writer->memory, writer->out, bytes.data, bytes.size);
 }
 
 /* The new id has the old one's length, and depends only on it and on the new code. */
-static byte_span new_build_id(const module_writer *writer, const wasm_section *section) {
+static byte_span new_build_id(const debug_writer *writer, const wasm_section *section) {
     wasm_reader reader = wasm_read_section(writer->memory, writer->snapshot->input, section);
     size_t length = read_sized(&reader).size;
     reader_finish(&reader, "build_id");
@@ -197,27 +197,27 @@ static byte_span new_build_id(const module_writer *writer, const wasm_section *s
 }
 
 static void rewrite_payload(void *context) {
-    module_writer *writer = context;
+    debug_writer *writer = context;
     writer->payload = role_of(writer->section) == ROLE_BUILD_ID
                           ? new_build_id(writer, writer->section)
                           : rewrite_annotations(writer->memory, writer->snapshot, writer->section);
 }
 
-static void report_malformed(const module_writer *writer, section_role role, const failure *cause) {
+static void report_malformed(const debug_writer *writer, section_role role, const failure *cause) {
     if (must_keep(writer->session))
         arena_fail(writer->memory, FAILURE_INPUT, cause->offset,
                    "-g cannot keep a malformed custom section: %s", cause->message);
     warn(writer->memory, writer->session, role);
 }
 
-static void write_names(module_writer *writer, const wasm_section *section) {
+static void write_names(debug_writer *writer, const wasm_section *section) {
     failure caught;
     if (!rewrite_names(writer->memory, writer->snapshot, section, &writer->payload, &caught))
         report_malformed(writer, ROLE_NAMES, &caught);
     wasm_write_custom_section(writer->memory, writer->out, section->name, writer->payload);
 }
 
-static void write_updated(module_writer *writer, const wasm_section *section, section_role role) {
+static void write_updated(debug_writer *writer, const wasm_section *section, section_role role) {
     failure caught;
     writer->section = section;
     if (attempt_reading(writer->memory, &caught, rewrite_payload, writer)) {
@@ -231,7 +231,7 @@ static void write_updated(module_writer *writer, const wasm_section *section, se
     }
 }
 
-static void write_map_link(module_writer *writer, byte_span url) {
+static void write_map_link(debug_writer *writer, byte_span url) {
     byte_vector payload = {0};
     wasm_write_sized(writer->memory, &payload, url);
     wasm_write_custom_section(writer->memory, writer->out, span_of_text(map_link_name),
@@ -239,7 +239,7 @@ static void write_map_link(module_writer *writer, byte_span url) {
 }
 
 /* The old link's directory, with the new map's name. */
-static byte_span renamed_url(const module_writer *writer, const wasm_section *section) {
+static byte_span renamed_url(const debug_writer *writer, const wasm_section *section) {
     arena *memory = writer->memory;
     wasm_reader reader = wasm_read_section(memory, writer->snapshot->input, section);
     byte_span old = read_sized(&reader);
@@ -259,7 +259,7 @@ static byte_span renamed_url(const module_writer *writer, const wasm_section *se
 }
 
 static void write_section(void *data, const wasm_section *section, byte_vector *out) {
-    module_writer *writer = data;
+    debug_writer *writer = data;
     const debug_session *session = writer->session;
     section_role role = role_of(section);
     bool is_stale = role == ROLE_SIGNATURE ? !writer->keeps_signature
@@ -289,7 +289,7 @@ static void write_section(void *data, const wasm_section *section, byte_vector *
     }
 }
 
-static module_file write_file(module_writer writer) {
+static module_file write_file(debug_writer writer) {
     module_file file = snapshot_write(writer.memory, writer.snapshot, write_section, &writer);
     const char *url = writer.session->settings->output_source_map_url;
     writer.out = &file.bytes;
@@ -301,8 +301,8 @@ static module_file write_file(module_writer writer) {
 byte_span debug_write_module(arena *memory, debug_session *session,
                              const module_snapshot *snapshot) {
     const wasm_module *input = snapshot->input;
-    module_writer writer = {memory, snapshot, session, .keeps_signature = snapshot->wasm == input,
-                            .keeps_dwarf = keeps_dwarf(session, input)};
+    debug_writer writer = {memory, snapshot, session, .keeps_signature = snapshot->wasm == input,
+                           .keeps_dwarf = keeps_dwarf(session, input)};
     if (keeps_lines(session, input))
         writer.map = code_map_build(memory, snapshot);
     module_file file = write_file(writer);

@@ -14,7 +14,7 @@ typedef struct {
     code_map *code;
     uint32_t old_offset, new_offset;
     byte_span result;
-} rewriting;
+} map_rewriter;
 
 /* Where each segment starts as an address of the old code, and then where the last one ends. */
 static index_vector find_starts(const source_map *map, uint32_t code_offset) {
@@ -35,7 +35,7 @@ static bool say_the_same(const map_segment *first, const map_segment *second) {
 
 static void carry_over(source_map *map, void *context) {
     static const map_segment unmapped = {.field_count = 1};
-    rewriting *state = context;
+    map_rewriter *state = context;
     index_vector starts = find_starts(map, state->old_offset);
     row_vector rows = {0};
     code_map_rows(state->code, &starts, &rows);
@@ -55,7 +55,7 @@ static void carry_over(source_map *map, void *context) {
 
 byte_span rewrite_source_map(code_map *map, byte_span json, uint32_t old_offset,
                              uint32_t new_offset) {
-    rewriting state = {.code = map, .old_offset = old_offset, .new_offset = new_offset};
+    map_rewriter state = {.code = map, .old_offset = old_offset, .new_offset = new_offset};
     source_map_open(map->memory, json, carry_over, &state);
     return state.result;
 }

@@ -81,16 +81,16 @@ typedef struct {
     uint32_t back;     /* the exit that goes on to the next trip */
     uint32_t position; /* of the counter among that exit's values */
     graph *code;
-} builder;
+} batch_builder;
 
-static term limit_term(const builder *state) {
+static term limit_term(const batch_builder *state) {
     const graph_node *limit = node_at(state->function, state->counter->limit);
     if (limit->block == 0)
         return term_constant(state->known->terms, state->width, limit->immediate.bits);
     return state->known->inputs.items[fragment_input_of(state->trip, state->counter->limit)].value;
 }
 
-static node_id limit_node(const builder *state) {
+static node_id limit_node(const batch_builder *state) {
     const graph_node *limit = node_at(state->function, state->counter->limit);
     if (limit->block == 0)
         return graph_constant(state->code, state->type, limit->immediate.bits);
@@ -98,7 +98,7 @@ static node_id limit_node(const builder *state) {
                            fragment_input_of(state->trip, state->counter->limit));
 }
 
-static term is_on_its_way(const builder *state, term count) {
+static term is_on_its_way(const batch_builder *state, term count) {
     integer_kind order = state->counter->order;
     if (order == INTEGER_NONE)
         return TERM_TRUE;
@@ -108,7 +108,7 @@ static term is_on_its_way(const builder *state, term count) {
         term_operation(terms, integer_opcode(order, state->width), count, limit_term(state)).value);
 }
 
-static term is_further_than(const builder *state, term count, uint64_t reach) {
+static term is_further_than(const batch_builder *state, term count, uint64_t reach) {
     term_table *terms = state->known->terms;
     term distance = state->counter->step > 0
                         ? term_binary(terms, TERM_SUB, limit_term(state), count)
@@ -116,14 +116,14 @@ static term is_further_than(const builder *state, term count, uint64_t reach) {
     return term_binary(terms, TERM_LT_U, term_constant(terms, state->width, reach), distance);
 }
 
-static node_id append_binary(const builder *state, block_id block, integer_kind kind, node_id first,
-                             node_id second) {
+static node_id append_binary(const batch_builder *state, block_id block, integer_kind kind,
+                             node_id first, node_id second) {
     return fragment_append(state->code, block, integer_opcode(kind, state->width),
                            integer_is_comparison(kind) ? TYPE_I32 : state->type, 2,
                            (node_id[]){first, second});
 }
 
-static node_id append_distance_test(const builder *state, block_id block, node_id count) {
+static node_id append_distance_test(const batch_builder *state, block_id block, node_id count) {
     node_id limit = limit_node(state);
     node_id distance = state->counter->step > 0
                            ? append_binary(state, block, INTEGER_SUB, limit, count)
@@ -133,8 +133,8 @@ static node_id append_distance_test(const builder *state, block_id block, node_i
 }
 
 /* Ends `block` with a branch to `target`, or else on to the old loop with these values. */
-static void branch_or_leave(const builder *state, block_id block, node_id test, block_id target,
-                            const index_vector *values) {
+static void branch_or_leave(const batch_builder *state, block_id block, node_id test,
+                            block_id target, const index_vector *values) {
     block_id otherwise = fragment_new_block(state->code);
     fragment_leave(state->code, otherwise, state->back, values);
     fragment_append(state->code, block, OP_BR_IF, TYPE_NONE, 1, &test);
@@ -143,7 +143,7 @@ static void branch_or_leave(const builder *state, block_id block, node_id test, 
 }
 
 /* Makes the tests on entry and the new loop's head, whose phis go into `inputs` and `phis`. */
-static block_id build_head(const builder *state, node_id *inputs, index_vector *phis) {
+static block_id build_head(const batch_builder *state, node_id *inputs, index_vector *phis) {
     graph *code = state->code;
     const index_vector *old_phis = &state->trip->exits.items[state->back].values;
     index_vector initial = {0};
@@ -171,7 +171,7 @@ static block_id build_head(const builder *state, node_id *inputs, index_vector *
     return head;
 }
 
-static void build_loop(builder *state, const graph *batch) {
+static void build_loop(batch_builder *state, const graph *batch) {
     graph *code = state->code = fragment_new_graph(state->function);
     node_id *inputs = ARENA_ARRAY(code->scratch, node_id, state->known->inputs.count);
     for (uint32_t input = 0; input < state->known->inputs.count; input++)
@@ -196,14 +196,14 @@ static void build_loop(builder *state, const graph *batch) {
 batch_loop batch_build(const graph *function, const fragment *trip, entry_state *known,
                        const loop_counter *counter, uint32_t trips) {
     term_table *terms = known->terms;
-    builder state = {.function = function,
-                     .trip = trip,
-                     .known = known,
-                     .counter = counter,
-                     .type = node_at(function, counter->phi)->type,
-                     .reach =
-                         trips * (uint64_t)(counter->step > 0 ? counter->step : -counter->step),
-                     .back = fragment_back_exit(trip)};
+    batch_builder state = {.function = function,
+                           .trip = trip,
+                           .known = known,
+                           .counter = counter,
+                           .type = node_at(function, counter->phi)->type,
+                           .reach = trips *
+                                    (uint64_t)(counter->step > 0 ? counter->step : -counter->step),
+                           .back = fragment_back_exit(trip)};
     state.width = facts_width(state.type);
     while (trip->exits.items[state.back].values.items[state.position] != counter->phi)
         state.position++;

@@ -22,7 +22,7 @@ typedef struct {
     index_map references; /* how often each node was reached from the inputs and conditions */
     index_map places;     /* from a node to 1 + its place among the inputs */
     index_map values;     /* from a node to its term */
-} slicer;
+} entry_builder;
 
 /* Products and quotients would burden every proof, and rarely relate one input to another. */
 static bool is_transparent(const graph *function, node_id node) {
@@ -34,7 +34,7 @@ static bool is_transparent(const graph *function, node_id node) {
     return operation.kind != INTEGER_NONE && !integer_is_division(operation.kind);
 }
 
-static void count_references(slicer *state, node_id node, unsigned depth) {
+static void count_references(entry_builder *state, node_id node, unsigned depth) {
     const graph *function = state->function;
     if (node_is_constant(node_at(function, node)))
         return;
@@ -46,7 +46,7 @@ static void count_references(slicer *state, node_id node, unsigned depth) {
 }
 
 /* Whether something that `node` is computed from has been reached at least `times`. */
-static bool has_origin(const slicer *state, node_id node, uint32_t times, unsigned depth) {
+static bool has_origin(const entry_builder *state, node_id node, uint32_t times, unsigned depth) {
     const graph *function = state->function;
     if (depth == 0 || !is_transparent(function, node))
         return false;
@@ -85,7 +85,7 @@ static void assume_range(entry_state *known, input_value input, uint64_t low, ui
     }
 }
 
-static input_value new_leaf(slicer *state, node_id node, value_facts facts) {
+static input_value new_leaf(entry_builder *state, node_id node, value_facts facts) {
     entry_state *known = state->known;
     term_table *terms = known->terms;
     input_value input = {.node = node_at(state->function, node)};
@@ -108,7 +108,7 @@ static input_value new_leaf(slicer *state, node_id node, value_facts facts) {
     return input;
 }
 
-static void record(slicer *state, node_id node, input_value input) {
+static void record(entry_builder *state, node_id node, input_value input) {
     arena *scratch = state->function->scratch;
     map_put(scratch, &state->values, node, input.value);
     uint32_t place = map_get(&state->places, node);
@@ -120,7 +120,7 @@ static void record(slicer *state, node_id node, input_value input) {
     VECTOR_PUSH(scratch, &state->known->inputs, input);
 }
 
-static term term_of(slicer *state, node_id node, unsigned depth) {
+static term term_of(entry_builder *state, node_id node, unsigned depth) {
     const graph *function = state->function;
     const graph_node *item = node_at(function, node);
     term_table *terms = state->known->terms;
@@ -142,7 +142,7 @@ static term term_of(slicer *state, node_id node, unsigned depth) {
 }
 
 /* The value that an input has on entry, or 0 for a phi that gets several. */
-static node_id entry_value(const slicer *state, uint32_t input) {
+static node_id entry_value(const entry_builder *state, uint32_t input) {
     const graph *function = state->function;
     node_id node = state->part->inputs.items[input];
     if (!fragment_input_varies(function, state->part, input))
@@ -158,7 +158,7 @@ static node_id entry_value(const slicer *state, uint32_t input) {
     return only;
 }
 
-static void describe_input(slicer *state, uint32_t input) {
+static void describe_input(entry_builder *state, uint32_t input) {
     node_id node = state->part->inputs.items[input];
     node_id origin = entry_value(state, input);
     input_value value = {.node = node_at(state->function, origin != 0 ? origin : node)};
@@ -177,7 +177,7 @@ entry_state entry_state_at(const graph *function, const graph_facts *facts, frag
     arena *scratch = function->scratch;
     entry_state known = {.tools = tools, .terms = term_table_create(scratch), .holds = TERM_TRUE};
     known.lanes = simulation_create(scratch, known.terms, 0);
-    slicer state = {function, facts, part, &known, part->area.head, {0}, {0}, {0}};
+    entry_builder state = {function, facts, part, &known, part->area.head, {0}, {0}, {0}};
     uint32_t input_count = part->inputs.count;
     for (uint32_t input = 0; input < input_count; input++) {
         VECTOR_PUSH(scratch, &known.inputs, (input_value){0});

@@ -22,9 +22,9 @@ typedef struct {
     term value;
     term where; /* the value matters only if this holds */
     value_demand demand;
-} goal;
+} formula_goal;
 
-static term term_of_synthesized(const lowering *lowered, const synth_result *result,
+static term term_of_synthesized(const lowered_problem *lowered, const synth_result *result,
                                 const term *made, synth_id node) {
     if (node == 0)
         return TERM_NONE;
@@ -37,7 +37,8 @@ static term term_of_synthesized(const lowering *lowered, const synth_result *res
 }
 
 /* The condition on which a result traps or differs from the goal. */
-static term refutation_of(const lowering *lowered, const synth_result *result, const goal *wanted) {
+static term refutation_of(const lowered_problem *lowered, const synth_result *result,
+                          const formula_goal *wanted) {
     term_table *terms = lowered->known->terms;
     term *made = ARENA_ARRAY(terms->memory, term, result->nodes.count);
     term wrong = TERM_FALSE;
@@ -73,7 +74,7 @@ typedef struct {
 } example_list;
 
 /* Adds the lanes in which the condition holds, up to `limit` of them. */
-static void add_examples(const lowering *lowered, term condition, uint32_t limit,
+static void add_examples(const lowered_problem *lowered, term condition, uint32_t limit,
                          example_list *examples) {
     entry_state *known = lowered->known;
     uint64_t lanes =
@@ -89,7 +90,8 @@ static void add_examples(const lowering *lowered, term condition, uint32_t limit
     }
 }
 
-static bool state_problem(lowering *lowered, const goal *wanted, uint32_t byte_limit) {
+static bool state_problem(lowered_problem *lowered, const formula_goal *wanted,
+                          uint32_t byte_limit) {
     entry_state *known = lowered->known;
     synth_problem *problem = &lowered->problem;
     synth_id value = lower_term(lowered, wanted->value);
@@ -123,11 +125,11 @@ static bool state_problem(lowering *lowered, const goal *wanted, uint32_t byte_l
 }
 
 /* Appends a proved formula to the block, or returns 0. */
-static node_id synthesize(entry_state *known, const goal *wanted, uint32_t byte_limit, graph *code,
-                          block_id block) {
+static node_id synthesize(entry_state *known, const formula_goal *wanted, uint32_t byte_limit,
+                          graph *code, block_id block) {
     drive_tools *tools = known->tools;
     term roots[] = {wanted->value};
-    lowering lowered = lowering_create(known, false, &(index_vector){roots, 1, 1});
+    lowered_problem lowered = lowering_create(known, false, &(index_vector){roots, 1, 1});
     if (!state_problem(&lowered, wanted, byte_limit))
         return 0;
     synth_tools borrowed = {known->terms->memory, tools->solver, tools->counters};
@@ -164,7 +166,7 @@ static node_id exit_value(process *tree, const formula_request *request, uint32_
         return fragment_copy_node(code, 0, node);
     if (node->opcode == NODE_PARAMETER)
         return lower_parameter(tree->known, code, node->immediate.index);
-    goal wanted = {tree->terms.items[holder], where, {UINT64_MAX, false}};
+    formula_goal wanted = {tree->terms.items[holder], where, {UINT64_MAX, false}};
     if (wanted.value == TERM_NONE || path_is_opaque(&tree->paths, wanted.value))
         return 0;
     const index_vector *receivers = &request->part->exits.items[exit].values;
@@ -191,7 +193,7 @@ static bool build_exits(process *tree, const formula_request *request, const ind
         term taken = TERM_TRUE;
         if (index + 1 < exits->count) {
             taken = path_condition_of(&tree->paths, exit->way);
-            goal wanted = {term_zero_extend(terms, taken, 32), where, {UINT32_MAX, true}};
+            formula_goal wanted = {term_zero_extend(terms, taken, 32), where, {UINT32_MAX, true}};
             node_id test = path_is_opaque(&tree->paths, taken)
                                ? 0
                                : synthesize(tree->known, &wanted, request->byte_limit, code, block);
@@ -222,14 +224,14 @@ typedef struct {
     index_vector exits;
     uint32_t node_count;
     bool has_effects;
-} subtree;
+} process_subtree;
 
 /* What can be reached from a block of the residue. */
-static subtree survey_subtree(const process *tree, block_id root) {
+static process_subtree survey_subtree(const process *tree, block_id root) {
     const graph *residue = tree->residue;
     bool *reached = ARENA_ARRAY(residue->scratch, bool, residue->blocks.count);
     bool *exits = ARENA_ARRAY(residue->scratch, bool, tree->exits.count);
-    subtree found = {0};
+    process_subtree found = {0};
     reached[root] = true;
     for (block_id block = root; block != 0; block = block_at(residue, block)->next) {
         if (!reached[block])
@@ -249,7 +251,7 @@ static subtree survey_subtree(const process *tree, block_id root) {
 }
 
 graph *formula_for_tree(process *tree, const formula_request *request) {
-    subtree whole = survey_subtree(tree, tree->residue->entry);
+    process_subtree whole = survey_subtree(tree, tree->residue->entry);
     if (whole.has_effects || whole.exits.count > MAXIMUM_EXITS)
         return NULL;
     graph *code = fragment_new_graph(tree->residue);
@@ -258,7 +260,7 @@ graph *formula_for_tree(process *tree, const formula_request *request) {
 
 /* The new blocks leave by returns of their own, and take over the one edge into the subtree. */
 static bool replace_subtree(process *tree, const formula_request *request, block_id root,
-                            const subtree *part) {
+                            const process_subtree *part) {
     graph *residue = tree->residue;
     block_id first = new_block(tree, residue, root);
     if (build_exits(tree, request, &part->exits, tree->states.items[root].way->assumed, residue,
@@ -284,7 +286,7 @@ uint32_t formula_for_subtrees(process *tree, const formula_request *request) {
         if (is_gone[root] || block_at(residue, root)->predecessors.count != 1 ||
             drive_take(&tree->known->tools->budget.graph_steps, count) == 0)
             continue;
-        subtree part = survey_subtree(tree, root);
+        process_subtree part = survey_subtree(tree, root);
         if (part.has_effects || part.node_count < SMALLEST_SUBTREE ||
             part.exits.count > MAXIMUM_EXITS)
             continue;

@@ -85,9 +85,9 @@ typedef struct {
     index_map blocks;     /* from the area's blocks to their copies */
     index_map exits;      /* from the targets to the blocks that leave for them */
     index_vector origins; /* by block of the body: the block that it copies */
-} outliner;
+} area_copier;
 
-static node_id parameter_for(outliner *state, node_id value) {
+static node_id parameter_for(area_copier *state, node_id value) {
     const graph *function = state->function;
     fragment *part = state->part;
     if (map_get(&state->parameters, value) == 0) {
@@ -99,7 +99,7 @@ static node_id parameter_for(outliner *state, node_id value) {
     return map_get(&state->parameters, value);
 }
 
-static node_id copy_of(outliner *state, node_id value) {
+static node_id copy_of(area_copier *state, node_id value) {
     const graph_node *node = node_at(state->function, value);
     if (node_is_constant(node))
         return fragment_copy_node(state->part->body, 0, node);
@@ -107,7 +107,7 @@ static node_id copy_of(outliner *state, node_id value) {
     return copy != 0 ? copy : parameter_for(state, value);
 }
 
-static void copy_blocks(outliner *state) {
+static void copy_blocks(area_copier *state) {
     const graph *function = state->function;
     const drive_area *area = &state->part->area;
     graph *body = state->part->body;
@@ -125,7 +125,7 @@ static void copy_blocks(outliner *state) {
     }
 }
 
-static block_id exit_block(outliner *state, block_id target) {
+static block_id exit_block(area_copier *state, block_id target) {
     arena *scratch = state->function->scratch;
     if (map_get(&state->exits, target) == 0) {
         map_put(scratch, &state->exits, target, fragment_new_block(state->part->body));
@@ -134,7 +134,7 @@ static block_id exit_block(outliner *state, block_id target) {
     return map_get(&state->exits, target);
 }
 
-static void copy_edges(outliner *state, block_id block) {
+static void copy_edges(area_copier *state, block_id block) {
     const graph_block *source = block_at(state->function, block);
     graph *body = state->part->body;
     block_id copy = map_get(&state->blocks, block);
@@ -153,7 +153,7 @@ static void copy_edges(outliner *state, block_id block) {
 }
 
 /* Gives `copy` what `phi` receives on each edge into the copy's block. */
-static void fill_phi(outliner *state, node_id copy, node_id phi) {
+static void fill_phi(area_copier *state, node_id copy, node_id phi) {
     const graph *function = state->function;
     graph *body = state->part->body;
     const index_vector *sources = &block_at(body, node_at(body, copy)->block)->predecessors;
@@ -169,7 +169,7 @@ static void fill_phi(outliner *state, node_id copy, node_id phi) {
 }
 
 /* Whether a use is outside the area, and not by a phi on an edge that starts in it. */
-static bool is_distant_use(const outliner *state, node_id value, node_id user) {
+static bool is_distant_use(const area_copier *state, node_id value, node_id user) {
     const graph *function = state->function;
     const graph_node *node = node_at(function, user);
     if (map_get(&state->inside, user) != 0)
@@ -183,7 +183,7 @@ static bool is_distant_use(const outliner *state, node_id value, node_id user) {
     return false;
 }
 
-static void copy_operands(outliner *state, const use_lists *uses, node_id node) {
+static void copy_operands(area_copier *state, const use_lists *uses, node_id node) {
     const graph *function = state->function;
     const graph_node *original = node_at(function, node);
     node_id copy = map_get(&state->inside, node);
@@ -200,7 +200,7 @@ static void copy_operands(outliner *state, const use_lists *uses, node_id node) 
         }
 }
 
-static index_vector gather_results(outliner *state, block_id block) {
+static index_vector gather_results(area_copier *state, block_id block) {
     const graph *function = state->function;
     graph *body = state->part->body;
     const index_vector *sources = &block_at(body, block)->predecessors;
@@ -217,7 +217,7 @@ static index_vector gather_results(outliner *state, block_id block) {
 }
 
 /* A value can be live at the target only if its definition strictly dominates it. */
-static index_vector gather_values(outliner *state, fragment_exit *exit, block_id block) {
+static index_vector gather_values(area_copier *state, fragment_exit *exit, block_id block) {
     const graph *function = state->function;
     index_vector carried = {0};
     FOR_EACH_PHI (function, exit->target, phi) {
@@ -240,7 +240,7 @@ static index_vector gather_values(outliner *state, fragment_exit *exit, block_id
 fragment fragment_of_area(const graph *function, const control_flow *flow, const use_lists *uses,
                           const drive_area *area) {
     fragment part = {.area = *area, .body = fragment_new_graph(function)};
-    outliner state = {.function = function, .flow = flow, .part = &part};
+    area_copier state = {.function = function, .flow = flow, .part = &part};
     copy_blocks(&state);
     fragment_jump(part.body, part.body->entry, map_get(&state.blocks, area->head));
     for (uint32_t place = 0; place < area->blocks.count; place++)
@@ -263,7 +263,7 @@ fragment fragment_of_call(const graph *function, node_id call) {
     const graph_node *original = node_at(function, call);
     fragment part = {.area.head = original->block, .call = call};
     graph *body = part.body = fragment_new_graph(function);
-    outliner state = {.function = function, .part = &part};
+    area_copier state = {.function = function, .part = &part};
     node_id copy = fragment_copy_node(body, body->entry, original);
     for (uint32_t position = 0; position < original->operand_count; position++)
         graph_add_operand(body, copy, copy_of(&state, graph_operand(function, call, position)));

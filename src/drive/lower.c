@@ -9,14 +9,14 @@ static unsigned machine_width(unsigned width) {
     return width <= 32 ? 32 : 64;
 }
 
-static void note_input(lowering *state, synth_id node, uint32_t input) {
+static void note_input(lowered_problem *state, synth_id node, uint32_t input) {
     while (state->inputs.count <= node)
         VECTOR_PUSH(state->known->terms->memory, &state->inputs, 0);
     state->inputs.items[node] = input + 1;
 }
 
-lowering lowering_create(entry_state *known, bool is_code, const index_vector *roots) {
-    lowering state = {.known = known, .is_code = is_code};
+lowered_problem lowering_create(entry_state *known, bool is_code, const index_vector *roots) {
+    lowered_problem state = {.known = known, .is_code = is_code};
     const term_table *terms = known->terms;
     arena *memory = terms->memory;
     index_map used = {0};
@@ -48,40 +48,40 @@ lowering lowering_create(entry_state *known, bool is_code, const index_vector *r
     return state;
 }
 
-static synth_id constant(lowering *state, unsigned width, uint64_t bits) {
+static synth_id constant(lowered_problem *state, unsigned width, uint64_t bits) {
     return synth_add_constant(state->known->terms->memory, &state->problem, machine_width(width),
                               bits & term_mask(machine_width(width)));
 }
 
-static synth_id operation(lowering *state, uint32_t opcode, synth_id first, synth_id second,
+static synth_id operation(lowered_problem *state, uint32_t opcode, synth_id first, synth_id second,
                           synth_id third) {
     return synth_add_operation(state->known->terms->memory, &state->problem, opcode, first, second,
                                third);
 }
 
-static synth_id apply(lowering *state, integer_kind kind, unsigned width, synth_id first,
+static synth_id apply(lowered_problem *state, integer_kind kind, unsigned width, synth_id first,
                       synth_id second) {
     return operation(state, integer_opcode(kind, machine_width(width)), first, second, 0);
 }
 
-static synth_id apply_constant(lowering *state, integer_kind kind, unsigned width, synth_id first,
-                               uint64_t bits) {
+static synth_id apply_constant(lowered_problem *state, integer_kind kind, unsigned width,
+                               synth_id first, uint64_t bits) {
     return bits == 0 ? first : apply(state, kind, width, first, constant(state, width, bits));
 }
 
-static synth_id truncated(lowering *state, synth_id value, unsigned width) {
+static synth_id truncated(lowered_problem *state, synth_id value, unsigned width) {
     return width == machine_width(width)
                ? value
                : apply_constant(state, INTEGER_AND, width, value, term_mask(width));
 }
 
-static synth_id resized(lowering *state, synth_id value, unsigned from, unsigned to) {
+static synth_id resized(lowered_problem *state, synth_id value, unsigned from, unsigned to) {
     if (machine_width(from) == machine_width(to))
         return value;
     return operation(state, from < to ? OP_I64_EXTEND_I32_U : OP_I32_WRAP_I64, value, 0, 0);
 }
 
-static synth_id sign_extended(lowering *state, synth_id value, unsigned from, unsigned to) {
+static synth_id sign_extended(lowered_problem *state, synth_id value, unsigned from, unsigned to) {
     if (from == 32)
         return truncated(state, operation(state, OP_I64_EXTEND_I32_S, value, 0, 0), to);
     unsigned spare = machine_width(to) - from;
@@ -90,7 +90,7 @@ static synth_id sign_extended(lowering *state, synth_id value, unsigned from, un
 }
 
 /* A term shifts everything out where WebAssembly wraps the count. */
-static synth_id shifted(lowering *state, const term_node *node, integer_kind kind,
+static synth_id shifted(lowered_problem *state, const term_node *node, integer_kind kind,
                         const synth_id *operands) {
     unsigned width = node->width;
     synth_id value = truncated(state, apply(state, kind, width, operands[0], operands[1]), width);
@@ -108,7 +108,8 @@ static bool is_safe_divisor(const term_table *terms, term divisor) {
     return node->ones != 0 && node->zeros != 0;
 }
 
-static synth_id lower_arithmetic(lowering *state, const term_node *node, const synth_id *operands) {
+static synth_id lower_arithmetic(lowered_problem *state, const term_node *node,
+                                 const synth_id *operands) {
     static const struct {
         integer_kind kind;
         bool needs_full_width, may_overflow;
@@ -140,7 +141,7 @@ static synth_id lower_arithmetic(lowering *state, const term_node *node, const s
     return forms[node->kind].may_overflow ? truncated(state, value, width) : value;
 }
 
-static synth_id lower_node(lowering *state, const term_node *node) {
+static synth_id lower_node(lowered_problem *state, const term_node *node) {
     if (node->kind <= TERM_APPLY)
         return node->kind == TERM_CONSTANT ? constant(state, node->width, node->bits) : 0;
     synth_id operands[3] = {0};
@@ -174,7 +175,7 @@ static synth_id lower_node(lowering *state, const term_node *node) {
 }
 
 /* Lets a search use the inputs that are computed from others. */
-static void offer_input(lowering *state, term value, synth_id node) {
+static void offer_input(lowered_problem *state, term value, synth_id node) {
     for (uint32_t index = 0; node >= state->input_count && index < state->known->inputs.count;
          index++)
         if (state->known->inputs.items[index].value == value) {
@@ -183,7 +184,7 @@ static void offer_input(lowering *state, term value, synth_id node) {
         }
 }
 
-synth_id lower_term(lowering *state, term value) {
+synth_id lower_term(lowered_problem *state, term value) {
     const term_table *terms = state->known->terms;
     index_vector order = {0};
     term_collect(terms, terms->memory, value, &order);
@@ -210,7 +211,7 @@ node_id lower_parameter(const entry_state *known, graph *code, uint32_t input) {
     return fragment_new_parameter(code, input, known->inputs.items[input].node->type);
 }
 
-node_id lower_place(const lowering *state, const synth_result *result, graph *code,
+node_id lower_place(const lowered_problem *state, const synth_result *result, graph *code,
                     block_id block) {
     node_id *values = ARENA_ARRAY(code->scratch, node_id, state->problem.nodes.count);
     for (synth_id node = 0; node < state->inputs.count && node < state->problem.nodes.count; node++)
@@ -225,7 +226,7 @@ node_id lower_place(const lowering *state, const synth_result *result, graph *co
 
 /* The operations past the inputs, taken as a result, keep their numbers. */
 node_id lower_to_code(entry_state *known, term value, graph *code, block_id block) {
-    lowering state = lowering_create(known, true, &(index_vector){&value, 1, 1});
+    lowered_problem state = lowering_create(known, true, &(index_vector){&value, 1, 1});
     synth_result result = {.found = true, .outputs = {lower_term(&state, value)}};
     if (result.outputs[0] == 0)
         return 0;

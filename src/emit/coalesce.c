@@ -34,9 +34,9 @@ static bool join(emitter *state, const phi_input *input) {
     return true;
 }
 
-typedef enum { SAME_HOME, ON_BRANCH, ON_JUMP, CONSTANT, URGENCY_COUNT } urgency;
+typedef enum { SAME_HOME, ON_BRANCH, ON_JUMP, CONSTANT, PRIORITY_COUNT } priority;
 
-static urgency urgency_of(const emitter *state, const phi_input *input) {
+static priority priority_of(const emitter *state, const phi_input *input) {
     const graph_node *phi = node_at(state->function, input->phi);
     const graph_node *value = node_at(state->function, input->value);
     if (value->block == 0)
@@ -48,7 +48,7 @@ static urgency urgency_of(const emitter *state, const phi_input *input) {
 
 void emit_coalesce(emitter *state) {
     const graph *function = state->function;
-    phi_input_vector inputs[URGENCY_COUNT] = {{0}};
+    phi_input_vector inputs[PRIORITY_COUNT] = {{0}};
     FOR_EACH_BLOCK (function, block)
         FOR_EACH_PHI (function, block, phi)
             for (uint32_t slot = 0;
@@ -56,11 +56,11 @@ void emit_coalesce(emitter *state) {
                  slot++) {
                 phi_input input = {phi, graph_operand(function, phi, slot),
                                    graph_predecessor(function, block, slot)};
-                phi_input_vector *list = &inputs[urgency_of(state, &input)];
+                phi_input_vector *list = &inputs[priority_of(state, &input)];
                 VECTOR_PUSH(state->memory, list, input);
             }
     VECTOR_PUSH(state->memory, &state->copies, (value_copy){0});
-    for (urgency level = SAME_HOME; level < CONSTANT; level++)
+    for (priority level = SAME_HOME; level < CONSTANT; level++)
         for (uint32_t index = 0; index < inputs[level].count; index++)
             if (!join(state, &inputs[level].items[index]))
                 VECTOR_PUSH(state->memory, &inputs[CONSTANT], inputs[level].items[index]);

@@ -13,7 +13,7 @@ enum {
 };
 
 /* The last resort: after this no copy can be blocked. */
-static void split_all_crowded_edges(const emitter *state) {
+static void split_all_edges_into_phis(const emitter *state) {
     graph *function = state->function;
     for (uint32_t position = 0; position < state->flow.count; position++) {
         block_id block = state->flow.order[position];
@@ -103,7 +103,7 @@ typedef struct {
 static void unblock(const emitter *state, bool thoroughly) {
     graph *function = state->function;
     if (thoroughly)
-        split_all_crowded_edges(state);
+        split_all_edges_into_phis(state);
     for (uint32_t index = 0; index < state->blocked.count; index++) {
         phi_input input = state->blocked.items[index];
         block_id target = node_at(function, input.phi)->block;

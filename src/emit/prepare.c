@@ -18,7 +18,7 @@ void emit_strip_negations(graph *function) {
 }
 
 /* Where this many ways meet outside loops, their bytes count for more than a copy made in vain. */
-enum { CROWD = 32 };
+enum { MANY_PREDECESSORS = 32 };
 
 /* An empty block after a br_if exists for its copies, which may do as well in front of the br_if.
  */
@@ -31,7 +31,8 @@ void emit_bypass_copy_blocks(graph *function, emit_style style) {
             continue;
         if (style.for_speed &&
             (flow.blocks[block].loop != 0 ||
-             block_at(function, middle->successors.items[0])->predecessors.count < CROWD))
+             block_at(function, middle->successors.items[0])->predecessors.count <
+                 MANY_PREDECESSORS))
             continue;
         if (graph_bypass_edge(function, block, 0, NULL))
             graph_remove_block(function, block);

@@ -33,7 +33,7 @@ typedef struct {
 typedef struct {
     uint32_t paths[SIDES];
     uint32_t next; /* into the same stop */
-} passage;
+} path_pair;
 
 typedef struct {
     node_id values[SIDES];
@@ -49,41 +49,41 @@ typedef struct {
     uint32_t *first_passage;   /* by the source's stop */
     bool *swapped;             /* by the echo's node */
     VECTOR(path_step) steps;
-    VECTOR(passage) passages;
+    VECTOR(path_pair) passages;
     VECTOR(claim) claims;
     VECTOR(cursor) forks;
     index_map claimed;
     index_map local_partners;
     int64_t loose_negations; /* negated comparisons that no branch has accounted for */
     uint64_t steps_left;
-} comparison;
+} rechecker;
 
-static void require(const comparison *state, bool holds, const char *what) {
+static void require(const rechecker *state, bool holds, const char *what) {
     if (!holds)
         arena_fail(state->memory, FAILURE_INTERNAL, FAILURE_NO_OFFSET, "the emitted code %s", what);
 }
 
-static void spend(comparison *state) {
+static void spend(rechecker *state) {
     if (state->steps_left-- == 0)
         arena_fail(state->memory, FAILURE_BUDGET, FAILURE_NO_OFFSET, "too much to check");
 }
 
-static const graph_node *node_on(const comparison *state, uint32_t side, node_id node) {
+static const graph_node *node_on(const rechecker *state, uint32_t side, node_id node) {
     return node_at(state->graphs[side], node);
 }
 
-static bool is_unpaired(const comparison *state, uint32_t side, node_id node, uint32_t opcode) {
+static bool is_unpaired(const rechecker *state, uint32_t side, node_id node, uint32_t opcode) {
     return node_on(state, side, node)->opcode == opcode && state->partners[side][node] == 0;
 }
 
 /* Looks through what only one side has: a held constant, or the cast after a nullable local. */
-static node_id plain_value(const comparison *state, uint32_t side, node_id value) {
+static node_id plain_value(const rechecker *state, uint32_t side, node_id value) {
     while (is_unpaired(state, side, value, side == ECHO ? OP_REF_AS_NON_NULL : NODE_HOLD))
         value = graph_operand(state->graphs[side], value, 0);
     return value;
 }
 
-static void add_claim(comparison *state, node_id source, node_id echo) {
+static void add_claim(rechecker *state, node_id source, node_id echo) {
     claim added = {{plain_value(state, SOURCE, source), plain_value(state, ECHO, echo)}};
     uint64_t key = (uint64_t)added.values[SOURCE] << 32 | added.values[ECHO];
     if (state->partners[SOURCE][added.values[SOURCE]] == added.values[ECHO] ||
@@ -94,7 +94,7 @@ static void add_claim(comparison *state, node_id source, node_id echo) {
 }
 
 /* What a value at the end of a path was at its start. */
-static node_id value_before(comparison *state, uint32_t side, node_id value, uint32_t path) {
+static node_id value_before(rechecker *state, uint32_t side, node_id value, uint32_t path) {
     for (; path != 0; path = state->steps.items[path].earlier) {
         spend(state);
         value = plain_value(state, side, value);
@@ -105,7 +105,7 @@ static node_id value_before(comparison *state, uint32_t side, node_id value, uin
     return value;
 }
 
-static cursor follow_edge(comparison *state, uint32_t side, block_id block, uint32_t successor,
+static cursor follow_edge(rechecker *state, uint32_t side, block_id block, uint32_t successor,
                           uint32_t path) {
     const graph *function = state->graphs[side];
     block_id target = graph_successor(function, block, successor);
@@ -119,7 +119,7 @@ static cursor follow_edge(comparison *state, uint32_t side, block_id block, uint
 
 /* Moves on to a stop or a return; the node is 0 in an empty endless loop. The emitter drops a
  * branch whose ways all meet again, so those ways are all followed. */
-static cursor advance(comparison *state, uint32_t side, cursor at) {
+static cursor advance(rechecker *state, uint32_t side, cursor at) {
     const graph *function = state->graphs[side];
     for (uint32_t jumps = 0; jumps <= function->blocks.count;) {
         const graph_node *node = node_at(function, at.node);
@@ -148,7 +148,7 @@ static cursor advance(comparison *state, uint32_t side, cursor at) {
     return (cursor){0, 0};
 }
 
-static void record_passage(comparison *state, cursor source, cursor echo) {
+static void record_passage(rechecker *state, cursor source, cursor echo) {
     const graph_node *end = node_on(state, SOURCE, source.node);
     if (end->opcode == OP_RETURN || source.node == 0) {
         require(state, node_on(state, ECHO, echo.node)->opcode == end->opcode, "returns elsewhere");
@@ -162,7 +162,7 @@ static void record_passage(comparison *state, cursor source, cursor echo) {
         return;
     }
     require(state, state->partners[SOURCE][source.node] == echo.node, "goes elsewhere");
-    passage added = {{source.path, echo.path}, state->first_passage[source.node]};
+    path_pair added = {{source.path, echo.path}, state->first_passage[source.node]};
 
     state->first_passage[source.node] = state->passages.count;
     VECTOR_PUSH(state->memory, &state->passages, added);
@@ -171,21 +171,21 @@ static void record_passage(comparison *state, cursor source, cursor echo) {
             state->phi_stops[side][state->steps.items[path].block] = source.node;
 }
 
-static void follow(comparison *state, cursor source, cursor echo) {
+static void follow(rechecker *state, cursor source, cursor echo) {
     echo = advance(state, ECHO, echo);
     record_passage(state, advance(state, SOURCE, source), echo);
     while (state->forks.count != 0)
         record_passage(state, advance(state, SOURCE, VECTOR_POP(&state->forks)), echo);
 }
 
-static void follow_successors(comparison *state, const block_id blocks[SIDES], uint32_t source,
+static void follow_successors(rechecker *state, const block_id blocks[SIDES], uint32_t source,
                               uint32_t echo) {
     follow(state, follow_edge(state, SOURCE, blocks[SOURCE], source, 0),
            follow_edge(state, ECHO, blocks[ECHO], echo, 0));
 }
 
 /* Whether the echo's node computes the opposite of the source's: 0 or 1, or -1 if neither. */
-static int compare_operations(const comparison *state, node_id source, node_id echo) {
+static int compare_operations(const rechecker *state, node_id source, node_id echo) {
     graph_node wanted = *node_on(state, SOURCE, source);
     graph_node found = *node_on(state, ECHO, echo);
     if (wanted.opcode >= WASM_OPCODE_COUNT || found.opcode >= WASM_OPCODE_COUNT)
@@ -206,7 +206,7 @@ static int compare_operations(const comparison *state, node_id source, node_id e
     return found.opcode == wanted.opcode ? 0 : found.opcode == opposite && opposite != 0 ? 1 : -1;
 }
 
-static void compare_branches(comparison *state, const block_id blocks[SIDES]) {
+static void compare_branches(rechecker *state, const block_id blocks[SIDES]) {
     node_id conditions[SIDES];
     uint32_t inverted = 0;
     for (uint32_t side = SOURCE; side < SIDES; side++) {
@@ -226,7 +226,7 @@ static void compare_branches(comparison *state, const block_id blocks[SIDES]) {
     follow_successors(state, blocks, 1, inverted ^ 1);
 }
 
-static void compare_tables(comparison *state, const block_id blocks[SIDES]) {
+static void compare_tables(rechecker *state, const block_id blocks[SIDES]) {
     const index_vector *wanted = &block_at(state->graphs[SOURCE], blocks[SOURCE])->cases;
     const index_vector *found = &block_at(state->graphs[ECHO], blocks[ECHO])->cases;
     require(state, found->count <= wanted->count, "has a longer table");
@@ -239,14 +239,14 @@ static void compare_tables(comparison *state, const block_id blocks[SIDES]) {
     }
 }
 
-static void pair(comparison *state, node_id source, node_id echo) {
+static void pair(rechecker *state, node_id source, node_id echo) {
     require(state, state->partners[SOURCE][source] == 0, "repeats an operation");
     state->partners[SOURCE][source] = echo;
     state->partners[ECHO][echo] = source;
 }
 
 /* The regions around a try are paired before it, since it comes later in the layout. */
-static void pair_handlers(comparison *state, const block_id blocks[SIDES]) {
+static void pair_handlers(rechecker *state, const block_id blocks[SIDES]) {
     const graph *source = state->graphs[SOURCE];
     const graph *echo = state->graphs[ECHO];
     uint32_t count = block_at(source, blocks[SOURCE])->successors.count;
@@ -271,7 +271,7 @@ static void pair_handlers(comparison *state, const block_id blocks[SIDES]) {
 }
 
 /* The locals that stayed locals must match one to one, and a parameter must be itself. */
-static void pair_locals(comparison *state, uint32_t source, uint32_t echo) {
+static void pair_locals(rechecker *state, uint32_t source, uint32_t echo) {
     const uint32_t locals[SIDES] = {source, echo};
     uint32_t parameters = state->graphs[SOURCE]->signature.parameters.count;
     require(state, source == echo || (source >= parameters && echo >= parameters),
@@ -284,7 +284,7 @@ static void pair_locals(comparison *state, uint32_t source, uint32_t echo) {
     }
 }
 
-static void compare_stop(comparison *state, node_id echo, const uint32_t *uses) {
+static void compare_stop(rechecker *state, node_id echo, const uint32_t *uses) {
     node_id source = state->partners[ECHO][echo];
     const graph_node *wanted = node_on(state, SOURCE, source);
     const graph_node *found = node_on(state, ECHO, echo);
@@ -316,7 +316,7 @@ static void compare_stop(comparison *state, node_id echo, const uint32_t *uses) 
 }
 
 /* The source's stop at or before which a value is defined, or 0 for a constant or parameter. */
-static node_id stop_of(const comparison *state, uint32_t side, node_id value) {
+static node_id stop_of(const rechecker *state, uint32_t side, node_id value) {
     const graph_node *node = node_on(state, side, value);
     if (node->opcode == NODE_PHI)
         return state->phi_stops[side][node->block];
@@ -325,7 +325,7 @@ static node_id stop_of(const comparison *state, uint32_t side, node_id value) {
                                                               : state->partners[ECHO][value];
 }
 
-static bool is_same_constant(const comparison *state, claim open) {
+static bool is_same_constant(const rechecker *state, claim open) {
     const graph_node *wanted = node_on(state, SOURCE, open.values[SOURCE]);
     const graph_node *found = node_on(state, ECHO, open.values[ECHO]);
     if (wanted->block != 0 || found->operand_count != 1)
@@ -341,7 +341,7 @@ static bool is_same_constant(const comparison *state, claim open) {
            bits == wanted->immediate.bits;
 }
 
-static void settle(comparison *state, claim open) {
+static void settle(rechecker *state, claim open) {
     node_id stop = 0;
     for (uint32_t side = SOURCE; side < SIDES; side++) {
         node_id own = stop_of(state, side, open.values[side]);
@@ -379,7 +379,7 @@ static node_id source_of(const graph *source, const code_origin *origin, uint32_
     return test;
 }
 
-static void pair_nodes(comparison *state, const emitted_function *emitted) {
+static void pair_nodes(rechecker *state, const emitted_function *emitted) {
     const graph *source = state->graphs[SOURCE];
     const graph *echo = state->graphs[ECHO];
     uint32_t *origins = ARENA_ARRAY(state->memory, uint32_t, emitted->body.size + 1);
@@ -407,7 +407,7 @@ static void pair_nodes(comparison *state, const emitted_function *emitted) {
         }
 }
 
-static void compare(comparison *state, const emitted_function *emitted) {
+static void compare(rechecker *state, const emitted_function *emitted) {
     const graph *source = state->graphs[SOURCE];
     const graph *echo = state->graphs[ECHO];
     uint32_t rank = 0;
@@ -435,7 +435,7 @@ void emit_recheck(const graph *function, const emitted_function *emitted) {
                                       function->function_index, emitted->body, emitted->pinned);
     /* Or each arm of nested ifs would be followed through all the ends that come after it. */
     graph_shorten_jumps(echo);
-    comparison state = {
+    rechecker state = {
         .graphs = {function, echo},
         .memory = memory,
         .source_regions = ARENA_ARRAY(memory, region_id, echo->regions.count),
@@ -449,7 +449,7 @@ void emit_recheck(const graph *function, const emitted_function *emitted) {
         state.phi_stops[side] = ARENA_ARRAY(memory, node_id, state.graphs[side]->blocks.count);
     }
     VECTOR_PUSH(memory, &state.steps, (path_step){0});
-    VECTOR_PUSH(memory, &state.passages, (passage){{0}, 0});
+    VECTOR_PUSH(memory, &state.passages, (path_pair){{0}, 0});
     compare(&state, emitted);
     arena_rewind(memory, mark);
 }

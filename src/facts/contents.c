@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     const cell **items;
     uint32_t count;
-} cell_list;
+} known_cells;
 
 struct memory_contents {
     const graph *function;
@@ -27,7 +27,7 @@ struct memory_contents {
     uint16_t *effects;            /* by node */
     index_vector writes;          /* the nodes that write, in layout order */
     uint32_t *first_write;        /* by layout position */
-    cell_list *at_end;            /* by block */
+    known_cells *at_end;          /* by block */
     const cell *cells[MAX_CELLS]; /* now; the oldest first */
     uint32_t count;
 };
@@ -42,7 +42,7 @@ memory_contents *contents_create(const graph *function, const control_flow *flow
         .numbers = numbers,
         .effects = ARENA_ARRAY(scratch, uint16_t, function->nodes.count),
         .first_write = ARENA_ARRAY(scratch, uint32_t, flow->count + 1),
-        .at_end = ARENA_ARRAY(scratch, cell_list, function->blocks.count),
+        .at_end = ARENA_ARRAY(scratch, known_cells, function->blocks.count),
     };
     FOR_EACH_BLOCK (function, block) {
         FOR_EACH_NODE (function, block, node) {
@@ -97,7 +97,7 @@ static void forget_written(memory_contents *contents, node_id write) {
     contents->count = kept;
 }
 
-static bool holds(cell_list list, const cell *wanted) {
+static bool holds(known_cells list, const cell *wanted) {
     for (uint32_t index = 0; index < list.count; index++) {
         const cell *known = list.items[index];
         if (known == wanted || (known->value == wanted->value && known->opcode == wanted->opcode &&
@@ -107,7 +107,7 @@ static bool holds(cell_list list, const cell *wanted) {
     return false;
 }
 
-static void keep_common(memory_contents *contents, cell_list other) {
+static void keep_common(memory_contents *contents, known_cells other) {
     uint32_t kept = 0;
     for (uint32_t index = 0; index < contents->count; index++)
         if (holds(other, contents->cells[index]))
@@ -124,7 +124,7 @@ void contents_enter(memory_contents *contents, block_id block) {
         block_id source = predecessors->items[index];
         if (blocks[source].position >= blocks[block].position)
             continue;
-        cell_list incoming = contents->at_end[source];
+        known_cells incoming = contents->at_end[source];
         if (!is_first)
             keep_common(contents, incoming);
         for (; is_first && contents->count < incoming.count; contents->count++)
@@ -144,9 +144,9 @@ void contents_enter(memory_contents *contents, block_id block) {
 void contents_leave(memory_contents *contents, block_id block) {
     if (contents->count > 0)
         contents->at_end[block] =
-            (cell_list){arena_copy(contents->function->scratch, contents->cells,
-                                   contents->count * sizeof *contents->cells),
-                        contents->count};
+            (known_cells){arena_copy(contents->function->scratch, contents->cells,
+                                     contents->count * sizeof *contents->cells),
+                          contents->count};
 }
 
 static void remember(memory_contents *contents, const memory_access *place, node_id value,

@@ -13,10 +13,10 @@ typedef struct {
     uint64_t steps; /* all of them, or-ed */
     node_id seen[MAX_FEEDERS];
     uint32_t count;
-} feed;
+} phi_sources;
 
 /* Returns false if there is too much to follow. */
-static bool follow(feed *state, node_id node) {
+static bool follow(phi_sources *state, node_id node) {
     const graph *function = state->facts->function;
     const graph_node *subject = node_at(function, node);
     for (uint32_t index = 0; index < state->count; index++)
@@ -141,8 +141,8 @@ value_facts induction_value(const graph_facts *facts, node_id phi, const value_f
     const graph *function = facts->function;
     block_id header = node_at(function, phi)->block;
     uint32_t width = facts_width(node_at(function, phi)->type);
-    feed state = {facts, configuration_in(facts, header, NULL), *entering, .seen = {phi},
-                  .count = 1};
+    phi_sources state = {facts, configuration_in(facts, header, NULL), *entering, .seen = {phi},
+                         .count = 1};
     for (uint32_t slot = 0; slot < node_at(function, phi)->operand_count; slot++)
         if (flow_dominates(&facts->flow, header, graph_predecessor(function, header, slot)) &&
             !follow(&state, graph_operand(function, phi, slot)))

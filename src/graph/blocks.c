@@ -185,11 +185,11 @@ static void move_rest(graph *function, node_id first, block_id to) {
         graph_place_last(function, node, to);
     }
     graph_block *old = block_at(function, from);
-    graph_block *heir = block_at(function, to);
-    heir->successors = old->successors;
-    heir->cases = old->cases;
-    for (uint32_t index = 0; index < heir->successors.count; index++) {
-        block_id target = heir->successors.items[index];
+    graph_block *receiver = block_at(function, to);
+    receiver->successors = old->successors;
+    receiver->cases = old->cases;
+    for (uint32_t index = 0; index < receiver->successors.count; index++) {
+        block_id target = receiver->successors.items[index];
         set_predecessor(function, target, graph_predecessor_index(function, target, from), to);
     }
     old->successors = old->cases = (index_vector){0};

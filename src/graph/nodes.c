@@ -177,9 +177,9 @@ void graph_replace(graph *function, node_id node, node_id value) {
     if (value == node)
         return;
     graph_node *old = node_at(function, node);
-    graph_node *heir = node_at(function, value);
-    if (heir->home == 0 && !node_is_constant(heir))
-        heir->home = old->home;
+    graph_node *receiver = node_at(function, value);
+    if (receiver->home == 0 && !node_is_constant(receiver))
+        receiver->home = old->home;
     graph_remove(function, node);
     old->replacement = value;
 }

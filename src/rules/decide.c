@@ -15,10 +15,10 @@ typedef struct {
     arena scratch;
     int64_t budget;
     term_model *model;
-} decision;
+} rule_decision;
 
 /* `condition` where `old` is `replacement`. */
-static term assume_equal(decision *work, term condition, term old, term replacement) {
+static term assume_equal(rule_decision *work, term condition, term old, term replacement) {
     term_table *terms = work->terms;
     arena_mark mark = arena_position(&work->scratch);
     index_vector order = {0};
@@ -40,7 +40,7 @@ static term assume_equal(decision *work, term condition, term old, term replacem
 }
 
 /* The oldest count of a shift that is not a constant, or TERM_NONE. */
-static term find_count(decision *work, term condition) {
+static term find_count(rule_decision *work, term condition) {
     arena_mark mark = arena_position(&work->scratch);
     index_vector order = {0};
     term_collect(work->terms, &work->scratch, condition, &order);
@@ -66,10 +66,10 @@ static term unmasked(const term_table *terms, term count) {
                                                                          : TERM_NONE;
 }
 
-static solver_answer decide(decision *work, term condition, uint32_t depth);
+static solver_answer decide(rule_decision *work, term condition, uint32_t depth);
 
 /* Fixing the low bits of the unmasked term also decides the counts that are computed from it. */
-static solver_answer split_count(decision *work, term condition, term count, uint32_t depth) {
+static solver_answer split_count(rule_decision *work, term condition, term count, uint32_t depth) {
     term_table *terms = work->terms;
     uint32_t width = term_width(terms, count);
     term whole = unmasked(terms, count);
@@ -88,7 +88,7 @@ static solver_answer split_count(decision *work, term condition, term count, uin
     return decide(work, term_and(terms, beyond, condition), SPLIT_DEPTH_LIMIT);
 }
 
-static solver_answer ask_diagram(decision *work, term condition, uint64_t allowed) {
+static solver_answer ask_diagram(rule_decision *work, term condition, uint64_t allowed) {
     arena_mark mark = arena_position(&work->scratch);
     uint64_t steps = allowed;
     solver_answer answer =
@@ -98,7 +98,7 @@ static solver_answer ask_diagram(decision *work, term condition, uint64_t allowe
     return answer;
 }
 
-static solver_answer ask_solver(decision *work, term condition, int64_t budget) {
+static solver_answer ask_solver(rule_decision *work, term condition, int64_t budget) {
     if (budget <= 0)
         return SOLVER_UNKNOWN;
     uint64_t before = work->prover->statistics.effort;
@@ -108,7 +108,7 @@ static solver_answer ask_solver(decision *work, term condition, int64_t budget) 
     return answer;
 }
 
-static solver_answer decide(decision *work, term condition, uint32_t depth) {
+static solver_answer decide(rule_decision *work, term condition, uint32_t depth) {
     if (condition == TERM_FALSE)
         return SOLVER_UNSATISFIABLE;
     work->budget -= CASE_COST;
@@ -122,7 +122,7 @@ static solver_answer decide(decision *work, term condition, uint32_t depth) {
 }
 
 /* Takes each power of two and its negation, and then all other values together. */
-static solver_answer split_factor(decision *work, term condition, term factor) {
+static solver_answer split_factor(rule_decision *work, term condition, term factor) {
     term_table *terms = work->terms;
     uint32_t width = term_width(terms, factor);
     /* Z3's rewriting settles some identities at once that its search cannot settle in any case. */
@@ -154,7 +154,7 @@ static expression_id find_factor(const rule *searched) {
 
 solver_answer rule_decide(solver *prover, rule_encoding *encoding, term condition, uint32_t *budget,
                           term_model *model) {
-    decision work = {
+    rule_decision work = {
         prover, encoding->terms, {.failure = encoding->terms->memory->failure}, *budget, model};
     expression_id factor = find_factor(encoding->encoded);
     term value = factor != 0 ? encoding_of(encoding, factor).value : TERM_FALSE;

@@ -20,11 +20,11 @@ typedef struct {
 enum { READING_LIMIT = 4 };
 
 /* The expressions that are still to be matched, as a list on the stack. */
-typedef struct goal {
+typedef struct match_goal {
     expression_id expression;
     const subject *value;
-    const struct goal *next;
-} goal;
+    const struct match_goal *next;
+} match_goal;
 
 static subject subject_of(const rule_matcher *matcher, node_id node) {
     const graph_node *item = node_at(matcher->function, node);
@@ -113,13 +113,13 @@ static void finish(rule_matcher *matcher) {
         matcher->visit(matcher->state, current);
 }
 
-static void solve(rule_matcher *matcher, const goal *first);
+static void solve(rule_matcher *matcher, const match_goal *first);
 
 static void solve_operands(rule_matcher *matcher, const rule_expression *item, const reading *read,
-                           const goal *rest) {
-    goal operands[3];
+                           const match_goal *rest) {
+    match_goal operands[3];
     for (uint32_t i = rule_operators[item->kind].arity; i-- > 0;) {
-        operands[i] = (goal){item->operands[i], &read->operands[i], rest};
+        operands[i] = (match_goal){item->operands[i], &read->operands[i], rest};
         rest = &operands[i];
     }
     solve(matcher, rest);
@@ -134,7 +134,8 @@ static bool may_stand_for(const rule_expression *item, const subject *value) {
 }
 
 /* Goes on from a goal whose expression has been given its value. */
-static void solve_bound(rule_matcher *matcher, const rule_expression *item, const goal *first) {
+static void solve_bound(rule_matcher *matcher, const rule_expression *item,
+                        const match_goal *first) {
     if (item->constant || item->kind == RULE_VARIABLE) {
         solve(matcher, first->next);
         return;
@@ -146,7 +147,7 @@ static void solve_bound(rule_matcher *matcher, const rule_expression *item, cons
             solve_operands(matcher, item, &readings[i], first->next);
 }
 
-static void solve(rule_matcher *matcher, const goal *first) {
+static void solve(rule_matcher *matcher, const match_goal *first) {
     if (first == NULL) {
         finish(matcher);
         return;

@@ -6,10 +6,10 @@
 #include "synth/cost.h"
 #include "synth/goal.h"
 
-typedef struct workshop workshop;
-typedef void task(workshop *shop);
+typedef struct search_state search_state;
+typedef void task(search_state *state);
 
-struct workshop {
+struct search_state {
     arena memory, scratch;
     failure failure;
     synth_prover prover;
@@ -20,11 +20,11 @@ struct workshop {
 };
 
 /* The problem of one goal alone, to which the goals before it are at hand. */
-static synth_problem goal_alone(workshop *shop, uint32_t index, const synth_id *outputs) {
-    const synth_problem *whole = shop->problem;
+static synth_problem goal_alone(search_state *state, uint32_t index, const synth_id *outputs) {
+    const synth_problem *whole = state->problem;
     synth_problem part = *whole;
     part.nodes.items =
-        arena_copy(&shop->memory, whole->nodes.items, whole->nodes.count * sizeof(synth_node));
+        arena_copy(&state->memory, whole->nodes.items, whole->nodes.count * sizeof(synth_node));
     for (uint32_t earlier = 0; earlier < index; earlier++) {
         const synth_goal *goal = &whole->goals[earlier];
         synth_node *node = &part.nodes.items[goal->node];
@@ -38,17 +38,17 @@ static synth_problem goal_alone(workshop *shop, uint32_t index, const synth_id *
 }
 
 /* Several goals are searched one after another, and their programs merged. */
-static void search_goals(workshop *shop) {
-    const synth_problem *whole = shop->problem;
-    result_assembler merged = {&shop->memory, whole, .result.found = true};
-    synth_id *outputs = ARENA_ARRAY(&shop->memory, synth_id, whole->nodes.count);
-    synth_budget share = {shop->budget.ticks / whole->goal_count, shop->budget.disabled};
+static void search_goals(search_state *state) {
+    const synth_problem *whole = state->problem;
+    result_assembler merged = {&state->memory, whole, .result.found = true};
+    synth_id *outputs = ARENA_ARRAY(&state->memory, synth_id, whole->nodes.count);
+    synth_budget share = {state->budget.ticks / whole->goal_count, state->budget.disabled};
     for (uint32_t index = 0; index < whole->goal_count; index++) {
-        synth_problem part = goal_alone(shop, index, outputs);
-        synth_result found = goal_search(&shop->context, &part, share);
+        synth_problem part = goal_alone(state, index, outputs);
+        synth_result found = goal_search(&state->context, &part, share);
         if (!found.found)
             return;
-        synth_id *ids = ARENA_ARRAY(&shop->memory, synth_id, part.nodes.count + found.nodes.count);
+        synth_id *ids = ARENA_ARRAY(&state->memory, synth_id, part.nodes.count + found.nodes.count);
         for (synth_id id = 1; id < part.nodes.count; id++)
             ids[id] = whole->nodes.items[id].access == SYNTH_HIDDEN ? outputs[id] : id;
         for (uint32_t made = 0; made < found.nodes.count; made++) {
@@ -62,22 +62,23 @@ static void search_goals(workshop *shop) {
         if (!goal->truth_only && goal->demanded == term_mask(part.nodes.items[goal->node].width))
             outputs[goal->node] = merged.result.outputs[index];
     }
-    merged.result.cost = synth_result_cost(&shop->scratch, whole, &merged.result);
+    merged.result.cost = synth_result_cost(&state->scratch, whole, &merged.result);
     if (synth_cost_admitted(whole, merged.result.cost) &&
-        (shop->context.guessing || proof_find_inputs(&shop->prover, &shop->scratch, whole,
-                                                     &merged.result, NULL) == SOLVER_UNSATISFIABLE))
-        shop->result = merged.result;
+        (state->context.guessing ||
+         proof_find_inputs(&state->prover, &state->scratch, whole, &merged.result, NULL) ==
+             SOLVER_UNSATISFIABLE))
+        state->result = merged.result;
 }
 
-static void search(workshop *shop) {
-    if (shop->problem->goal_count == 1)
-        shop->result = goal_search(&shop->context, shop->problem, shop->budget);
+static void search(search_state *state) {
+    if (state->problem->goal_count == 1)
+        state->result = goal_search(&state->context, state->problem, state->budget);
     else
-        search_goals(shop);
-    counters *counts = shop->prover.counters;
+        search_goals(state);
+    counters *counts = state->prover.counters;
     counts->synth_searches++;
-    counts->synth_found += shop->result.found;
-    counts->synth_exhaustive += shop->result.exhaustive;
+    counts->synth_found += state->result.found;
+    counts->synth_exhaustive += state->result.exhaustive;
 }
 
 static bool uses_sign_extension(const synth_result *result) {
@@ -87,21 +88,21 @@ static bool uses_sign_extension(const synth_result *result) {
     return false;
 }
 
-static void prove(workshop *shop) {
-    const synth_problem *problem = shop->problem;
-    synth_result *result = &shop->result;
+static void prove(search_state *state) {
+    const synth_problem *problem = state->problem;
+    synth_result *result = &state->result;
     /* The search may have needed less for the same proof, in a context that had seen more. */
-    shop->prover.proof_budget *= 4;
+    state->prover.proof_budget *= 4;
     result->found =
         result->found && (problem->sign_extension || !uses_sign_extension(result)) &&
-        synth_cost_admitted(problem, synth_result_cost(&shop->scratch, problem, result)) &&
-        proof_find_inputs(&shop->prover, &shop->scratch, problem, result, NULL) ==
+        synth_cost_admitted(problem, synth_result_cost(&state->scratch, problem, result)) &&
+        proof_find_inputs(&state->prover, &state->scratch, problem, result, NULL) ==
             SOLVER_UNSATISFIABLE;
 }
 
-static void find_any_inputs(workshop *shop) {
-    shop->result.found = proof_find_inputs(&shop->prover, &shop->scratch, shop->problem, NULL,
-                                           NULL) != SOLVER_UNSATISFIABLE;
+static void find_any_inputs(search_state *state) {
+    state->result.found = proof_find_inputs(&state->prover, &state->scratch, state->problem, NULL,
+                                            NULL) != SOLVER_UNSATISFIABLE;
 }
 
 static void add_statistics(solver_statistics *total, const solver_statistics *part) {
@@ -112,54 +113,55 @@ static void add_statistics(solver_statistics *total, const solver_statistics *pa
 }
 
 /* Returns false if the task, or copying its result to `memory`, has failed. */
-static bool attempt(workshop *shop, task *work, arena *memory) {
-    if (setjmp(shop->failure.jump) != 0)
+static bool attempt(search_state *state, task *work, arena *memory) {
+    if (setjmp(state->failure.jump) != 0)
         return false;
-    work(shop);
-    shop->result = synth_result_copy(memory, &shop->result);
+    work(state);
+    state->result = synth_result_copy(memory, &state->result);
     return true;
 }
 
-static synth_result run(const synth_tools *tools, workshop *shop, task *work) {
+static synth_result run(const synth_tools *tools, search_state *state, task *work) {
     failure *outer = tools->memory->failure;
-    tools->memory->failure = shop->memory.failure = shop->scratch.failure = &shop->failure;
-    shop->prover = prover_start(tools->counters, shop->budget);
-    shop->context.memory = &shop->memory;
-    shop->context.scratch = &shop->scratch;
-    shop->context.prover = &shop->prover;
-    bool finished = attempt(shop, work, tools->memory);
+    tools->memory->failure = state->memory.failure = state->scratch.failure = &state->failure;
+    state->prover = prover_start(tools->counters, state->budget);
+    state->context.memory = &state->memory;
+    state->context.scratch = &state->scratch;
+    state->context.prover = &state->prover;
+    bool finished = attempt(state, work, tools->memory);
     tools->memory->failure = outer;
     if (tools->solver != NULL)
-        add_statistics(&tools->solver->statistics, &shop->prover.solver.statistics);
-    solver_reset(&shop->prover.solver);
-    arena_release(&shop->memory);
-    arena_release(&shop->scratch);
+        add_statistics(&tools->solver->statistics, &state->prover.solver.statistics);
+    solver_reset(&state->prover.solver);
+    arena_release(&state->memory);
+    arena_release(&state->scratch);
     if (!finished)
-        arena_fail(tools->memory, shop->failure.kind, shop->failure.offset, "%s",
-                   shop->failure.message);
-    return shop->result;
+        arena_fail(tools->memory, state->failure.kind, state->failure.offset, "%s",
+                   state->failure.message);
+    return state->result;
 }
 
 synth_result synth_search(const synth_tools *tools, const synth_problem *problem,
                           synth_budget budget) {
-    return run(tools, &(workshop){.problem = problem, .budget = budget}, search);
+    return run(tools, &(search_state){.problem = problem, .budget = budget}, search);
 }
 
 synth_result synth_guess(const synth_tools *tools, const synth_problem *problem,
                          synth_budget budget, const uint64_t *examples, uint32_t example_count) {
     goal_context context = {.guessing = true, .examples = examples, .example_count = example_count};
-    return run(tools, &(workshop){.problem = problem, .budget = budget, .context = context},
+    return run(tools, &(search_state){.problem = problem, .budget = budget, .context = context},
                search);
 }
 
 bool synth_prove(const synth_tools *tools, const synth_problem *problem, const synth_result *result,
                  synth_budget budget) {
-    return run(tools, &(workshop){.problem = problem, .budget = budget, .result = *result}, prove)
+    return run(tools, &(search_state){.problem = problem, .budget = budget, .result = *result},
+               prove)
         .found;
 }
 
 bool synth_may_run(const synth_tools *tools, const synth_problem *problem, synth_budget budget) {
-    return run(tools, &(workshop){.problem = problem, .budget = budget}, find_any_inputs).found;
+    return run(tools, &(search_state){.problem = problem, .budget = budget}, find_any_inputs).found;
 }
 
 synth_budget synth_budget_for(const settings *chosen, uint64_t ticks) {

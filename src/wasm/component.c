@@ -15,14 +15,14 @@ typedef struct {
     void *context;
     bool drops_signature;
     byte_span module; /* the one in hand: before, and then after */
-} rewriting;
+} component_rewriter;
 
 static void call_rewriter(void *context) {
-    rewriting *state = context;
+    component_rewriter *state = context;
     state->module = state->rewrite(state->context, state->module);
 }
 
-static byte_span rewrite_module(rewriting *state, byte_span module, size_t offset) {
+static byte_span rewrite_module(component_rewriter *state, byte_span module, size_t offset) {
     failure caught;
     state->module = module;
     if (attempt_run(state->memory, &caught, call_rewriter, state))
@@ -38,7 +38,7 @@ static bool is_signature(byte_span contents) {
            wasm_is_signature_name((byte_span){contents.data + 1, contents.data[0]});
 }
 
-static byte_span rewrite_component(rewriting *state, byte_span component, size_t offset,
+static byte_span rewrite_component(component_rewriter *state, byte_span component, size_t offset,
                                    uint32_t depth) {
     arena *memory = state->memory;
     wasm_reader file = reader_over(memory, component, offset);
@@ -80,7 +80,7 @@ byte_span wasm_rewrite_component(arena *memory, byte_span component, wasm_module
     if (component.size > WASM_MAX_MODULE_BYTES)
         arena_fail(memory, FAILURE_INPUT, WASM_MAX_MODULE_BYTES,
                    "the component is larger than the limit of 1 GiB");
-    rewriting state = {.memory = memory, .rewrite = rewrite, .context = context};
+    component_rewriter state = {.memory = memory, .rewrite = rewrite, .context = context};
     byte_span output = rewrite_component(&state, component, 0, 1);
     *drops_signature = state.drops_signature;
     return output;

@@ -26,7 +26,7 @@ typedef struct {
     inference_result best;
 } inference;
 
-typedef enum { STEP_GO_ON, STEP_START_AGAIN, STEP_STOP } step_outcome;
+typedef enum { STEP_GO_ON, STEP_START_AGAIN, STEP_STOP } inference_step;
 
 static rule without_precondition(arena *memory, const rule *original) {
     rule bare = rule_copy(memory, original);
@@ -136,7 +136,7 @@ static void try_partial(inference *work) {
         keep(work, &candidate, INFERRED_VALID);
 }
 
-static step_outcome try_complete(inference *work) {
+static inference_step try_complete(inference *work) {
     formula learned;
     if (!formula_learn_complete(work->matrix, &learned))
         return STEP_START_AGAIN;
@@ -164,7 +164,7 @@ static step_outcome try_complete(inference *work) {
     return STEP_GO_ON;
 }
 
-static step_outcome step(inference *work, uint32_t attempt) {
+static inference_step step(inference *work, uint32_t attempt) {
     predicate_matrix *matrix = work->matrix;
     arena_mark mark = arena_position(work->tools.scratch);
     index_vector members[2] = {0};
@@ -218,7 +218,7 @@ static void search(inference *work, const rule *original) {
     work->matrix->examples = &work->examples;
     work->matrix->pool = pool_create(&work->examples);
     for (uint32_t attempt = 0; !is_exhausted(work);) {
-        step_outcome outcome = step(work, attempt);
+        inference_step outcome = step(work, attempt);
         if (outcome == STEP_STOP)
             break;
         if (outcome == STEP_START_AGAIN) {

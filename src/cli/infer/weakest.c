@@ -19,9 +19,9 @@ typedef struct {
     witness_list *witnesses;
     index_vector variables;
     example trial; /* for running the rule */
-} prover_state;
+} weakest_prover;
 
-static term passes_witness(const prover_state *work, rule_encoding *whole,
+static term passes_witness(const weakest_prover *work, rule_encoding *whole,
                            const expression_id *values) {
     rule_encoding instance = encoding_create(whole->terms, whole->encoded, whole->widths);
     for (uint32_t i = 0; i < work->variables.count; i++)
@@ -31,7 +31,7 @@ static term passes_witness(const prover_state *work, rule_encoding *whole,
 }
 
 /* Looks for rejected constants that no witness refutes, with variables for which the rule works. */
-static solver_answer find_survivor(prover_state *work, const rule *candidate, example *found,
+static solver_answer find_survivor(weakest_prover *work, const rule *candidate, example *found,
                                    uint32_t budget) {
     arena *scratch = work->tools->scratch;
     rule query = rule_copy(scratch, candidate);
@@ -60,7 +60,7 @@ static solver_answer find_survivor(prover_state *work, const rule *candidate, ex
     return answer;
 }
 
-static bool refutes(prover_state *work, const expression_id *witness, const example *target) {
+static bool refutes(weakest_prover *work, const expression_id *witness, const example *target) {
     const rule *subject = work->set->subject;
     work->trial.widths = target->widths;
     memcpy(work->trial.inputs, target->inputs, subject->expressions.count * sizeof(uint64_t));
@@ -72,7 +72,7 @@ static bool refutes(prover_state *work, const expression_id *witness, const exam
     return example_refutes(subject, &work->trial);
 }
 
-static bool is_open(prover_state *work, const example *target) {
+static bool is_open(weakest_prover *work, const example *target) {
     const rule *subject = work->set->subject;
     if (target->label != EXAMPLE_NEGATIVE ||
         !rule_constants_defined(subject, &target->widths, target->inputs, subject->result))
@@ -84,7 +84,7 @@ static bool is_open(prover_state *work, const example *target) {
 }
 
 /* Negative examples that no witness refutes: the given one, its neighbours and known ones. */
-static uint32_t choose_targets(prover_state *work, const example *first,
+static uint32_t choose_targets(weakest_prover *work, const example *first,
                                example targets[TARGET_LANES]) {
     example_set *set = work->set;
     uint32_t count = 1;
@@ -108,7 +108,7 @@ static uint32_t choose_targets(prover_state *work, const example *first,
 
 /* One variable runs through the whole pool in order. Several take random expressions, heavier ones
  * as the trials go on. Returns 0 past the end. */
-static expression_id propose(prover_state *work, uint32_t type, uint32_t trial) {
+static expression_id propose(weakest_prover *work, uint32_t type, uint32_t trial) {
     uint32_t position = trial;
     if (work->variables.count > 1)
         position =
@@ -123,7 +123,7 @@ static expression_id propose(prover_state *work, uint32_t type, uint32_t trial) 
 }
 
 /* The witness that refutes `refuted` and most other targets; at worst, its concrete values. */
-static void add_witness(prover_state *work, const example *refuted) {
+static void add_witness(weakest_prover *work, const example *refuted) {
     arena *memory = work->tools->memory;
     uint32_t width = work->variables.count;
     expression_id *best = ARENA_ARRAY(memory, expression_id, width);
@@ -155,8 +155,8 @@ static void add_witness(prover_state *work, const example *refuted) {
 }
 
 /* One question to the solver. Returns whether another is needed. */
-static bool step(prover_state *work, const rule *candidate, rule_widths widths, uint64_t work_limit,
-                 weakest_verdict *verdict) {
+static bool step(weakest_prover *work, const rule *candidate, rule_widths widths,
+                 uint64_t work_limit, weakest_verdict *verdict) {
     *verdict = WEAKEST_UNKNOWN;
     if (work->tools->work >= work_limit)
         return false;
@@ -183,8 +183,8 @@ weakest_verdict prove_weakest(example_set *set, expression_pool *pool, witness_l
                               const rule *candidate, uint64_t work_limit) {
     arena *scratch = set->tools->scratch;
     arena_mark start = arena_position(scratch);
-    prover_state work = {set,       pool, set->tools,
-                         witnesses, {0},  example_allocate(scratch, set->subject)};
+    weakest_prover work = {set,       pool, set->tools,
+                           witnesses, {0},  example_allocate(scratch, set->subject)};
     for (expression_id part = 1; part <= candidate->pattern; part++)
         if (rule_at(candidate, part)->kind == RULE_VARIABLE)
             VECTOR_PUSH(scratch, &work.variables, part);

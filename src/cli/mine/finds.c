@@ -11,7 +11,7 @@
 typedef struct {
     find_collector *collector;
     synthesis_find find; /* pointing into the caller's memory */
-} sighting;
+} observed_find;
 
 void find_totals_add(find_totals *sum, const find_totals *more) {
     sum->occurrences += more->occurrences;
@@ -21,8 +21,8 @@ void find_totals_add(find_totals *sum, const find_totals *more) {
 }
 
 static void record(void *state) {
-    find_collector *collector = ((sighting *)state)->collector;
-    synthesis_find find = ((sighting *)state)->find;
+    find_collector *collector = ((observed_find *)state)->collector;
+    synthesis_find find = ((observed_find *)state)->find;
     arena *memory = &collector->memory;
     arena_mark mark = arena_position(memory);
     find.totals.cycles += (int64_t)synth_problem_cost(memory, &find.problem).time;
@@ -51,7 +51,7 @@ static void observe(void *state, byte_span key, const synth_problem *problem,
     find_totals totals = {1, problem->executions,
                           (int64_t)problem->bound.bytes - result->cost.bytes,
                           -(int64_t)result->cost.time};
-    sighting seen = {collector, {key, *problem, *result, totals}};
+    observed_find seen = {collector, {key, *problem, *result, totals}};
     failure caught;
     pthread_mutex_lock(&collector->lock);
     collector->failed |= !attempt_run(&collector->memory, &caught, record, &seen);

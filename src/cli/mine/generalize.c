@@ -57,8 +57,8 @@ static bool same_input(const rule *first, expression_id one, const rule *second,
            strcmp(left->name, right->name) == 0;
 }
 
-/* An instance's values, under the numbering of a rule that was made from its outline. */
-static example example_for(arena *memory, const rule *target, const rule_outline *instance) {
+/* An instance's values, under the numbering of a rule that was made from its skeleton. */
+static example example_for(arena *memory, const rule *target, const rule_skeleton *instance) {
     example made = example_allocate(memory, target);
     made.widths = instance->values.widths;
     for (expression_id input = 1; input < target->expressions.count; input++) {
@@ -73,7 +73,7 @@ static example example_for(arena *memory, const rule *target, const rule_outline
     return made;
 }
 
-static bool accepts(arena *memory, const rule *general, const rule_outline *instance) {
+static bool accepts(arena *memory, const rule *general, const rule_skeleton *instance) {
     example on = example_for(memory, general, instance);
     return rule_holds(general, &on.widths, on.inputs, general->assumption) &&
            rule_holds(general, &on.widths, on.inputs, general->precondition);
@@ -118,7 +118,7 @@ typedef struct {
 typedef struct {
     inference_tools tools;
     const char *name;
-    const rule_outline *instances;
+    const rule_skeleton *instances;
     uint32_t count, effort;
     group_variant variant; /* the one being tried */
     index_map tried;       /* by the hash of a variant's text */
@@ -181,10 +181,10 @@ static bool is_new_variant(generalizer *work) {
     return is_new;
 }
 
-static const rule *read_outline(generalizer *work, const rule_outline *outline,
-                                const char *const *texts) {
+static const rule *read_skeleton(generalizer *work, const rule_skeleton *skeleton,
+                                 const char *const *texts) {
     reading read = begin_reading(work->tools.memory);
-    outline_print(work->tools.memory, &read.text, outline, work->name, texts);
+    skeleton_print(work->tools.memory, &read.text, skeleton, work->name, texts);
     return end_reading(&read);
 }
 
@@ -202,14 +202,14 @@ static inference_result infer(generalizer *work, const rule *symbolic, bool is_f
 }
 
 /* Makes it the current variant. Returns NULL if it has nothing new to offer. */
-static const rule *fill_variant(generalizer *work, sacrifices given_up) {
+static const rule *fill_variant(generalizer *work, specialization given_up) {
     group_variant *variant = &work->variant;
     *variant = variant_create(work->tools.memory, work->instances, work->count, given_up);
     if (!variant->has_unknowns || !is_new_variant(work))
         return NULL;
-    const rule_outline *instances = variant->instances.items;
-    return read_outline(work, instances,
-                        holes_fill(&work->tools, instances, variant->instances.count));
+    const rule_skeleton *instances = variant->instances.items;
+    return read_skeleton(work, instances,
+                         holes_fill(&work->tools, instances, variant->instances.count));
 }
 
 static void infer_focused(generalizer *work, const rule *symbolic) {
@@ -234,7 +234,7 @@ static void try_whole(generalizer *work, const rule *symbolic) {
         infer_focused(work, symbolic);
 }
 
-static void try_variant(generalizer *work, sacrifices given_up) {
+static void try_variant(generalizer *work, specialization given_up) {
     if (work->is_tied || has_rule_within(work, SUCCINCT_SIZE) || work->tried.count >= VARIANT_LIMIT)
         return;
     const rule *symbolic = fill_variant(work, given_up);
@@ -244,27 +244,27 @@ static void try_variant(generalizer *work, sacrifices given_up) {
 
 static void try_variants(generalizer *work) {
     uint32_t all = variant_all_constants(work->instances);
-    try_variant(work, (sacrifices){.joins = true});
-    try_variant(work, (sacrifices){.joins = true, .fixes_facts = true});
-    try_variant(work, (sacrifices){.joins = true,
-                                   .fixed_constants =
-                                       variant_steady_constants(work->instances, work->count)});
+    try_variant(work, (specialization){.joins = true});
+    try_variant(work, (specialization){.joins = true, .fixes_facts = true});
+    try_variant(work, (specialization){.joins = true,
+                                       .fixed_constants =
+                                           variant_steady_constants(work->instances, work->count)});
     for (uint32_t bit = 1; bit <= all; bit <<= 1)
-        try_variant(work, (sacrifices){.fixes_facts = true, .fixed_constants = all ^ bit});
+        try_variant(work, (specialization){.fixes_facts = true, .fixed_constants = all ^ bit});
 }
 
 /* The last resort needs no inference. */
 static void try_loosening(generalizer *work) {
-    sacrifices constants = {.fixed_constants = variant_all_constants(work->instances)};
+    specialization constants = {.fixed_constants = variant_all_constants(work->instances)};
     work->variant = variant_create(work->tools.memory, work->instances, work->count, constants);
-    rule_outline loose = variant_loosen_facts(&work->tools, work->instances);
-    const rule *general = read_outline(work, &loose, NULL);
+    rule_skeleton loose = variant_loosen_facts(&work->tools, work->instances);
+    const rule *general = read_skeleton(work, &loose, NULL);
     if (general != NULL && is_proved(&work->tools, general, work->effort))
         consider(work, general, false);
 }
 
 static generalization search(generalizer *work) {
-    const rule *symbolic = fill_variant(work, (sacrifices){0});
+    const rule *symbolic = fill_variant(work, (specialization){0});
     if (!work->variant.has_unknowns)
         return GENERALIZED_NO_CONSTANTS;
     if (symbolic != NULL)
@@ -279,12 +279,12 @@ static generalization search(generalizer *work) {
 
 static const rule *rule_for_first(generalizer *work) {
     reading read = begin_reading(work->tools.memory);
-    outline_print(work->tools.memory, &read.text, work->instances, work->name, NULL);
+    skeleton_print(work->tools.memory, &read.text, work->instances, work->name, NULL);
     read_rule(&read);
     return read.rules.items;
 }
 
-general_rule rule_generalize(arena *memory, const char *name, const rule_outline *instances,
+general_rule rule_generalize(arena *memory, const char *name, const rule_skeleton *instances,
                              uint32_t count, uint32_t effort) {
     arena lasting = {.failure = memory->failure};
     arena scratch = {.failure = memory->failure};

@@ -2,7 +2,7 @@
 #ifndef CLI_MINE_GENERALIZE_H
 #define CLI_MINE_GENERALIZE_H
 
-#include "cli/mine/outline.h"
+#include "cli/mine/skeleton.h"
 
 typedef enum {
     GENERALIZED_NOT,          /* the rule is for the first instance alone */
@@ -19,8 +19,8 @@ typedef struct {
     bool *covers;     /* by instance */
 } general_rule;
 
-/* `instances` are outlines of one shape, the most frequent first. */
-general_rule rule_generalize(arena *memory, const char *name, const rule_outline *instances,
+/* `instances` are skeletons of one shape, the most frequent first. */
+general_rule rule_generalize(arena *memory, const char *name, const rule_skeleton *instances,
                              uint32_t count, uint32_t effort);
 
 #endif

@@ -152,7 +152,7 @@ static const rule *close_holes(filler *work) {
     *closed = rule_copy(memory, work->open.subject);
     for (expression_id part = 1; part < closed->expressions.count; part++) {
         rule_expression *item = &closed->expressions.items[part];
-        if (!outline_is_hole(item))
+        if (!skeleton_is_hole(item))
             continue;
         *item = (rule_expression){.kind = RULE_LITERAL, .type = item->type, .constant = true};
         VECTOR_PUSH(memory, &work->holes, part);
@@ -168,7 +168,7 @@ static void choose_neighbour(example_set *closed, const example *origin, example
     }
 }
 
-static void choose_trials(filler *work, example_set *closed, const rule_outline *instances) {
+static void choose_trials(filler *work, example_set *closed, const rule_skeleton *instances) {
     for (uint32_t i = 0; i < TRIAL_COUNT; i++) {
         example *trial = &work->trials[i];
         *trial = example_allocate(work->tools->memory, closed->subject);
@@ -218,7 +218,7 @@ static void search(filler *work, const example *first) {
     }
 }
 
-const char **holes_fill(inference_tools *tools, const rule_outline *instances, uint32_t count) {
+const char **holes_fill(inference_tools *tools, const rule_skeleton *instances, uint32_t count) {
     arena *memory = tools->memory;
     const rule *shape = &instances[0].shape;
     const char **texts = ARENA_ARRAY(memory, const char *, shape->expressions.count);

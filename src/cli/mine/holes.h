@@ -2,10 +2,10 @@
 #ifndef CLI_MINE_HOLES_H
 #define CLI_MINE_HOLES_H
 
-#include "cli/mine/outline.h"
+#include "cli/mine/skeleton.h"
 
-/* `instances` are outlines of one shape; the first matters most. Returns, by expression, the text
+/* `instances` are skeletons of one shape; the first matters most. Returns, by expression, the text
  * of an expression for each hole, with which the first instance is still valid. */
-const char **holes_fill(inference_tools *tools, const rule_outline *instances, uint32_t count);
+const char **holes_fill(inference_tools *tools, const rule_skeleton *instances, uint32_t count);
 
 #endif

@@ -9,7 +9,7 @@
 #include <xxhash.h>
 
 typedef struct {
-    rule_outline outline;
+    rule_skeleton skeleton;
     find_totals totals;
     uint32_t order; /* of arrival, to break ties */
 } instance;
@@ -38,9 +38,9 @@ static const char *const outcome_names[] = {
     [GENERALIZED_FULLY] = "with the weakest precondition",
 };
 
-static void add_instance(miner *work, const rule_outline *outline, const find_totals *totals) {
+static void add_instance(miner *work, const rule_skeleton *skeleton, const find_totals *totals) {
     byte_vector shape = {0};
-    outline_print_shape(work->memory, &shape, outline);
+    skeleton_print_shape(work->memory, &shape, skeleton);
     uint64_t hash = XXH3_64bits(shape.items, shape.count);
     if (map_get(&work->places, hash) == 0) {
         VECTOR_PUSH(work->memory, &work->groups, (rewrite_group){0});
@@ -49,11 +49,11 @@ static void add_instance(miner *work, const rule_outline *outline, const find_to
     rewrite_group *group = &work->groups.items[map_get(&work->places, hash) - 1];
     find_totals_add(&group->totals, totals);
 
-    hash = XXH3_64bits_withSeed(outline->values.inputs,
-                                outline->shape.expressions.count * sizeof(uint64_t), hash);
+    hash = XXH3_64bits_withSeed(skeleton->values.inputs,
+                                skeleton->shape.expressions.count * sizeof(uint64_t), hash);
     if (map_get(&work->places, hash) == 0) {
         VECTOR_PUSH(work->memory, &group->instances,
-                    (instance){.outline = *outline, .order = group->instances.count});
+                    (instance){.skeleton = *skeleton, .order = group->instances.count});
         map_put(work->memory, &work->places, hash, group->instances.count);
     }
     find_totals_add(&group->instances.items[map_get(&work->places, hash) - 1].totals, totals);
@@ -65,12 +65,12 @@ static void group_finds(miner *work, const find_collector *collector) {
     inference_tools tools = {.memory = work->memory, .scratch = &scratch, .prover = &prover};
     for (uint32_t i = 0; i < collector->finds.count; i++) {
         const synthesis_find *find = &collector->finds.items[i];
-        rule_outline outline;
+        rule_skeleton skeleton;
         work->found += find->totals.occurrences;
-        if (!outline_create(&tools, find, &outline))
+        if (!skeleton_create(&tools, find, &skeleton))
             continue;
         work->expressible += find->totals.occurrences;
-        add_instance(work, &outline, &find->totals);
+        add_instance(work, &skeleton, &find->totals);
     }
     solver_reset(&prover);
     arena_release(&scratch);
@@ -96,7 +96,7 @@ static int compare_instances(const void *left, const void *right) {
 static void rank_groups(miner *work) {
     for (uint32_t i = 0; i < work->groups.count; i++) {
         rewrite_group *group = &work->groups.items[i];
-        const rule *shape = &group->instances.items[0].outline.shape;
+        const rule *shape = &group->instances.items[0].skeleton.shape;
         int64_t *scores = &group->scores[1];
         scores[RANK_BY_COUNT] = (int64_t)group->totals.occurrences;
         scores[RANK_BY_PROFILE] = (int64_t)(group->totals.executions & INT64_MAX);
@@ -123,13 +123,13 @@ static void print_totals(arena *memory, byte_vector *out, const find_totals *tot
 static void report_group(miner *work, const rewrite_group *group, uint32_t place) {
     arena *memory = work->memory;
     uint32_t count = group->instances.count;
-    rule_outline *outlines = ARENA_ARRAY(memory, rule_outline, count);
+    rule_skeleton *skeletons = ARENA_ARRAY(memory, rule_skeleton, count);
     for (uint32_t i = 0; i < count; i++)
-        outlines[i] = group->instances.items[i].outline;
+        skeletons[i] = group->instances.items[i].skeleton;
     byte_vector name = {0};
     text_append(memory, &name, "mined-%u%c", place, '\0');
     general_rule general =
-        rule_generalize(memory, (const char *)name.items, outlines, count, work->request->effort);
+        rule_generalize(memory, (const char *)name.items, skeletons, count, work->request->effort);
     work->outcomes[general.outcome]++;
     find_totals covered = {0};
     for (uint32_t i = 0; i < count; i++)
@@ -140,7 +140,7 @@ static void report_group(miner *work, const rewrite_group *group, uint32_t place
     text_append(memory, &text, "%u. ", place);
     print_totals(memory, &text, &group->totals);
     text_append(memory, &text, ". Most often:\n");
-    outline_print(memory, &text, outlines, "example", NULL);
+    skeleton_print(memory, &text, skeletons, "example", NULL);
     if (general.outcome >= GENERALIZED_PARTLY) {
         text_append(memory, &text, "Generalized %s, for %" PRIu64 " of them:\n",
                     outcome_names[general.outcome], covered.occurrences);

@@ -1,7 +1,7 @@
 /* The solver is asked, since the other constants of a rule are often too rare to find by trial. */
 #include "cli/mine/reach.h"
 
-#include "cli/mine/outline.h"
+#include "cli/mine/skeleton.h"
 #include "rules/decide.h"
 
 static bool is_only_a_count(const rule *general, expression_id constant) {
@@ -17,13 +17,13 @@ static bool is_only_a_count(const rule *general, expression_id constant) {
 
 typedef struct {
     term is_new, is_sensible;
-} comparison;
+} reach_query;
 
-static comparison compare(rule_encoding *encoding, expression_id parameter, uint64_t seen) {
+static reach_query compare(rule_encoding *encoding, expression_id parameter, uint64_t seen) {
     term_table *terms = encoding->terms;
     const rule *general = encoding->encoded;
     uint32_t width = encoding->widths.of[rule_at(general, parameter)->type];
-    bool is_fact = outline_is_fact(general, parameter);
+    bool is_fact = skeleton_is_fact(general, parameter);
     bool is_count = !is_fact && is_only_a_count(general, parameter);
     uint64_t mask = is_count ? width - 1 : integer_mask(width);
     term value = term_with_constant(terms, TERM_AND, encoding_of(encoding, parameter).value, mask);
@@ -36,8 +36,8 @@ static comparison compare(rule_encoding *encoding, expression_id parameter, uint
         term_and(terms, term_differs(terms, value, term_constant(terms, width, 0)),
                  term_differs(terms, value, term_constant(terms, width, integer_mask(width))));
     term is_new = term_differs(terms, merged, before);
-    return (comparison){is_new, term_or(terms, term_and(terms, is_new, is_plain),
-                                        term_equal(terms, value, before))};
+    return (reach_query){is_new, term_or(terms, term_and(terms, is_new, is_plain),
+                                         term_equal(terms, value, before))};
 }
 
 solver_answer rule_reaches_beyond(inference_tools *tools, const rule *general,
@@ -52,7 +52,7 @@ solver_answer rule_reaches_beyond(inference_tools *tools, const rule *general,
     for (expression_id part = 1; part < general->expressions.count; part++) {
         if (!rule_is_parameter(rule_at(general, part)->kind))
             continue;
-        comparison found = compare(&encoding, part, instance->inputs[part]);
+        reach_query found = compare(&encoding, part, instance->inputs[part]);
         is_new = term_or(terms, is_new, found.is_new);
         wanted = term_and(terms, wanted, found.is_sensible);
     }

@@ -5,7 +5,7 @@
 
 typedef struct {
     arena *memory;
-    const rule_outline *instances;
+    const rule_skeleton *instances;
     uint32_t count;
     rule shape;
     index_vector fixed; /* the constants that became numbers */
@@ -61,7 +61,7 @@ static void join_with_earlier(reducer *work, expression_id constant) {
     }
 }
 
-static void reduce_constants(reducer *work, sacrifices given_up) {
+static void reduce_constants(reducer *work, specialization given_up) {
     uint32_t bit = 1;
     for (expression_id part = 1; part <= work->shape.pattern; part++) {
         if (!is_pattern_constant(&work->shape, part))
@@ -76,9 +76,10 @@ static void reduce_constants(reducer *work, sacrifices given_up) {
     }
 }
 
-static bool has_unknowns(const rule *shape, sacrifices given_up) {
+static bool has_unknowns(const rule *shape, specialization given_up) {
     for (expression_id part = 1; part < shape->expressions.count; part++)
-        if (outline_is_fact(shape, part) ? !given_up.fixes_facts : is_pattern_constant(shape, part))
+        if (skeleton_is_fact(shape, part) ? !given_up.fixes_facts
+                                          : is_pattern_constant(shape, part))
             return true;
     return false;
 }
@@ -91,22 +92,22 @@ static bool fits(const reducer *work, uint32_t instance) {
     return true;
 }
 
-static rule_outline reshape(const reducer *work, const rule_outline *instance) {
-    rule_outline made = {work->shape, example_allocate(work->memory, &work->shape)};
+static rule_skeleton reshape(const reducer *work, const rule_skeleton *instance) {
+    rule_skeleton made = {work->shape, example_allocate(work->memory, &work->shape)};
     made.values.widths = instance->values.widths;
     memcpy(made.values.inputs, instance->values.inputs,
            instance->shape.expressions.count * sizeof(uint64_t));
     return made;
 }
 
-group_variant variant_create(arena *memory, const rule_outline *instances, uint32_t count,
-                             sacrifices given_up) {
+group_variant variant_create(arena *memory, const rule_skeleton *instances, uint32_t count,
+                             specialization given_up) {
     reducer work = {memory, instances, count, rule_copy(memory, &instances[0].shape), {0}};
     reduce_constants(&work, given_up);
     group_variant made = {.fixed_count = work.fixed.count,
                           .has_unknowns = has_unknowns(&work.shape, given_up)};
     if (given_up.fixes_facts)
-        work.shape.assumption = outline_require_facts(memory, &work.shape, &instances[0]);
+        work.shape.assumption = skeleton_require_facts(memory, &work.shape, &instances[0]);
     for (uint32_t i = 0; i < count; i++) {
         if (!fits(&work, i))
             continue;
@@ -116,11 +117,11 @@ group_variant variant_create(arena *memory, const rule_outline *instances, uint3
     return made;
 }
 
-uint32_t variant_all_constants(const rule_outline *instance) {
+uint32_t variant_all_constants(const rule_skeleton *instance) {
     return variant_steady_constants(instance, 1);
 }
 
-uint32_t variant_steady_constants(const rule_outline *instances, uint32_t count) {
+uint32_t variant_steady_constants(const rule_skeleton *instances, uint32_t count) {
     uint32_t steady = 0;
     uint32_t bit = 1;
     for (expression_id part = 1; part <= instances[0].shape.pattern; part++) {
@@ -136,9 +137,9 @@ uint32_t variant_steady_constants(const rule_outline *instances, uint32_t count)
     return steady;
 }
 
-rule_outline variant_loosen_facts(inference_tools *tools, const rule_outline *instance) {
+rule_skeleton variant_loosen_facts(inference_tools *tools, const rule_skeleton *instance) {
     reducer work = {.memory = tools->memory, .shape = instance->shape};
-    rule_outline made = reshape(&work, instance);
+    rule_skeleton made = reshape(&work, instance);
     example_set set = {.tools = tools, .subject = &made.shape};
     uint64_t *values = made.values.inputs;
     for (uint64_t bit = 1; bit != 0; bit <<= 1) {
@@ -146,7 +147,7 @@ rule_outline variant_loosen_facts(inference_tools *tools, const rule_outline *in
             uint64_t before = values[part];
             uint64_t usable =
                 bit & integer_mask(made.values.widths.of[rule_at(&made.shape, part)->type]);
-            if (outline_is_fact(&made.shape, part))
+            if (skeleton_is_fact(&made.shape, part))
                 values[part] = part == made.shape.demanded ? before | usable : before & ~usable;
             if (values[part] != before && example_classify(&set, &made.values) != EXAMPLE_POSITIVE)
                 values[part] = before;

@@ -80,10 +80,10 @@ typedef struct {
     source_map map;
     source_map_user *use;
     void *context;
-} opening;
+} map_visit;
 
 static void read_and_use(void *context) {
-    opening *state = context;
+    map_visit *state = context;
     source_map *map = &state->map;
     VECTOR_PUSH(map->memory, &map->segments, (map_segment){.field_count = 1});
     if (json_object_get(map->root, "sections") != NULL &&
@@ -114,7 +114,7 @@ static json_t *parse(const source_map *map, byte_span text) {
 
 void source_map_open(arena *memory, byte_span text, source_map_user *use, void *context) {
     text = after(text, span_starts_with(text, "\xef\xbb\xbf") ? 3 : 0);
-    opening state = {{.memory = memory, .guard = guard_of(text)}, use, context};
+    map_visit state = {{.memory = memory, .guard = guard_of(text)}, use, context};
     state.map.root = parse(&state.map, after(text, state.map.guard.size));
     failure caught;
     bool succeeded = attempt_run(memory, &caught, read_and_use, &state);

@@ -52,20 +52,20 @@ typedef struct {
     cache_key key;
     byte_span entry; /* empty if there is none */
     function_outcome outcome;
-} errand;
+} cache_lookup;
 
-static bool run_errand(errand *state, void (*step)(void *)) {
+static bool run_errand(cache_lookup *state, void (*step)(void *)) {
     failure caught;
     return attempt_run(&state->memory, &caught, step, state);
 }
 
 static void make_key(void *data) {
-    errand *state = data;
+    cache_lookup *state = data;
     state->key = fingerprint_task(&state->memory, state->module, state->task);
 }
 
 bool recall_key(const module_fingerprint *module, const function_task *task, cache_key *key) {
-    errand state = {.module = module, .task = task};
+    cache_lookup state = {.module = module, .task = task};
     bool made = run_errand(&state, make_key);
     arena_release(&state.memory);
     *key = state.key;
@@ -77,7 +77,7 @@ static const wasm_function *old_function(const function_task *task) {
 }
 
 static void encode_and_save(void *data) {
-    errand *state = data;
+    cache_lookup *state = data;
     const emitted_function *code = &state->outcome.code;
     const wasm_function *old = old_function(state->task);
     byte_vector value = {0};
@@ -106,27 +106,27 @@ void remember_outcome(const job_cache *opened, cache_key key, const function_tas
                       const function_outcome *outcome) {
     if (!is_storable(outcome->kind) || pass_out_of_time(&task->context))
         return;
-    errand state = {.opened = opened, .task = task, .key = key, .outcome = *outcome};
+    cache_lookup state = {.opened = opened, .task = task, .key = key, .outcome = *outcome};
     run_errand(&state, encode_and_save);
     arena_release(&state.memory);
 }
 
 static void load(void *data) {
-    errand *state = data;
+    cache_lookup *state = data;
     byte_vector value = {0};
     if (cache_load(state->opened->store, CACHE_FUNCTION, state->key, &state->memory, &value))
         state->entry = span_of(value);
 }
 
 bool recall_has(const job_cache *opened, cache_key key) {
-    errand state = {.opened = opened, .key = key};
+    cache_lookup state = {.opened = opened, .key = key};
     run_errand(&state, load);
     arena_release(&state.memory);
     return state.entry.size != 0;
 }
 
 static void decode(void *data) {
-    errand *state = data;
+    cache_lookup *state = data;
     wasm_reader reader = reader_over(&state->memory, state->entry, 0);
     outcome_kind kind = read_u32(&reader);
     emitted_function *code = &state->outcome.code;
@@ -150,7 +150,7 @@ static void decode(void *data) {
 
 bool recall_entry(byte_span entry, bool is_shared, thread_tools *tools, const function_task *task,
                   function_outcome *outcome) {
-    errand state = {.task = task, .entry = entry};
+    cache_lookup state = {.task = task, .entry = entry};
     bool usable = run_errand(&state, decode) && is_storable(state.outcome.kind);
     if (usable && state.outcome.code.body.size == 0) {
         *outcome = (function_outcome){.kind = state.outcome.kind};
@@ -167,7 +167,7 @@ bool recall_entry(byte_span entry, bool is_shared, thread_tools *tools, const fu
 
 bool recall_outcome(const job_cache *opened, cache_key key, thread_tools *tools,
                     const function_task *task, function_outcome *outcome) {
-    errand state = {.opened = opened, .key = key};
+    cache_lookup state = {.opened = opened, .key = key};
     bool usable = run_errand(&state, load) && state.entry.size != 0 &&
                   recall_entry(state.entry, opened->is_shared, tools, task, outcome);
     arena_release(&state.memory);

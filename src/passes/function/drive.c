@@ -50,15 +50,15 @@ static bool has_effects_beyond(const graph *body, uint32_t allowed_opcode) {
 }
 
 /* With the code of its callees, if that leaves it without effects. */
-static fragment *outline_loop(attempt *loop) {
-    fragment *part = session_outline(loop->session, &loop->area);
+static fragment *extract_loop(attempt *loop) {
+    fragment *part = session_extract(loop->session, &loop->area);
     loop->is_pure = !loop->area.has_effects;
     if (loop->is_pure || loop->session->context->positions.table != NULL ||
         has_effects_beyond(part->body, OP_CALL) ||
         !fragment_inline_calls(part, &loop->session->tools, INLINED_CALLEE_BYTES))
         return part;
     loop->is_pure = !has_effects_beyond(part->body, NODE_REMOVED);
-    return loop->is_pure ? part : session_outline(loop->session, &loop->area);
+    return loop->is_pure ? part : session_extract(loop->session, &loop->area);
 }
 
 static double steps_of_all_blocks(const graph *code) {
@@ -110,7 +110,7 @@ static proposal include_guards(attempt *loop, proposal best, formula_request req
     drive_area area = loop->area;
     for (unsigned guard = 0;
          guard < GUARDS && area_take_guard(session->function, session->flow, &area); guard++) {
-        fragment *part = session_outline(session, &area);
+        fragment *part = session_extract(session, &area);
         process *tree =
             process_drive(part, session_configure(session, part), PURE_STEPS + EFFECTFUL_STEPS);
         request.part = part;
@@ -145,10 +145,10 @@ static bool try_residue(attempt *loop, process *tree, const fragment *part) {
     return accepted;
 }
 
-static fragment *outline_trip(const attempt *loop) {
+static fragment *extract_trip(const attempt *loop) {
     drive_area area = loop->area;
     area.entry = ENTER_ONCE;
-    return session_outline(loop->session, &area);
+    return session_extract(loop->session, &area);
 }
 
 static bool try_closed_form(attempt *loop) {
@@ -156,7 +156,7 @@ static bool try_closed_form(attempt *loop) {
     /* The checker would give up the whole function. */
     if (!loop->is_pure || session->context->settings->prove)
         return false;
-    fragment *trip = outline_trip(loop);
+    fragment *trip = extract_trip(loop);
     fragment_inline_calls(trip, &session->tools, INLINED_CALLEE_BYTES);
     graph *code = recurrence_solve(session->function, trip, session_configure(session, trip));
     if (code == NULL)
@@ -190,7 +190,7 @@ static bool try_peeling(attempt *loop) {
         flags += is_first_trip_flag(loop, phi);
     if (flags == 0 || !area_can_compact(session->function, &loop->area))
         return false;
-    fragment *trip = outline_trip(loop);
+    fragment *trip = extract_trip(loop);
     process *tree = process_drive(trip, session_configure(session, trip), EFFECTFUL_STEPS);
     if (tree == NULL)
         return false;
@@ -205,7 +205,7 @@ static bool try_loop(attempt *loop) {
     drive_session *session = loop->session;
     counters *totals = session->context->counters;
     area_join_exits(session->function, session->flow, &loop->area);
-    fragment *part = outline_loop(loop);
+    fragment *part = extract_loop(loop);
     entry_state *known = session_configure(session, part);
     graph *constants = sample_evaluate(part, known, session->tools.budget.run_steps / 2);
     if (offer(loop, (proposal){part, constants, assumed_trips * steps_of_all_blocks(part->body),
@@ -244,7 +244,7 @@ static void drop_guard(drive_session *session, block_id guard) {
         !area_of_branch(function, session->flow, guard, &area))
         return;
     for (uint32_t general = 0; general < 2; general++) {
-        fragment *part = session_outline(session, &area);
+        fragment *part = session_extract(session, &area);
         if (!guard_is_needless(part, session_configure(session, part), general))
             continue;
         session->context->counters->loop_guards_dropped++;

@@ -93,7 +93,7 @@ bool session_visit_loops(graph *function, pass_context *context, loop_visitor *v
     return changed;
 }
 
-fragment *session_outline(const drive_session *session, const drive_area *area) {
+fragment *session_extract(const drive_session *session, const drive_area *area) {
     fragment part = fragment_of_area(session->function, session->flow, &session->uses, area);
     return arena_copy(session->function->scratch, &part, sizeof part);
 }

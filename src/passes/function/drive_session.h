@@ -43,7 +43,7 @@ bool session_visit_loops(graph *function, pass_context *context, loop_visitor *v
                          loop_visitor *give_up);
 
 /* These live in the scratch arena. */
-fragment *session_outline(const drive_session *session, const drive_area *area);
+fragment *session_extract(const drive_session *session, const drive_area *area);
 entry_state *session_configure(drive_session *session, fragment *part);
 
 /* The bytes that code may add at this level if it saves that many steps a call of the function. */

@@ -31,7 +31,7 @@ static bool unroll_loop(drive_session *session, block_id header) {
         !is_tight(session, &area) || !batch_find_counter(function, session->flow, &area, &counter))
         return false;
     area.entry = ENTER_ONCE;
-    fragment *trip = session_outline(session, &area);
+    fragment *trip = session_extract(session, &area);
     batch_loop found = batch_build(function, trip, session_configure(session, trip), &counter,
                                    area.node_count <= TINY_LOOP ? 8 : 4);
     double saved = found.steps_before - found.steps_after;

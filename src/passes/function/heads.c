@@ -14,17 +14,17 @@ typedef struct {
     const pass_context *context;
     node_id pairs[LONGEST_HEAD][2];
     uint32_t count;
-} hoister;
+} head_merger;
 
 /* The pair that has `value` on that side, or the count. */
-static uint32_t find_pair(const hoister *state, node_id value, uint32_t side) {
+static uint32_t find_pair(const head_merger *state, node_id value, uint32_t side) {
     uint32_t index = 0;
     while (index < state->count && state->pairs[index][side] != value)
         index++;
     return index;
 }
 
-static bool match(const hoister *state, node_id first, node_id second) {
+static bool match(const head_merger *state, node_id first, node_id second) {
     const graph *function = state->function;
     const graph_node *node = node_at(function, first);
     if (node->opcode >= WASM_OPCODE_COUNT || node->type == TYPE_TUPLE || node->next == 0 ||
@@ -42,7 +42,7 @@ static bool match(const hoister *state, node_id first, node_id second) {
 }
 
 /* The nodes of an arm that could be its next hoisted one: those that no effect holds back. */
-static uint32_t list_ready(const hoister *state, block_id arm, uint32_t side, node_id *ready) {
+static uint32_t list_ready(const head_merger *state, block_id arm, uint32_t side, node_id *ready) {
     uint32_t count = 0;
     uint32_t passed = 0;
     bool passed_reads = false;
@@ -60,7 +60,7 @@ static uint32_t list_ready(const hoister *state, block_id arm, uint32_t side, no
     return count;
 }
 
-static bool find_next_pair(hoister *state, const block_id *arms) {
+static bool find_next_pair(head_merger *state, const block_id *arms) {
     node_id ready[2][LOOKAHEAD];
     uint32_t counts[2] = {list_ready(state, arms[0], 0, ready[0]),
                           list_ready(state, arms[1], 1, ready[1])};
@@ -76,7 +76,7 @@ static bool find_next_pair(hoister *state, const block_id *arms) {
 
 /* How many of the pairs to hoist. Each saves one copy of its code, and one whose value is still
  * used in the arms needs a local. */
-static uint32_t most_profitable(const hoister *state) {
+static uint32_t most_profitable(const head_merger *state) {
     const graph *function = state->function;
     uint32_t used_inside[LONGEST_HEAD] = {0};
     int32_t saved = 0;
@@ -112,7 +112,7 @@ static uint32_t most_profitable(const hoister *state) {
     return best;
 }
 
-static uint32_t hoist(hoister *state, block_id block) {
+static uint32_t hoist(head_merger *state, block_id block) {
     graph *function = state->function;
     const graph_block *branch = block_at(function, block);
     if (graph_terminator(function, block)->opcode != OP_BR_IF)
@@ -135,7 +135,8 @@ static uint32_t hoist(hoister *state, block_id block) {
 }
 
 bool pass_heads(graph *function, pass_context *context) {
-    hoister state = {.function = function, .uses = graph_count_uses(function), .context = context};
+    head_merger state = {
+        .function = function, .uses = graph_count_uses(function), .context = context};
     uint32_t hoisted = 0;
     for (block_id block = function->last_block; block != 0;
          block = block_at(function, block)->previous)

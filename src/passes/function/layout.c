@@ -43,10 +43,10 @@ static uint32_t member_holding(const arranger *state, block_id block) {
 typedef struct {
     uint64_t entering; /* a bit for each member whose subtree has an edge to the block */
     uint64_t jumping;  /* and for those where one could fall through */
-} approaches;
+} incoming_edges;
 
-static approaches find_approaches(const arranger *state, block_id target) {
-    approaches found = {0, 0};
+static incoming_edges find_approaches(const arranger *state, block_id target) {
+    incoming_edges found = {0, 0};
     const index_vector *sources = &block_at(state->function, target)->predecessors;
     for (uint32_t slot = 0; slot < sources->count && slot < 4 * LARGEST_FAMILY; slot++) {
         block_id source = sources->items[sources->count - 1 - slot];
@@ -113,7 +113,7 @@ static bool has_few_edges(const arranger *state) {
 static void order_family(arranger *state, subtree parent) {
     uint32_t count = state->family.count;
     uint32_t arms = bring_arms_forward(state, parent.block);
-    approaches into[LARGEST_FAMILY];
+    incoming_edges into[LARGEST_FAMILY];
     uint64_t exit_bits = 0;
     for (uint32_t index = 0; index < count; index++) {
         into[index] = find_approaches(state, state->family.items[index]);

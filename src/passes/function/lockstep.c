@@ -29,9 +29,9 @@ typedef struct {
     const float *frequencies;
     uint32_t node_count;
     block_id header, entry;
-} reducer;
+} counter_reducer;
 
-static bool read_counter(const reducer *state, node_id phi, counter *out) {
+static bool read_counter(const counter_reducer *state, node_id phi, counter *out) {
     const graph *function = state->function;
     induction_variable found;
     if (!induction_variable_of(function, &state->flow, phi, &found) ||
@@ -43,7 +43,7 @@ static bool read_counter(const reducer *state, node_id phi, counter *out) {
 }
 
 /* Whether `first` runs before `second` on every path to it. */
-static bool comes_before(const reducer *state, node_id first, node_id second) {
+static bool comes_before(const counter_reducer *state, node_id first, node_id second) {
     const graph *function = state->function;
     if (node_at(function, first)->block != node_at(function, second)->block)
         return flow_dominates(&state->flow, node_at(function, first)->block,
@@ -65,7 +65,7 @@ typedef struct {
     uint32_t count;
 } use_plan;
 
-static bool is_equality_test(const reducer *state, node_id user, uint32_t position) {
+static bool is_equality_test(const counter_reducer *state, node_id user, uint32_t position) {
     const graph_node *test = node_at(state->function, user);
     integer_kind kind = integer_operation_of(test->opcode).kind;
     if (kind == INTEGER_EQ || kind == INTEGER_NE)
@@ -74,8 +74,8 @@ static bool is_equality_test(const reducer *state, node_id user, uint32_t positi
     return false;
 }
 
-static bool plan_uses(const reducer *state, const counter *gone, const counter *kept, node_id value,
-                      use_plan *plan) {
+static bool plan_uses(const counter_reducer *state, const counter *gone, const counter *kept,
+                      node_id value, use_plan *plan) {
     const graph *function = state->function;
     for (uint32_t index = state->uses.start[value]; index < state->uses.start[value + 1]; index++) {
         node_id user = state->uses.users[index];
@@ -98,7 +98,7 @@ static bool plan_uses(const reducer *state, const counter *gone, const counter *
     return true;
 }
 
-static node_id combine(reducer *state, node_id anchor, integer_kind kind, node_id first,
+static node_id combine(counter_reducer *state, node_id anchor, integer_kind kind, node_id first,
                        node_id second) {
     graph *function = state->function;
     value_type type = node_at(function, first)->type;
@@ -117,7 +117,7 @@ static node_id combine(reducer *state, node_id anchor, integer_kind kind, node_i
 }
 
 /* With equal steps the value is stand_in + offset; with opposite ones, offset - stand_in. */
-static void rewrite_use(reducer *state, const counter *gone, const counter *kept,
+static void rewrite_use(counter_reducer *state, const counter *gone, const counter *kept,
                         const counter_use *use) {
     graph *function = state->function;
     node_id before = block_at(function, state->entry)->last;
@@ -143,7 +143,7 @@ static void rewrite_use(reducer *state, const counter *gone, const counter *kept
     node_at(function, use->user)->operands[use->position] = value;
 }
 
-static bool pays(const reducer *state, const counter *gone, const use_plan *plan) {
+static bool pays(const counter_reducer *state, const counter *gone, const use_plan *plan) {
     const float *frequencies = state->frequencies;
     float gain = step_cost * frequencies[node_at(state->function, gone->next)->block];
     for (uint32_t index = 0; index < plan->count; index++) {
@@ -155,7 +155,7 @@ static bool pays(const reducer *state, const counter *gone, const use_plan *plan
     return gain > frequencies[state->entry];
 }
 
-static bool replace_counter(reducer *state, counter *gone, counter *kept) {
+static bool replace_counter(counter_reducer *state, counter *gone, counter *kept) {
     value_type type = node_at(state->function, gone->phi)->type;
     uint64_t sum = (gone->step + kept->step) & integer_mask(type == TYPE_I64 ? 64 : 32);
     use_plan plan = {0};
@@ -169,13 +169,13 @@ static bool replace_counter(reducer *state, counter *gone, counter *kept) {
     return true;
 }
 
-static uint32_t use_count(const reducer *state, const counter *count) {
+static uint32_t use_count(const counter_reducer *state, const counter *count) {
     const uint32_t *start = state->uses.start;
     return start[count->phi + 1] - start[count->phi] + start[count->next + 1] - start[count->next];
 }
 
 /* The counters with the most uses are the ones to keep. */
-static bool reduce_loop(reducer *state) {
+static bool reduce_loop(counter_reducer *state) {
     counter all[MAX_COUNTERS];
     uint32_t count = 0;
     FOR_EACH_PHI (state->function, state->header, phi) {
@@ -198,11 +198,11 @@ static bool reduce_loop(reducer *state) {
 }
 
 bool pass_lockstep(graph *function, pass_context *context) {
-    reducer state = {.function = function,
-                     .context = context,
-                     .flow = graph_control_flow(function),
-                     .uses = graph_list_uses(function),
-                     .node_count = function->nodes.count};
+    counter_reducer state = {.function = function,
+                             .context = context,
+                             .flow = graph_control_flow(function),
+                             .uses = graph_list_uses(function),
+                             .node_count = function->nodes.count};
     state.frequencies = cost_frequencies(function, &state.flow, context->profile);
     bool changed = false;
     FOR_EACH_BLOCK (function, block) {

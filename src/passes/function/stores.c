@@ -20,7 +20,7 @@ typedef struct {
 
     bool *safe;
     cost_model costs;
-} merger;
+} store_merger;
 
 typedef struct {
     node_id node;
@@ -32,13 +32,13 @@ static const uint16_t loads_by_size[WIDEST + 1] = {
 static const uint16_t stores_by_size[WIDEST + 1] = {
     [2] = OP_I32_STORE16, [4] = OP_I32_STORE, [8] = OP_I64_STORE};
 
-static bool locate(const merger *state, node_id node, located *out) {
+static bool locate(const store_merger *state, node_id node, located *out) {
     out->node = node;
     return access_describe(state->function, state->numbers, node, &out->place);
 }
 
 /* Whether an access can move up past `node`, as far as what they read and write goes. */
-static bool commutes(const merger *state, node_id node, const memory_access *moved) {
+static bool commutes(const store_merger *state, node_id node, const memory_access *moved) {
     const uint32_t harmless =
         EFFECT_TRAPS | EFFECT_READS_GLOBALS | EFFECT_WRITES_GLOBALS | EFFECT_READS_OTHER;
     located other;
@@ -48,7 +48,7 @@ static bool commutes(const merger *state, node_id node, const memory_access *mov
            !access_may_overlap(state->function->module, moved, &other.place);
 }
 
-static bool may_trap(const merger *state, node_id node) {
+static bool may_trap(const store_merger *state, node_id node) {
     return !state->safe[node] && (node_effects(state->function, node) & EFFECT_TRAPS) != 0;
 }
 
@@ -58,7 +58,7 @@ static bool are_neighbours(const memory_access *low, const memory_access *high) 
 }
 
 /* Whether `later`, which cannot trap, could stand right after `earlier`. */
-static bool can_join(const merger *state, const located *earlier, const located *later) {
+static bool can_join(const store_merger *state, const located *earlier, const located *later) {
     /* A load from below the earlier one needs nothing in between to be in bounds. */
     bool passes_traps = !later->place.is_store && are_neighbours(&later->place, &earlier->place);
     node_id node = node_at(state->function, later->node)->previous;
@@ -82,7 +82,8 @@ static bool can_widen(const memory_access *first, const memory_access *second) {
            (first->offset >= first->size || (is_constant && first->address.addend >= first->size));
 }
 
-static void widen(merger *state, const located *first, const located *second, uint32_t opcode) {
+static void widen(store_merger *state, const located *first, const located *second,
+                  uint32_t opcode) {
     graph *function = state->function;
     graph_node *access = node_at(function, first->node);
     access->opcode = (uint16_t)opcode;
@@ -100,11 +101,11 @@ static void widen(merger *state, const located *first, const located *second, ui
         graph_constant(function, type, first->place.address.addend - first->place.size));
 }
 
-static node_id stored_by(const merger *state, const located *store) {
+static node_id stored_by(const store_merger *state, const located *store) {
     return graph_operand(state->function, store->node, 1);
 }
 
-static bool merge_constants(merger *state, const located *first, const located *second) {
+static bool merge_constants(store_merger *state, const located *first, const located *second) {
     graph *function = state->function;
     const graph_node *values[2] = {node_at(function, stored_by(state, first)),
                                    node_at(function, stored_by(state, second))};
@@ -126,14 +127,14 @@ static bool merge_constants(merger *state, const located *first, const located *
     return true;
 }
 
-static bool is_copied(merger *state, const located *store, located *load) {
+static bool is_copied(store_merger *state, const located *store, located *load) {
     node_id value = stored_by(state, store);
     return access_is_scalar_load(node_at(state->function, value)->opcode) &&
            cost_uses(&state->costs, value)->count == 1 && locate(state, value, load) &&
            load->place.size == store->place.size;
 }
 
-static bool merge_copies(merger *state, const located *first, const located *second) {
+static bool merge_copies(store_merger *state, const located *first, const located *second) {
     located loads[2];
     if (!is_copied(state, first, &loads[0]) || !is_copied(state, second, &loads[1]) ||
         access_distance(&loads[0].place, &loads[1].place) !=
@@ -153,7 +154,7 @@ static bool merge_copies(merger *state, const located *first, const located *sec
     return false;
 }
 
-static bool merge(merger *state, const located *first, const located *second) {
+static bool merge(store_merger *state, const located *first, const located *second) {
     if (!access_is_scalar_store(node_at(state->function, first->node)->opcode) ||
         !access_is_scalar_store(node_at(state->function, second->node)->opcode) ||
         !can_widen(&first->place, &second->place) || !can_join(state, first, second) ||
@@ -173,7 +174,7 @@ static bool traps_alike(const memory_access *first, const memory_access *second)
 }
 
 /* Removes the stores that `store` overwrites before anyone can look. */
-static bool remove_overwritten(merger *state, const located *store) {
+static bool remove_overwritten(store_merger *state, const located *store) {
     bool changed = false, effects_between = false;
     node_id node = node_at(state->function, store->node)->previous;
     for (uint32_t count = 0; node != 0 && count < MAX_DISTANCE && state->safe[store->node];
@@ -207,7 +208,7 @@ static bool remove_overwritten(merger *state, const located *store) {
 }
 
 /* Returns the earlier store that took this one in, or 0. */
-static node_id merge_upward(merger *state, const located *store) {
+static node_id merge_upward(store_merger *state, const located *store) {
     node_id node = node_at(state->function, store->node)->previous;
     for (uint32_t count = 0; node != 0 && count < MAX_DISTANCE && state->safe[store->node];
          count++) {
@@ -221,7 +222,7 @@ static node_id merge_upward(merger *state, const located *store) {
     return 0;
 }
 
-static bool visit(merger *state, node_id node) {
+static bool visit(store_merger *state, node_id node) {
     bool changed = false;
     located store;
     while (node != 0 && state->safe[node] && locate(state, node, &store) && store.place.is_store) {
@@ -234,7 +235,7 @@ static bool visit(merger *state, node_id node) {
 
 bool pass_stores(graph *function, pass_context *context) {
     const graph_facts *facts = facts_compute(function);
-    merger state = {
+    store_merger state = {
         .function = function,
         .context = context,
         .numbers = facts_numbers(facts),

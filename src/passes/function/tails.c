@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-enum { LONGEST_TAIL = 64, PARTNERS_TO_TRY = 48, MOST_DIFFERENCES = 6, CROWD = 256 };
+enum { LONGEST_TAIL = 64, PARTNERS_TO_TRY = 48, MOST_DIFFERENCES = 6, MANY_PREDECESSORS = 256 };
 /* In bytes. Repeated code compresses well and copies to a phi do not, so a merge must clear a
  * margin, and more for each operand in which the tails differ. */
 enum { LEAST_GAIN = 2, DIFFERENCE_PENALTY = 2 };
@@ -28,14 +28,14 @@ typedef struct {
     bool *taken;      /* by block */
     bool *followed;   /* by block: a shared tail now stands after it */
     VECTOR(candidate) candidates;
-} merger;
+} tail_merger;
 
 /* What merging one block into a leader would give, for each length of the tail. */
 typedef struct {
     uint32_t longest;
     int32_t gains[LONGEST_TAIL + 1];
     int32_t leader_costs[LONGEST_TAIL + 1];
-} prospect;
+} merge_gains;
 
 typedef struct {
     node_id values[2];
@@ -46,7 +46,7 @@ static bool can_share(const graph_node *node) {
 }
 
 /* How far up its block's tail a value is defined, or 0 if it is in no tail of that block. */
-static uint32_t depth_in(const merger *state, block_id block, node_id value) {
+static uint32_t depth_in(const tail_merger *state, block_id block, node_id value) {
     const graph_node *node = node_at(state->function, value);
     return node->block == block && node->opcode != NODE_PHI ? state->depths[value] : 0;
 }
@@ -65,7 +65,7 @@ typedef struct {
     int32_t bytes; /* of the operations */
 } tail_pair;
 
-static bool add_pair(const merger *state, tail_pair *tails, node_id first, node_id second,
+static bool add_pair(const tail_merger *state, tail_pair *tails, node_id first, node_id second,
                      bool passed) {
     if (tails->count == ARRAY_LENGTH(tails->pairs))
         return false;
@@ -80,7 +80,7 @@ static int32_t load_size(const graph *function, node_id value) {
 }
 
 /* The bytes that one side spends to hand `value` to a new phi. */
-static int32_t handing_cost(const merger *state, node_id value, node_id other) {
+static int32_t handing_cost(const tail_merger *state, node_id value, node_id other) {
     const graph_node *node = node_at(state->function, value);
     if (node->block == 0)
         return LOCAL_ACCESS_BYTES + load_size(state->function, value);
@@ -100,7 +100,8 @@ static bool is_repeat(const tail_pair *tails, uint32_t index) {
 }
 
 /* Prices the tail of `length` operations. Returns false if it, and so any longer one, is unfit. */
-static bool price(const merger *state, const tail_pair *tails, uint32_t length, prospect *result) {
+static bool price(const tail_merger *state, const tail_pair *tails, uint32_t length,
+                  merge_gains *result) {
     const graph *function = state->function;
     int32_t gain = tails->bytes;
     int32_t leader_cost = 0;
@@ -151,8 +152,8 @@ static bool is_emptied(const graph *function, block_id block, node_id first_of_t
             graph_terminator(function, emptied->predecessors.items[0])->opcode != OP_BR);
 }
 
-static void compare_tails(const merger *state, const candidate *leader, block_id other,
-                          prospect *result) {
+static void compare_tails(const tail_merger *state, const candidate *leader, block_id other,
+                          merge_gains *result) {
     const graph *function = state->function;
     tail_pair tails;
     tails.blocks[0] = leader->block;
@@ -211,7 +212,7 @@ static node_id merge_values(graph *function, block_id shared, const node_id *val
 
 /* The last block in front of the shared tail: the latest member, or the end of any loop around it
  * that does not hold the earliest. 0 if that is in another try region. */
-static block_id place_for_tail(const merger *state, const index_vector *members) {
+static block_id place_for_tail(const tail_merger *state, const index_vector *members) {
     const block_flow *blocks = state->flow.blocks;
     uint32_t earliest = UINT32_MAX;
     uint32_t latest = 0;
@@ -298,8 +299,8 @@ static void merge(graph *function, const index_vector *members, block_id target,
 }
 
 /* The length of tail that gains most, or -1 if none does. */
-static int32_t best_length(const merger *state, const candidate *leader, const prospect *prospects,
-                           uint32_t count) {
+static int32_t best_length(const tail_merger *state, const candidate *leader,
+                           const merge_gains *prospects, uint32_t count) {
     int32_t best = -1;
     int32_t best_gain = LEAST_GAIN;
     bool improves = true;
@@ -327,7 +328,7 @@ static int32_t best_length(const merger *state, const candidate *leader, const p
     return best;
 }
 
-static bool merge_with_partners(merger *state, uint32_t first, prospect *prospects) {
+static bool merge_with_partners(tail_merger *state, uint32_t first, merge_gains *prospects) {
     const candidate *leader = &state->candidates.items[first];
     block_id partners[PARTNERS_TO_TRY];
     uint32_t count = 0;
@@ -382,16 +383,18 @@ static uint64_t likeness_of(const graph *function, block_id block) {
     return likeness;
 }
 
-/* The merged paths run a jump more. Outside loops that is once for each call, and where a crowd of
+/* The merged paths run a jump more. Outside loops that is once for each call, and where many
  * paths meets, each of them is rare and their bytes matter more. */
-static bool may_add_jump(const merger *state, block_id block, block_id target) {
+static bool may_add_jump(const tail_merger *state, block_id block, block_id target) {
     const settings *chosen = state->context->settings;
-    bool is_crowded = block_at(state->function, target)->predecessors.count >= CROWD;
+    bool has_many_predecessors =
+        block_at(state->function, target)->predecessors.count >= MANY_PREDECESSORS;
     return level_of(chosen)->favors_size ||
-           (state->flow.blocks[block].loop == 0 && (!level_of(chosen)->favors_speed || is_crowded));
+           (state->flow.blocks[block].loop == 0 &&
+            (!level_of(chosen)->favors_speed || has_many_predecessors));
 }
 
-static void add_candidate(merger *state, block_id block) {
+static void add_candidate(tail_merger *state, block_id block) {
     const graph *function = state->function;
     const graph_node *terminator = graph_terminator(function, block);
     const block_flow *place = &state->flow.blocks[block];
@@ -424,7 +427,7 @@ static int compare_candidates(const void *first, const void *second) {
 }
 
 bool pass_tails(graph *function, pass_context *context) {
-    merger state = {
+    tail_merger state = {
         .function = function,
         .context = context,
         .flow = graph_control_flow(function),
@@ -438,7 +441,7 @@ bool pass_tails(graph *function, pass_context *context) {
     if (state.candidates.count < 2)
         return false;
     qsort(state.candidates.items, state.candidates.count, sizeof(candidate), compare_candidates);
-    prospect *prospects = ARENA_ARRAY(function->scratch, prospect, PARTNERS_TO_TRY);
+    merge_gains *prospects = ARENA_ARRAY(function->scratch, merge_gains, PARTNERS_TO_TRY);
     bool changed = false;
     for (uint32_t index = 0; index < state.candidates.count; index++)
         if (!state.taken[state.candidates.items[index].block])

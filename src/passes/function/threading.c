@@ -11,20 +11,20 @@ enum { MOST_OPERATIONS = 4, MOST_PREDECESSORS = 512 };
 
 typedef struct {
     block_id source, block, target;
-} shortcut;
+} threaded_edge;
 
 /* The value that a phi has on a path that now goes around its block. */
 typedef struct {
     node_id value;
     uint32_t next;
-} detour;
+} threaded_value;
 
 typedef struct {
     graph *function;
     const graph_facts *facts;
     use_lists uses;
-    VECTOR(shortcut) shortcuts;
-    VECTOR(detour) detours;
+    VECTOR(threaded_edge) shortcuts;
+    VECTOR(threaded_value) detours;
     uint32_t *first_detour; /* by phi */
 } threader;
 
@@ -113,15 +113,15 @@ static void find_shortcuts(threader *state, block_id block) {
     const graph *function = state->function;
     for (uint32_t slot = 0; slot < block_at(function, block)->predecessors.count; slot++) {
         edge_view edge = {.block = block, .slot = slot};
-        shortcut found = {graph_predecessor(function, block, slot), block,
-                          decided_successor(state, &edge)};
+        threaded_edge found = {graph_predecessor(function, block, slot), block,
+                               decided_successor(state, &edge)};
         if (found.target != 0)
             VECTOR_PUSH(function->scratch, &state->shortcuts, found);
     }
 }
 
 /* The edge gets a block of its own, with a phi of one operand for each phi that it goes around. */
-static void take_shortcut(threader *state, shortcut taken) {
+static void take_shortcut(threader *state, threaded_edge taken) {
     graph *function = state->function;
     uint32_t slot = graph_predecessor_index(function, taken.block, taken.source);
     block_id landing = graph_split_edge(function, taken.source, taken.block);
@@ -129,7 +129,7 @@ static void take_shortcut(threader *state, shortcut taken) {
         node_id brought = graph_new_phi(function, landing, node_at(function, phi)->type);
         graph_add_operand(function, brought, graph_operand(function, phi, slot));
         VECTOR_PUSH(function->scratch, &state->detours,
-                    (detour){brought, state->first_detour[phi]});
+                    (threaded_value){brought, state->first_detour[phi]});
         state->first_detour[phi] = state->detours.count - 1;
     }
     slot = graph_predecessor_index(function, taken.target, taken.block);
@@ -171,7 +171,7 @@ bool pass_threading(graph *function, pass_context *context) {
             find_shortcuts(&state, block);
     if (state.shortcuts.count == 0)
         return false;
-    VECTOR_PUSH(function->scratch, &state.detours, (detour){0});
+    VECTOR_PUSH(function->scratch, &state.detours, (threaded_value){0});
     /* In layout order, so that a block's own edges are still whole when others go around it. */
     for (uint32_t index = 0; index < state.shortcuts.count; index++)
         take_shortcut(&state, state.shortcuts.items[index]);

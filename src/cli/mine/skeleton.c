@@ -1,7 +1,7 @@
 /* A synthesis problem holds all that was known about a fragment, and a result rarely needs much of
  * it. So each assumption and each part of the pattern is left out in turn, and stays out if the
  * solver still proves the rewrite. */
-#include "cli/mine/outline.h"
+#include "cli/mine/skeleton.h"
 
 #include "cli/mine/core.h"
 #include "rules/print.h"
@@ -9,7 +9,7 @@
 /* A node may bring three constants or two facts. */
 enum { NODE_LIMIT = 64, EXPRESSION_LIMIT = 4 * NODE_LIMIT + 4 };
 
-/* What an outline keeps of a find. The masks are by synth_id. */
+/* What a skeleton keeps of a find. The masks are by synth_id. */
 typedef struct {
     find_core core;
     rule_context context;
@@ -21,7 +21,7 @@ typedef struct {
     arena *memory;
     const synthesis_find *find;
     selection chosen;
-    rule_outline made;
+    rule_skeleton made;
     expression_id translations[NODE_LIMIT];
     uint32_t variables, constants, holes;
     bool in_result, impossible;
@@ -120,7 +120,7 @@ static uint32_t count_instructions(const rule *shape, expression_id expression) 
 
 /* Returns false if the selection makes no rule. */
 static bool build(arena *memory, const synthesis_find *find, selection chosen,
-                  rule_outline *outline) {
+                  rule_skeleton *skeleton) {
     translator work = {.memory = memory, .find = find, .chosen = chosen};
     rule *shape = &work.made.shape;
     work.made.values = (example){.widths = rule_instance(0, 32),
@@ -136,7 +136,7 @@ static bool build(arena *memory, const synthesis_find *find, selection chosen,
     shape->result = translate(&work, chosen.core.after);
     add_facts(&work, RULE_ZEROS, chosen.zeros);
     add_facts(&work, RULE_ONES, chosen.ones);
-    *outline = work.made;
+    *skeleton = work.made;
     uint32_t size = count_instructions(shape, shape->pattern);
     return !work.impossible && size != 0 && size <= RULE_INSTRUCTION_LIMIT &&
            count_instructions(shape, shape->result) <= RULE_INSTRUCTION_LIMIT &&
@@ -145,10 +145,10 @@ static bool build(arena *memory, const synthesis_find *find, selection chosen,
 
 static bool holds(inference_tools *tools, const synthesis_find *find, selection chosen) {
     arena_mark mark = arena_position(tools->scratch);
-    rule_outline outline;
-    bool valid = build(tools->scratch, find, chosen, &outline) &&
-                 example_classify(&(example_set){.tools = tools, .subject = &outline.shape},
-                                  &outline.values) == EXAMPLE_POSITIVE;
+    rule_skeleton skeleton;
+    bool valid = build(tools->scratch, find, chosen, &skeleton) &&
+                 example_classify(&(example_set){.tools = tools, .subject = &skeleton.shape},
+                                  &skeleton.values) == EXAMPLE_POSITIVE;
     arena_rewind(tools->scratch, mark);
     return valid;
 }
@@ -201,7 +201,7 @@ static void try_flipping(inference_tools *tools, const synthesis_find *find, sel
         *mask ^= (uint64_t)1 << node;
 }
 
-bool outline_create(inference_tools *tools, const synthesis_find *find, rule_outline *outline) {
+bool skeleton_create(inference_tools *tools, const synthesis_find *find, rule_skeleton *skeleton) {
     const synth_problem *problem = &find->problem;
     selection chosen;
     if (problem->goal_count != 1 || problem->nodes.count + find->result.nodes.count > NODE_LIMIT ||
@@ -215,24 +215,25 @@ bool outline_create(inference_tools *tools, const synthesis_find *find, rule_out
         if ((chosen.zeros >> node & 1) != 0)
             try_flipping(tools, find, &chosen, &chosen.zeros, node);
     }
-    return build(tools->memory, find, chosen, outline);
+    return build(tools->memory, find, chosen, skeleton);
 }
 
-static const char *value_text(arena *memory, const rule_outline *outline, expression_id input) {
+static const char *value_text(arena *memory, const rule_skeleton *skeleton, expression_id input) {
     byte_vector text = {0};
-    rule_print_number(memory, &text, outline->values.inputs[input],
-                      outline->values.widths.of[rule_at(&outline->shape, input)->type]);
+    rule_print_number(memory, &text, skeleton->values.inputs[input],
+                      skeleton->values.widths.of[rule_at(&skeleton->shape, input)->type]);
     bytes_append(memory, &text, "", 1);
     return (const char *)text.items;
 }
 
-expression_id outline_require_facts(arena *memory, rule *target, const rule_outline *outline) {
+expression_id skeleton_require_facts(arena *memory, rule *target, const rule_skeleton *skeleton) {
     expression_id all = 0;
-    for (expression_id input = 1; input < outline->shape.expressions.count; input++) {
-        if (!outline_is_fact(&outline->shape, input))
+    for (expression_id input = 1; input < skeleton->shape.expressions.count; input++) {
+        if (!skeleton_is_fact(&skeleton->shape, input))
             continue;
         uint32_t type = rule_at(target, input)->type;
-        expression_id value = rule_add_literal(memory, target, type, outline->values.inputs[input]);
+        expression_id value =
+            rule_add_literal(memory, target, type, skeleton->values.inputs[input]);
         uint32_t kind = input == target->demanded ? INTEGER_OR : INTEGER_AND;
         expression_id merged = rule_add(memory, target, kind, type, input, value);
         expression_id test = rule_add(memory, target, INTEGER_EQ, RULE_I32, merged, value);
@@ -241,24 +242,24 @@ expression_id outline_require_facts(arena *memory, rule *target, const rule_outl
     return all;
 }
 
-void outline_print(arena *memory, byte_vector *out, const rule_outline *outline, const char *name,
-                   const char *const *texts) {
-    rule written = rule_copy(memory, &outline->shape);
+void skeleton_print(arena *memory, byte_vector *out, const rule_skeleton *skeleton,
+                    const char *name, const char *const *texts) {
+    rule written = rule_copy(memory, &skeleton->shape);
     written.name = name;
-    written.precondition = outline_require_facts(memory, &written, outline);
-    for (expression_id input = 1; input < outline->shape.expressions.count; input++) {
+    written.precondition = skeleton_require_facts(memory, &written, skeleton);
+    for (expression_id input = 1; input < skeleton->shape.expressions.count; input++) {
         if (rule_at(&written, input)->kind != RULE_CONSTANT || input == written.demanded)
             continue;
         if (texts == NULL)
-            written.expressions.items[input].name = value_text(memory, outline, input);
+            written.expressions.items[input].name = value_text(memory, skeleton, input);
         else if (texts[input] != NULL)
             written.expressions.items[input].name = texts[input];
     }
     rule_print(memory, out, &written);
 }
 
-void outline_print_shape(arena *memory, byte_vector *out, const rule_outline *outline) {
-    const rule *shape = &outline->shape;
+void skeleton_print_shape(arena *memory, byte_vector *out, const rule_skeleton *skeleton) {
+    const rule *shape = &skeleton->shape;
     rule_print_pattern(memory, out, shape);
     rule_print_expression(memory, out, shape, shape->result);
     for (expression_id part = 1; part < shape->expressions.count; part++) {
