@@ -35,7 +35,7 @@ static inline code_cost cost_of_accesses(int32_t count) {
 code_cost cost_of_constant(uint32_t width, uint64_t bits);
 /* Of an instruction that has no immediates, without its operands. */
 code_cost cost_of_operation(uint32_t opcode);
-/* The same for synthesis, where fewer operations win unless one of them is slow. */
+/* The same for synthesis, whose bounds take each operation to outweigh a fetch. */
 code_cost cost_of_synthesized(uint32_t opcode);
 
 typedef enum {
@@ -45,11 +45,7 @@ typedef enum {
 
 bool cost_is_less(cost_objective objective, code_cost first, code_cost second);
 
-/* Who proposes a change. Each has a row of terms in cost.c. */
-typedef enum { BY_RULE, BY_FACTS, BY_SYNTHESIS, BY_DRIVING } cost_proposer;
-
 typedef struct {
-    cost_proposer proposer;
     const level_row *level;
     uint32_t *allowance; /* bytes by which the function may still grow */
 } cost_policy;

@@ -81,7 +81,8 @@ code_cost cost_of_use(cost_model *costs, node_id value, node_id user) {
     code_cost cost = fetch(costs, value, user);
     if (node_is_constant(node_at(costs->function, value)) || cost_is_in_local(costs, value))
         return cost;
-    return cost_plus(cost, cost_at(costs, value, LOCAL_ACCESS_BYTES));
+    /* Engines give the local.tee a register, so it is no dearer where it runs more often. */
+    return cost_plus(cost, cost_at(costs, user, LOCAL_ACCESS_BYTES));
 }
 
 static code_cost removal(cost_model *costs, node_id node, uint32_t depth);

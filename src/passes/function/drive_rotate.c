@@ -115,7 +115,7 @@ static bool rotate_loop(drive_session *session, block_id header) {
         return false;
     code_cost gain = {.bytes = -(int64_t)head_bytes(function, header),
                       .time = session->frequencies[VECTOR_LAST(&area.blocks)]};
-    if (!cost_accept(pass_policy(session->context, BY_DRIVING), gain))
+    if (!cost_accept(pass_policy(session->context), gain))
         return false;
     session->context->counters->loops_rotated++;
     record_rewrite(session->context->log, "rotated loop", "copied code",

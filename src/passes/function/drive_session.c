@@ -6,7 +6,6 @@
 #include "cost/frequency.h"
 #include "drive/describe.h"
 #include "drive/splice.h"
-#include "emit/emit.h"
 #include "graph/tidy.h"
 
 enum { ESTIMATE_ERROR = 16, EMISSION_WEIGHT = 10 };
@@ -36,7 +35,7 @@ bool session_analyse(drive_session *session) {
     session->facts = facts_compute(function);
     session->flow = facts_control_flow(session->facts);
     session->uses = graph_list_uses(function);
-    session->frequencies = cost_frequencies(function, session->flow, NULL);
+    session->frequencies = cost_frequencies(function, session->flow, session->context->profile);
     return true;
 }
 
@@ -104,7 +103,7 @@ entry_state *session_configure(drive_session *session, fragment *part) {
 }
 
 uint32_t session_affordable(const drive_session *session, double saved_steps) {
-    return cost_affordable(pass_policy(session->context, BY_DRIVING), saved_steps);
+    return cost_affordable(pass_policy(session->context), saved_steps);
 }
 
 /* With the proposal, if there is one. */
@@ -117,10 +116,10 @@ static uint32_t emitted_bytes(const drive_session *session, const proposal *offe
         splice_fragment(function, &session->uses, offer->part, offer->code);
         graph_tidy(function);
     }
-    size_t bytes = emit_function(function, session->context->settings).body.size;
+    uint32_t bytes = cost_emitted_bytes(function, session->context->settings);
     arena_rewind(function->scratch, scratch_mark);
     arena_rewind(session->function->memory, memory_mark);
-    return (uint32_t)bytes;
+    return bytes;
 }
 
 /* The bytes that go with the fragment. */
@@ -137,15 +136,17 @@ static double entry_frequency(const drive_session *session, const fragment *part
     if (part->call == 0 && part->area.entry != ENTER_BRANCH)
         head = session->flow->blocks[head].dominator;
     /* The guess halves at every branch, but what a program spends its time in is rarely cold. */
-    return session->frequencies[head] > 0.5F ? session->frequencies[head] : 0.5;
+    float least = session->context->profile == NULL ? 0.5F : 0.001F;
+    return session->frequencies[head] > least ? session->frequencies[head] : least;
 }
 
 bool session_accepts(drive_session *session, const proposal *offer) {
     if (offer->code == NULL)
         return false;
-    cost_policy policy = pass_policy(session->context, BY_DRIVING);
+    cost_policy policy = pass_policy(session->context);
     float time = (float)(offer->saved_steps * entry_frequency(session, offer->part));
-    if (!cost_pays(policy, (code_cost){.time = time}))
+    /* It is not worth measuring if even a saving of bytes would not do. */
+    if (!cost_pays(policy, (code_cost){.bytes = 1, .time = time}))
         return false;
     int64_t affordable = cost_affordable(policy, time);
     int64_t growth = estimate_code(offer->code).bytes - replaced_bytes(session, offer);

@@ -48,7 +48,7 @@ cost_model pass_cost_model(graph *function, pass_context *context, const control
                            const bool *safe) {
     bool never_traps = context->settings->traps_never_happen;
     cost_model costs = cost_model_open(function);
-    costs.policy = pass_policy(context, BY_FACTS);
+    costs.policy = pass_policy(context);
     costs.frequencies = cost_frequencies(function, flow, context->profile);
     costs.safe = never_traps ? NULL : safe;
     costs.safe_count = never_traps || safe != NULL ? function->nodes.count : 0;

@@ -54,8 +54,8 @@ bool pass_out_of_time(const pass_context *context);
 void pass_record_replacement(const graph *function, pass_context *context, const char *technique,
                              node_id node, node_id value, const char *proof);
 
-static inline cost_policy pass_policy(pass_context *context, cost_proposer proposer) {
-    return (cost_policy){proposer, level_of(context->settings), &context->growth_allowance};
+static inline cost_policy pass_policy(pass_context *context) {
+    return (cost_policy){level_of(context->settings), &context->growth_allowance};
 }
 
 /* `safe` says by node which ones cannot trap; it may be NULL. */

@@ -238,7 +238,8 @@ static bool adds_null_checks(const graph *function, byte_span before, byte_span 
 }
 
 static bool is_too_large_for_level(const settings *chosen, uint64_t body_bytes) {
-    return chosen->level > LEVEL_1 && !chosen->roundtrip && body_bytes > LARGEST_BODY_WITH_SOLVER &&
+    return level_of(chosen)->searches && !chosen->roundtrip &&
+           body_bytes > LARGEST_BODY_WITH_SOLVER &&
            body_bytes * 100 > (uint64_t)LARGEST_BODY_WITH_SOLVER * chosen->effort;
 }
 

@@ -21,7 +21,6 @@ typedef struct {
     cost_model costs;
     rule_matcher matcher;
     cost_policy policy;
-    uint32_t allowance; /* bytes by which the function may still grow */
     replacement plans[2];
     replacement *best; /* one of the plans, or NULL */
     bool changed;
@@ -73,8 +72,7 @@ static rewriter *begin(graph *function, pass_context *context) {
     work->matcher.function = function;
     work->matcher.visit = weigh;
     work->matcher.state = work;
-    work->allowance = context->growth_allowance;
-    work->policy = (cost_policy){BY_RULE, level_of(context->settings), &work->allowance};
+    work->policy = pass_policy(context);
     return work;
 }
 

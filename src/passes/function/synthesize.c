@@ -35,6 +35,7 @@ typedef struct {
     use_lists users;
     byte_vector pinned; /* by node: it is demanded in full, whatever `demands` says */
     index_vector work;
+    float saved_time;
     graph *before; /* a copy from before the first rewrite */
 } synthesizer;
 
@@ -152,6 +153,7 @@ static window_outcome try_window(synthesizer *state, node_id root, value_demand 
         return FOUND_OWN_INPUT;
     synthesis_note(&state->run, "", &cutout, &result);
     rewrite(state, &cut, &cutout, &result);
+    state->saved_time += state->run.saved_time;
     return FOUND_AND_REWRITTEN;
 }
 
@@ -202,9 +204,10 @@ static uint32_t improve(synthesizer *state, node_id original) {
 /* Costs are estimates, so the emitter decides whether the rewrites stay. */
 static bool pays(synthesizer *state) {
     graph_tidy(state->function);
-    size_t before = cost_emitted_bytes(state->before, state->run.context->settings);
-    size_t after = cost_emitted_bytes(state->function, state->run.context->settings);
-    return synthesis_accepts_size(&state->run, before, after);
+    int64_t before = cost_emitted_bytes(state->before, state->run.context->settings);
+    int64_t after = cost_emitted_bytes(state->function, state->run.context->settings);
+    return cost_accept(pass_policy(state->run.context),
+                       (code_cost){.bytes = before - after, .time = state->saved_time});
 }
 
 bool pass_synthesize(graph *function, pass_context *context) {

@@ -63,7 +63,7 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
     problem->byte_limit = (uint32_t)old.bytes;
     if (problem->objective == OBJECTIVE_SIZE)
         problem->bound.time = 0;
-    else if (cost_affordable(pass_policy(context, BY_SYNTHESIS), INFINITY) >= GROWTH_PER_REWRITE)
+    else if (cost_affordable(pass_policy(context), INFINITY) >= GROWTH_PER_REWRITE)
         problem->byte_limit += GROWTH_PER_REWRITE;
     if (context->profile != NULL)
         problem->executions = profile_count(context->profile, node_at(run->function, root)->offset);
@@ -77,8 +77,8 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
         context->counters->synth_budgets_spent++;
         record_remark(context->log, "synthesis stops here: the function's budget ran out");
     }
-    return result->found &&
-           (level_of(chosen)->only_size || result->cost.time <= old.time + SLOWDOWN_FOR_SIZE);
+    run->saved_time = old.time - result->cost.time;
+    return result->found && (level_of(chosen)->only_size || run->saved_time >= -SLOWDOWN_FOR_SIZE);
 }
 
 void synthesis_note(const synthesis_run *run, const char *what, const slice *cutout,
@@ -89,10 +89,4 @@ void synthesis_note(const synthesis_run *run, const char *what, const slice *cut
     synth_describe(run->function->scratch, &text, &cutout->problem, result, cutout->values);
     record_rewrite(run->context->log, "synthesize", "proved by the solver", "%s%.*s", what,
                    (int)text.count, (const char *)text.items);
-}
-
-bool synthesis_accepts_size(const synthesis_run *run, size_t before, size_t after) {
-    /* The search has shown a result to be no slower, where that counts. */
-    code_cost gain = {.bytes = (int64_t)before - (int64_t)after, .time = 1};
-    return cost_accept(pass_policy(run->context, BY_SYNTHESIS), gain);
 }

@@ -15,6 +15,7 @@ typedef struct {
     uint64_t ticks; /* for a slice of ordinary promise */
     bool deep;      /* larger slices are worth cutting */
     synth_account account;
+    float saved_time; /* by the latest result, each time that it runs */
 } synthesis_run;
 
 synthesis_run synthesis_start(graph *function, pass_context *context);
@@ -30,9 +31,5 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
 /* Tells `explain` and --report of a rewrite. */
 void synthesis_note(const synthesis_run *run, const char *what, const slice *cutout,
                     const synth_result *result);
-
-/* Whether the level lets the function go from one emitted size to the other. If so, any growth is
- * taken from its allowance. */
-bool synthesis_accepts_size(const synthesis_run *run, size_t before, size_t after);
 
 #endif

@@ -35,8 +35,8 @@ static bool pays(region_pass *state, const branch_region *region, const slice *c
     graph_tidy(trial);
     size_t size = cost_emitted_bytes(trial, state->run.context->settings);
     arena_rewind(function->memory, mark);
-    if (size > state->size + GROWTH_PER_REGION ||
-        !synthesis_accepts_size(&state->run, state->size, size))
+    code_cost gain = {.bytes = (int64_t)state->size - (int64_t)size, .time = state->run.saved_time};
+    if (gain.bytes < -GROWTH_PER_REGION || !cost_accept(pass_policy(state->run.context), gain))
         return false;
     state->size = size;
     return true;

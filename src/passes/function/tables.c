@@ -170,9 +170,10 @@ static bool improve(composer *state, block_id block) {
             best_gain = gain;
         }
     }
-    if (best_input != 0)
-        install(state, block, best_input, &best);
-    return best_input != 0;
+    if (best_input == 0 || !cost_accept(state->costs.policy, best_gain))
+        return false;
+    install(state, block, best_input, &best);
+    return true;
 }
 
 static bool is_table(const graph *function, block_id block) {
