@@ -56,6 +56,8 @@ fails() {
 }
 fails 1 'malformed: line 2 is not INDEX:NAME' app.wasm -o app.wasm --symbol-map malformed
 fails 1 'absent: cannot read' app.wasm -o app.wasm --symbol-map absent
+printf '\xff\xfe0\0:\0\x3d\xd8' >halved
+fails 1 'halved: cannot read UTF-16' app.wasm -o app.wasm --symbol-map halved
 fails 1 'this is a component' component.wasm -o out.wasm --symbol-map app.js.symbols
 fails 2 'needs -o' app.wasm -S --symbol-map app.js.symbols
 fails 2 'needs --symbol-map' app.wasm -o app.wasm --output-symbol-map app.js.symbols
