@@ -9,6 +9,7 @@
 #include <stdlib.h>
 
 enum { CANDIDATE_LIMIT = 256, INLINED_DEPTH = 3, NEIGHBOUR_DISTANCE = 256, ORDERED_PERCENT = 90 };
+enum { BASE_SCORES = 4000000, SCORES_PER_FUNCTION = 1000 };
 enum {
     SAME_TYPE_BONUS = FULL_LIKENESS / 3,
     SAME_INDEX_BONUS = FULL_LIKENESS / 10,
@@ -82,7 +83,8 @@ typedef struct {
     key_heap agenda;     /* how often a pair's callees have been looked at, then its place */
     uint32_t *listed[2]; /* by function: the last visit that made it a candidate */
     uint32_t visit;
-    bool keeps_order; /* as far as the first partners show */
+    int64_t scores_left; /* which keeps the time linear */
+    bool keeps_order;    /* as far as the first partners show */
     index_vector candidates[2];
     VECTOR(scored_pair) scores;
 } guesser;
@@ -203,9 +205,10 @@ static void guess_by_likeness(guesser *work, function_pair callers, uint32_t lea
     work->visit++;
     work->scores.count = 0;
     list_candidates(work, 1, callers.functions[1], 2);
-    if (candidates[1].count == 0)
+    if (candidates[1].count == 0 || work->scores_left < 0)
         return;
     list_candidates(work, 0, callers.functions[0], INLINED_DEPTH + 1);
+    work->scores_left -= (int64_t)candidates[0].count * candidates[1].count;
     for (uint32_t second = 0; second < candidates[1].count; second++) {
         interval place = place_in_order(work->match, candidates[1].items[second]);
         for (uint32_t first = 0; first < candidates[0].count; first++) {
@@ -248,7 +251,11 @@ static void guess_callees(guesser *work, function_pair callers, uint32_t least) 
 
 void partners_guess(arena *memory, correspondence *match, const module_sketch sketches[2]) {
     arena_mark mark = arena_position(memory);
-    guesser work = {.memory = memory, .match = match, .sketches = sketches};
+    guesser work = {.memory = memory,
+                    .match = match,
+                    .sketches = sketches,
+                    .scores_left =
+                        BASE_SCORES + (int64_t)SCORES_PER_FUNCTION * sketches[1].callees.count};
     for (unsigned which = 0; which < 2; which++)
         work.listed[which] = ARENA_ARRAY(memory, uint32_t, sketches[which].callees.count);
     for (uint32_t second = 0; second < sketches[1].callees.count; second++)
