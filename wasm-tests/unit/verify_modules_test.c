@@ -364,6 +364,19 @@ START_TEST(hints_give_what_cannot_be_guessed) {
 }
 END_TEST
 
+START_TEST(hints_say_what_to_unfold) {
+    /* Both make one call, so counting shows nothing, but an addition has moved into the callee. */
+    wasm_module *first = module_with(F1(f, LOG(P0) P0) EXPORT(m, ADD(CALL(f, P0), INT(1))));
+    wasm_module *second = module_with(F1(f, LOG(P0) ADD(P0, INT(1))) EXPORT(m, CALL(f, P0)));
+    for (unsigned which = 0; which < 2; which++) {
+        function_hint functions[] = {{.partner = 0}, {.partner = 1}, {.partner = 2}};
+        ck_assert(!is_equal(first, second, (module_hints){.functions = functions}));
+        VECTOR_PUSH(test_arena(), &functions[2].unfolded[which], 1);
+        ck_assert(is_equal(first, second, (module_hints){.functions = functions}));
+    }
+}
+END_TEST
+
 START_TEST(renumbering_alone_needs_no_proof) {
 #define BLOCKS "(i32.add (block (result i32 i32) " P0 P1 "))"
     wasm_module *first = module_with("(type (func (param f64)))" COUNTER(unused) COUNTER(
@@ -387,6 +400,7 @@ END_TEST
 Suite *test_suite(void) {
     Suite *suite = test_suite_of("verify_modules",
                                  (const TTest *const[]){hints_give_what_cannot_be_guessed,
+                                                        hints_say_what_to_unfold,
                                                         renumbering_alone_needs_no_proof, NULL});
     const TTest *const loops[] = {modules_get_their_verdicts, no_hints_prove_unequal_modules,
                                   no_mutant_that_runs_differently_is_equal};
