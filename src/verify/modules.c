@@ -28,7 +28,7 @@ static void match_modules(verification *work, module_hints hints) {
 /* Returns whether the functions seem to have kept their indices. */
 static bool guess_partners(verification *work, const module_sketch sketches[2]) {
     correspondence *match = &work->match;
-    if (!partners_keep_indices(match)) {
+    if (!partners_keep_indices(work->memory, match, sketches)) {
         partners_guess(work->memory, match, sketches);
         return false;
     }

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 
 enum { CANDIDATE_LIMIT = 256, INLINED_DEPTH = 3, NEIGHBOUR_DISTANCE = 256, ORDERED_PERCENT = 90 };
+enum { MANY_MOVED = 16 };
 enum { BASE_SCORES = 4000000, SCORES_PER_FUNCTION = 1000 };
 enum {
     SAME_TYPE_BONUS = FULL_LIKENESS / 3,
@@ -59,14 +60,34 @@ void partners_adopt(arena *memory, correspondence *match, const function_hint *h
     }
 }
 
-bool partners_keep_indices(const correspondence *match) {
+/* Whether many of the functions whose code is not in its old place are in another's. A few cost
+ * little to refute, and are then reported more exactly. */
+static bool many_have_moved(arena *memory, const module_sketch sketches[2]) {
+    index_map displaced = {0};
+    uint32_t changed = 0, moved = 0;
+    for (unsigned which = 0; which < 2; which++) {
+        for (uint32_t index = 0; index < sketches[0].callees.count; index++) {
+            uint64_t shape = sketches[which].shapes[index];
+            if (shape == sketches[!which].shapes[index])
+                continue;
+            if (which == 0)
+                map_put(memory, &displaced, shape, ++changed);
+            else
+                moved += map_get(&displaced, shape) != 0;
+        }
+    }
+    return moved >= MANY_MOVED && 2 * moved > changed;
+}
+
+bool partners_keep_indices(arena *memory, const correspondence *match,
+                           const module_sketch sketches[2]) {
     uint32_t count = match->modules[0]->functions.count;
     bool same = count == match->modules[1]->functions.count;
     for (uint32_t index = 0; same && index < count; index++)
         same = (match->partners[0][index] == index ||
                 (is_single(match, 0, index) && is_single(match, 1, index))) &&
                pair_has_one_type(match, (function_pair){{index, index}});
-    return same;
+    return same && !many_have_moved(memory, sketches);
 }
 
 typedef struct {

@@ -10,8 +10,9 @@
  * hints, only the functions that the declarations pair get one. */
 void partners_adopt(arena *memory, correspondence *match, const function_hint *hints);
 
-/* Whether, as far as the declarations show, every function kept its index and its type. */
-bool partners_keep_indices(const correspondence *match);
+/* Whether every function seems to have kept its index and its type. */
+bool partners_keep_indices(arena *memory, const correspondence *match,
+                           const module_sketch sketches[2]);
 
 /* Finds partners for more functions. */
 void partners_guess(arena *memory, correspondence *match, const module_sketch sketches[2]);

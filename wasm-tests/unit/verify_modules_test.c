@@ -397,11 +397,33 @@ START_TEST(renumbering_alone_needs_no_proof) {
 }
 END_TEST
 
+static wasm_module *chain_of_calls(bool is_reversed) {
+    enum { LENGTH = 20 };
+    char text[3000] = EXPORT(m, CALL(f0, P0)) F1(f20, P0);
+    for (int place = 0; place < LENGTH; place++) {
+        int link = is_reversed ? LENGTH - 1 - place : place;
+        (void)snprintf(text + strlen(text), sizeof text - strlen(text),
+                       "(func $f%d (param i32) (result i32) (call $f%d (i32.add " P0
+                       "(i32.const %d))))",
+                       link, link + 1, link);
+    }
+    return module_with(text);
+}
+
+START_TEST(many_reordered_functions_are_not_tried_by_index) {
+    verification *work =
+        compare(test_arena(), chain_of_calls(false), chain_of_calls(true), (module_hints){0});
+    ck_assert_int_eq(work->verdict, VERDICT_EQUAL);
+    ck_assert_uint_eq(work->pairs.count, 22);
+}
+END_TEST
+
 Suite *test_suite(void) {
-    Suite *suite = test_suite_of("verify_modules",
-                                 (const TTest *const[]){hints_give_what_cannot_be_guessed,
-                                                        hints_say_what_to_unfold,
-                                                        renumbering_alone_needs_no_proof, NULL});
+    Suite *suite = test_suite_of(
+        "verify_modules",
+        (const TTest *const[]){hints_give_what_cannot_be_guessed, hints_say_what_to_unfold,
+                               many_reordered_functions_are_not_tried_by_index,
+                               renumbering_alone_needs_no_proof, NULL});
     const TTest *const loops[] = {modules_get_their_verdicts, no_hints_prove_unequal_modules,
                                   no_mutant_that_runs_differently_is_equal};
     const char *const names[] = {"verdicts", "wrong_hints", "mutants"};
