@@ -131,7 +131,8 @@ async function show(loop) {
 /** A pass that is not listed makes no difference to the output. @param {Loop} loop @param {string} level */
 async function bisect(loop, level) {
   const input = await compile(loop);
-  const everything = passNames(tool);
+  const everything = passNames(tool, input);
+  if (everything.length === 0) throw new Error(`${tool} knows none of the passes in src/passes`);
   /** @param {string} label */
   const flagsOf = (label) => [
     level,

@@ -4,7 +4,7 @@
 //   add  lt_u     i32.add, i32.lt_u                    load+8      i32.load offset=8
 //
 // Any other word is WebAssembly text as it stands. Each step gets a new random word in `v`, read from `p`. The result
-// takes in `x`, `y`, `s`, the i64 `h` and `r0`...; `t` and `u` are scratch, and `k` is constant but not known to be.
+// takes in `x`, `y`, `s` and the i64 `h`; `t`, `u` and `r0`... are scratch, and `k` is constant but not known to be.
 import { PAGES } from '../timing/command.mjs';
 
 /** `before` runs once, and `fields` are added to the module. @typedef {{ step: string, before?: string, fields?: string }} Form */
@@ -41,6 +41,6 @@ export function kernelText({ step, before = '', fields = '' }) {
       ${expand(`p ${4 * STEPS_PER_ITERATION} add =p`)}
       (br_if $next (local.tee $left (i32.sub (local.get $left) (i32.const 1))))
     end
-    ${expand(`x y add s add h wrap_i64 add ${extra.map((name) => `${name} xor`).join(' ')}`)}))
+    ${expand('x y add s add h wrap_i64 add')}))
 `;
 }

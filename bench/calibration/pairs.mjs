@@ -154,34 +154,30 @@ const MEMORY = [
   ),
 ];
 
+/** Spread over three sums, so that no one chain limits the loop. @param {number} index @param {string} value */
+const accumulate = (index, value) => `${'xys'[index % 3]} ${value} ${index % 2 ? 'add' : 'xor'} =${'xys'[index % 3]}`;
+
 /** `count` invariants, computed in every step or kept in locals. @param {number} count @returns {Pair} */
 function hoistingPair(count) {
   /** @param {number} index */
   const invariant = (index) => `k ${index + 1} rotl`;
   /** @param {(index: number) => string} value */
-  const step = (value) => `s ${repeat(count, (index) => `v ${value(index)} and ${index % 2 ? 'add' : 'xor'}`)} =s`;
+  const step = (value) => repeat(count, (index) => accumulate(index, `v ${value(index)} and`));
   const before = repeat(count, (index) => `${invariant(index)} =r${index}`);
   return {
     name: `invariants in place > in locals, ${count}`,
-    forms: [
-      { step: step(invariant), before },
-      { step: step((index) => `r${index}`), before },
-    ],
+    forms: [{ step: step(invariant) }, { step: step((index) => `r${index}`), before }],
   };
 }
 
 /** `count` loads, each used at once or all made first. @param {number} count */
 function pressurePair(count) {
+  /** Far enough apart that no step reads what another has. @param {number} index */
+  const load = (index) => `p load+${64 * index} =r${index}`;
   /** @param {number} index */
-  const load = (index) => `p load+${4 * index} =r${index}`;
-  /** @param {number} index */
-  const use = (index) => `s r${index} ${index % 2 ? 'add' : 'xor'} =s`;
-  const clear = repeat(count, (index) => `0 =r${index}`);
-  return pair(
-    `short > long lives, ${count} values`,
-    `${repeat(count, (index) => `${load(index)} ${use(index)}`)} ${clear}`,
-    `${repeat(count, load)} ${repeat(count, use)} ${clear}`,
-  );
+  const use = (index) => accumulate(index, `r${index}`);
+  const interleaved = repeat(count, (index) => `${load(index)} ${use(index)}`);
+  return pair(`short > long lives, ${count} values`, interleaved, `${repeat(count, load)} ${repeat(count, use)}`);
 }
 
 const WIDE = '0x9e3779b97f4a7c15L';

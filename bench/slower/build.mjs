@@ -29,14 +29,14 @@ export function compile({ source, flags }) {
 export const optimize = (tool, input, flags) =>
   canonical(execFileSync(tool, ['-', '-o', '-', '-q', '-j', '1', '--no-cache', ...flags], { input }));
 
-/** The passes in this checkout's pipelines that the tool knows, since it may be another release. @param {string} tool */
-export function passNames(tool) {
+/** The passes in this checkout's pipelines that the tool knows, since it may be another release. @param {string} tool @param {Uint8Array} input */
+export function passNames(tool, input) {
   const tables = fs.globSync(path.join(import.meta.dirname, '../../src/passes/*/pipeline.c'));
   const names = tables.flatMap((file) =>
     [...fs.readFileSync(file, 'utf8').matchAll(/\{"([\w-]+)",/g)].map(([, name]) => name),
   );
   const words = ['-', '-o', '-', '-O0', '--no-cache', '--skip-pass'];
-  return [...new Set(names)].filter((name) => spawnSync(tool, [...words, name], { input: '(module)' }).status === 0);
+  return [...new Set(names)].filter((name) => spawnSync(tool, [...words, name], { input }).status === 0);
 }
 
 /** The tool's own account of the rules and passes that it applied. @param {string} tool @param {Uint8Array} input @param {string[]} flags */
