@@ -1,0 +1,2 @@
+/* Lua includes this header, which wasi-libc lacks. It is built with errors made fatal, and needs
+ * nothing from it. */
