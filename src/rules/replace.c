@@ -1,6 +1,7 @@
 /* Lays out a rule's result as steps, weighs them, and builds them in the graph. */
 #include "rules/replace.h"
 
+#include "cost/engine.h"
 #include "rules/evaluate.h"
 #include "wasm/evaluate.h"
 
@@ -89,7 +90,7 @@ static uint8_t plan_step(planner *work, expression_id expression) {
     return (uint8_t)plan->count++;
 }
 
-_Static_assert((int)RULE_INSTRUCTION_LIMIT <= (int)CHANGE_DIVISION_LIMIT, "room for divisions");
+_Static_assert(CHANGE_DIVISION_LIMIT - RULE_INSTRUCTION_LIMIT >= 0, "room for divisions");
 
 static void list_divisions(const rule_match *found, cost_change *change) {
     for (expression_id part = 1; part < found->matched->pattern; part++) {
@@ -112,6 +113,27 @@ bool replacement_plan(const cost_model *costs, const rule_match *found, uint32_t
     else if (step_is_constant(last))
         change_hand_to_constant(costs, &plan->change, constant_cost(last));
     return !work.refused && change_end(costs, &plan->change);
+}
+
+bool replacement_may_slow_loop(const graph *function, const control_flow *flow,
+                               const replacement *plan, bool is_condition) {
+    proposed_step steps[ARRAY_LENGTH(plan->steps)];
+    for (uint32_t place = 0; place < plan->count; place++) {
+        const replacement_step *step = &plan->steps[place];
+        steps[place] = (proposed_step){step->node,
+                                       step->opcode,
+                                       step->bits,
+                                       step->operand_count,
+                                       {step->operands[0], step->operands[1], step->operands[2]}};
+    }
+    node_id dying[1 + CHANGE_NODE_LIMIT] = {plan->change.root};
+    uint32_t dying_count = 1;
+    for (uint32_t place = 0; place < plan->change.count; place++)
+        if (plan->change.changes[place].dies)
+            dying[dying_count++] = plan->change.changes[place].node;
+    return cost_may_slow_loop(
+        function, flow,
+        &(proposed_code){plan->change.root, is_condition, steps, plan->count, dying, dying_count});
 }
 
 /* The node before which an inner instruction of the result goes. The emitter keeps the order of

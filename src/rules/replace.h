@@ -26,6 +26,9 @@ typedef struct {
 /* Returns false if the result needs an instruction outside `features` or cannot be weighed. */
 bool replacement_plan(const cost_model *costs, const rule_match *found, uint32_t features,
                       replacement *plan);
+/* As cost_may_slow_loop says of the plan. */
+bool replacement_may_slow_loop(const graph *function, const control_flow *flow,
+                               const replacement *plan, bool is_condition);
 /* Replaces the root. */
 void replacement_apply(cost_model *costs, const replacement *plan);
 

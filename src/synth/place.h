@@ -2,7 +2,7 @@
 #ifndef SYNTH_PLACE_H
 #define SYNTH_PLACE_H
 
-#include "graph/graph.h"
+#include "cost/engine.h"
 #include "synth/problem.h"
 
 /* Inserts the result's operations before `anchor` and gives the value of each goal in `outputs`.
@@ -11,5 +11,10 @@
  * divisions that the problem's `trap` accounts for. */
 void synth_place(graph *function, node_id anchor, const synth_problem *problem,
                  const synth_result *result, const node_id *values, node_id *outputs);
+
+/* The steps of a result with one output, in the graph's scratch arena. The caller says what it
+ * replaces. */
+proposed_code synth_propose(const graph *function, const synth_problem *problem,
+                            const synth_result *result, const node_id *values);
 
 #endif

@@ -54,7 +54,7 @@ START_TEST(an_inlined_copy_gets_its_callers_share_of_the_counts) {
     const profile *recorded = profile_read(memory, module, &file, 1);
     module_edit *edit = edit_begin(memory, snapshot_of_input(memory, module, true, 1));
     ck_assert(pass_inline(
-        edit, &(module_pass_context){.counters = &(counters){0}, .growth_allowance = 100}));
+        edit, &(module_pass_context){.settings = &(settings){.level = LEVEL_Z}, .counters = &(counters){0}, .growth_allowance = 100}));
     const module_snapshot *inlined = edit_commit(edit);
     const profile *followed = profile_follow(memory, recorded, inlined);
     profile_sites sites = profile_find_sites(memory, inlined->wasm);

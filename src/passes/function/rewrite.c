@@ -10,6 +10,7 @@
  * result may look at more of an operand than the pattern did, but by then the operand is final. */
 #include "passes/function/pass.h"
 
+#include "cost/engine.h"
 #include "facts/demand.h"
 #include "rules/print.h"
 #include "rules/replace.h"
@@ -23,11 +24,32 @@ typedef struct {
     cost_policy policy;
     replacement plans[2];
     replacement *best; /* one of the plans, or NULL */
+    control_flow flow; /* zeroed until a rewrite needs it */
+    bool is_condition; /* the value in hand is known to be only tested */
     bool changed;
 } rewriter;
 
 static code_cost gain_of(const replacement *plan) {
     return cost_times(plan->change.cost, -1);
+}
+
+static bool has_one_test(rewriter *work, node_id node) {
+    const value_uses *uses = cost_uses(&work->costs, node);
+    if (uses->count != 1 || uses->users >= work->function->nodes.count)
+        return false;
+    uint32_t opcode = node_at(work->function, uses->users)->opcode;
+    return opcode == OP_BR_IF || opcode == OP_I32_EQZ || opcode == OP_I64_EQZ ||
+           (opcode == OP_SELECT && graph_operand(work->function, uses->users, 2) == node);
+}
+
+static bool may_slow_loop(rewriter *work, const replacement *plan) {
+    if (work->flow.blocks == NULL)
+        work->flow = graph_control_flow(work->function);
+    node_id root = plan->change.root;
+    return cost_guards_time(level_of(work->context->settings), &work->flow,
+                            node_at(work->function, root)->block) &&
+           replacement_may_slow_loop(work->function, &work->flow, plan,
+                                     work->is_condition || has_one_test(work, root));
 }
 
 static void weigh(void *state, const rule_match *found) {
@@ -36,7 +58,8 @@ static void weigh(void *state, const rule_match *found) {
     replacement *plan = &work->plans[work->best == &work->plans[0]];
     if (replacement_plan(&work->costs, found, work->context->features, plan) &&
         cost_pays(work->policy, gain_of(plan)) &&
-        (work->best == NULL || cost_is_less(objective, plan->change.cost, work->best->change.cost)))
+        (work->best == NULL || cost_is_less(objective, plan->change.cost, work->best->change.cost)) &&
+        !may_slow_loop(work, plan))
         work->best = plan;
 }
 
@@ -114,6 +137,7 @@ static void rewrite_demanded(rewriter *work, node_id node, value_demand demand) 
     if (!type_is_integer(type))
         return;
     work->matcher.demanded = demand.bits;
+    work->is_condition = demand.only_truth;
     if (demand.bits != integer_mask(facts_width(type)))
         rules_match(&work->matcher, node, NEEDS_DEMANDED);
     else if (demand.only_truth)

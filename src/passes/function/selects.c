@@ -1,8 +1,11 @@
 /* If-conversion. When the arms of a br_if do nothing but compute values that cannot trap, and meet
- * again at once, both can run and a select can choose: no effect depends on the branch. */
+ * again at once, both can run and a select can choose: no effect depends on the branch.
+ *
+ * Branches in loops stay, except at -Oz: a select on a carried value takes three times as long as a
+ * branch that is predicted, and nothing says which ones are. */
 #include "passes/function/pass.h"
 
-#include "graph/analysis.h"
+#include "cost/engine.h"
 
 enum { MOST_OPERATIONS = 12 }; /* in an arm, or in a condition that is looked into */
 
@@ -123,8 +126,10 @@ bool pass_selects(graph *function, pass_context *context) {
     uint32_t waste = level_of(context->settings)->wasted_operations;
     converter state = {function, graph_count_uses(function), function->nodes.count, waste};
     uint32_t formed = 0;
+    control_flow flow = graph_control_flow(function);
     FOR_EACH_BLOCK (function, block)
-        formed += convert(&state, block);
+        if (!cost_guards_time(level_of(context->settings), &flow, block))
+            formed += convert(&state, block);
     context->counters->selects_formed += formed;
     return formed != 0;
 }

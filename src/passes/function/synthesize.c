@@ -8,6 +8,7 @@
  * is repeated with that demand. */
 #include "passes/function/pass.h"
 
+#include "cost/engine.h"
 #include "facts/demand.h"
 #include "graph/tidy.h"
 #include "passes/function/synthesize_effort.h"
@@ -117,10 +118,15 @@ static void rewrite(synthesizer *state, const slicer *cut, const slice *cutout,
         graph_remove(function, cut->dying.items[index]);
 }
 
+static bool guards_time(const synthesizer *state, node_id root) {
+    return cost_guards_time(level_of(state->run.context->settings), state->run.source.flow,
+                            node_at(state->function, root)->block);
+}
+
 static slicer cut_window(synthesizer *state, node_id root, value_demand demand, window size) {
     slicer cut = slicer_start(&state->run.source, node_at(state->function, root)->block);
     slicer_kill(&cut, root, 1);
-    slicer_spread(&cut, size.operations, size.merges);
+    slicer_spread(&cut, size.operations, size.merges && !guards_time(state, root));
     cut.allowance = size.context;
     synth_id goal = slicer_translate(&cut, root);
     /* A division that dies must have given the problem its trap. */
@@ -130,6 +136,19 @@ static slicer cut_window(synthesizer *state, node_id root, value_demand demand, 
     slicer_add_goal(&cut, goal, demand.bits, demand.only_truth);
     slicer_add_conditions(&cut, size.conditions, state->run.deep);
     return cut;
+}
+
+static bool may_slow_loop(const synthesizer *state, const slicer *cut, const slice *cutout,
+                          const synth_result *result) {
+    node_id root = cut->dying.items[0];
+    if (!guards_time(state, root))
+        return false;
+    proposed_code code = synth_propose(state->function, &cutout->problem, result, cutout->values);
+    code.root = root;
+    code.is_condition = cutout->problem.goals[0].truth_only;
+    code.dying = cut->dying.items;
+    code.dying_count = cut->dying.count;
+    return cost_may_slow_loop(state->function, state->run.source.flow, &code);
 }
 
 typedef enum { FOUND_NOTHING, FOUND_OWN_INPUT, FOUND_AND_REWRITTEN } window_outcome;
@@ -146,7 +165,8 @@ static window_outcome try_window(synthesizer *state, node_id root, value_demand 
     *last_shape = shape;
     slice cutout;
     synth_result result;
-    if (cut.failed || repeated || !synthesis_solve(&state->run, &cut, root, &cutout, &result))
+    if (cut.failed || repeated || !synthesis_solve(&state->run, &cut, root, &cutout, &result) ||
+        may_slow_loop(state, &cut, &cutout, &result))
         return FOUND_NOTHING;
     pin_values_read(state, &cutout, &result);
     if (state->pinned.items[root] && !was_pinned)
@@ -176,7 +196,7 @@ static bool is_root(const synthesizer *state, node_id node) {
     const graph_node *own = node_at(state->function, node);
     return passes_bits_on(state->function, node) && source->uses.items[node] != 0 &&
            (own->opcode != NODE_PHI ||
-            (state->run.deep &&
+            (state->run.deep && !guards_time(state, node) &&
              predication_blocks_before(source, own->block, &(predicated_blocks){0})));
 }
 

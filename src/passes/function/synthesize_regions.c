@@ -1,8 +1,12 @@
 /* Synthesis from regions of branches and br_tables over code without effects. What control flow
  * costs in bytes depends on the nesting that the emitter finds, so each result is first tried on a
- * copy of the function. */
+ * copy of the function.
+ *
+ * Branches in loops stay, except at -Oz: a formula takes up to five times as long as a branch that
+ * is predicted, and nothing says which ones are. */
 #include "passes/function/pass.h"
 
+#include "cost/engine.h"
 #include "graph/tidy.h"
 #include "passes/function/synthesize_effort.h"
 #include "synth/region.h"
@@ -78,6 +82,8 @@ bool pass_synthesize_regions(graph *function, pass_context *context) {
                          .trial_nodes = (uint64_t)TRIALS * count + TRIAL_NODES};
     bool changed = false;
     FOR_EACH_BLOCK (function, header) {
+        if (cost_guards_time(level_of(context->settings), state.run.source.flow, header))
+            continue;
         branch_region regions[REGION_CHOICES];
         uint32_t left = region_find(&state.run.source, header,
                                     state.run.deep ? DEEP_REGION_NODES : REGION_NODES, regions);

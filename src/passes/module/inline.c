@@ -10,6 +10,7 @@
 #include "passes/module/pass.h"
 
 #include "module/call_graph.h"
+#include "support/level.h"
 #include "wasm/decode.h"
 #include "wasm/validate.h"
 
@@ -37,6 +38,7 @@ typedef struct {
     visit_state visit;
     uint32_t next_site;
     bool can_be_inlined;
+    bool gained_loop;
     type_list locals;     /* with the parameters */
     uint32_t code_start;  /* of the instructions, in the body */
     uint32_t own_bytes;   /* of those that a caller would not have had anyway */
@@ -50,6 +52,7 @@ typedef struct {
     const call_node *calls;
     const recursion_kind *recursion;
     candidate *functions;
+    bool guards_time;
     int64_t growth_left;
     counters *counters;
 } inliner;
@@ -107,10 +110,20 @@ static bool frame_has_room(const inliner *state, uint32_t caller, uint32_t calle
            100 * frame_growth(state, caller, callee) <= frame * frame_growth_percent[recursion];
 }
 
+static bool has_loop(const inliner *state, uint32_t index) {
+    return outline_of(state, index)->has_loop || state->functions[index].gained_loop;
+}
+
+/* V8 cannot change tier inside a running function. A kernel that is called again and again is soon
+ * optimized, but in a caller that runs once it would stay baseline code. */
+static bool may_lose_tier(const inliner *state, call_site site) {
+    return state->guards_time && site.loop_depth != 0 && has_loop(state, site.callee);
+}
+
 static bool is_worth_inlining(inliner *state, uint32_t caller, call_site site) {
     const candidate *callee = &state->functions[site.callee];
     if (site.opcode != OP_CALL || !callee->can_be_inlined ||
-        !frame_has_room(state, caller, site.callee))
+        !frame_has_room(state, caller, site.callee) || may_lose_tier(state, site))
         return false;
     if (callee->own_bytes <= site.end - site.start ||
         (state->calls[site.callee].caller_count == 1 && !state->calls[site.callee].escapes))
@@ -223,6 +236,7 @@ static uint32_t inline_into(inliner *state, uint32_t index) {
         copied = site.end;
         uint32_t growth = frame_growth(state, index, site.callee);
         function->extra_frame = growth > function->extra_frame ? growth : function->extra_frame;
+        function->gained_loop |= has_loop(state, site.callee);
         state->counters->calls_inlined++;
     }
     if (out.code.bytes.count != 0) {
@@ -259,6 +273,7 @@ bool pass_inline(module_edit *edit, const module_pass_context *context) {
                      .calls = call_graph_build(edit->memory, edit->base),
                      .recursion = call_graph_find_recursion(edit->memory, edit->base),
                      .functions = ARENA_ARRAY(edit->memory, candidate, module->functions.count),
+                     .guards_time = !level_of(context->settings)->only_size,
                      .growth_left = context->growth_allowance,
                      .counters = context->counters};
     for (uint32_t index = 0; index < module->imported_function_count; index++)

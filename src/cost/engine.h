@@ -1,0 +1,39 @@
+/* Time in a loop as optimizing engines take it, where counting instructions misleads: locals and
+ * constants are free, a comparison fuses with the branch or select that tests it, and a chain of
+ * dependent instructions cannot overlap. docs/time.md has the measurements. */
+#ifndef COST_ENGINE_H
+#define COST_ENGINE_H
+
+#include "graph/analysis.h"
+#include "support/level.h"
+
+/* One value of proposed code: a node that is already there, a constant, or a new instruction. */
+typedef struct {
+    node_id node;
+    uint32_t opcode; /* unused if `node` is set */
+    uint64_t bits;   /* of a constant */
+    uint32_t operand_count;
+    uint32_t operands[3]; /* earlier steps */
+} proposed_step;
+
+typedef struct {
+    node_id root;      /* the value that it would replace */
+    bool is_condition; /* all that is asked of that is whether it is zero */
+    const proposed_step *steps;
+    uint32_t step_count;  /* the last gives the value */
+    const node_id *dying; /* the nodes that would go, with the root */
+    uint32_t dying_count;
+} proposed_code;
+
+/* Whether the level wants this block to take no more time than it does. */
+static inline bool cost_guards_time(const level_row *level, const control_flow *flow,
+                                    block_id block) {
+    return !level->only_size && flow->blocks[block].loop != 0;
+}
+
+/* Whether the code could make the root's loop slower: it is more work, or some value that changes
+ * in the loop takes longer to reach the result. Any such path may be the critical one, through a
+ * carried value, an address or a mispredicted branch. */
+bool cost_may_slow_loop(const graph *function, const control_flow *flow, const proposed_code *code);
+
+#endif
