@@ -13,7 +13,9 @@ declare -A groups=(
             strace binaryen csmith libcsmith-dev"
     [toolchains]="emscripten rustc cargo libstd-rust-dev-wasm32 lld-14"
     [fuzz]="libclang-rt-19-dev procps:ps"
-    [bench]="nodejs:node npm:npm libatomic1 binaryen time"
+    [bench]="nodejs:node npm:npm libatomic1 binaryen time clang-19 lld-19 wasi-libc
+             libclang-rt-19-dev-wasm32 libc++-19-dev-wasm32 libc++abi-19-dev-wasm32 libstb-dev
+             nlohmann-json3-dev libmozjs-102-dev"
     [ci]="git:git clang-format-19 clang-tidy-19 shellcheck:shellcheck xz-utils:xz"
 )
 
