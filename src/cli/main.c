@@ -1,6 +1,7 @@
 /* Picks the command, and turns a failure into a message and an exit status. */
 #include "cli/advice.h"
 #include "cli/optimize.h"
+#include "support/float_mode.h"
 
 #include <signal.h>
 
@@ -26,6 +27,7 @@ static int run(invocation *call) {
 int main(int count, char **arguments) {
     /* Past a file size limit, get an error to report instead of dying beside a temporary file. */
     (void)signal(SIGXFSZ, SIG_IGN);
+    (void)float_mode_reset();
     failure cause;
     arena memory = {.failure = &cause};
     const command *chosen = command_find(count > 1 ? arguments[1] : NULL);

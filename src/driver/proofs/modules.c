@@ -131,7 +131,11 @@ static bool modules_are_proved_equal(const module_edit *edit, const module_snaps
 }
 
 const module_snapshot *keep_proved_changes(module_edit *edit, const module_snapshot *committed,
-                                           const settings *chosen, uint64_t *undone) {
+                                           const settings *assumed, uint64_t *undone) {
+    /* That promise is about the input, and the function passes may have used it already. */
+    settings exact = *assumed;
+    exact.low_memory_unused = false;
+    const settings *chosen = &exact;
     if (!edit_changes_only_bodies(edit, committed)) {
         bool is_proved = modules_are_proved_equal(edit, committed, chosen);
         *undone += !is_proved;
