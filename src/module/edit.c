@@ -44,6 +44,31 @@ uint32_t edit_add_signature(module_edit *edit, wasm_signature signature) {
     return index;
 }
 
+static uint64_t hash_signature(wasm_signature signature) {
+    return hash_mix(type_list_hash(signature.parameters), type_list_hash(signature.results));
+}
+
+static bool lists_are_equal(type_list first, type_list second) {
+    return spans_are_equal(
+        (byte_span){(const uint8_t *)first.items, first.count * sizeof(value_type)},
+        (byte_span){(const uint8_t *)second.items, second.count * sizeof(value_type)});
+}
+
+uint32_t edit_find_signature(module_edit *edit, wasm_signature signature) {
+    for (; edit->hashed_types < edit->parts.types.count; edit->hashed_types++) {
+        const wasm_type *type = &edit->parts.types.items[edit->hashed_types];
+        uint64_t hash = hash_signature(type->signature);
+        if (type->form == FORM_FUNCTION && map_get(&edit->signatures, hash) == 0)
+            map_put(edit->memory, &edit->signatures, hash, edit->hashed_types + 1);
+    }
+    uint32_t found = map_get(&edit->signatures, hash_signature(signature));
+    wasm_signature known = found != 0 ? wasm_type_signature(&edit->parts, found - 1) : signature;
+    return found != 0 && lists_are_equal(known.parameters, signature.parameters) &&
+                   lists_are_equal(known.results, signature.results)
+               ? found - 1
+               : edit_add_signature(edit, signature);
+}
+
 void edit_redirect_calls(module_edit *edit, uint32_t index, uint32_t callee) {
     edit->functions.items[index].callee = callee;
 }

@@ -26,6 +26,8 @@ typedef struct {
     wasm_module parts;
     VECTOR(edited_function) functions;
     bool *removed[SPACE_COUNT]; /* by index in the base */
+    index_map signatures;       /* a hash -> 1 + a type, for the first `hashed_types` */
+    uint32_t hashed_types;
 } module_edit;
 
 module_edit *edit_begin(arena *memory, const module_snapshot *base);
@@ -40,6 +42,8 @@ void edit_restore_body(module_edit *edit, uint32_t index);
 /* Each returns the new part's index. */
 uint32_t edit_add_function(module_edit *edit, uint32_t type_index, traced_body body);
 uint32_t edit_add_signature(module_edit *edit, wasm_signature signature);
+/* Any type with this signature, which is added if there is none. */
+uint32_t edit_find_signature(module_edit *edit, wasm_signature signature);
 
 /* Sends the direct calls of one function to another. References to it stay. */
 void edit_redirect_calls(module_edit *edit, uint32_t index, uint32_t callee);

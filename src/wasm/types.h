@@ -73,6 +73,8 @@ static inline value_type type_without_null(value_type type) {
     return type & ~(value_type)TYPE_NULLABLE;
 }
 
+uint64_t type_list_hash(type_list types);
+
 /* A type as the text format writes it. */
 typedef struct {
     char text[24];

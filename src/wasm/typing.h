@@ -17,7 +17,6 @@ value_type top_type(const wasm_module *module, value_type reference);
 bool types_are_subtypes(const wasm_module *module, type_list below, type_list above);
 uint32_t type_features(value_type type);
 /* The key of a list of results in wasm_module.block_types. */
-uint64_t type_list_hash(type_list types);
 
 void read_type_section(wasm_module *module, wasm_reader *section);
 value_type read_type_below(wasm_reader *reader, uint32_t type_count);

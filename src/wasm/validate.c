@@ -58,7 +58,8 @@ type_list wasm_walker_locals(const wasm_walker *walker) {
 }
 
 wasm_walker_state wasm_walker_now(const wasm_walker *walker) {
-    return (wasm_walker_state){reader_offset(&walker->code), walker->stack.count, walker->features};
+    return (wasm_walker_state){reader_offset(&walker->code), walker->stack.count, walker->floor,
+                               walker->features};
 }
 
 static inline void validate_local(wasm_walker *walker, wasm_opcode opcode, uint32_t index) {

@@ -37,6 +37,7 @@ type_list wasm_walker_locals(const wasm_walker *walker);
 typedef struct {
     uint32_t offset;   /* of the next instruction */
     uint32_t height;   /* of the operand stack */
+    uint32_t floor;    /* that height where the innermost block began */
     uint32_t features; /* that the body has used so far */
 } wasm_walker_state;
 

@@ -53,8 +53,9 @@ START_TEST(an_inlined_copy_gets_its_callers_share_of_the_counts) {
         file_of(module, PROFILE_MAGIC " 1", "\n0 40\n1 4000\n2 1\n3 10\n4 30\nend\n");
     const profile *recorded = profile_read(memory, module, &file, 1);
     module_edit *edit = edit_begin(memory, snapshot_of_input(memory, module, true, 1));
-    ck_assert(pass_inline(
-        edit, &(module_pass_context){.settings = &(settings){.level = LEVEL_Z}, .counters = &(counters){0}, .growth_allowance = 100}));
+    ck_assert(pass_inline(edit, &(module_pass_context){.settings = &(settings){.level = LEVEL_Z},
+                                                       .counters = &(counters){0},
+                                                       .growth_allowance = 100}));
     const module_snapshot *inlined = edit_commit(edit);
     const profile *followed = profile_follow(memory, recorded, inlined);
     profile_sites sites = profile_find_sites(memory, inlined->wasm);

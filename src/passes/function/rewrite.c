@@ -58,7 +58,8 @@ static void weigh(void *state, const rule_match *found) {
     replacement *plan = &work->plans[work->best == &work->plans[0]];
     if (replacement_plan(&work->costs, found, work->context->features, plan) &&
         cost_pays(work->policy, gain_of(plan)) &&
-        (work->best == NULL || cost_is_less(objective, plan->change.cost, work->best->change.cost)) &&
+        (work->best == NULL ||
+         cost_is_less(objective, plan->change.cost, work->best->change.cost)) &&
         !may_slow_loop(work, plan))
         work->best = plan;
 }
