@@ -45,23 +45,29 @@ static drive_refusal add_block(const graph *function, const control_flow *flow, 
     return REFUSAL_NONE;
 }
 
-/* Adds the pending blocks and all that lead to them, back to the blocks that the area holds. */
-static drive_refusal add_ancestors(const graph *function, const control_flow *flow,
-                                   drive_area *area, index_vector pending) {
-    while (pending.count > 0) {
-        block_id block = VECTOR_POP(&pending);
-        if (area_holds(area, block))
-            continue;
-        const index_vector *predecessors = &block_at(function, block)->predecessors;
-        if (predecessors->count > MAXIMUM_NODES)
-            return REFUSAL_loops_left_large;
-        drive_refusal refusal = add_block(function, flow, area, block);
-        if (refusal != REFUSAL_NONE)
-            return refusal;
-        for (uint32_t index = 0; index < predecessors->count; index++)
-            VECTOR_PUSH(function->scratch, &pending, predecessors->items[index]);
-    }
-    return REFUSAL_NONE;
+typedef struct {
+    const graph *function;
+    const control_flow *flow;
+    drive_area *area;
+    drive_refusal refusal;
+} area_builder;
+
+static block_id add_member(void *context, block_id block) {
+    area_builder *state = context;
+    if (state->refusal != REFUSAL_NONE || area_holds(state->area, block))
+        return 0;
+    state->refusal = block_at(state->function, block)->predecessors.count > MAXIMUM_NODES
+                         ? REFUSAL_loops_left_large
+                         : add_block(state->function, state->flow, state->area, block);
+    return state->refusal == REFUSAL_NONE ? block : 0;
+}
+
+/* Fills an empty area with its head and the blocks on the ways from there to `ends`. */
+static drive_refusal fill_area(const graph *function, const control_flow *flow, drive_area *area,
+                               const index_vector *ends) {
+    area_builder state = {function, flow, area, add_block(function, flow, area, area->head)};
+    flow_walk_back(function, flow, area->head, ends, add_member, &state);
+    return state.refusal;
 }
 
 /* Counts up to two ways out. All returns are one. */
@@ -86,14 +92,8 @@ static uint32_t count_exits(const graph *function, const drive_area *area) {
 drive_refusal area_of_loop(const graph *function, const control_flow *flow, block_id header,
                            drive_area *area) {
     *area = (drive_area){.head = header, .entry = ENTER_WHOLE};
-    index_vector latches = {0};
-    const index_vector *predecessors = &block_at(function, header)->predecessors;
-    for (uint32_t index = 0; index < predecessors->count; index++)
-        if (flow_dominates(flow, header, predecessors->items[index]))
-            VECTOR_PUSH(function->scratch, &latches, predecessors->items[index]);
-    drive_refusal refusal = add_block(function, flow, area, header);
-    if (refusal == REFUSAL_NONE)
-        refusal = add_ancestors(function, flow, area, latches);
+    drive_refusal refusal =
+        fill_area(function, flow, area, &block_at(function, header)->predecessors);
     if (refusal == REFUSAL_NONE && count_exits(function, area) == 0)
         return REFUSAL_loops_left_endless;
     return refusal;
@@ -139,11 +139,7 @@ static bool close_area(const graph *function, const control_flow *flow, drive_ar
 /* Grows `larger`, which has its head, around `area`; takes its place if it has a single exit. */
 static bool enlarge(const graph *function, const control_flow *flow, drive_area *area,
                     drive_area larger) {
-    index_vector pending = {0};
-    for (uint32_t place = 0; place < area->blocks.count; place++)
-        VECTOR_PUSH(function->scratch, &pending, area->blocks.items[place]);
-    if (add_block(function, flow, &larger, larger.head) != REFUSAL_NONE ||
-        add_ancestors(function, flow, &larger, pending) != REFUSAL_NONE ||
+    if (fill_area(function, flow, &larger, &area->blocks) != REFUSAL_NONE ||
         !close_area(function, flow, &larger, area->node_count + MAXIMUM_EXTRA_NODES, false))
         return false;
     *area = larger;

@@ -67,6 +67,13 @@ typedef struct {
  * `block`. This lets a walk backwards leap over code that cannot matter to it. */
 block_id flow_leap(const control_flow *flow, block_id block, layout_span *span);
 
+/* Returns the block whose predecessors come next, or 0 for none, as for one that it has seen. */
+typedef block_id block_visitor(void *context, block_id block);
+/* Visits the `ends` that `head` dominates and all that leads to them, back to but without `head`.
+ * From a header's predecessors, that is the body of its natural loop. */
+void flow_walk_back(const graph *function, const control_flow *flow, block_id head,
+                    const index_vector *ends, block_visitor *visit, void *context);
+
 /* A block dominates itself. */
 static inline bool flow_dominates(const control_flow *flow, block_id above, block_id below) {
     return flow->blocks[above].enter <= flow->blocks[below].enter &&

@@ -42,6 +42,20 @@ block_id flow_leap(const control_flow *flow, block_id block, layout_span *span) 
     return block;
 }
 
+void flow_walk_back(const graph *function, const control_flow *flow, block_id head,
+                    const index_vector *ends, block_visitor *visit, void *context) {
+    index_vector pending = {0};
+    while (ends != NULL) {
+        for (uint32_t index = 0; index < ends->count; index++)
+            if (ends->items[index] != head && flow_dominates(flow, head, ends->items[index]))
+                VECTOR_PUSH(function->scratch, &pending, ends->items[index]);
+        block_id next = 0;
+        while (next == 0 && pending.count > 0)
+            next = visit(context, VECTOR_POP(&pending));
+        ends = next != 0 ? &block_at(function, next)->predecessors : NULL;
+    }
+}
+
 static void set_dominator(block_flow *blocks, block_id block, block_id dominator) {
     block_id near = blocks[dominator].ancestor;
     block_id far = blocks[near].ancestor;

@@ -46,21 +46,6 @@ void session_restart(drive_session *session) {
     session->bytes = 0;
 }
 
-static index_vector list_headers(const graph *function) {
-    bool *is_laid_out = ARENA_ARRAY(function->scratch, bool, function->blocks.count);
-    index_vector headers = {0};
-    FOR_EACH_BLOCK (function, block) {
-        const index_vector *predecessors = &block_at(function, block)->predecessors;
-        uint32_t earlier = 0;
-        while (earlier < predecessors->count && is_laid_out[predecessors->items[earlier]])
-            earlier++;
-        if (earlier < predecessors->count)
-            VECTOR_PUSH(function->scratch, &headers, block);
-        is_laid_out[block] = true;
-    }
-    return headers;
-}
-
 static bool visit_loop(drive_session *session, block_id header, loop_visitor *visit) {
     graph *function = session->function;
     arena_mark memory_mark = arena_position(function->memory);
@@ -75,13 +60,15 @@ static bool visit_loop(drive_session *session, block_id header, loop_visitor *vi
 
 bool session_visit_loops(graph *function, pass_context *context, loop_visitor *visit,
                          loop_visitor *give_up) {
-    index_vector headers = list_headers(function);
+    control_flow original = graph_control_flow(function);
     drive_session session = session_open(function, context);
     bool changed = false;
-    while (headers.count > 0 && !pass_out_of_time(context)) {
-        block_id header = VECTOR_POP(&headers);
-        if (block_at(function, header)->removed)
+    for (uint32_t position = original.count; position-- > 0;) {
+        block_id header = original.order[position];
+        if (original.blocks[header].loop_end == 0 || block_at(function, header)->removed)
             continue;
+        if (pass_out_of_time(context))
+            break;
         if (!session_analyse(&session)) {
             if (give_up != NULL)
                 give_up(&session, header);

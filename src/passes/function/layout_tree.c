@@ -5,13 +5,14 @@
 typedef struct {
     const graph *function;
     const control_flow *flow;
+    block_id header;       /* of the loop that is being absorbed */
     block_id *absorbed_by; /* leads to the header of the outermost loop found so far, or 0 */
     block_id *enclosing;   /* the innermost loop's header, other than the block itself */
     block_id *parents;
     index_vector members;
-} loop_finder;
+} loop_forest;
 
-static block_id representative(loop_finder *state, block_id block) {
+static block_id representative(loop_forest *state, block_id block) {
     block_id *links = state->absorbed_by;
     for (; links[block] != 0; block = links[block])
         if (links[links[block]] != 0)
@@ -19,34 +20,28 @@ static block_id representative(loop_finder *state, block_id block) {
     return block;
 }
 
-static void add_sources(loop_finder *state, block_id header, block_id block) {
-    const index_vector *sources = &block_at(state->function, block)->predecessors;
-    for (uint32_t slot = 0; slot < sources->count; slot++) {
-        block_id member = representative(state, sources->items[slot]);
-        if (member == header || state->enclosing[member] != 0 ||
-            !flow_dominates(state->flow, header, member))
-            continue;
-        state->enclosing[member] = header;
-        VECTOR_PUSH(state->function->scratch, &state->members, member);
-    }
+static block_id add_member(void *context, block_id block) {
+    loop_forest *state = context;
+    block_id member = representative(state, block);
+    if (state->enclosing[member] != 0)
+        return 0;
+    state->enclosing[member] = state->header;
+    state->parents[member] = representative(state, state->flow->blocks[member].dominator);
+    VECTOR_PUSH(state->function->scratch, &state->members, member);
+    return member;
 }
 
-static void absorb_loop(loop_finder *state, block_id header) {
-    index_vector *members = &state->members;
-    members->count = 0;
-    add_sources(state, header, header);
-    for (uint32_t index = 0; index < members->count; index++) {
-        block_id member = members->items[index];
-        add_sources(state, header, member);
-        state->parents[member] = representative(state, state->flow->blocks[member].dominator);
-    }
-    for (uint32_t index = 0; index < members->count; index++)
-        state->absorbed_by[members->items[index]] = header;
+static void absorb_loop(loop_forest *state, block_id header) {
+    const index_vector *sources = &block_at(state->function, header)->predecessors;
+    state->header = header;
+    flow_walk_back(state->function, state->flow, header, sources, add_member, state);
+    while (state->members.count > 0)
+        state->absorbed_by[VECTOR_POP(&state->members)] = header;
 }
 
 layout_place *layout_tree(const graph *function, const control_flow *flow, bool separates_exits) {
     uint32_t count = function->blocks.count;
-    loop_finder state = {.function = function,
+    loop_forest state = {.function = function,
                          .flow = flow,
                          .absorbed_by = ARENA_ARRAY(function->scratch, block_id, count),
                          .enclosing = ARENA_ARRAY(function->scratch, block_id, count),
