@@ -42,7 +42,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The wasm-superopt project")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "WebAssembly superoptimizer")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
-  "Makes a WebAssembly module smaller and faster, with rewrites that are proved.")
+  "Makes a WebAssembly module smaller or faster, with rewrites that are proved.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)

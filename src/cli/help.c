@@ -60,10 +60,10 @@ static void print_features(void) {
 static void print_levels(void) {
     print_entry("-O0", "validate and copy");
     print_entry("-O1", "analyses and proved rules only, no solver: for every build");
-    print_entry("-O2", "faster code, never larger (the default)");
-    print_entry("-O3", "fastest code: searches deeper and may grow within --max-growth");
-    print_entry("-Os, -O", "smaller code");
-    print_entry("-Oz", "smallest code: searches deeper and accepts slower code");
+    print_entry("-O2", "smaller code that is no slower (the default)");
+    print_entry("-O3", "aim for speed: searches deeper and may grow within --max-growth");
+    print_entry("-Os, -O", "smaller still: accepts slower code outside loops");
+    print_entry("-Oz", "smallest code: searches deeper and accepts slower loops too");
 }
 
 static bool has_topic(const command *described, option_topic topic) {

@@ -259,9 +259,9 @@ static int run(invocation *call) {
 const command command_optimize = {
     .name = "",
     .usage = "in.wasm -o out.wasm",
-    .summary = "make a WebAssembly module smaller and faster, with the same behaviour",
+    .summary = "make a WebAssembly module smaller or faster, with the same behaviour",
     .details = "Examples:\n"
-               "  wasm-superopt app.wasm -o app.wasm                faster, in place\n"
+               "  wasm-superopt app.wasm -o app.wasm                smaller, in place\n"
                "  wasm-superopt -Oz app.wasm -o small.wasm          as small as it can\n"
                "  wasm-superopt --time-limit 60 a.wasm -o b.wasm    search for a minute at most\n"
                "  wasm-superopt -S f.wat                            print the result as text\n"
