@@ -54,7 +54,7 @@ static synth_id read_value(reader *state, const char *word) {
 }
 
 synth_problem test_problem(const char *words) {
-    reader state = {test_arena(), .problem = {.bound = {41, 0}, .byte_limit = 40}};
+    reader state = {test_arena(), .problem = {.bound = {.bytes = 41}, .byte_limit = 40}};
     char *rest = NULL, *text = arena_copy(state.memory, words, strlen(words) + 1);
     for (char *word = strtok_r(text, " ", &rest); word != NULL; word = strtok_r(NULL, " ", &rest)) {
         if (strcmp(word, "given") == 0)
