@@ -9,16 +9,10 @@ uint64_t profile_hash(const profile *counts, uint32_t function_index) {
 }
 
 uint64_t profile_count(const profile *counts, uint32_t offset) {
-    uint32_t low = 0;
-    uint32_t high = counts->sites.offsets.count;
-    while (low < high) {
-        uint32_t middle = low + (high - low) / 2;
-        if (counts->sites.offsets.items[middle] <= offset)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low == 0 ? 0 : counts->counts[low - 1];
+    const index_vector *starts = &counts->sites.offsets;
+    if (starts->count == 0 || offset < starts->items[0])
+        return 0;
+    return counts->counts[last_at_most(starts, offset)];
 }
 
 uint64_t profile_calls(const profile *counts, uint32_t function_index) {
