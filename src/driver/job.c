@@ -67,11 +67,12 @@ static byte_span optimize_module(void *state, byte_span input) {
     count_input(&work->result->counters, module);
     read_profiles(work, module);
     debug_check_input(work->memory, &work->debug, snapshot);
-    work->context.positions.table = debug_positions(work->memory, &work->debug, snapshot);
     if (level_of(work->settings)->searches)
         start_synthesis(work);
-    if (level_of(work->settings)->optimizes || work->settings->roundtrip)
+    if (level_of(work->settings)->optimizes || work->settings->roundtrip) {
+        work->context.positions.table = debug_positions(work->memory, &work->debug, snapshot);
         snapshot = optimize_code(work, snapshot);
+    }
     note_function_indices(work, snapshot);
     work->result->counters.output_code_bytes += wasm_code_size(snapshot->wasm);
     return debug_write_module(work->memory, &work->debug, snapshot);
