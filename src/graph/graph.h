@@ -89,6 +89,7 @@ typedef struct {
     arena *memory;  /* lives as long as the graph */
     arena *scratch; /* for analyses; the pipeline rewinds it after each pass */
     const wasm_module *module;
+    const struct function_summary *summaries; /* by function; NULL if calls may do anything */
     uint32_t function_index;
     wasm_signature signature;
     type_list local_types; /* of the input's parameters and locals */

@@ -28,6 +28,8 @@ typedef struct {
     const struct rule_set *rules;        /* NULL for none */
     struct synthesis_session *synthesis; /* shared by all threads; NULL for none */
     const profile *profile;              /* NULL for none */
+    /* By function; NULL if calls may do anything. */
+    const struct function_summary *summaries;
     source_positions positions;
     step_judge judge;          /* zeroed for none */
     uint32_t growth_allowance; /* bytes by which this function may grow */

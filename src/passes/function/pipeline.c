@@ -250,6 +250,14 @@ static void run_in_steps(progress *state) {
     }
 }
 
+static graph *lift(arena *memory, arena *scratch, const wasm_module *module, uint32_t index,
+                   const pass_context *context) {
+    const wasm_function *input = &module->functions.items[index];
+    graph *function = graph_lift(memory, scratch, module, index, input->body, input->offset);
+    function->summaries = context->summaries;
+    return function;
+}
+
 /* Passes seldom slow a loop, so all of them run before the time model is asked. If it objects, they
  * start again from the input, a step at a time. */
 static void run_at_once(progress *state) {
@@ -257,10 +265,9 @@ static void run_at_once(progress *state) {
     bookkeeping books = read_books(state);
     if (!run_rows(state, 0, PASS_COUNT) || loop_watch_find_slower(&state->watch, function) == 0)
         return;
-    const wasm_function *input = &function->module->functions.items[function->function_index];
     go_back(state,
-            graph_lift(function->memory, function->scratch, function->module,
-                       function->function_index, input->body, input->offset),
+            lift(function->memory, function->scratch, function->module, function->function_index,
+                 state->context),
             &books);
     memset(state->changed, 0, sizeof state->changed);
     state->watch.cycles.count = 0;
@@ -312,8 +319,7 @@ bool pipeline_optimize(arena *memory, arena *scratch, const wasm_module *module,
     const wasm_function *input = &module->functions.items[function_index];
     if (is_too_large_for_level(context->settings, input->body.size))
         arena_fail(memory, FAILURE_BUDGET, FAILURE_NO_OFFSET, "too large for this level");
-    graph *function =
-        graph_lift(memory, scratch, module, function_index, input->body, input->offset);
+    graph *function = lift(memory, scratch, module, function_index, context);
     size_t largest =
         context->settings->roundtrip ? SIZE_MAX : input->body.size + context->growth_allowance;
     if (!context->settings->roundtrip)
