@@ -5,6 +5,7 @@
 
 #include "cost/phrases.h"
 #include "driver/download.h"
+#include "module/kernels.h"
 #include "support/level.h"
 #include "support/parallel.h"
 #include "support/text.h"
@@ -120,8 +121,34 @@ static size_t plan_runs(arena *memory, body_chooser *chooser, parallel_plan *pla
     return new_size;
 }
 
+static void choose_kernel(void *data, uint32_t index, arena *kept, arena *scratch) {
+    body_chooser *chooser = data;
+    arena_mark mark = arena_position(kept);
+    chooser->is_dropped[index] = !kernel_gains(kept, scratch, chooser->snapshot->wasm, index,
+                                               chooser->outcomes[index].code.body);
+    arena_rewind(kept, mark);
+}
+
+/* The gains that a profile brings do not show in the bytes alone. */
+static void keep_kernels(const job *work, arena *memory, const module_snapshot *snapshot,
+                         function_outcome *outcomes) {
+    uint32_t count = snapshot->wasm->functions.count;
+    body_chooser chooser = {work, snapshot, outcomes,
+                            .is_dropped = ARENA_ARRAY(memory, uint8_t, count)};
+    parallel_plan plan = {.jobs = snapshot->jobs, .run = choose_kernel, .state = &chooser};
+    for (uint32_t index = 0; index < count && work->context.profile == NULL; index++)
+        if (outcomes[index].code.body.size != 0 && kernel_is_kept(snapshot, index, work->settings))
+            VECTOR_PUSH(memory, &plan.tasks,
+                        (pool_task){index, (uint32_t)outcomes[index].code.body.size});
+    parallel_run(memory, &plan);
+    for (uint32_t index = 0; index < count; index++)
+        if (chooser.is_dropped[index] != 0)
+            outcomes[index].code = (emitted_function){0};
+}
+
 uint32_t drop_incompressible_bodies(const job *work, arena *memory, const module_snapshot *snapshot,
                                     function_outcome *outcomes) {
+    keep_kernels(work, memory, snapshot, outcomes);
     if (!level_of(work->settings)->searches || !promises_download(work->settings) ||
         pass_out_of_time(&work->context))
         return 0;

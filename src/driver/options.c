@@ -4,6 +4,7 @@
 #include "driver/download.h"
 #include "driver/growth.h"
 #include "driver/selection.h"
+#include "module/kernels.h"
 #include "passes/function/pipeline.h"
 #include "passes/module/pass.h"
 #include "profile/hints.h"
@@ -171,7 +172,8 @@ static bool is_pass(const char *name, size_t length) {
     for (const module_pass *row = module_passes; row->name != NULL; row++)
         if (wasm_name_is(wanted, row->name))
             return true;
-    return wasm_name_is(wanted, BRANCH_HINTS_PASS) || wasm_name_is(wanted, DOWNLOAD_CHECK_PASS);
+    return wasm_name_is(wanted, BRANCH_HINTS_PASS) || wasm_name_is(wanted, DOWNLOAD_CHECK_PASS) ||
+           wasm_name_is(wanted, KEEP_KERNELS_PASS);
 }
 
 static bool are_passes(const char *names) {

@@ -1,6 +1,6 @@
 ;; At -O3, invariant work leaves a loop and counters in lockstep become one.
 ;; Unrolling would take these loops first.
-;; flags: -O3 --skip-pass rotate,unroll
+;; flags: -O3 --skip-pass rotate,unroll,keep-kernels
 ;; run: invariant * 1..5
 ;; run: may_trap * 0..3
 ;; run: copy 0..9 0..9 1..5

@@ -1,5 +1,5 @@
 ;; Loads whose value is known, and what makes it unknown again.
-;; flags: -O1
+;; flags: -O1 --skip-pass keep-kernels
 (module
   (import "env" "log" (func $log (param i32)))
   (memory (export "memory") 1)

@@ -2,6 +2,7 @@
  * Its size stays; what changes is the local that each variable has, and which way round an
  * operation or a branch is written. The functions are spelled in runs that know nothing of each
  * other, so a run is the unit of work for a thread and for the cache. */
+#include "module/kernels.h"
 #include "passes/module/pass.h"
 #include "passes/module/spelling/speller.h"
 #include "support/clock.h"
@@ -49,7 +50,8 @@ static bool may_respell(const respelling *work, uint32_t index) {
     bool keeps_variables =
         work->context->settings->debuginfo && work->context->positions.table != NULL;
     return work->base->wasm->functions.items[index].body.size <= LARGEST_BODY &&
-           (work->base->functions[index].is_rewritten || !keeps_variables);
+           (work->base->functions[index].is_rewritten || !keeps_variables) &&
+           !kernel_is_kept(work->base, index, work->context->settings);
 }
 
 static void divide_into_runs(arena *memory, respelling *work) {
