@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { geometricMean } from '../runtime-harness/statistics.mjs';
-import { disassemble } from '../runtime-harness/text.mjs';
+import { codeOf, disassemble } from '../runtime-harness/text.mjs';
 import { compile, explain, optimize, passNames } from './slower/build.mjs';
 import { SHAPES, generate } from './slower/shapes.mjs';
 import { percent, printHeadings, printRow } from './tables.mjs';
@@ -69,7 +69,8 @@ async function distinctOutputs(input, labels, flagsOf) {
 async function* measure(loop) {
   const input = await compile(loop);
   for (const { output, labels } of await distinctOutputs(input, levels, (level) => [level])) {
-    if (!output.equals(input)) yield { name: loop.name, levels: labels, ratios: await time(loop, [input, output]) };
+    if (Buffer.compare(codeOf(output), codeOf(input)) !== 0)
+      yield { name: loop.name, levels: labels, ratios: await time(loop, [input, output]) };
   }
 }
 

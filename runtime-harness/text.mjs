@@ -30,7 +30,9 @@ export function withoutNames(bytes) {
 }
 
 /** @param {Uint8Array} bytes */
-export const codeSize = (bytes) => sections(bytes).find(({ id }) => id === CODE_SECTION)?.contents.length ?? 0;
+export const codeOf = (bytes) => sections(bytes).find(({ id }) => id === CODE_SECTION)?.contents ?? new Uint8Array();
+/** @param {Uint8Array} bytes */
+export const codeSize = (bytes) => codeOf(bytes).length;
 
 /** @param {string} text */
 export const assemble = async (text) => withoutNames(await parse(text));

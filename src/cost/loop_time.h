@@ -15,9 +15,6 @@ typedef struct {
     bool calls;             /* so the rest is only a part of the time */
 } trip_time;
 
-/* Of two times that differ by less than this factor, the model cannot tell the shorter. */
-#define TRIP_TOLERANCE 1.1F
-
 float trip_issue_cycles(trip_time time);
 float trip_cycles(trip_time time);
 

@@ -4,7 +4,8 @@
 
 #include "cost/loop_time.h"
 
-static const float least_cycles = 0.25F;
+/* Below this the model is no better than a guess. */
+static const float tolerance = 1.1F, least_cycles = 0.25F;
 
 static bool has_loop(const graph *function) {
     bool *passed = ARENA_ARRAY(function->scratch, bool, function->blocks.count);
@@ -48,7 +49,7 @@ block_id loop_watch_find_slower(const loop_watch *watch, const graph *function) 
     for (block_id header = 1; header < watch->cycles.count && slower == 0; header++) {
         float before = watch->cycles.items[header];
         if (before > 0 && header < function->blocks.count &&
-            cycles_of(timer, header) > before * TRIP_TOLERANCE + least_cycles)
+            cycles_of(timer, header) > before * tolerance + least_cycles)
             slower = header;
     }
     arena_rewind(function->scratch, mark);

@@ -7,6 +7,9 @@
 
 enum { LARGEST_KERNEL_BYTES = 384, LEAST_OPERATIONS_SAVED = 4 };
 
+/* As much as the choice of registers can take back. */
+static const float least_gain = 1.2F;
+
 bool kernel_is_kept(const module_snapshot *snapshot, uint32_t index, const settings *chosen) {
     const module_function *function = &snapshot->functions[index];
     if (!function->outline.has_loop || function->is_rewritten ||
@@ -47,8 +50,8 @@ bool kernel_gains(arena *memory, arena *scratch, const wasm_module *module, uint
     kernel_work new = measure(memory, scratch, module, index, new_body);
     bool gains = new.trips.count != old.trips.count ||
                  (new.operations + LEAST_OPERATIONS_SAVED <= old.operations &&
-                  (float)new.operations *TRIP_TOLERANCE < (float)old.operations);
+                  (float)new.operations *least_gain < (float)old.operations);
     for (uint32_t loop = 0; loop < new.trips.count && !gains; loop++)
-        gains = new.trips.items[loop] * TRIP_TOLERANCE < old.trips.items[loop];
+        gains = new.trips.items[loop] * least_gain < old.trips.items[loop];
     return gains;
 }

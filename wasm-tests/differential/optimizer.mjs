@@ -4,6 +4,12 @@ import { scratchFolder } from '../../runtime-harness/folders.mjs';
 
 const TIMEOUT = 300_000;
 
+/** The flags, with one more pass left out. */
+export function skipping(flags, name) {
+  const earlier = flags.findLast((flag) => flag.startsWith('--skip-pass='));
+  return [...flags.filter((flag) => flag !== earlier), earlier ? `${earlier},${name}` : `--skip-pass=${name}`];
+}
+
 export class Optimizer {
   #program;
   #cache = scratchFolder();

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { check } from './check.mjs';
 import { isValid } from './lower.mjs';
-import { Optimizer } from './optimizer.mjs';
+import { Optimizer, skipping } from './optimizer.mjs';
 import { inspect } from './plan.mjs';
 import { readReproducer, writeReproducer } from './reproducer.mjs';
 import { editableLines, shrink } from './shrink.mjs';
@@ -62,7 +62,7 @@ async function suspects() {
     .join('');
   const found = [];
   for (const name of new Set(pipeline.match(/(?<=[{(]")[\w-]+(?=",)/g))) {
-    if (!(await failureOf({ ...test, flags: [...test.flags, `--skip-pass=${name}`] }, PATIENCE))) found.push(name);
+    if (!(await failureOf({ ...test, flags: skipping(test.flags, name) }, PATIENCE))) found.push(name);
   }
   return found;
 }

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { check } from './check.mjs';
-import { Optimizer } from './optimizer.mjs';
+import { Optimizer, skipping } from './optimizer.mjs';
 import { inspect } from './plan.mjs';
 import { Random } from './random.mjs';
 import { writeReproducer } from './reproducer.mjs';
@@ -35,11 +35,13 @@ async function testSeed(seed) {
   const ownFlags = SOURCES[source].flags;
   const mixed = ownFlags ? random.pick(ownFlags) : random.weighted(FLAG_MIX, ([share]) => share)[1];
   const extras = [...EXTRA_FLAGS, ...(SOURCES[source].permits ?? [])].filter(() => random.percent(10));
+  const flags = (fixedFlags ?? [mixed, ...extras].join(' ')).split(' ');
   const bytes = await SOURCES[source].make(seed);
   const inspection = await inspect(bytes);
   const test = {
     bytes,
-    flags: (fixedFlags ?? [mixed, ...extras].join(' ')).split(' '),
+    // Most generated loops are in small functions, whose new code would otherwise be thrown away untested.
+    flags: seed % 10 === 0 ? flags : skipping(flags, 'keep-kernels'),
     calls: inspection.chooseCalls(random, SOURCES[source].rounds),
   };
   const { changed, outcomes, failure } = await check(optimizer, test, inspection);
