@@ -8,10 +8,12 @@
 #include "support/counters.h"
 #include "support/record.h"
 
+/* A mask of what is known about a step. */
 typedef enum {
-    STEP_EMITTED,  /* no pass has had a hand in it, so there is nothing to fall back on */
-    STEP_MOVED,    /* by passes that only move code about */
-    STEP_REASONED, /* by passes that use what is known of values */
+    STEP_EMITTED = 1,  /* no pass has had a hand in it, so there is nothing to fall back on */
+    STEP_LEAP = 2,     /* it is several steps, which are offered one by one if it is refused */
+    STEP_REASONED = 4, /* what is known of values was used */
+    STEP_LOCAL = 8,    /* no callee's code was read, and no loop was run */
 } step_kind;
 
 /* Says whether the pipeline may go on from a version of the function. */

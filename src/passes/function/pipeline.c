@@ -15,6 +15,9 @@ typedef enum { ALWAYS, WITH_SOLVER, DEEP, FASTEST, LAST_RUN } pass_need;
 
 enum { MOST_REPEATS = 6 };
 
+/* The larger a function, the likelier that a judge refuses a step, and that later ones are lost. */
+enum { LEAPING_BODY_BYTES = 4096, LARGE_BODY_LEAP = 3 };
+
 /* Past this, the copies of the graph and the terms that the solver's passes make take too much
  * memory and time. A higher --effort raises it. */
 enum { LARGEST_BODY_WITH_SOLVER = 1 << 20 };
@@ -130,8 +133,9 @@ typedef struct {
     pass_context *context;
     size_t size; /* as last emitted, if records are wanted */
     bool changed[PASS_COUNT];
-    bool refused[PASS_COUNT]; /* by the judge */
-    loop_watch watch;         /* it has no loops at -Oz */
+    bool refused[PASS_COUNT];  /* by the judge */
+    loop_watch watch;          /* it has no loops at -Oz */
+    emitted_function accepted; /* the last code that the judge accepted, which is the graph's */
 } progress;
 
 /* These would find by other means what `evaluate` did. */
@@ -165,12 +169,15 @@ static bool run_rows(progress *state, uint32_t first, uint32_t end) {
     return any;
 }
 
-static bool is_accepted(const progress *state, step_kind kind) {
+static bool is_accepted(progress *state, const graph *version, step_kind kind) {
     const pass_context *context = state->context;
-    arena_mark mark = arena_position(state->function->memory);
-    bool accepted = context->judge.accepts(
-        context->judge.state, emit_function(state->function, context->settings).body, kind);
-    arena_rewind(state->function->memory, mark);
+    arena_mark mark = arena_position(version->memory);
+    emitted_function code = emit_function(version, context->settings);
+    bool accepted = context->judge.accepts(context->judge.state, code.body, kind);
+    if (accepted)
+        state->accepted = code;
+    else
+        arena_rewind(version->memory, mark);
     return accepted;
 }
 
@@ -199,54 +206,104 @@ static void go_back(progress *state, const graph *before, const bookkeeping *boo
         state->watch.cycles.count = before->blocks.count;
 }
 
-typedef enum { IDLE, ACCEPTED, SLOWER, UNPROVED } step_outcome;
+/* Rows that have changed the graph, and are yet to be judged. */
+typedef struct {
+    const graph *before; /* a copy */
+    bookkeeping books;
+    uint32_t first, end;
+} pending_step;
 
-static step_outcome judge_step(const progress *state, uint32_t end) {
-    if (loop_watch_find_slower(&state->watch, state->function) != 0)
+typedef enum { ACCEPTED, SLOWER, UNPROVED } step_outcome;
+
+static step_outcome judge_version(progress *state, const graph *version, step_kind kind) {
+    if (loop_watch_find_slower(&state->watch, version) != 0)
         return SLOWER;
-    return state->context->judge.accepts == NULL ||
-                   is_accepted(state, end == PASS_COUNT ? STEP_MOVED : STEP_REASONED)
-               ? ACCEPTED
-               : UNPROVED;
+    return state->context->judge.accepts == NULL || is_accepted(state, version, kind) ? ACCEPTED
+                                                                                      : UNPROVED;
 }
 
-/* `before` is a copy of the graph, which this uses up unless the step is idle. */
-static step_outcome run_judged_step(progress *state, const graph *before, uint32_t first,
-                                    uint32_t end) {
+/* Undoes the later steps too, which may run again. */
+static void undo_step(progress *state, const pending_step *step, step_outcome outcome) {
     pass_context *context = state->context;
-    bookkeeping books = read_books(state);
-    step_outcome outcome = run_rows(state, first, end) ? judge_step(state, end) : IDLE;
-    if (outcome == IDLE || outcome == ACCEPTED)
-        return outcome;
-    go_back(state, before, &books);
+    go_back(state, step->before, &step->books);
     ++*(outcome == SLOWER ? &context->counters->steps_slower : &context->counters->steps_unproved);
-    for (uint32_t index = first; index < end; index++) {
-        state->refused[index] = state->changed[index] && outcome == UNPROVED;
-        if (state->changed[index])
+    for (uint32_t index = step->first; index < PASS_COUNT; index++) {
+        bool is_blamed = state->changed[index] && index < step->end;
+        state->refused[index] = is_blamed && outcome == UNPROVED;
+        if (is_blamed)
             record_remark(context->log, "pass %s was undone, %s", passes[index].name,
                           outcome == SLOWER ? "since it would slow a loop" : "for want of a proof");
         state->changed[index] = false;
     }
-    return outcome;
 }
 
-/* Without a judge each pass is a step. With one, the first step includes the way into the graph and
- * out again. If it is undone, that alone may be what the judge cannot follow, and then no later
- * step has a chance. */
-static void run_in_steps(progress *state) {
+/* Runs rows from `*row` on, until `most` steps have changed the graph. Returns how many have.
+ * Without a judge each pass is a step. */
+static uint32_t take_steps(progress *state, uint32_t *row, uint32_t most, pending_step *steps) {
     const graph *before = NULL;
-    bool has_footing = false;
-    for (uint32_t first = 0, end = 1; end <= PASS_COUNT; end++) {
-        if (!passes[end - 1].ends_step && state->context->judge.accepts != NULL)
-            continue;
+    uint32_t count = 0;
+    while (*row < PASS_COUNT && count < most) {
+        uint32_t first = (*row)++;
+        while (state->context->judge.accepts != NULL && !passes[*row - 1].ends_step)
+            ++*row;
         if (before == NULL)
             before = graph_clone(state->function, state->function->memory);
-        step_outcome outcome = run_judged_step(state, before, first, end);
-        if (outcome == UNPROVED && !has_footing && !is_accepted(state, STEP_EMITTED))
+        steps[count] = (pending_step){before, read_books(state), first, *row};
+        if (run_rows(state, first, *row)) {
+            before = NULL;
+            count++;
+        }
+    }
+    return count;
+}
+
+static step_kind kind_of_rows(const progress *state, uint32_t first, uint32_t end) {
+    step_kind kind = STEP_LOCAL;
+    for (uint32_t index = first; index < end; index++) {
+        pass_function *run = passes[index].run;
+        if (!state->changed[index] || run == pass_layout || run == pass_polish)
+            continue;
+        kind |= STEP_REASONED;
+        if (run == pass_drive || run == pass_drive_calls || run == pass_callee_bits)
+            kind &= ~(unsigned)STEP_LOCAL;
+    }
+    return kind;
+}
+
+/* Returns the first step that is not accepted, or NULL. Most often they can be judged as one. */
+static const pending_step *judge_steps(progress *state, const pending_step *steps, uint32_t count,
+                                       step_outcome *outcome) {
+    if (count > 1 &&
+        judge_version(state, state->function,
+                      STEP_LEAP | kind_of_rows(state, steps[0].first, PASS_COUNT)) == ACCEPTED)
+        return NULL;
+    for (uint32_t index = 0; index < count; index++) {
+        *outcome =
+            judge_version(state, index + 1 < count ? steps[index + 1].before : state->function,
+                          kind_of_rows(state, steps[index].first, steps[index].end));
+        if (*outcome != ACCEPTED)
+            return &steps[index];
+    }
+    return NULL;
+}
+
+/* Takes up to `leap` steps before it asks the judge, and one at a time once any was undone. The
+ * first includes the way into the graph and out again. If it is undone, that alone may be what the
+ * judge cannot follow, and then no later step has a chance. */
+static void run_in_steps(progress *state, uint32_t leap) {
+    pending_step steps[PASS_COUNT];
+    for (uint32_t row = 0; row < PASS_COUNT;) {
+        step_outcome outcome = ACCEPTED;
+        uint32_t count = take_steps(state, &row, leap, steps);
+        const pending_step *refused = judge_steps(state, steps, count, &outcome);
+        if (refused == NULL)
+            continue;
+        undo_step(state, refused, outcome);
+        if (outcome == UNPROVED && state->accepted.body.size == 0 &&
+            !is_accepted(state, state->function, STEP_EMITTED))
             return;
-        has_footing |= outcome == ACCEPTED || outcome == UNPROVED;
-        before = outcome == IDLE ? before : NULL;
-        first = end;
+        row = refused->end;
+        leap = 1;
     }
 }
 
@@ -272,13 +329,15 @@ static void run_at_once(progress *state) {
     memset(state->changed, 0, sizeof state->changed);
     state->watch.cycles.count = 0;
     loop_watch_note(&state->watch, function);
-    run_in_steps(state);
+    run_in_steps(state, 1);
 }
 
-void pipeline_transform(graph *function, pass_context *context) {
+/* Returns the graph's code if a judge has seen it, and otherwise an empty body. */
+static emitted_function transform(graph *function, pass_context *context) {
+    size_t input_size = function->module->functions.items[function->function_index].body.size;
     progress state = {.function = function,
                       .context = context,
-                      .size = function->module->functions.items[function->function_index].body.size,
+                      .size = input_size,
                       .watch = {.measured = context->profile}};
     credit(function, context, "emit", &state.size);
     if (!level_of(context->settings)->only_size)
@@ -286,7 +345,12 @@ void pipeline_transform(graph *function, pass_context *context) {
     if (context->judge.accepts == NULL)
         run_at_once(&state);
     else
-        run_in_steps(&state);
+        run_in_steps(&state, input_size <= LEAPING_BODY_BYTES ? PASS_COUNT : LARGE_BODY_LEAP);
+    return state.accepted;
+}
+
+void pipeline_transform(graph *function, pass_context *context) {
+    (void)transform(function, context);
 }
 
 const char *pipeline_pass_name(uint32_t index) {
@@ -322,9 +386,9 @@ bool pipeline_optimize(arena *memory, arena *scratch, const wasm_module *module,
     graph *function = lift(memory, scratch, module, function_index, context);
     size_t largest =
         context->settings->roundtrip ? SIZE_MAX : input->body.size + context->growth_allowance;
-    if (!context->settings->roundtrip)
-        pipeline_transform(function, context);
-    *result = emit_function(function, context->settings);
+    *result = context->settings->roundtrip ? (emitted_function){0} : transform(function, context);
+    if (result->body.size == 0)
+        *result = emit_function(function, context->settings);
     if (result->body.size > largest ||
         (!context->settings->roundtrip && adds_null_checks(function, input->body, result->body)))
         return false;
