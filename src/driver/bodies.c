@@ -137,7 +137,8 @@ static void keep_kernels(const job *work, arena *memory, const module_snapshot *
                             .is_dropped = ARENA_ARRAY(memory, uint8_t, count)};
     parallel_plan plan = {.jobs = snapshot->jobs, .run = choose_kernel, .state = &chooser};
     for (uint32_t index = 0; index < count && work->context.profile == NULL; index++)
-        if (outcomes[index].code.body.size != 0 && kernel_is_kept(snapshot, index, work->settings))
+        if (outcomes[index].code.body.size != 0 &&
+            kernel_is_kept(memory, snapshot, index, work->settings))
             VECTOR_PUSH(memory, &plan.tasks,
                         (pool_task){index, (uint32_t)outcomes[index].code.body.size});
     parallel_run(memory, &plan);

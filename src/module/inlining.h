@@ -3,6 +3,7 @@
 #define MODULE_INLINING_H
 
 #include "module/edit.h"
+#include "support/settings.h"
 
 typedef struct {
     uint32_t caller;
@@ -19,6 +20,7 @@ typedef struct {
     void *state;
     uint32_t largest_callee;      /* in bytes */
     bool guards_time;             /* so no callee with a loop is offered to a call in a loop */
+    const settings *kernels;      /* by which these are kept whole; NULL if none is */
     const module_snapshot *first; /* whose frames may not grow much; NULL for the edit's base */
 } inline_policy;
 

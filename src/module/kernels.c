@@ -4,23 +4,52 @@
 #include "cost/loop_time.h"
 #include "graph/lift.h"
 #include "support/level.h"
+#include "wasm/decode.h"
 
-enum { LARGEST_KERNEL_BYTES = 384, LEAST_OPERATIONS_SAVED = 4 };
+enum { LARGEST_KERNEL_BYTES = 384, LARGEST_LEAF_BYTES = 96, LEAST_OPERATIONS_SAVED = 4 };
 
 /* As much as the choice of registers can take back. */
 static const float least_gain = 1.2F;
 
-bool kernel_is_kept(const module_snapshot *snapshot, uint32_t index, const settings *chosen) {
-    const module_function *function = &snapshot->functions[index];
-    if (!function->outline.has_loop || function->is_rewritten ||
-        snapshot->wasm->functions.items[index].body.size > LARGEST_KERNEL_BYTES ||
-        level_of(chosen)->only_size || chosen->raw_size || chosen->roundtrip ||
-        settings_skip_pass(chosen, KEEP_KERNELS_PASS))
-        return false;
-    for (uint32_t site = 0; site < function->outline.sites.count; site++)
-        if (function->outline.sites.items[site].loop_depth != 0)
+static bool is_small_leaf(const module_snapshot *snapshot, uint32_t index) {
+    const body_outline *outline = &snapshot->functions[index].outline;
+    return index >= snapshot->wasm->imported_function_count && !outline->has_loop &&
+           (outline->effects & EFFECT_CALLS) == 0 &&
+           snapshot->wasm->functions.items[index].body.size <= LARGEST_LEAF_BYTES;
+}
+
+/* A call that every trip makes is worth inlining, and a bulk operation dwarfs the rest of a trip.
+ * A call in a block or an arm of the loop may well be skipped. */
+static bool has_tight_loops(arena *scratch, const module_snapshot *snapshot, byte_span body) {
+    enum { OUTSIDE, IN_LOOP, IN_ARM };
+    uint8_t places[LARGEST_KERNEL_BYTES] = {OUTSIDE};
+    uint32_t depth = 0;
+    wasm_reader code = wasm_read_code(scratch, body, 0);
+    for (wasm_instruction next; wasm_decode_next(&code, &next);) {
+        uint8_t place = places[depth];
+        if (next.opcode == OP_LOOP)
+            places[++depth] = IN_LOOP;
+        else if (opcode_opens_label(next.opcode))
+            places[++depth] = place == OUTSIDE ? OUTSIDE : IN_ARM;
+        else if ((next.opcode == OP_END || next.opcode == OP_DELEGATE) && depth > 0)
+            depth--;
+        else if (place != OUTSIDE &&
+                 (next.opcode == OP_MEMORY_COPY || next.opcode == OP_MEMORY_FILL ||
+                  (next.opcode == OP_CALL &&
+                   (place == IN_LOOP || !is_small_leaf(snapshot, next.immediate.index)))))
             return false;
+    }
     return true;
+}
+
+bool kernel_is_kept(arena *scratch, const module_snapshot *snapshot, uint32_t index,
+                    const settings *chosen) {
+    const module_function *function = &snapshot->functions[index];
+    byte_span body = snapshot->wasm->functions.items[index].body;
+    return function->outline.has_loop && !function->is_rewritten &&
+           body.size <= LARGEST_KERNEL_BYTES && !level_of(chosen)->only_size && !chosen->raw_size &&
+           !chosen->roundtrip && !settings_skip_pass(chosen, KEEP_KERNELS_PASS) &&
+           has_tight_loops(scratch, snapshot, body);
 }
 
 typedef struct {

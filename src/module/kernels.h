@@ -1,4 +1,4 @@
-/* A kernel is a small function that spends its time in loops without calls. A loop of a few cycles
+/* A kernel is a small function that spends its time in tight loops. A loop of a few cycles
  * takes up to a quarter more or less time as the engine's choice of registers falls, and any new
  * spelling of its function changes that choice. So a kernel keeps its bytes until there is
  * something to gain. */
@@ -13,7 +13,8 @@
 
 /* Whether the function is a kernel that is still as its compiler wrote it, at a level that cares.
  */
-bool kernel_is_kept(const module_snapshot *snapshot, uint32_t index, const settings *chosen);
+bool kernel_is_kept(arena *scratch, const module_snapshot *snapshot, uint32_t index,
+                    const settings *chosen);
 
 /* Whether the time model finds a loop of the new body clearly faster, or it has clearly fewer
  * operations. */

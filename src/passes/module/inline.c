@@ -33,7 +33,8 @@ bool pass_inline(module_edit *edit, const module_pass_context *context) {
     chooser state = {call_graph_build(edit->memory, edit->base),
                      context->profile == NULL ? context->growth_allowance : 0};
     inline_policy policy = {is_worth_inlining, &state, LARGEST_ONCE_CALLED,
-                            .guards_time = !level_of(context->settings)->only_size};
+                            .guards_time = !level_of(context->settings)->only_size,
+                            .kernels = context->settings};
     uint32_t count = inline_calls(edit, &policy);
     context->counters->calls_inlined += count;
     return count != 0;

@@ -247,9 +247,12 @@ bool pass_inline_trials(module_edit *edit, const module_pass_context *context) {
                      call_graph_build(edit->memory, edit->base),
                      .has_choice = ARENA_ARRAY(edit->memory, bool, edit->functions.count),
                      .is_busy = ARENA_ARRAY(edit->memory, bool, edit->functions.count)};
-    inline_policy policy = {note_offer, &state,
+    inline_policy policy = {note_offer,
+                            &state,
                             level->only_size ? LARGEST_FOR_SIZE : LARGEST_CALLEE,
-                            .guards_time = !level->only_size, .first = context->first};
+                            .guards_time = !level->only_size,
+                            .kernels = context->settings,
+                            .first = context->first};
     inline_calls(edit, &policy);
     find_choices(&state);
     for (uint32_t first = 0, end; first < state.calls.count; first = end) {
