@@ -1,12 +1,16 @@
-# The built-in rules: each file of src/rules/builtin becomes a name and a string in
-# builtin_rules.inc, which src/rules/set.c includes.
-file(GLOB rule_files CONFIGURE_DEPENDS src/rules/builtin/*.rules)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${rule_files})
-set(rule_table "")
-foreach(rule_file IN LISTS rule_files)
-  get_filename_component(rule_file_name "${rule_file}" NAME)
-  file(READ "${rule_file}" rule_text HEX)
-  string(REGEX REPLACE "(..)" "\\\\x\\1" rule_text "${rule_text}")
-  string(APPEND rule_table "{\"${rule_file_name}\", \"${rule_text}\"},\n")
-endforeach()
-file(CONFIGURE OUTPUT "${CMAKE_BINARY_DIR}/generated/builtin_rules.inc" CONTENT "@rule_table@" @ONLY)
+# The built-in rules. compile_rules turns the files of src/rules/builtin into tables, so it has to
+# run on the machine that builds.
+set(WASM_SUPEROPT_RULE_COMPILER compile_rules CACHE STRING
+  "For a cross build without an emulator: the path of a native build's compile_rules")
+add_executable(compile_rules tools/rules/compile.c tools/rules/text_file.c
+  src/rules/draft.c src/rules/index.c src/rules/lexer.c src/rules/parse.c src/rules/rule.c
+  src/support/arena.c src/support/attempt.c src/support/text.c src/support/vector.c
+  src/wasm/integer.c src/wasm/opcode.c)
+target_include_directories(compile_rules PRIVATE src)
+
+file(GLOB_RECURSE rule_files CONFIGURE_DEPENDS src/rules/builtin/*.rules)
+set(rule_tables "${CMAKE_BINARY_DIR}/generated/builtin_rules.c")
+add_custom_command(OUTPUT "${rule_tables}" VERBATIM
+  DEPENDS ${rule_files} "${WASM_SUPEROPT_RULE_COMPILER}"
+  COMMAND "${WASM_SUPEROPT_RULE_COMPILER}" "${rule_tables}" ${rule_files})
+target_sources(superopt PRIVATE "${rule_tables}")

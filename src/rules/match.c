@@ -1,65 +1,39 @@
-/* Matching by backtracking over the ways in which a node can be read: as it stands, with its
- * operands exchanged (mirrored, for a comparison), `sub x C` as `add x -C`, and `eqz x` as
- * `eq x 0`. Every reading has the node's value, so a rule needs only one of them in its pattern. */
+/* Walks the tree of rules/index.h, backtracking over the readings of each instruction. At a leaf
+ * the shape fits, and what is left to check of a rule is its types and its conditions. */
 #include "rules/match.h"
 
 #include "rules/evaluate.h"
 
-typedef struct {
-    node_id node; /* 0 for a constant */
-    uint8_t kind;
-    uint8_t width;
-    uint64_t bits; /* of a constant */
-} subject;
+enum { KEPT_FACT_COUNT = 4 };
 
-typedef struct {
-    uint32_t kind;
-    subject operands[3];
-} reading;
-
-enum { READING_LIMIT = 4 };
-
-/* The expressions that are still to be matched, as a list on the stack. */
+/* The values that are still to be tested, as a list on the stack. */
 typedef struct match_goal {
-    expression_id expression;
-    const subject *value;
+    const rule_subject *value;
     const struct match_goal *next;
 } match_goal;
 
-static subject subject_of(const rule_matcher *matcher, node_id node) {
-    const graph_node *item = node_at(matcher->function, node);
-    uint8_t kind = item->opcode < WASM_OPCODE_COUNT ? matcher->set->kinds[item->opcode] : 0;
-    uint8_t width = (uint8_t)facts_width(item->type);
-    if (kind == RULE_LITERAL)
-        return (subject){0, kind, width, item->immediate.bits};
-    return (subject){node, kind, width, 0};
-}
+typedef struct {
+    rule_matcher *matcher;
+    const rule_set *set;
+    uint32_t first_rank;
+    block_id block;
+    uint32_t depth;
+    const rule_subject *tested[PATTERN_TEST_LIMIT]; /* on the way down to `depth` */
+    /* Many rules ask about the same few values. */
+    uint32_t fact_count;
+    node_id fact_nodes[KEPT_FACT_COUNT];
+    value_facts facts[KEPT_FACT_COUNT];
+} tree_walk;
 
-static uint32_t add_exchanged(reading readings[READING_LIMIT], uint32_t count) {
-    const reading *last = &readings[count - 1];
-    uint32_t kind = last->kind;
-    if (kind >= INTEGER_LT_S && kind <= INTEGER_GE_U)
-        kind = integer_mirrored((integer_kind)kind);
-    else if (kind > INTEGER_ROTR || !integer_is_commutative((integer_kind)kind))
-        return count;
-    readings[count] = (reading){kind, {last->operands[1], last->operands[0]}};
-    return count + 1;
-}
-
-static uint32_t list_readings(const rule_matcher *matcher, const subject *value,
-                              reading readings[READING_LIMIT]) {
-    reading *plain = &readings[0];
-    *plain = (reading){.kind = value->kind};
-    for (uint32_t i = 0; i < rule_operators[value->kind].arity; i++)
-        plain->operands[i] = subject_of(matcher, graph_operand(matcher->function, value->node, i));
-    subject constant = {.kind = RULE_LITERAL, .width = plain->operands[0].width};
-    if (plain->kind == INTEGER_SUB && plain->operands[1].kind == RULE_LITERAL)
-        constant.bits = (0 - plain->operands[1].bits) & integer_mask(constant.width);
-    else if (plain->kind != INTEGER_EQZ)
-        return add_exchanged(readings, 1);
-    readings[1] = (reading){plain->kind == INTEGER_SUB ? INTEGER_ADD : INTEGER_EQ,
-                            {plain->operands[0], constant}};
-    return add_exchanged(readings, 2);
+static const value_facts *facts_about(tree_walk *walk, node_id node) {
+    for (uint32_t i = 0; i < walk->fact_count; i++)
+        if (walk->fact_nodes[i] == node)
+            return &walk->facts[i];
+    walk->fact_count += walk->fact_count < KEPT_FACT_COUNT;
+    uint32_t place = walk->fact_count - 1;
+    walk->fact_nodes[place] = node;
+    walk->facts[place] = facts_at(walk->matcher->facts, node, walk->block);
+    return &walk->facts[place];
 }
 
 static uint64_t fact_value(const value_facts *known, uint32_t kind) {
@@ -74,15 +48,15 @@ static uint64_t fact_value(const value_facts *known, uint32_t kind) {
     return values[kind - RULE_ZEROS];
 }
 
-static void fetch_facts(rule_matcher *matcher) {
-    rule_match *current = &matcher->current;
-    for (expression_id fact = 1; fact < current->matched->expressions.count; fact++) {
+static void fetch_facts(tree_walk *walk, rule_match *current) {
+    for (expression_id fact = current->matched->pattern + 1;
+         fact < current->matched->expressions.count; fact++) {
         const rule_expression *item = rule_at(current->matched, fact);
         if (!rule_is_fact(item->kind))
             continue;
         uint32_t width = current->widths.of[item->type];
         node_id node = current->nodes[item->operands[0]];
-        value_facts known = node != 0 ? facts_at(matcher->facts, node, matcher->block)
+        value_facts known = node != 0 ? *facts_about(walk, node)
                                       : value_constant(current->inputs[item->operands[0]], width);
         current->inputs[fact] = fact_value(&known, item->kind) & integer_mask(width);
     }
@@ -102,113 +76,110 @@ static bool computed_constants_agree(const rule_match *current) {
     return true;
 }
 
-static void finish(rule_matcher *matcher) {
-    rule_match *current = &matcher->current;
-    const rule *matched = current->matched;
-    if (matched->uses_facts)
-        fetch_facts(matcher);
-    if (rule_holds(matched, &current->widths, current->inputs, matched->assumption) &&
-        rule_holds(matched, &current->widths, current->inputs, matched->precondition) &&
-        computed_constants_agree(current))
-        matcher->visit(matcher->state, current);
-}
-
-static void solve(rule_matcher *matcher, const match_goal *first);
-
-static void solve_operands(rule_matcher *matcher, const rule_expression *item, const reading *read,
-                           const match_goal *rest) {
-    match_goal operands[3];
-    for (uint32_t i = rule_operators[item->kind].arity; i-- > 0;) {
-        operands[i] = (match_goal){item->operands[i], &read->operands[i], rest};
-        rest = &operands[i];
-    }
-    solve(matcher, rest);
-}
-
-static bool may_stand_for(const rule_expression *item, const subject *value) {
-    if (item->kind == RULE_LITERAL)
-        return value->node == 0 && value->bits == (item->bits & integer_mask(value->width));
-    if (item->constant)
-        return value->node == 0;
-    return item->kind == RULE_VARIABLE || (value->node != 0 && value->kind != INTEGER_NONE);
-}
-
-/* Goes on from a goal whose expression has been given its value. */
-static void solve_bound(rule_matcher *matcher, const rule_expression *item,
-                        const match_goal *first) {
-    if (item->constant || item->kind == RULE_VARIABLE) {
-        solve(matcher, first->next);
-        return;
-    }
-    reading readings[READING_LIMIT];
-    uint32_t count = list_readings(matcher, first->value, readings);
-    for (uint32_t i = 0; i < count; i++)
-        if (readings[i].kind == item->kind)
-            solve_operands(matcher, item, &readings[i], first->next);
-}
-
-static void solve(rule_matcher *matcher, const match_goal *first) {
-    if (first == NULL) {
-        finish(matcher);
-        return;
-    }
-    rule_match *current = &matcher->current;
-    expression_id part = first->expression;
-    const rule_expression *item = rule_at(current->matched, part);
-    const subject *value = first->value;
-    if (!may_stand_for(item, value))
-        return;
-    if (current->bound[part]) {
-        if (current->nodes[part] == value->node && current->inputs[part] == value->bits &&
-            current->widths.of[item->type] == value->width)
-            solve(matcher, first->next);
-        return;
-    }
-    uint8_t *width = &current->widths.of[item->type];
-    uint8_t before = *width;
-    if (before != 0 && before != value->width)
-        return;
-    *width = value->width;
-    current->bound[part] = true;
-    current->nodes[part] = value->node;
-    current->inputs[part] = value->bits;
-    solve_bound(matcher, item, first);
-    current->bound[part] = false;
-    *width = before;
-}
-
-static void try_rule(rule_matcher *matcher, const rule *tried, const subject *root,
-                     const reading *read) {
-    rule_match *current = &matcher->current;
-    const rule_expression *item = rule_at(tried, tried->pattern);
-    current->matched = tried;
+/* Returns false if the values do not have the rule's types. */
+static bool bind_parts(const tree_walk *walk, const uint16_t *parts, rule_match *current) {
+    const rule *tried = current->matched;
     current->widths = (rule_widths){{32, 64}};
-    if (item->type < RULE_GENERIC && current->widths.of[item->type] != root->width)
-        return;
-    current->widths.of[item->type] = root->width;
+    for (uint32_t place = 0; place < walk->depth; place++) {
+        const rule_subject *value = walk->tested[place];
+        expression_id part = parts[place];
+        uint8_t *width = &current->widths.of[rule_at(tried, part)->type];
+        if ((*width != 0 && *width != value->width) ||
+            (part == tried->demanded && value->bits != walk->matcher->demanded))
+            return false;
+        *width = value->width;
+        current->nodes[part] = value->view == VIEW_PLAIN ? value->node : 0;
+        current->inputs[part] = value->bits;
+    }
     current->nodes[tried->demanded] = 0;
-    current->inputs[tried->demanded] = matcher->demanded;
-    current->bound[tried->demanded] = true;
-    current->nodes[tried->pattern] = root->node;
-    solve_operands(matcher, item, read, NULL);
-    current->bound[tried->demanded] = false;
+    current->inputs[tried->demanded] = walk->matcher->demanded;
+    return true;
+}
+
+static void try_rule(tree_walk *walk, index_entry entry) {
+    rule_match *current = &walk->matcher->current;
+    const rule *tried = &walk->set->rules.items[entry.rule];
+    current->matched = tried;
+    current->rank = walk->first_rank + entry.rule;
+    if (!bind_parts(walk, &walk->set->parts.items[entry.first_part], current))
+        return;
+    if (tried->uses_facts)
+        fetch_facts(walk, current);
+    if (rule_holds(tried, &current->widths, current->inputs, tried->assumption) &&
+        rule_holds(tried, &current->widths, current->inputs, tried->precondition) &&
+        computed_constants_agree(current))
+        walk->matcher->visit(walk->matcher->state, current);
+}
+
+/* Any test but that of an operation. */
+static bool passes(const tree_walk *walk, const pattern_test *test, const rule_subject *value) {
+    if (test->kind == TEST_ANY)
+        return value->view == VIEW_PLAIN;
+    if (test->kind != TEST_REPEAT)
+        return value->node == 0 && (test->kind == TEST_CONSTANT ||
+                                    value->bits == (test->bits & integer_mask(value->width)));
+    const rule_subject *earlier = walk->tested[test->argument];
+    return earlier->node == value->node && earlier->bits == value->bits &&
+           earlier->width == value->width && earlier->view == value->view;
+}
+
+/* A binary search among tests of operations. Returns NULL if none has the kind. */
+static const index_node *find_operation(const index_node *first, const index_node *end,
+                                        uint32_t kind) {
+    for (size_t count = (size_t)(end - first); count > 1; count -= count / 2)
+        first += first[count / 2].test.argument <= kind ? count / 2 : 0;
+    return first->test.argument == kind ? first : NULL;
+}
+
+static void descend(tree_walk *walk, const index_node *node, const match_goal *goals);
+
+static void descend_into_operands(tree_walk *walk, const index_node *first, const index_node *end,
+                                  const match_goal *goal) {
+    rule_readings readings;
+    subject_read(walk->set, walk->matcher->function, goal->value, &readings);
+    for (const rule_reading *read = readings.items; read < readings.items + readings.count;
+         read++) {
+        const index_node *child = find_operation(first, end, read->kind);
+        if (child == NULL)
+            continue;
+        match_goal operands[3];
+        const match_goal *rest = goal->next;
+        for (uint32_t i = rule_operators[read->kind].arity; i-- > 0;) {
+            operands[i] = (match_goal){&read->operands[i], rest};
+            rest = &operands[i];
+        }
+        descend(walk, child, rest);
+    }
+}
+
+static void descend(tree_walk *walk, const index_node *node, const match_goal *goals) {
+    if (goals == NULL) {
+        for (uint32_t i = 0; i < node->count; i++)
+            try_rule(walk, walk->set->entries.items[node->first + i]);
+        return;
+    }
+    const index_node *child = walk->set->nodes.items + node->first;
+    const index_node *end = child + node->count;
+    walk->tested[walk->depth++] = goals->value;
+    for (; child < end && child->test.kind != TEST_OPERATION; child++)
+        if (passes(walk, &child->test, goals->value))
+            descend(walk, child, goals->next);
+    if (child < end && subject_has_readings(goals->value))
+        descend_into_operands(walk, child, end, goals);
+    walk->depth--;
 }
 
 void rules_match(rule_matcher *matcher, node_id root, rule_need need) {
-    subject value = subject_of(matcher, root);
-    if (value.kind == INTEGER_NONE)
+    rule_subject value = subject_of(matcher->set, matcher->function, root);
+    if (!subject_has_readings(&value))
         return;
-    matcher->block = node_at(matcher->function, root)->block;
-    reading readings[READING_LIMIT];
-    uint32_t count = list_readings(matcher, &value, readings);
-    for (const reading *read = readings; read < readings + count; read++) {
-        for (const rule_group *group = matcher->set->groups[need][read->kind]; group != NULL;
-             group = group->next) {
-            uint64_t candidates = group->accepting[0][read->operands[0].kind] &
-                                  group->accepting[1][read->operands[1].kind] &
-                                  group->accepting[2][read->operands[2].kind];
-            for (; candidates != 0; candidates &= candidates - 1)
-                try_rule(matcher, group->rules[integer_trailing_zeros(candidates)], &value, read);
-        }
+    tree_walk walk;
+    walk.matcher = matcher;
+    walk.block = node_at(matcher->function, root)->block;
+    walk.first_rank = walk.depth = walk.fact_count = 0;
+    for (walk.set = matcher->set; walk.set != NULL; walk.set = walk.set->next) {
+        if (walk.set->nodes.items[need].count != 0)
+            descend(&walk, &walk.set->nodes.items[need], &(match_goal){&value, NULL});
+        walk.first_rank += walk.set->rules.count;
     }
 }

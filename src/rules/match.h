@@ -3,19 +3,20 @@
 #define RULES_MATCH_H
 
 #include "facts/facts.h"
+#include "rules/reading.h"
 #include "rules/set.h"
 
 typedef struct {
     const rule *matched;
+    uint32_t rank; /* of two rules that pay alike, the lower is applied */
     rule_widths widths;
-    /* By expression, for those that the pattern binds: a node, or 0 and a constant. `inputs` holds
-     * the facts and the demanded bits too. */
+    /* By expression, for those that the pattern binds: a node, or 0 and a constant. A test that is
+     * only a reading has no node either. `inputs` holds the facts and the demanded bits too. */
     node_id nodes[RULE_EXPRESSION_LIMIT + 1];
     uint64_t inputs[RULE_EXPRESSION_LIMIT + 1];
-    bool bound[RULE_EXPRESSION_LIMIT + 1];
 } rule_match;
 
-/* The caller fills in all but the last two fields, which start as zeros. */
+/* The caller fills in the fields up to `state`. */
 typedef struct {
     const rule_set *set;
     const graph *function;
@@ -24,7 +25,6 @@ typedef struct {
     /* Is given every way in which every rule matches. It must not change the graph. */
     void (*visit)(void *state, const rule_match *found);
     void *state;
-    block_id block;
     rule_match current;
 } rule_matcher;
 

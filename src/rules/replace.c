@@ -78,7 +78,7 @@ static uint8_t plan_step(planner *work, expression_id expression) {
     if (item->constant) {
         work->refused |=
             !rule_evaluate(found->matched, &found->widths, found->inputs, expression, &step.bits);
-    } else if (item->matched) {
+    } else if (item->kind == RULE_VARIABLE || (item->matched && found->nodes[expression] != 0)) {
         step.node = found->nodes[expression];
         step.bits = found->inputs[expression];
         work->refused |= expression == found->matched->pattern;

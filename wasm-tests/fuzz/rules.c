@@ -59,7 +59,7 @@ static void read_rules(arena *memory, byte_span text) {
     rules_parse(memory, "input", text, &rules);
     if (rules.count == 0)
         return;
-    rule_set_index(memory, rules);
+    rule_set_index(memory, rules, NULL);
     read_back(memory, span_of(print_all(memory, rules)));
     if (text.size % INPUTS_PER_PROOF == 0)
         try_to_prove(memory, &rules.items[0]);

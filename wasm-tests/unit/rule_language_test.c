@@ -143,8 +143,7 @@ END_TEST
 
 START_TEST(printed_rules_read_back_the_same) {
     reading read = {.memory = test_arena()};
-    rule_list builtin = {0};
-    rules_parse_builtin(read.memory, &builtin);
+    rule_list builtin = builtin_rules.rules;
     ck_assert_uint_gt(builtin.count, 100);
     for (const rule *original = builtin.items; original < builtin.items + builtin.count;
          original++) {
@@ -182,7 +181,8 @@ START_TEST(the_evaluator_agrees_with_the_encoding) {
     reading read = {0};
     ck_assert(parses_body(&read, "(rule lazy (div_s $x C) => (rem_s $x (log2 C))"
                                  "  if (any (all (ne C 1) (eqz (div_u 1 C))) (eqz (log2 C))))"));
-    rules_parse_builtin(read.memory, &read.rules);
+    for (uint32_t i = 0; i < builtin_rules.rules.count; i++)
+        VECTOR_PUSH(read.memory, &read.rules, builtin_rules.rules.items[i]);
     test_random random = {1};
     for (uint32_t i = 0; i < read.rules.count; i++) {
         for (uint32_t round = 0; round < (i == 0 ? 500U : 20U); round++) {

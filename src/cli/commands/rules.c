@@ -85,11 +85,8 @@ static void check_rules(invocation *call, const char *path, rule_list rules, ver
 static int check(invocation *call, const choices *chosen) {
     (void)chosen;
     verdicts counts = {0};
-    if (call->operands.count == 0) {
-        rule_list builtin = {0};
-        rules_parse_builtin(call->memory, &builtin);
-        check_rules(call, "built-in", builtin, &counts);
-    }
+    if (call->operands.count == 0)
+        check_rules(call, "built-in", builtin_rules.rules, &counts);
     for (uint32_t i = 0; i < call->operands.count; i++)
         check_rules(call, call->operands.items[i], read_rules(call, call->operands.items[i]),
                     &counts);

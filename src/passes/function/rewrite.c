@@ -26,6 +26,7 @@ typedef struct {
     cost_policy policy;
     replacement plans[2];
     replacement *best; /* one of the plans, or NULL */
+    uint32_t best_rank;
     control_flow flow; /* zeroed until a rewrite needs it */
     bool is_condition; /* the value in hand is known to be only tested */
     bool changed;
@@ -66,16 +67,23 @@ static bool may_slow_loop(rewriter *work, const replacement *plan) {
     return cost_may_slow_loop(work->function, &work->flow, &code);
 }
 
+static bool beats_best(const rewriter *work, code_cost cost, uint32_t rank) {
+    if (work->best == NULL)
+        return true;
+    cost_objective objective = work->policy.level->favors_speed ? OBJECTIVE_SPEED : OBJECTIVE_SIZE;
+    return rank < work->best_rank ? !cost_is_less(objective, work->best->change.cost, cost)
+                                  : cost_is_less(objective, cost, work->best->change.cost);
+}
+
 static void weigh(void *state, const rule_match *found) {
     rewriter *work = state;
-    cost_objective objective = work->policy.level->favors_speed ? OBJECTIVE_SPEED : OBJECTIVE_SIZE;
     replacement *plan = &work->plans[work->best == &work->plans[0]];
     if (replacement_plan(&work->costs, found, work->context->features, plan) &&
         cost_pays(work->policy, gain_of(plan)) &&
-        (work->best == NULL ||
-         cost_is_less(objective, plan->change.cost, work->best->change.cost)) &&
-        !may_slow_loop(work, plan))
+        beats_best(work, plan->change.cost, found->rank) && !may_slow_loop(work, plan)) {
         work->best = plan;
+        work->best_rank = found->rank;
+    }
 }
 
 static void note(const rewriter *work, const rule *applied) {
