@@ -4,7 +4,7 @@
 
 #include "rules/evaluate.h"
 
-enum { KEPT_FACT_COUNT = 4 };
+enum { KEPT_FACT_COUNT = 4, EVIDENT_DEPTH = 3 };
 
 /* The values that are still to be tested, as a list on the stack. */
 typedef struct match_goal {
@@ -25,6 +25,32 @@ typedef struct {
     value_facts facts[KEPT_FACT_COUNT];
 } tree_walk;
 
+/* The bits that a test, a mask or a combination of those plainly never sets. */
+static uint64_t evident_zeros(const tree_walk *walk, node_id node, uint32_t depth) {
+    const graph *function = walk->matcher->function;
+    rule_subject value = subject_of(walk->set, function, node);
+    if (value.kind == RULE_LITERAL)
+        return ~value.bits;
+    if (value.kind >= INTEGER_EQZ && value.kind <= INTEGER_GE_U)
+        return ~(uint64_t)1;
+    if (value.kind < INTEGER_AND || value.kind > INTEGER_XOR || depth == EVIDENT_DEPTH)
+        return 0;
+    uint64_t first = evident_zeros(walk, graph_operand(function, node, 0), depth + 1);
+    uint64_t second = evident_zeros(walk, graph_operand(function, node, 1), depth + 1);
+    return value.kind == INTEGER_AND ? first | second : first & second;
+}
+
+/* The analysis, if there is one, knows nothing of the nodes that rules have made since. */
+static value_facts find_facts(const tree_walk *walk, node_id node) {
+    const rule_matcher *matcher = walk->matcher;
+    if (node < matcher->analyzed_count)
+        return facts_at(matcher->facts, node, walk->block);
+    uint32_t width = facts_width(node_at(matcher->function, node)->type);
+    value_facts known = value_unknown(width);
+    known.bits.zeros = evident_zeros(walk, node, 0) & integer_mask(width);
+    return known.bits.zeros != 0 ? value_reduce(known, width) : known;
+}
+
 static const value_facts *facts_about(tree_walk *walk, node_id node) {
     for (uint32_t i = 0; i < walk->fact_count; i++)
         if (walk->fact_nodes[i] == node)
@@ -32,7 +58,7 @@ static const value_facts *facts_about(tree_walk *walk, node_id node) {
     walk->fact_count += walk->fact_count < KEPT_FACT_COUNT;
     uint32_t place = walk->fact_count - 1;
     walk->fact_nodes[place] = node;
-    walk->facts[place] = facts_at(walk->matcher->facts, node, walk->block);
+    walk->facts[place] = find_facts(walk, node);
     return &walk->facts[place];
 }
 

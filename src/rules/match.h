@@ -21,6 +21,7 @@ typedef struct {
     const rule_set *set;
     const graph *function;
     const graph_facts *facts; /* for NEEDS_FACTS and NEEDS_CRITICAL_PATH */
+    uint32_t analyzed_count;  /* of the nodes that `facts` is about; 0 without it */
     uint64_t demanded;        /* of the value, for NEEDS_DEMANDED */
     /* Is given every way in which every rule matches. It must not change the graph. */
     void (*visit)(void *state, const rule_match *found);

@@ -30,11 +30,14 @@ static void add_exchanged(rule_readings *readings) {
         (rule_reading){kind, {last->operands[1], last->operands[0]}};
 }
 
+static rule_subject constant_like(const rule_subject *model, uint64_t bits) {
+    return (rule_subject){
+        .kind = RULE_LITERAL, .width = model->width, .bits = bits & integer_mask(model->width)};
+}
+
 static void add_with_constant(rule_readings *readings, uint32_t kind, rule_subject first,
                               uint64_t bits) {
-    rule_subject constant = {
-        .kind = RULE_LITERAL, .width = first.width, .bits = bits & integer_mask(first.width)};
-    readings->items[readings->count++] = (rule_reading){kind, {first, constant}};
+    readings->items[readings->count++] = (rule_reading){kind, {first, constant_like(&first, bits)}};
     add_exchanged(readings);
 }
 
@@ -116,16 +119,66 @@ static void negate_readings(rule_readings *readings) {
     readings->count = kept;
 }
 
+/* The values from `start` up to `end`, which is not among them. They may wrap around. */
+typedef struct {
+    uint64_t start, end;
+} passing_range;
+
+/* Returns false unless the test has one of the kinds that every comparison can be read as. */
+static bool range_of(const rule_reading *test, passing_range *range) {
+    uint64_t bound = test->operands[1].bits, least = integer_sign_bit(test->operands[1].width);
+    const passing_range ranges[] = {
+        [INTEGER_EQ] = {bound, bound + 1}, [INTEGER_NE] = {bound + 1, bound},
+        [INTEGER_LT_S] = {least, bound},   [INTEGER_LT_U] = {0, bound},
+        [INTEGER_GE_S] = {bound, least},   [INTEGER_GE_U] = {bound, 0},
+    };
+    *range = ranges[test->kind];
+    return range->start != range->end;
+}
+
+static void add_range(rule_readings *readings, rule_subject tested, passing_range range) {
+    tested.view = VIEW_OFFSET;
+    tested.bits = range.start & integer_mask(tested.width);
+    readings->items[readings->count++] =
+        (rule_reading){INTEGER_LT_U, {tested, constant_like(&tested, range.end - range.start)}};
+}
+
+/* Any comparison with a constant is `lt_u (sub x Start) Length`. If it is of a sum with a constant,
+ * x is the other term. */
+static void add_as_range(const rule_set *set, const graph *function, rule_readings *readings) {
+    const rule_reading *test = readings->items + readings->count;
+    passing_range range;
+    do {
+        if (test-- == readings->items)
+            return;
+    } while (test->kind == INTEGER_EQZ || test->operands[0].node == 0 ||
+             test->operands[1].node != 0 || !range_of(test, &range));
+    rule_subject tested = test->operands[0];
+    if (tested.kind == INTEGER_ADD || tested.kind == INTEGER_SUB) {
+        rule_subject term = subject_of(set, function, graph_operand(function, tested.node, 0));
+        rule_subject offset = subject_of(set, function, graph_operand(function, tested.node, 1));
+        uint64_t shift = tested.kind == INTEGER_SUB ? offset.bits : 0 - offset.bits;
+        if (term.node != 0 && offset.node == 0)
+            add_range(readings, term, (passing_range){range.start + shift, range.end + shift});
+    }
+    add_range(readings, tested, range);
+}
+
 void subject_read(const rule_set *set, const graph *function, const rule_subject *value,
                   rule_readings *readings) {
+    rule_subject plain = {value->node, value->kind, value->width, VIEW_PLAIN, 0};
     readings->count = 0;
-    if (value->view == VIEW_PLAIN || is_test(value)) {
+    if (value->view == VIEW_OFFSET) {
+        add_with_constant(readings, INTEGER_SUB, plain, value->bits);
+        return;
+    }
+    if (value->view != VIEW_PLAIN && !is_test(value)) {
+        add_with_constant(readings, value->view == VIEW_ZERO ? INTEGER_EQ : INTEGER_NE, plain, 0);
+    } else {
         read_plainly(set, function, value, readings);
         if (value->view == VIEW_ZERO)
             negate_readings(readings);
-        return;
     }
-    rule_subject tested = *value;
-    tested.view = VIEW_PLAIN;
-    add_with_constant(readings, value->view == VIEW_ZERO ? INTEGER_EQ : INTEGER_NE, tested, 0);
+    if (value->view != VIEW_PLAIN || is_test(value))
+        add_as_range(set, function, readings);
 }

@@ -6,15 +6,20 @@
 #include "graph/graph.h"
 #include "rules/index.h"
 
-/* The condition of a `select` is also seen as a test that is not in the graph. */
-typedef enum { VIEW_PLAIN, VIEW_NONZERO, VIEW_ZERO } subject_view;
+/* A reading may have operands that are not in the graph. No variable stands for those. */
+typedef enum {
+    VIEW_PLAIN,
+    VIEW_NONZERO, /* the condition of a `select` as a comparison */
+    VIEW_ZERO,    /* and its opposite */
+    VIEW_OFFSET,  /* the node less `bits` */
+} subject_view;
 
 typedef struct {
     node_id node;  /* 0 for a constant */
     uint16_t kind; /* the node's own */
     uint8_t width;
     uint8_t view;  /* a subject_view */
-    uint64_t bits; /* of a constant */
+    uint64_t bits; /* of a constant or an offset */
 } rule_subject;
 
 typedef struct {
@@ -22,7 +27,7 @@ typedef struct {
     rule_subject operands[3];
 } rule_reading;
 
-enum { READING_LIMIT = 6 };
+enum { READING_LIMIT = 8 };
 
 typedef struct {
     uint32_t count;

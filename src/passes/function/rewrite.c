@@ -2,10 +2,11 @@
  * saves most is applied. Only a strict saving counts, so no set of rules can cycle.
  *
  * `rewrite` takes the rules that need no analysis, and is cheap enough to clean up after any pass.
- * `rewrite-known` adds those that ask for known bits and ranges. `rewrite-demanded` takes the late
- * rules and those for values that are only conditions or only partly demanded. `rewrite-critical`
- * takes those that shorten a loop's longest cycle of dependent values, and there the saving that
- * counts is the time of a trip.
+ * A `select` and a new node also get those that ask for known bits and ranges, as far as the
+ * operands show them. `rewrite-known` gives those rules to every node, with the facts.
+ * `rewrite-demanded` takes the late rules and those for values that are only conditions or only
+ * partly demanded. `rewrite-critical` takes those that shorten a loop's longest cycle of dependent
+ * values, and there the saving that counts is the time of a trip.
  *
  * A rule that keeps only what is demanded of a value is applied in a sweep of its own, without
  * facts, which it would falsify. That sweep visits each value once and after its operands: a
@@ -27,6 +28,7 @@ typedef struct {
     replacement plans[2];
     replacement *best; /* one of the plans, or NULL */
     uint32_t best_rank;
+    node_id first_new;
     control_flow flow; /* zeroed until a rewrite needs it */
     bool is_condition; /* the value in hand is known to be only tested */
     bool changed;
@@ -130,7 +132,7 @@ static void rewrite_exactly(rewriter *work, node_id node) {
     if (item->block == 0 || !type_is_integer(item->type))
         return;
     rules_match(&work->matcher, node, NEEDS_NOTHING);
-    if (work->matcher.facts != NULL)
+    if (work->matcher.facts != NULL || item->opcode == OP_SELECT || node >= work->first_new)
         rules_match(&work->matcher, node, NEEDS_FACTS);
     apply_best(work);
 }
@@ -139,7 +141,8 @@ static void rewrite_exactly(rewriter *work, node_id node) {
 static bool sweep_exactly(graph *function, pass_context *context, const graph_facts *facts) {
     rewriter *work = begin(function, context);
     work->matcher.facts = facts;
-    node_id unvisited = function->nodes.count;
+    work->matcher.analyzed_count = facts != NULL ? function->nodes.count : 0;
+    node_id unvisited = work->first_new = function->nodes.count;
     FOR_EACH_BLOCK (function, block) {
         FOR_EACH_NODE (function, block, node) {
             rewrite_exactly(work, node);
@@ -233,8 +236,10 @@ bool pass_rewrite_critical(graph *function, pass_context *context) {
     int64_t budget = TIMING_BUDGET;
     FOR_EACH_BLOCK (function, header) {
         while (budget > 0 && loop_timer_measure(work->timer, header)) {
-            if (work->matcher.facts == NULL)
+            if (work->matcher.facts == NULL) {
                 work->matcher.facts = facts_compute(function);
+                work->matcher.analyzed_count = function->nodes.count;
+            }
             if (!shorten_recurrence(work))
                 break;
             budget -= work->timer->within.count;
