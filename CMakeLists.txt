@@ -12,24 +12,24 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 option(WASM_SUPEROPT_WERROR "Treat warnings as errors" OFF)
 add_compile_options(-Wall -Wextra -Wconversion $<$<BOOL:${WASM_SUPEROPT_WERROR}>:-Werror>)
+# Costs are floats, and the output follows them. A fused multiply-add would round differently.
+add_compile_options($<$<NOT:$<C_COMPILER_ID:GNU>>:-ffp-contract=off>) # GCC does not fuse in ISO C
 add_compile_definitions(_DEFAULT_SOURCE WASM_SUPEROPT_VERSION="${PROJECT_VERSION}")
-
-find_package(Threads REQUIRED)
-find_package(PkgConfig REQUIRED)
-find_path(Z3_INCLUDE_DIR z3.h REQUIRED)
-find_library(Z3_LIBRARY z3 REQUIRED)
-pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET
-  jansson libbrotlienc libbrotlidec zlib libxxhash sqlite3 hiredis)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.c)
 list(FILTER library_sources EXCLUDE REGEX "/src/cli/")
-add_library(superopt STATIC ${library_sources})
+add_library(superopt STATIC)
 target_include_directories(superopt PUBLIC include src "${CMAKE_BINARY_DIR}/generated")
-target_include_directories(superopt SYSTEM PRIVATE "${Z3_INCLUDE_DIR}")
-target_link_libraries(superopt PUBLIC "${Z3_LIBRARY}" PkgConfig::LIBRARIES Threads::Threads m)
+include(cmake/platform/dependencies.cmake)
+target_sources(superopt PRIVATE ${library_sources})
 
 # Each file in cmake/ adds one part of the build: the command, the tests, the built-in rules.
 file(GLOB build_parts CONFIGURE_DEPENDS cmake/*.cmake)
+if(CMAKE_CROSSCOMPILING OR missing_dependencies)
+  # These need every dependency, and to run here. wasm-tests/platforms tests the other builds.
+  list(FILTER build_parts EXCLUDE REGEX "/(tests[^/]*|fuzz|benchmarks)\\.cmake$")
+endif()
 foreach(part IN LISTS build_parts)
   include("${part}")
 endforeach()
+include(cmake/platform/systems.cmake)

@@ -1,4 +1,7 @@
 # The shared library, the man page, `cmake --install` and the Debian package.
+if(EMSCRIPTEN)
+  return()
+endif()
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
@@ -12,11 +15,15 @@ target_include_directories(library INTERFACE
 set_target_properties(library PROPERTIES
   OUTPUT_NAME wasm-superopt VERSION ${PROJECT_VERSION} SOVERSION 0)
 
-add_custom_command(OUTPUT wasm-superopt.1
-  COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/scripts/man-page.sh" $<TARGET_FILE:wasm-superopt>
-    > wasm-superopt.1
-  DEPENDS wasm-superopt scripts/man-page.sh)
-add_custom_target(man_page ALL DEPENDS wasm-superopt.1)
+# The man page comes from the command's own help.
+if(NOT CMAKE_CROSSCOMPILING)
+  add_custom_command(OUTPUT wasm-superopt.1
+    COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/scripts/man-page.sh" $<TARGET_FILE:wasm-superopt>
+      > wasm-superopt.1
+    DEPENDS wasm-superopt scripts/man-page.sh)
+  add_custom_target(man_page ALL DEPENDS wasm-superopt.1)
+  install(FILES "${CMAKE_BINARY_DIR}/wasm-superopt.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+endif()
 
 set(config_directory "${CMAKE_INSTALL_LIBDIR}/cmake/wasm-superopt")
 write_basic_package_version_file(wasm-superopt-config-version.cmake COMPATIBILITY SameMajorVersion)
@@ -29,7 +36,6 @@ install(EXPORT wasm-superopt-targets NAMESPACE wasm-superopt:: DESTINATION "${co
 install(FILES cmake/package/wasm-superopt-config.cmake examples/cmake/WasmSuperopt.cmake
   "${CMAKE_BINARY_DIR}/wasm-superopt-config-version.cmake" DESTINATION "${config_directory}")
 install(FILES "${CMAKE_BINARY_DIR}/wasm-superopt.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
-install(FILES "${CMAKE_BINARY_DIR}/wasm-superopt.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
 install(PROGRAMS examples/wasm-opt-shim/wasm-opt
   DESTINATION "${CMAKE_INSTALL_LIBEXECDIR}/wasm-superopt")
 install(DIRECTORY include/ TYPE INCLUDE)

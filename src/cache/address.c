@@ -2,6 +2,7 @@
  * shown, or used as the host, only once it has the strict form HOST[:PORT][/DATABASE]. */
 #include "cache/address.h"
 
+#include "support/system/file_system.h"
 #include "support/text.h"
 
 #include <ctype.h>
@@ -41,6 +42,8 @@ bool cache_is_url(const char *place) {
     if (strstr(place, "://") != NULL || starts_with(place, "redis:") ||
         starts_with(place, "rediss:") || starts_with(place, "unix:"))
         return true;
+    if (path_root_length(place) > 2) /* a drive's colon is no port's */
+        return false;
     size_t first_part = strcspn(place, "/");
     for (const char *mark = place; mark < place + first_part; mark++)
         if (*mark == ':' && (starts_port(mark) || strchr(mark, '@') != NULL))
@@ -189,8 +192,12 @@ server_address address_parse(arena *memory, const char *place) {
     if (address.credentials != NULL)
         read_credentials(address.credentials, &address.parts);
     /* An option that is not understood may ask for TLS, so it cannot be passed over. */
-    while (address.query != NULL)
-        if (!read_option(strsep(&address.query, "&"), &address.parts))
+    for (char *option = address.query, *end; option != NULL; option = end) {
+        end = strchr(option, '&');
+        if (end != NULL)
+            *end++ = '\0';
+        if (!read_option(option, &address.parts))
             refuse(memory, "only username=, password= and db=NUMBER may follow the ?");
+    }
     return address.parts;
 }

@@ -26,6 +26,8 @@ struct cache_backend {
 /* These return NULL only if memory has run out. Check `trouble`, and close the backend even so. */
 cache_backend *sqlite_backend_open(const char *path, uint64_t size_limit);
 cache_backend *redis_backend_open(const char *url);
+/* One that could not be opened, for this cause. */
+cache_backend *cache_backend_failed(const char *cause);
 
 /* Sets the entry's data to a copy. Without the memory for it, the entry stays absent. */
 void cache_entry_fill(cache_entry *entry, const void *data, size_t size);

@@ -7,6 +7,7 @@
 #include "support/attempt.h"
 
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,6 +25,19 @@ struct cache {
 static void note_trouble(cache *store) {
     if (store->trouble[0] == '\0')
         memcpy(store->trouble, store->backend->trouble, sizeof store->trouble);
+}
+
+static void close_failed(cache_backend *backend) {
+    free(backend);
+}
+
+cache_backend *cache_backend_failed(const char *cause) {
+    cache_backend *backend = calloc(1, sizeof *backend);
+    if (backend == NULL)
+        return NULL;
+    backend->close = close_failed;
+    (void)snprintf(backend->trouble, sizeof backend->trouble, "%s", cause);
+    return backend;
 }
 
 cache *cache_open(const char *place, uint64_t size_limit) {

@@ -2,14 +2,11 @@
 #include "cache/connection.h"
 
 #include "support/attempt.h"
+#include "support/system/sockets.h"
 
-#include <pthread.h>
-#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/time.h>
-#include <time.h>
 
 enum { CONNECT_SECONDS = 2, REPLY_SECONDS = 5 };
 
@@ -89,22 +86,22 @@ static bool is_among(const char *codes, const char *error) {
     return false;
 }
 
-/* Writing to a closed socket raises SIGPIPE, whose handling is the program's and not a library's.
- * So the signal is blocked on this thread, and taken back if the write raised it. */
+typedef struct {
+    redisContext *context;
+    void *reply;
+} awaited_reply;
+
+static bool send_and_receive(void *state) {
+    awaited_reply *awaited = state;
+    return redisGetReply(awaited->context, &awaited->reply) == REDIS_OK;
+}
+
 static redisReply *read_reply(server_connection *connection, const char *tolerated) {
-    sigset_t pipe_only;
-    sigset_t before;
-    sigemptyset(&pipe_only);
-    sigaddset(&pipe_only, SIGPIPE);
-    pthread_sigmask(SIG_BLOCK, &pipe_only, &before);
-    void *received = NULL;
+    awaited_reply awaited = {connection->context, NULL};
     if (connection->trouble[0] == '\0' &&
-        redisGetReply(connection->context, &received) != REDIS_OK) {
+        !socket_exchange((intptr_t)connection->context->fd, send_and_receive, &awaited))
         complain(connection, connection->context->errstr);
-        (void)sigtimedwait(&pipe_only, NULL, &(struct timespec){0});
-    }
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    redisReply *reply = received;
+    redisReply *reply = awaited.reply;
     if (reply == NULL || reply->type != REDIS_REPLY_ERROR || is_among(tolerated, reply->str))
         return reply;
     complain(connection, reply->str);

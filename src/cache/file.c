@@ -4,16 +4,14 @@
 #include "cache/file.h"
 
 #include "cache/backend.h"
+#include "support/system/file_system.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <time.h>
-#include <unistd.h>
 
 #define APPLICATION_ID 1465077584 /* "WSOP" */
 #define TEXT_OF(number) #number
@@ -103,7 +101,9 @@ static bool identify(file_cache *file, bool *is_new) {
 /* Always a URI, since SQLite gives some plain names, such as ":memory:", meanings of its own. */
 static char *uri_of(const char *path, const char *query) {
     sqlite3_str *uri = sqlite3_str_new(NULL);
-    sqlite3_str_appendall(uri, path[0] == '/' ? "file://" : "file:./");
+    sqlite3_str_appendall(uri, path[0] == '/'                ? "file://"
+                               : path_root_length(path) != 0 ? "file:"
+                                                             : "file:./");
     for (; *path != '\0'; path++) {
         if (strchr("%?#", *path) != NULL)
             sqlite3_str_appendf(uri, "%%%02x", *path);
@@ -129,7 +129,8 @@ static bool cannot_make_log(const file_cache *file) {
 }
 
 static bool is_forbidden(const char *path) {
-    return faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0 && errno != ENOENT;
+    int error = file_check_writing(path);
+    return error != 0 && error != ENOENT;
 }
 
 static bool is_marked(const uint8_t mark[4]) {
@@ -147,13 +148,13 @@ static void remove_foreign_log(const file_cache *file) {
         (is_forbidden(log) || is_forbidden(index))) {
         const sqlite3_io_methods *methods = handle->pMethods;
         uint8_t mark[4];
-        struct stat status;
+        file_status status;
         if (methods->xLock(handle, SQLITE_LOCK_SHARED) == SQLITE_OK &&
             methods->xLock(handle, SQLITE_LOCK_EXCLUSIVE) == SQLITE_OK &&
             methods->xRead(handle, mark, sizeof mark, APPLICATION_ID_OFFSET) == SQLITE_OK &&
-            is_marked(mark) && (stat(log, &status) != 0 || status.st_size == 0)) {
-            (void)unlink(index);
-            (void)unlink(log);
+            is_marked(mark) && (file_status_of(log, &status) != 0 || status.size == 0)) {
+            (void)file_remove(index);
+            (void)file_remove(log);
         }
         methods->xUnlock(handle, SQLITE_LOCK_NONE);
     }
@@ -164,10 +165,10 @@ static void remove_foreign_log(const file_cache *file) {
  * it could not remove them again, which would lock the file's owner out. So such a file is read
  * without them or any lock: if it changes meanwhile, the entries' own hashes show that. */
 static bool connect_to(file_cache *file, const char *path, int flags, bool *is_new) {
-    struct stat status;
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
-        return complain(file, S_ISDIR(status.st_mode) ? "it is a folder: name a file in it"
-                                                      : "it is not a regular file");
+    file_status status;
+    if (file_status_of(path, &status) == 0 && status.type != FILE_REGULAR)
+        return complain(file, status.type == FILE_FOLDER ? "it is a folder: name a file in it"
+                                                         : "it is not a regular file");
     if (!is_forbidden(path)) {
         if (!open_database(file, path, "", flags))
             return false;
@@ -180,17 +181,6 @@ static bool connect_to(file_cache *file, const char *path, int flags, bool *is_n
         file->database = NULL;
     }
     return open_database(file, path, "?immutable=1", 0) && identify(file, is_new);
-}
-
-static void make_parents(const char *path) {
-    char *copy = strdup(path);
-    for (char *slash = copy;
-         slash != NULL && *slash != '\0' && (slash = strchr(slash + 1, '/')) != NULL;
-         *slash = '/') {
-        *slash = '\0';
-        (void)mkdir(copy, 0700); /* opening the file says what is wrong, if anything is */
-    }
-    free(copy);
 }
 
 static bool load(cache_backend *backend, cache_entry *entry) {
@@ -290,7 +280,7 @@ cache_backend *sqlite_backend_open(const char *path, uint64_t size_limit) {
     file->backend = (cache_backend){.load = load, .save = save, .close = close_file};
     file->size_limit = size_limit;
     file->now = time(NULL);
-    make_parents(path);
+    folder_make_parents(path, FOLDER_PRIVATE);
     bool is_new = false;
     if (connect_to(file, path, SQLITE_OPEN_CREATE, &is_new) &&
         execute(file, "PRAGMA synchronous = NORMAL") &&
@@ -309,7 +299,7 @@ static void finish(arena *memory, file_cache *file) {
 }
 
 static bool is_absent(const char *path) {
-    return access(path, F_OK) != 0 && errno == ENOENT;
+    return file_status_of(path, &(file_status){0}) == ENOENT;
 }
 
 cache_totals file_cache_measure(arena *memory, const char *path) {
@@ -345,7 +335,8 @@ static void remove_with_logs(arena *memory, const char *path) {
     char *name = ARENA_ARRAY(memory, char, capacity);
     for (size_t index = 0; index < ARRAY_LENGTH(endings); index++) {
         (void)snprintf(name, capacity, "%s%s", path, endings[index]);
-        if (unlink(name) != 0 && errno != ENOENT)
+        int error = file_remove(name);
+        if (error != 0 && error != ENOENT)
             arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "it could not be removed");
     }
 }

@@ -8,12 +8,12 @@
 #include "driver/selection.h"
 #include "passes/function/pipeline.h"
 #include "support/level.h"
+#include "support/system/file_system.h"
 #include "wasm/features.h"
 
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
 enum { WORD_LIMIT = 64, SHORTEST_PART = 4, MOST_EDITS = 3, FAR = 1000 };
 
@@ -219,7 +219,7 @@ const char *advice_for_unmatched_only(const invocation *call) {
 
 void advice_check_command(const invocation *call) {
     const char *word = call->arguments[0];
-    if (word == NULL || word[0] == '-' || strpbrk(word, "./") != NULL || access(word, F_OK) == 0)
+    if (word == NULL || word[0] == '-' || strpbrk(word, "./\\") != NULL || file_exists(word))
         return;
     word_list known = {0};
     for (const command *const *each = subcommands; *each != NULL; each++)

@@ -1,17 +1,14 @@
 /* The library keeps no cache unless it is told where; the environment is the command's business. */
 #include "cli/cache_place.h"
 
+#include "cli/system/files.h"
+#include "cli/system/process.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-static const char *place_under(arena *memory, const char *variable, const char *rest) {
-    const char *base = getenv(variable);
-    if (base == NULL || base[0] != '/')
-        return NULL;
-    size_t capacity = strlen(base) + strlen(rest) + 1;
-    char *path = ARENA_ARRAY(memory, char, capacity);
-    (void)snprintf(path, capacity, "%s%s", base, rest);
-    return path;
+static const char *place_under(arena *memory, const char *folder, const char *rest) {
+    return folder != NULL ? path_inside(memory, folder, rest) : NULL;
 }
 
 void choose_cache_place(invocation *call) {
@@ -20,10 +17,9 @@ void choose_cache_place(invocation *call) {
     if (*place == NULL && named != NULL && named[strspn(named, " \t\r\n")] != '\0')
         *place = named;
     /* No shell expands the tilde in --cache=~/FILE, or in a CI system's variables. */
-    if (*place != NULL && strncmp(*place, "~/", 2) == 0)
-        *place = place_under(call->memory, "HOME", *place + 1);
+    if (*place != NULL && (*place)[0] == '~' && path_is_separator((*place)[1]))
+        *place = place_under(call->memory, process_home_folder(), *place + 2);
     if (*place == NULL)
-        *place = place_under(call->memory, "XDG_CACHE_HOME", "/wasm-superopt/cache.sqlite");
-    if (*place == NULL)
-        *place = place_under(call->memory, "HOME", "/.cache/wasm-superopt/cache.sqlite");
+        *place = place_under(call->memory, process_cache_folder(call->memory),
+                             "wasm-superopt/cache.sqlite");
 }

@@ -36,7 +36,7 @@ void file_uses_cache(file_uses *uses) {
 }
 
 static bool holds_module(const destination *place) {
-    if (place->kind != DESTINATION_FILE || place->status.st_size == 0)
+    if (place->kind != DESTINATION_FILE || place->status.size == 0)
         return false;
     FILE *stream = fopen(place->path, "rb");
     uint8_t start[4] = {0};
@@ -56,9 +56,9 @@ static _Noreturn void refuse(const file_uses *uses, const file_use *output, file
 /* A terminal or a null device keeps nothing, and a pipe or a socket keeps nothing once it is read.
  */
 static bool would_lose(const file_use *output, const file_use *other, const destination *place) {
-    if (place->kind == DESTINATION_STREAM && !S_ISREG(place->status.st_mode))
+    if (place->kind == DESTINATION_STREAM && place->status.type != FILE_REGULAR)
         return other->option != NULL &&
-               (!S_ISCHR(place->status.st_mode) || path_is_standard_stream(other->path));
+               (place->status.type != FILE_DEVICE || path_is_standard_stream(other->path));
     return other->option != NULL || other->content != output->content;
 }
 
@@ -98,7 +98,7 @@ bool file_uses_take_standard_output(const file_uses *uses) {
         const file_use *use = &uses->list.items[i];
         destination place = destination_find(uses->call->memory, use->path);
         if (use->option != NULL && destinations_are_one(&place, &standard) &&
-            (place.descriptor >= 0 || !S_ISCHR(place.status.st_mode)))
+            (place.descriptor >= 0 || place.status.type != FILE_DEVICE))
             return true;
     }
     return false;

@@ -1,9 +1,8 @@
 /* Picks the command, and turns a failure into a message and an exit status. */
 #include "cli/advice.h"
 #include "cli/optimize.h"
+#include "cli/system/process.h"
 #include "support/float_mode.h"
-
-#include <signal.h>
 
 static _Noreturn void report_failure(const invocation *call) {
     const failure *cause = call->memory->failure;
@@ -25,8 +24,7 @@ static int run(invocation *call) {
 }
 
 int main(int count, char **arguments) {
-    /* Past a file size limit, get an error to report instead of dying beside a temporary file. */
-    (void)signal(SIGXFSZ, SIG_IGN);
+    process_prepare();
     (void)float_mode_reset();
     failure cause;
     arena memory = {.failure = &cause};

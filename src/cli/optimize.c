@@ -9,6 +9,7 @@
 #include "cli/symbol_files.h"
 #include "cli/system/destination.h"
 #include "cli/system/format.h"
+#include "cli/system/process.h"
 #include "cli/system/progress.h"
 #include "cli/system/wabt.h"
 #include "debug/source_map.h"
@@ -18,7 +19,6 @@
 #include "wasm/validate.h"
 
 #include <string.h>
-#include <unistd.h>
 
 typedef struct {
     option_text output;
@@ -66,9 +66,9 @@ static void check_symbol_map_choices(invocation *call, const choices *chosen) {
         return;
     destination map = destination_of_input(call->memory, chosen->symbol_map);
     destination module = destination_find(call->memory, chosen->output);
-    if (map.kind == DESTINATION_STREAM && !S_ISDIR(map.status.st_mode))
+    if (map.kind == DESTINATION_STREAM && map.status.type != FILE_FOLDER)
         command_fail(call, EXIT_BAD_USAGE, "a symbol map from a stream needs --output-symbol-map");
-    if (S_ISCHR(module.status.st_mode))
+    if (module.status.type == FILE_DEVICE)
         command_fail(call, EXIT_BAD_USAGE,
                      "-o names a device, so --symbol-map needs --output-symbol-map");
 }
@@ -87,7 +87,7 @@ static void check_choices(invocation *call, choices *chosen) {
     if (chosen->output != NULL && path_has_extension(chosen->output, ".wat"))
         chosen->emit_text = true;
     if (chosen->output != NULL && path_is_standard_stream(chosen->output) && !chosen->emit_text &&
-        isatty(STDOUT_FILENO))
+        stream_is_terminal(stdout))
         command_fail(call, EXIT_BAD_USAGE, "standard output is a terminal: redirect it, or add -S");
     if (chosen->output_map != NULL && (chosen->input_map == NULL || chosen->output == NULL))
         command_fail(call, EXIT_BAD_USAGE, "--output-source-map needs --input-source-map and -o");
@@ -135,7 +135,7 @@ static job_request make_request(invocation *call, const choices *chosen) {
     if (chosen->input_map != NULL && chosen->output_map != NULL &&
         strcmp(path_last_part(chosen->input_map), path_last_part(chosen->output_map)) != 0)
         request.new_map_name = path_last_part(chosen->output_map);
-    if (!chosen->quiet && isatty(STDERR_FILENO))
+    if (!chosen->quiet && stream_is_terminal(stderr))
         request.progress = progress_show;
     return request;
 }
@@ -158,7 +158,7 @@ static const char *symbol_map_warning(const invocation *call, const choices *cho
     arena *memory = call->memory;
     const char *input_path = call->operands.items[0];
     if (chosen->output == NULL || chosen->output_symbol_map != NULL ||
-        S_ISCHR(destination_find(memory, chosen->output).status.st_mode))
+        destination_find(memory, chosen->output).status.type == FILE_DEVICE)
         return NULL;
     if (chosen->symbol_map != NULL) {
         if (paths_are_one_file(memory, input_path, chosen->output) ||

@@ -6,7 +6,6 @@
 #include "support/text.h"
 #include "wasm/identify.h"
 
-#include <dirent.h>
 #include <string.h>
 
 symbol_file symbol_file_read(invocation *call, const char *path, byte_span module) {
@@ -74,23 +73,20 @@ static void try_file(void *context) {
 }
 
 const char *symbol_file_beside(arena *memory, const char *module_path, byte_span module) {
-    DIR *folder =
-        path_is_standard_stream(module_path) ? NULL : opendir(path_folder(memory, module_path));
-    if (folder == NULL)
+    if (path_is_standard_stream(module_path))
         return NULL;
     const char *module_name = path_last_part(module_path);
     size_t length = strcspn(module_name, ".");
-    const char *first = NULL;
-    for (const struct dirent *entry; (entry = readdir(folder)) != NULL;) {
-        if (strncmp(entry->d_name, module_name, length) != 0 || entry->d_name[length] != '.' ||
-            !has_map_extension(entry->d_name))
+    path_list names = folder_list(memory, path_folder(memory, module_path));
+    for (uint32_t i = 0; i < names.count; i++) {
+        const char *name = names.items[i];
+        if (strncmp(name, module_name, length) != 0 || name[length] != '.' ||
+            !has_map_extension(name))
             continue;
-        search state = {memory, module_path, module, entry->d_name, NULL};
+        search state = {memory, module_path, module, name, NULL};
         failure caught;
-        if (attempt_run(memory, &caught, try_file, &state) && state.path != NULL &&
-            (first == NULL || strcmp(state.path, first) < 0))
-            first = state.path;
+        if (attempt_run(memory, &caught, try_file, &state) && state.path != NULL)
+            return state.path;
     }
-    (void)closedir(folder);
-    return first;
+    return NULL;
 }

@@ -1,10 +1,10 @@
 /* Matches functions against --only. */
 #include "driver/selection.h"
 
+#include "support/system/regex.h"
 #include "wasm/component.h"
 #include "wasm/identify.h"
 
-#include <regex.h>
 #include <stdio.h>
 #include <string.h>
 

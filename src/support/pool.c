@@ -2,10 +2,10 @@
  * heaviest task left would pass the weight limit. */
 #include "support/pool.h"
 
-#include "support/quota.h"
+#include "support/sort.h"
+#include "support/system/quota.h"
 
 #include <pthread.h>
-#include <stdlib.h>
 
 enum {
     THREAD_LIMIT = 256,
@@ -30,6 +30,7 @@ typedef struct {
     task_queue *shared;
     uint32_t number;
     pthread_t handle;
+    bool is_caller; /* no other thread could start, so this one also reports progress */
 } pool_thread;
 
 static uint64_t default_thread_count(void) {
@@ -53,7 +54,7 @@ static int heavier_first(const void *left, const void *right) {
 }
 
 void pool_sort_tasks(pool_task *tasks, uint32_t count) {
-    qsort(tasks, count, sizeof *tasks, heavier_first);
+    sort_items(tasks, count, sizeof *tasks, heavier_first);
 }
 
 static bool has_room(const task_queue *shared, uint32_t position) {
@@ -73,6 +74,16 @@ static const pool_task *take_task(task_queue *shared) {
     return NULL;
 }
 
+static void announce_progress(const pool_thread *thread) {
+    task_queue *shared = thread->shared;
+    if (!thread->is_caller) {
+        (void)pthread_cond_signal(&shared->advanced);
+    } else if (shared->plan->progress != NULL && shared->unfinished != 0) {
+        shared->reported = shared->done;
+        shared->plan->progress(shared->plan->progress_state, shared->done, shared->total);
+    }
+}
+
 static void *work(void *argument) {
     const pool_thread *thread = argument;
     task_queue *shared = thread->shared;
@@ -88,7 +99,7 @@ static void *work(void *argument) {
         (void)pthread_cond_broadcast(&shared->room);
         if (shared->unfinished == 0 ||
             shared->done - shared->reported > shared->total / PROGRESS_STEPS)
-            (void)pthread_cond_signal(&shared->advanced);
+            announce_progress(thread);
     }
     (void)pthread_mutex_unlock(&shared->lock);
     return NULL;
@@ -138,7 +149,7 @@ void pool_run(arena *memory, const pool_plan *plan) {
     pool_thread *threads = ARENA_ARRAY(memory, pool_thread, plan->thread_count);
     uint32_t started = start_threads(&shared, threads);
     if (started == 0)
-        (void)work(&(pool_thread){.shared = &shared});
+        (void)work(&(pool_thread){.shared = &shared, .is_caller = true});
     else if (plan->progress != NULL)
         report_progress(&shared);
     for (uint32_t i = 0; i < started; i++)

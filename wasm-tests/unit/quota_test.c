@@ -1,6 +1,6 @@
 /* Limits of control groups, read from mock files, and the threads that fit in the address space. */
 #include "support/pool.h"
-#include "support/quota.h"
+#include "support/system/quota.h"
 #include "support/text.h"
 #include "testing.h"
 

@@ -1,9 +1,8 @@
 /* wasm-superopt instrument: a copy of a module that counts what it runs, for --profile. */
 #include "cli/file_uses.h"
 
+#include "cli/system/process.h"
 #include "profile/instrument.h"
-
-#include <unistd.h>
 
 typedef struct {
     option_text output;
@@ -22,7 +21,7 @@ static int run(invocation *call) {
     command_parse(call, &chosen, 1, 1);
     if (chosen.output == NULL)
         command_fail(call, EXIT_BAD_USAGE, "name the output with -o FILE");
-    if (path_is_standard_stream(chosen.output) && isatty(STDOUT_FILENO))
+    if (path_is_standard_stream(chosen.output) && stream_is_terminal(stdout))
         command_fail(call, EXIT_BAD_USAGE, "standard output is a terminal: redirect it");
     file_uses uses = {.call = call};
     file_uses_write(&uses, CONTENT_MODULE, "-o", chosen.output);

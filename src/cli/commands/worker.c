@@ -1,10 +1,9 @@
 /* wasm-superopt worker: optimizes functions for the builds that share a Redis server. */
 #include "cli/cache_place.h"
 
+#include "cli/system/process.h"
 #include "driver/caching/service.h"
 #include "support/clock.h"
-
-#include <unistd.h>
 
 typedef struct {
     option_seconds idle_exit;
@@ -36,7 +35,7 @@ static int serve(invocation *call, service *server, const choices *chosen) {
         if (event == SERVICE_CUT_OFF && before != event)
             command_warn("%s: %s; trying again every second", name, service_trouble(server));
         if (event == SERVICE_CUT_OFF)
-            sleep(1);
+            process_sleep(1);
         if (event == SERVICE_DONE && !chosen->quiet)
             (void)fprintf(stderr, "optimized function %u%s\n", job.function_index,
                           job.is_orphan ? ", which another worker left" : "");
@@ -53,11 +52,8 @@ static int run(invocation *call) {
     choose_cache_place(call);
     if (call->settings.cache == NULL || !cache_is_url(call->settings.cache))
         command_fail(call, EXIT_BAD_USAGE, "name the server with --cache redis://HOST");
-    char host[64] = "";
-    char worker_name[96];
-    (void)gethostname(host, sizeof host - 1);
-    (void)snprintf(worker_name, sizeof worker_name, "%s-%ld", host, (long)getpid());
-    service *server = service_create(call->settings.cache, worker_name, chosen.reclaim_after);
+    service *server =
+        service_create(call->settings.cache, process_name(call->memory), chosen.reclaim_after);
     if (server == NULL)
         command_fail(call, EXIT_BAD_INPUT, "out of memory");
     int status = serve(call, server, &chosen);

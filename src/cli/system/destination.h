@@ -2,9 +2,8 @@
 #ifndef CLI_SYSTEM_DESTINATION_H
 #define CLI_SYSTEM_DESTINATION_H
 
+#include "support/system/file_system.h"
 #include "support/vector.h"
-
-#include <sys/stat.h>
 
 typedef enum {
     DESTINATION_NEW,       /* nothing is there yet */
@@ -19,13 +18,16 @@ typedef struct {
     const char *path;   /* at the end of its symbolic links */
     const char *folder; /* of that path */
     int descriptor;     /* of this process, if the stream is one; otherwise -1 */
-    struct stat status; /* of the folder, if the file is new */
+    file_status status; /* of the folder, if the file is new */
 } destination;
 
 /* "-" is standard output. */
 destination destination_find(arena *memory, const char *path);
 /* The same for a path that is read, where "-" is standard input. */
 destination destination_of_input(arena *memory, const char *path);
+
+/* Whatever a descriptor of this process has open, as a stream. */
+destination destination_of_descriptor(int descriptor);
 
 /* However they are spelt, and whether or not the file exists yet. */
 bool destinations_are_one(const destination *first, const destination *second);

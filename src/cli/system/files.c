@@ -1,13 +1,17 @@
-/* Takes paths apart, and reads files whole. */
+/* Takes paths apart, lists and makes folders, and reads files whole. */
 #include "cli/system/files.h"
 
 #include "cli/system/format.h"
+#include "cli/system/host.h"
+#include "cli/system/process.h"
+#include "support/sort.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 bool path_is_standard_stream(const char *path) {
@@ -20,26 +24,85 @@ bool path_has_extension(const char *path, const char *extension) {
 }
 
 const char *path_last_part(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash != NULL ? slash + 1 : path;
+    const char *part = path + path_root_length(path);
+    for (const char *letter = part; *letter != '\0'; letter++)
+        if (path_is_separator(*letter))
+            part = letter + 1;
+    return part;
 }
 
 const char *path_folder(arena *memory, const char *path) {
-    int length = (int)(path_last_part(path) - path);
-    return length == 0 ? "." : format_string(memory, "%.*s", length > 1 ? length - 1 : 1, path);
+    int length = (int)(path_last_part(path) - path), root = path_root_length(path);
+    return length == 0 ? "."
+                       : format_string(memory, "%.*s", length > root ? length - 1 : root, path);
+}
+
+const char *path_inside(arena *memory, const char *folder, const char *name) {
+    return format_string(memory, "%s%s%s", folder, *path_last_part(folder) == '\0' ? "" : "/",
+                         name);
 }
 
 const char *path_resolve(arena *memory, const char *folder, const char *path) {
-    if (path[0] == '/' || (strcmp(folder, ".") == 0 && !path_is_standard_stream(path)))
+    if (path_root_length(path) != 0 || (strcmp(folder, ".") == 0 && !path_is_standard_stream(path)))
         return format_string(memory, "%s", path);
-    return format_string(memory, "%s/%s", folder, path);
+    return path_inside(memory, folder, path);
+}
+
+const char *path_absolute(arena *memory, const char *path) {
+    enum { PATH_BYTES = 32768 };
+    char *working = ARENA_ARRAY(memory, char, PATH_BYTES);
+    return getcwd(working, PATH_BYTES) != NULL ? path_resolve(memory, working, path) : path;
+}
+
+const char *folder_in_variable(const char *name) {
+    const char *folder = getenv(name);
+    return folder != NULL && path_root_length(folder) != 0 ? folder : NULL;
+}
+
+static int compare_names(const void *first, const void *second) {
+    return strcmp(*(const char *const *)first, *(const char *const *)second);
+}
+
+path_list folder_list(arena *memory, const char *folder) {
+    path_list names = {0};
+    DIR *entries = opendir(folder);
+    if (entries == NULL)
+        return names;
+    for (const struct dirent *entry; (entry = readdir(entries)) != NULL;)
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0)
+            VECTOR_PUSH(memory, &names, format_string(memory, "%s", entry->d_name));
+    (void)closedir(entries);
+    sort_items((void *)names.items, names.count, sizeof *names.items, compare_names);
+    return names;
+}
+
+int folder_make(arena *memory, const char *folder) {
+    (void)memory;
+    folder_make_parents(folder, FOLDER_SHARED);
+    int error = folder_make_one(folder, FOLDER_SHARED);
+    file_status status;
+    if (file_status_of(folder, &status) != 0)
+        return error;
+    return status.type == FILE_FOLDER ? 0 : ENOTDIR;
+}
+
+int folder_make_temporary(arena *memory, const char **folder) {
+    enum { NAME_TRIES = 1000 };
+    const char *parent = host_temporary_folder(memory), *owner = process_name(memory);
+    int error = EEXIST;
+    for (int number = 0; error == EEXIST && number < NAME_TRIES; number++) {
+        *folder = path_inside(memory, parent,
+                              format_string(memory, "wasm-superopt-%s-%d", owner, number));
+        error = folder_make_one(*folder, FOLDER_PRIVATE);
+    }
+    return error;
 }
 
 static _Noreturn void fail(arena *memory, const char *action, int error) {
     arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "cannot %s: %s", action, strerror(error));
 }
 
-static void check_size(arena *memory, int descriptor, size_t size) {
+static void check_size(arena *memory, int descriptor, uint64_t size) {
     if (size <= FILE_SIZE_LIMIT)
         return;
     (void)close(descriptor);
@@ -47,12 +110,12 @@ static void check_size(arena *memory, int descriptor, size_t size) {
 }
 
 byte_span file_read_descriptor(arena *memory, int descriptor) {
-    struct stat status;
-    bool sized = fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode);
-    size_t expected = sized ? (size_t)status.st_size : 65536;
+    file_status status;
+    bool sized = file_status_of_descriptor(descriptor, &status) == 0 && status.type == FILE_REGULAR;
+    uint64_t expected = sized ? status.size : 65536;
     check_size(memory, descriptor, expected);
     byte_vector bytes = {0};
-    VECTOR_RESERVE(memory, &bytes, expected + 2);
+    VECTOR_RESERVE(memory, &bytes, (size_t)expected + 2);
     for (;;) {
         /* Room for one byte to read, which finds the end, and for the zero byte. */
         VECTOR_RESERVE(memory, &bytes, (size_t)bytes.count + 2);
@@ -71,8 +134,13 @@ byte_span file_read_descriptor(arena *memory, int descriptor) {
 
 byte_span file_read(arena *memory, const char *path) {
     int descriptor = path_is_standard_stream(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY);
-    if (descriptor < 0)
-        fail(memory, "read", errno);
+    if (descriptor < 0) {
+        /* Windows says only that a folder may not be opened. */
+        int error = errno;
+        file_status status;
+        bool is_folder = file_status_of(path, &status) == 0 && status.type == FILE_FOLDER;
+        fail(memory, "read", is_folder ? EISDIR : error);
+    }
     byte_span bytes = file_read_descriptor(memory, descriptor);
     (void)close(descriptor);
     return bytes;
@@ -80,7 +148,9 @@ byte_span file_read(arena *memory, const char *path) {
 
 bool file_write_descriptor(int descriptor, byte_span bytes) {
     for (size_t done = 0; done < bytes.size;) {
-        ssize_t written = write(descriptor, bytes.data + done, bytes.size - done);
+        size_t left = bytes.size - done;
+        ssize_t written = write(descriptor, bytes.data + done,
+                                (unsigned)(left < FILE_SIZE_LIMIT ? left : FILE_SIZE_LIMIT));
         if (written < 0 && errno != EINTR)
             return false;
         done += written < 0 ? 0 : (size_t)written;

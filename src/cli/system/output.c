@@ -3,18 +3,20 @@
  * overwritten instead, and put back if that fails. Functions here return 0 or an errno. */
 #include "cli/system/output.h"
 
-#include "cli/system/destination.h"
-#include "cli/system/files.h"
+#include "cli/system/host.h"
+#include "cli/system/process.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/xattr.h>
 #include <unistd.h>
 
-enum { ATTRIBUTE_LIMIT = 65536, NAME_TRIES = 1000, TEMPORARY_NAME_ROOM = 64 };
+#ifndef O_NOCTTY
+#define O_NOCTTY 0
+#endif
+
+enum { NAME_TRIES = 1000, TEMPORARY_NAME_ROOM = 64 };
 
 /* All that it needs is allocated beforehand, so no failure of the arena can leave a copy behind. */
 typedef struct {
@@ -26,23 +28,19 @@ typedef struct {
     bool has_old;
 } pending_output;
 
-static bool may_write(const char *path) {
-    return faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) == 0;
-}
-
 int output_check(arena *memory, const char *path) {
     destination place = destination_find(memory, path);
     if (place.error != 0)
         return place.error;
     if (place.descriptor >= 0)
-        return (fcntl(place.descriptor, F_GETFL) & O_ACCMODE) == O_RDONLY ? EBADF : 0;
+        return host_is_read_only(place.descriptor) ? EBADF : 0;
     if (place.kind == DESTINATION_NEW)
-        return may_write(place.folder) ? 0 : errno;
-    if (S_ISDIR(place.status.st_mode))
+        return file_check_writing(place.folder);
+    if (place.status.type == FILE_FOLDER)
         return EISDIR;
-    if (place.kind == DESTINATION_FILE && may_write(place.folder))
+    if (place.kind == DESTINATION_FILE && file_check_writing(place.folder) == 0)
         return 0;
-    return may_write(place.path) ? 0 : errno;
+    return file_check_writing(place.path);
 }
 
 static int close_after(int descriptor, int error) {
@@ -52,7 +50,7 @@ static int close_after(int descriptor, int error) {
 static int write_stream(const destination *place, byte_span bytes) {
     if (fflush(stdout) != 0)
         return errno;
-    int flags = O_WRONLY | O_NOCTTY | (S_ISREG(place->status.st_mode) ? O_APPEND : 0);
+    int flags = O_WRONLY | O_NOCTTY | (place->status.type == FILE_REGULAR ? O_APPEND : 0);
     int descriptor = place->descriptor >= 0 ? dup(place->descriptor) : open(place->path, flags);
     if (descriptor < 0)
         return errno;
@@ -72,13 +70,13 @@ static void remember_old(pending_output *file) {
     FILE *stream = file->old != NULL && !file->has_old ? fopen(file->place.path, "rb") : NULL;
     if (stream == NULL)
         return;
-    size_t size = (size_t)file->place.status.st_size;
+    size_t size = (size_t)file->place.status.size;
     file->has_old = fread(file->old, 1, size, stream) == size;
     (void)fclose(stream);
 }
 
 static byte_span old_bytes(const pending_output *file) {
-    return (byte_span){file->old, (size_t)file->place.status.st_size};
+    return (byte_span){file->old, (size_t)file->place.status.size};
 }
 
 /* What lies past the old end goes first, so that a full disk shows before an old byte is gone. */
@@ -121,37 +119,6 @@ static void discard_copy(pending_output *file) {
     file->copy[0] = '\0';
 }
 
-/* The ACL and the user's own attributes. The system's others may describe the old contents. */
-static void copy_attributes(const char *path, int descriptor) {
-    static const char access_list[] = "system.posix_acl_access";
-    static char names[ATTRIBUTE_LIMIT];
-    static char value[ATTRIBUTE_LIMIT];
-    (void)fremovexattr(descriptor, access_list);
-    ssize_t end = listxattr(path, names, sizeof names);
-    for (const char *name = names; name - names < end; name += strlen(name) + 1) {
-        if (strcmp(name, access_list) != 0 && strncmp(name, "user.", strlen("user.")) != 0)
-            continue;
-        ssize_t size = getxattr(path, name, value, sizeof value);
-        if (size >= 0)
-            (void)fsetxattr(descriptor, name, value, (size_t)size, 0);
-    }
-}
-
-/* Returns whether the copy has the file's owner and group. Some file systems have none of these. */
-static bool copy_properties(const destination *place, int descriptor) {
-    const struct stat *wanted = &place->status;
-    struct stat made;
-    if (fstat(descriptor, &made) != 0)
-        return false;
-    bool has_group =
-        made.st_gid == wanted->st_gid || fchown(descriptor, (uid_t)-1, wanted->st_gid) == 0;
-    copy_attributes(place->path, descriptor);
-    (void)fchmod(descriptor, wanted->st_mode & 0777);
-    bool has_owner =
-        made.st_uid == wanted->st_uid || fchown(descriptor, wanted->st_uid, (gid_t)-1) == 0;
-    return has_group && has_owner;
-}
-
 /* Whether an error says that the file's name cannot be replaced, and nothing about its bytes. */
 static bool calls_for_overwriting(const pending_output *file, int error) {
     return file->place.kind == DESTINATION_FILE &&
@@ -166,8 +133,9 @@ static int stage(pending_output *file) {
     int descriptor = create_copy(file);
     if (descriptor < 0)
         return calls_for_overwriting(file, errno) ? 0 : errno;
-    if (file->place.kind == DESTINATION_FILE && !copy_properties(&file->place, descriptor) &&
-        may_write(file->place.path)) {
+    if (file->place.kind == DESTINATION_FILE &&
+        !host_copy_properties(file->place.path, file->copy, descriptor) &&
+        file_check_writing(file->place.path) == 0) {
         (void)close(descriptor);
         discard_copy(file);
         return 0;
@@ -178,8 +146,9 @@ static int stage(pending_output *file) {
 static int commit(pending_output *file) {
     if (file->copy[0] == '\0')
         return overwrite(file);
-    if (rename(file->copy, file->place.path) != 0)
-        return calls_for_overwriting(file, errno) ? overwrite(file) : errno;
+    int error = host_rename(file->copy, file->place.path);
+    if (error != 0)
+        return calls_for_overwriting(file, error) ? overwrite(file) : error;
     file->copy[0] = '\0';
     return 0;
 }
@@ -191,7 +160,7 @@ static void undo(pending_output *file) {
     if (!file->has_old)
         return;
     pending_output back = {file->place, old_bytes(file), file->copy, file->copy_room, NULL, false};
-    back.place.status.st_size = (off_t)file->bytes.size;
+    back.place.status.size = file->bytes.size;
     if (stage(&back) == 0)
         (void)commit(&back);
 }
@@ -218,33 +187,31 @@ static int replace_all(pending_output *files, uint32_t count, uint32_t *culprit)
     return 0;
 }
 
-/* An interrupt waits until the files agree with each other and the copies are gone. */
-static int replace_uninterrupted(pending_output *files, uint32_t count, uint32_t *culprit) {
-    static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
-    sigset_t interrupts;
-    sigset_t before;
-    (void)sigemptyset(&interrupts);
-    for (size_t i = 0; i < ARRAY_LENGTH(signals); i++)
-        (void)sigaddset(&interrupts, signals[i]);
-    (void)pthread_sigmask(SIG_BLOCK, &interrupts, &before);
-    int error = replace_all(files, count, culprit);
-    for (uint32_t i = 0; i < count; i++)
-        discard_copy(&files[i]);
-    (void)pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return error;
+typedef struct {
+    VECTOR(pending_output) files;
+    uint32_t culprit;
+    int error;
+} replacement;
+
+/* An interrupt waits for this: until the files agree with each other and the copies are gone. */
+static void replace_and_tidy(void *state) {
+    replacement *all = state;
+    all->error = replace_all(all->files.items, all->files.count, &all->culprit);
+    for (uint32_t i = 0; i < all->files.count; i++)
+        discard_copy(&all->files.items[i]);
 }
 
 static pending_output prepare(arena *memory, destination place, byte_span bytes) {
     pending_output file = {place, bytes, .copy_room = strlen(place.folder) + TEMPORARY_NAME_ROOM};
     file.copy = ARENA_ARRAY(memory, char, file.copy_room);
-    if (place.kind != DESTINATION_NEW && (size_t)place.status.st_size <= FILE_SIZE_LIMIT)
-        file.old = ARENA_ARRAY(memory, uint8_t, (size_t)place.status.st_size);
+    if (place.kind != DESTINATION_NEW && place.status.size <= FILE_SIZE_LIMIT)
+        file.old = ARENA_ARRAY(memory, uint8_t, (size_t)place.status.size);
     return file;
 }
 
 /* Streams go first: they cannot be taken back, and one may block or end the process. */
 int output_write_all(arena *memory, const output_file *files, uint32_t count, uint32_t *culprit) {
-    VECTOR(pending_output) replacements = {0};
+    replacement all = {0};
     index_vector positions = {0};
     for (uint32_t i = 0; i < count; i++) {
         destination place = destination_find(memory, files[i].path);
@@ -255,12 +222,12 @@ int output_write_all(arena *memory, const output_file *files, uint32_t count, ui
             return error;
         if (is_stream)
             continue;
-        VECTOR_PUSH(memory, &replacements, prepare(memory, place, files[i].bytes));
+        VECTOR_PUSH(memory, &all.files, prepare(memory, place, files[i].bytes));
         VECTOR_PUSH(memory, &positions, i);
     }
-    if (replacements.count == 0)
+    if (all.files.count == 0)
         return 0;
-    int error = replace_uninterrupted(replacements.items, replacements.count, culprit);
-    *culprit = positions.items[*culprit];
-    return error;
+    process_run_uninterrupted(replace_and_tidy, &all);
+    *culprit = positions.items[all.culprit];
+    return all.error;
 }

@@ -1,11 +1,11 @@
 /* The line is redrawn after a carriage return, which works only while it fits in one row. */
 #include "cli/system/progress.h"
 
+#include "cli/system/process.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 enum { USUAL_COLUMNS = 80, LONGEST_BAR = 30, SHORTEST_BAR = 5, LINE_LIMIT = 64 };
 
@@ -13,9 +13,9 @@ static int shown_length;
 
 /* All but the last column, in which some terminals wrap at once. */
 static int usable_columns(void) {
-    struct winsize size;
-    if (ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col != 0)
-        return size.ws_col - 1;
+    int known = terminal_columns();
+    if (known != 0)
+        return known - 1;
     const char *variable = getenv("COLUMNS");
     long columns = variable != NULL ? strtol(variable, NULL, 10) : 0;
     return (columns > 0 && columns < USUAL_COLUMNS ? (int)columns : USUAL_COLUMNS) - 1;

@@ -1,52 +1,11 @@
-/* Runs wat2wasm and wasm2wat without a shell. Their streams are unnamed temporary files, so that
- * no size of input or output can block either side. */
+/* Runs wat2wasm and wasm2wat, with the features that each module needs. */
 #include "cli/system/wabt.h"
 
-#include "cli/system/files.h"
+#include "cli/system/programs.h"
 #include "cli/system/text_features.h"
 #include "support/text.h"
 
-#include <errno.h>
-#include <spawn.h>
-#include <stdio.h>
 #include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-extern char **environ;
-
-enum { STREAM_COUNT = 3 };
-
-static int temporary_descriptor(void) {
-    FILE *file = tmpfile();
-    if (file == NULL)
-        return -1;
-    int descriptor = dup(fileno(file));
-    (void)fclose(file);
-    return descriptor;
-}
-
-/* Returns 0 and the program's wait status, or an errno. */
-static int run(const char *const *arguments, const int streams[STREAM_COUNT], byte_span input,
-               int *status) {
-    if (streams[0] < 0 || streams[1] < 0 || streams[2] < 0 ||
-        !file_write_descriptor(streams[0], input) || lseek(streams[0], 0, SEEK_SET) != 0)
-        return errno;
-    posix_spawn_file_actions_t actions;
-    int error = posix_spawn_file_actions_init(&actions);
-    if (error != 0)
-        return error;
-    for (int stream = 0; stream < STREAM_COUNT && error == 0; stream++)
-        error = posix_spawn_file_actions_adddup2(&actions, streams[stream], stream);
-    pid_t child = 0;
-    if (error == 0)
-        error =
-            posix_spawnp(&child, arguments[0], &actions, NULL, (char *const *)arguments, environ);
-    (void)posix_spawn_file_actions_destroy(&actions);
-    while (error == 0 && waitpid(child, status, 0) < 0)
-        error = errno == EINTR ? 0 : errno;
-    return error;
-}
 
 typedef struct {
     bool succeeded;
@@ -55,30 +14,20 @@ typedef struct {
 } outcome;
 
 static outcome capture(arena *memory, const char *const *arguments, byte_span input) {
-    int streams[STREAM_COUNT];
-    for (int stream = 0; stream < STREAM_COUNT; stream++)
-        streams[stream] = temporary_descriptor();
-    int status = 0;
-    int error = run(arguments, streams, input, &status);
-    int wanted = streams[status == 0 ? STDOUT_FILENO : STDERR_FILENO];
-    outcome ended = {status == 0, WIFSIGNALED(status), {(const uint8_t *)"", 0}};
-    if (error == 0 && lseek(wanted, 0, SEEK_SET) == 0)
-        ended.output = file_read_descriptor(memory, wanted);
-    for (int stream = 0; stream < STREAM_COUNT; stream++)
-        if (streams[stream] >= 0)
-            (void)close(streams[stream]);
-    if (error != 0)
+    program_outcome ended = program_capture(memory, arguments, input);
+    if (ended.error != 0)
         arena_fail(memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
                    "cannot run %s, which the text format needs (it is in the package wabt): %s",
-                   arguments[0], strerror(error));
-    return ended;
+                   arguments[0], strerror(ended.error));
+    return (outcome){ended.status == 0, ended.was_killed,
+                     ended.status == 0 ? ended.output : ended.errors};
 }
 
 static const char *first_line(arena *memory, outcome ended) {
     const char *text = (const char *)ended.output.data;
     text += strncmp(text, "-:", 2) == 0 ? 2 : 0; /* its name for standard input */
     byte_vector line = {0};
-    text_append(memory, &line, "%.*s", (int)strcspn(text, "\n"), text);
+    text_append(memory, &line, "%.*s", (int)strcspn(text, "\r\n"), text);
     return ended.was_killed && line.count == 0 ? "it crashed" : text_string(memory, &line);
 }
 
@@ -106,8 +55,8 @@ static void add_feature_flags(arena *memory, argument_list *arguments, feature_c
         capture(memory, (const char *[]){arguments->items[0], "--help", NULL}, (byte_span){0});
     char *rest = NULL;
     for (char *word =
-             strtok_r(arena_copy(memory, help.output.data, help.output.size + 1), " \n", &rest);
-         word != NULL; word = strtok_r(NULL, " \n", &rest)) {
+             strtok_r(arena_copy(memory, help.output.data, help.output.size + 1), " \r\n", &rest);
+         word != NULL; word = strtok_r(NULL, " \r\n", &rest)) {
         bool enables = strncmp(word, "--enable-", strlen("--enable-")) == 0;
         if (!enables && strncmp(word, "--disable-", strlen("--disable-")) != 0)
             continue;

@@ -1,8 +1,9 @@
 /* /proc/self/cgroup names the process's group in each hierarchy, and /proc/self/mountinfo says
  * where that part of the hierarchy can be read. Whatever is missing or unreadable is no limit. */
 #define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for sched_getaffinity */
-#include "support/quota.h"
+#include "support/system/quota.h"
 
+#ifndef _WIN32
 #include <sched.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -171,3 +172,4 @@ uint64_t quota_of_address_space(void) {
     uint64_t bytes = quota_lesser(mapped.rlim_cur, data.rlim_cur);
     return bytes == RLIM_INFINITY ? QUOTA_UNLIMITED : bytes;
 }
+#endif
