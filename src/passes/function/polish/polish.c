@@ -15,6 +15,8 @@
 /* A trial emits the whole function. One of about a kilobyte has this many moves to try, and in a
  * larger one the first rows of the table still give more than half of the gain. */
 enum { MOST_TRIALS = 120, MOST_EMITTED_BYTES = 1500000, LARGEST_BODY_BYTES = 64 << 10 };
+/* So many bytes may be emitted for each that a move can expect to save. */
+enum { EMITTED_FOR_ONE = 12000, EMITTED_FOR_ONE_RAW = 100000 };
 
 static bool move_by_pass(survey *known, uint32_t site, uint32_t variant) {
     counters uncounted = {0};
@@ -25,6 +27,7 @@ static bool move_by_pass(survey *known, uint32_t site, uint32_t variant) {
 
 typedef struct {
     move_function *make;
+    uint32_t gain; /* the bytes that a hundred trials save in real code */
     uint32_t variants;
     bool at_nodes;  /* and not at blocks */
     bool takes_try; /* it leaves the blocks and edges alone */
@@ -33,23 +36,23 @@ typedef struct {
 
 /* Those that gain most for each trial come first. */
 static const move moves[] = {
-    {move_table, .variants = 1},
-    {move_negation, .variants = 1, .at_nodes = true, .takes_try = true},
-    {move_select, .variants = 1},
-    {move_equal_endings, .variants = 2},
-    {move_like_endings, .variants = 2, .is_raw = true},
-    {move_factor, .variants = 1, .at_nodes = true},
-    {move_common, .variants = 1, .at_nodes = true, .takes_try = true, .is_raw = true},
-    {move_join_tests, .variants = 2},
-    {move_by_pass, .variants = 2},
-    {move_gather, .variants = 2, .at_nodes = true, .takes_try = true},
-    {move_result, .variants = 1, .at_nodes = true, .takes_try = true},
-    {move_home, .variants = 1, .at_nodes = true, .takes_try = true},
-    {move_to_operand, .variants = 1, .at_nodes = true, .takes_try = true},
-    {move_blocks, .variants = BLOCK_PLACES},
-    {move_to_first_use, .variants = 1, .at_nodes = true, .takes_try = true},
-    {move_equal_endings, .variants = 1},
-    {move_like_endings, .variants = 2, .is_raw = true},
+    {move_table, .gain = 580, .variants = 1},
+    {move_negation, .gain = 75, .variants = 1, .at_nodes = true, .takes_try = true},
+    {move_select, .gain = 140, .variants = 1},
+    {move_equal_endings, .gain = 200, .variants = 2},
+    {move_like_endings, .gain = 200, .variants = 2, .is_raw = true},
+    {move_factor, .gain = 130, .variants = 1, .at_nodes = true},
+    {move_common, .gain = 100, .variants = 1, .at_nodes = true, .takes_try = true, .is_raw = true},
+    {move_join_tests, .gain = 110, .variants = 2},
+    {move_by_pass, .gain = 220, .variants = 2},
+    {move_gather, .gain = 60, .variants = 2, .at_nodes = true, .takes_try = true},
+    {move_result, .gain = 25, .variants = 1, .at_nodes = true, .takes_try = true},
+    {move_home, .gain = 20, .variants = 1, .at_nodes = true, .takes_try = true},
+    {move_to_operand, .gain = 8, .variants = 1, .at_nodes = true, .takes_try = true},
+    {move_blocks, .gain = 4, .variants = BLOCK_PLACES},
+    {move_to_first_use, .gain = 5, .variants = 1, .at_nodes = true, .takes_try = true},
+    {move_equal_endings, .gain = 200, .variants = 1},
+    {move_like_endings, .gain = 200, .variants = 2, .is_raw = true},
 };
 
 typedef struct {
@@ -124,6 +127,12 @@ static bool try_everywhere(polisher *state, const move *tried) {
     return changed;
 }
 
+static bool is_worth_trying(const move *tried, const settings *chosen, uint64_t body_bytes) {
+    uint64_t rate = chosen->raw_size ? EMITTED_FOR_ONE_RAW : EMITTED_FOR_ONE;
+    return (!tried->is_raw || chosen->raw_size) &&
+           body_bytes * 100 <= tried->gain * rate * chosen->effort / 100;
+}
+
 bool pass_polish(graph *function, pass_context *context) {
     const settings *chosen = context->settings;
     size_t bytes = function->module->functions.items[function->function_index].body.size;
@@ -143,7 +152,7 @@ bool pass_polish(graph *function, pass_context *context) {
     bool changed = false;
     for (const move *row = moves; row < moves + ARRAY_LENGTH(moves); row++)
         if ((row->takes_try || function->regions.count == 1) &&
-            (!row->is_raw || chosen->raw_size) && !pass_out_of_time(context))
+            is_worth_trying(row, chosen, bytes) && !pass_out_of_time(context))
             changed |= try_everywhere(&state, row);
     return changed;
 }
