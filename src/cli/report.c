@@ -7,6 +7,7 @@
 #include "driver/techniques.h"
 #include "support/counters.h"
 #include "support/level.h"
+#include "support/sort.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -135,7 +136,7 @@ static technique_vector gather_techniques(arena *memory, const job_result *resul
     if (rest.in_code != 0 || rest.outside != 0)
         VECTOR_PUSH(memory, &all, rest);
     if (all.count != 0)
-        qsort(all.items, all.count, sizeof *all.items, technique_order);
+        sort_items(all.items, all.count, sizeof *all.items, technique_order);
     return all;
 }
 
@@ -296,7 +297,7 @@ byte_span report_render(arena *memory, const finished_run *run) {
     uint32_t count = run->result->records.count;
     function_record *ranked =
         arena_copy(memory, run->result->records.items, count * sizeof *ranked);
-    qsort(ranked, count, sizeof *ranked, record_order);
+    sort_items(ranked, count, sizeof *ranked, record_order);
     put_heading(&page, run);
     put_sizes(&page, run);
     put_techniques(&page, run->result);

@@ -1,7 +1,7 @@
 /* Turns the origins, which lead from output to input, into a map the other way. */
 #include "debug/code_map.h"
 
-#include <stdlib.h>
+#include "support/sort.h"
 
 enum { STEPS_PER_BYTE = 200 };
 
@@ -58,7 +58,7 @@ code_map code_map_build(arena *memory, const module_snapshot *snapshot) {
     for (uint32_t index = module->imported_function_count; index < module->functions.count; index++)
         add_function(&map, snapshot, index, old_code, new_code);
     if (map.pieces.count > 1)
-        qsort(map.pieces.items, map.pieces.count, sizeof(code_piece), compare_inputs);
+        sort_items(map.pieces.items, map.pieces.count, sizeof(code_piece), compare_inputs);
     map.reach = ARENA_ARRAY(memory, uint32_t, map.pieces.count);
     for (uint32_t place = 0, reach = 0; place < map.pieces.count; place++) {
         uint32_t end = input_end(&map.pieces.items[place]);
@@ -104,7 +104,7 @@ piece_vector code_map_find(code_map *map, const address_range *ranges, uint32_t 
         if (ranges[i].start < ranges[i].end)
             find_range(map, ranges[i]);
     if (map->found.count > 1)
-        qsort(map->found.items, map->found.count, sizeof(code_piece), compare_outputs);
+        sort_items(map->found.items, map->found.count, sizeof(code_piece), compare_outputs);
     return map->found;
 }
 

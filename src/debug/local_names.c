@@ -5,8 +5,7 @@
  * the same branches went to. One that stands for several names gets none. */
 #include "debug/listing.h"
 #include "debug/rewriters.h"
-
-#include <stdlib.h>
+#include "support/sort.h"
 
 typedef struct {
     uint32_t index; /* of a new local or label */
@@ -72,7 +71,7 @@ static void claim_names(namer *state, const wasm_function *old_function, traced_
             VECTOR_PUSH(state->memory, &state->claims, (name_claim){instruction->index, entry});
     }
     if (state->claims.count > 1)
-        qsort(state->claims.items, state->claims.count, sizeof(name_claim), compare_claims);
+        sort_items(state->claims.items, state->claims.count, sizeof(name_claim), compare_claims);
 }
 
 static void write_claims(const namer *state, byte_vector *out) {

@@ -2,6 +2,7 @@
  * goes by the number of functions and by the names that the module still has. */
 #include "debug/symbol_map.h"
 
+#include "support/sort.h"
 #include "support/text.h"
 
 #include <ctype.h>
@@ -25,7 +26,7 @@ static int compare_indices(const void *first, const void *second) {
 
 static void sort_symbols(symbol_map map, int (*compare)(const void *, const void *)) {
     if (map.count > 1)
-        qsort(map.items, map.count, sizeof *map.items, compare);
+        sort_items(map.items, map.count, sizeof *map.items, compare);
 }
 
 static symbol read_line(arena *memory, byte_span line, uint32_t number) {

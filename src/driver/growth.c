@@ -2,6 +2,7 @@
 #include "driver/growth.h"
 
 #include "support/level.h"
+#include "support/sort.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -56,7 +57,7 @@ index_vector growth_refuse(arena *memory, growth_claim *claims, uint32_t count,
                            uint64_t available) {
     index_vector refused = {0};
     if (count != 0)
-        qsort(claims, count, sizeof *claims, worthier_first);
+        sort_items(claims, count, sizeof *claims, worthier_first);
     for (uint32_t i = 0; i < count; i++) {
         if (claims[i].bytes <= available)
             available -= claims[i].bytes;

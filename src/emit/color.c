@@ -2,7 +2,7 @@
  * the locals so that the most used have the short indices and the declarations are few. */
 #include "emit/emitter.h"
 
-#include <stdlib.h>
+#include "support/sort.h"
 
 enum { LOCALS_TO_TRY = 256, SHORT_INDICES = 128 };
 
@@ -143,7 +143,7 @@ static void color_variables(colorer *paint) {
         VECTOR_PUSH(state->memory, &queue, (queued_variable){key, root});
     }
     if (queue.count != 0)
-        qsort(queue.items, queue.count, sizeof *queue.items, compare_queued);
+        sort_items(queue.items, queue.count, sizeof *queue.items, compare_queued);
     if (state->style.follow_locals)
         color_as_input(paint, queue.items, queue.count);
     for (uint32_t index = 0; index < queue.count; index++) {
@@ -177,7 +177,7 @@ static void sort_colors(colorer *paint) {
         return;
     local_color *colors = paint->colors.items + fixed;
     if (fixed + count > SHORT_INDICES)
-        qsort(colors, count, sizeof *colors, compare_colors);
+        sort_items(colors, count, sizeof *colors, compare_colors);
     index_map groups = {0};
     for (uint32_t index = 0; index < count; index++) {
         uint64_t key =
@@ -187,7 +187,7 @@ static void sort_colors(colorer *paint) {
         colors[index].group = paint->state->style.follow_locals ? map_get(&groups, key) : key;
         colors[index].weight = 0;
     }
-    qsort(colors, count, sizeof *colors, compare_colors);
+    sort_items(colors, count, sizeof *colors, compare_colors);
 }
 
 void emit_color(emitter *state) {

@@ -7,7 +7,7 @@
  * on the stack anyway. Each of these is one question, answered by walking back from the edge. */
 #include "emit/emitter.h"
 
-#include <stdlib.h>
+#include "support/sort.h"
 
 enum { COPIES_TO_RETRY = 3, TEE_DISTANCE = 64, WALK_BUDGET_PER_BLOCK = 200, WIDE_SWITCH = 8 };
 
@@ -243,7 +243,7 @@ static sorted_input *sort_inputs(emitter *state, phi_input_vector inputs) {
     }
     for (uint32_t index = 0; index < inputs.count; index++)
         sorted[index].keys[0] = UINT32_MAX - gains[sorted[index].keys[1]];
-    qsort(sorted, inputs.count, sizeof *sorted, compare_inputs);
+    sort_items(sorted, inputs.count, sizeof *sorted, compare_inputs);
     return sorted;
 }
 

@@ -6,8 +6,7 @@
  * value of the same input local, so that those can still be coalesced. */
 #include "emit/emitter.h"
 #include "support/index_set.h"
-
-#include <stdlib.h>
+#include "support/sort.h"
 
 enum { EXACT_STEPS_PER_NODE = 20, EXACT_STEPS_ALLOWED = 4000000 };
 
@@ -123,7 +122,7 @@ static void start_leaping(liveness *walk) {
         FOR_EACH_NODE (state->function, block, node)
             if (needs_local(state, node) && node_at(state->function, node)->home != 0)
                 VECTOR_PUSH(state->memory, &walk->definitions, definition_key(state, node, block));
-    qsort(walk->definitions.items, walk->definitions.count, sizeof(uint64_t), compare_keys);
+    sort_items(walk->definitions.items, walk->definitions.count, sizeof(uint64_t), compare_keys);
 }
 
 /* The span around a block in which neither the value nor another of its home is defined. */

@@ -1,7 +1,7 @@
 /* Applies the element segments as instantiation does. Only filled slots take memory. */
 #include "module/tables.h"
 
-#include <stdlib.h>
+#include "support/sort.h"
 
 static bool starts_private_and_null(const wasm_table *table) {
     return !table->imported && !table->exported && table->min <= LARGEST_SEALED_TABLE &&
@@ -87,8 +87,8 @@ table_contents *tables_find_contents(arena *memory, const module_snapshot *snaps
     }
     for (uint32_t index = 0; index < module->tables.count; index++)
         if (tables[index].entries.count != 0)
-            qsort(tables[index].entries.items, tables[index].entries.count, sizeof(table_entry),
-                  compare_slots);
+            sort_items(tables[index].entries.items, tables[index].entries.count,
+                       sizeof(table_entry), compare_slots);
     return tables;
 }
 

@@ -1,7 +1,7 @@
 /* A function's work is the instructions that it ran. */
 #include "profile/heat.h"
 
-#include <stdlib.h>
+#include "support/sort.h"
 
 #define HOT_SHARE 0.99
 
@@ -24,7 +24,7 @@ void profile_rank_functions(arena *memory, profile *sum, const wasm_module *modu
     for (uint32_t i = 0; i < count; i++)
         sum->total_work += sum->work[i] = function_work(sum, i);
     double *ranked = arena_copy(memory, sum->work, count * sizeof *ranked);
-    qsort(ranked, count, sizeof *ranked, larger_first);
+    sort_items(ranked, count, sizeof *ranked, larger_first);
     double covered = 0;
     for (uint32_t i = 0; i < count && covered < HOT_SHARE * sum->total_work; i++)
         covered += sum->least_hot_work = ranked[i];

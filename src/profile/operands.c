@@ -2,10 +2,10 @@
  * those are kept as a list and summed by slot at the end. */
 #include "profile/operands.h"
 
+#include "support/sort.h"
 #include "wasm/decode.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 static double *counters_of(const operand_sums *all, uint32_t place) {
     return all->sums + all->list.first_counters.items[place];
@@ -108,7 +108,7 @@ static operand_counts of_sites(arena *memory, const profile *counts, wasm_opcode
 
 void operands_finish(operand_sums *all, const wasm_module *module, profile *out) {
     if (all->slots.count != 0)
-        qsort(all->slots.items, all->slots.count, sizeof(slot_count), last_slot_first);
+        sort_items(all->slots.items, all->slots.count, sizeof(slot_count), last_slot_first);
     uint32_t place = 0;
     for (uint32_t index = module->imported_function_count; index < module->functions.count;
          index++) {

@@ -4,9 +4,8 @@
 #include "verify/partners.h"
 
 #include "support/heap.h"
+#include "support/sort.h"
 #include "verify/arc.h"
-
-#include <stdlib.h>
 
 enum { CANDIDATE_LIMIT = 256, INLINED_DEPTH = 3, NEIGHBOUR_DISTANCE = 256, ORDERED_PERCENT = 90 };
 enum { MANY_MOVED = 16 };
@@ -243,7 +242,7 @@ static void guess_by_likeness(guesser *work, function_pair callers, uint32_t lea
         }
     }
     if (work->scores.count > 0)
-        qsort(work->scores.items, work->scores.count, sizeof(scored_pair), best_first);
+        sort_items(work->scores.items, work->scores.count, sizeof(scored_pair), best_first);
     for (uint32_t index = 0; index < work->scores.count; index++)
         guess(work, work->scores.items[index].pair);
 }

@@ -1,7 +1,7 @@
 /* Applies the element segments as instantiation does. */
 #include "verify/table_image.h"
 
-#include <stdlib.h>
+#include "support/sort.h"
 
 static bool starts_private_and_null(const wasm_table *table) {
     return !table->imported && !table->exported && table->min <= LARGEST_UNSEEN_TABLE &&
@@ -81,7 +81,7 @@ const table_image *table_image_find(arena *memory, const wasm_module *module,
             image->entries.items[filled++] = image->entries.items[place];
     image->entries.count = filled;
     if (filled != 0)
-        qsort(image->entries.items, filled, sizeof(sealed_entry), compare_positions);
+        sort_items(image->entries.items, filled, sizeof(sealed_entry), compare_positions);
     return image;
 }
 

@@ -1,11 +1,11 @@
 /* Reads a module's sections in order, validating each against those before it. */
 #include "support/attempt.h"
+#include "support/sort.h"
 #include "wasm/format.h"
 #include "wasm/identify.h"
 #include "wasm/refusal.h"
 #include "wasm/typing.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 uint32_t read_index(wasm_reader *reader, uint32_t count, const char *what) {
@@ -230,7 +230,7 @@ static void read_export_section(wasm_module *module, wasm_reader *section) {
         VECTOR_PUSH(section->memory, &module->exports, export);
         names[i] = export.name;
     }
-    qsort(names, count, sizeof *names, compare_names);
+    sort_items(names, count, sizeof *names, compare_names);
     for (uint32_t i = 1; i < count; i++)
         if (compare_names(&names[i - 1], &names[i]) == 0)
             arena_fail(section->memory, FAILURE_INPUT, wasm_offset_of(module, names[i]),

@@ -2,7 +2,7 @@
  * inlined calls around it, so its hash is a sum over the ranges that cover an address. */
 #include "debug/dwarf/dwarf.h"
 
-#include <stdlib.h>
+#include "support/sort.h"
 
 void dwarf_note_position(dwarf_rewriter *state, address_range range, uint64_t hash) {
     if (state->positions == NULL || range.start >= range.end || range.end > WASM_MAX_MODULE_BYTES)
@@ -23,7 +23,7 @@ position_table dwarf_positions(code_map *map, const module_snapshot *input, uint
     VECTOR_PUSH(memory, &changes, (position_change){0});
     dwarf_rewrite_sections(&(dwarf_rewriter){.memory = memory, .map = map, .positions = &changes},
                            input);
-    qsort(changes.items, changes.count, sizeof *changes.items, compare_addresses);
+    sort_items(changes.items, changes.count, sizeof *changes.items, compare_addresses);
     position_table table = {0};
     index_map numbers = {0};
     uint64_t hash = 0;

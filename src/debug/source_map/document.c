@@ -5,6 +5,7 @@
 #include "debug/source_map/parts.h"
 
 #include "support/attempt.h"
+#include "support/sort.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -93,7 +94,7 @@ static void read_and_use(void *context) {
         mappings_read(map, map->root);
     for (uint32_t i = 0; i < map->segments.count; i++)
         map->segments.items[i].position = i;
-    qsort(map->segments.items, map->segments.count, sizeof(map_segment), compare_segments);
+    sort_items(map->segments.items, map->segments.count, sizeof(map_segment), compare_segments);
     state->use(map, state->context);
 }
 

@@ -5,8 +5,7 @@
 
 #include "graph/analysis.h"
 #include "passes/function/tail_merge.h"
-
-#include <stdlib.h>
+#include "support/sort.h"
 
 enum { LONGEST_TAIL = 64, PARTNERS_TO_TRY = 48, MOST_DIFFERENCES = 6, MANY_PREDECESSORS = 256 };
 /* In bytes. Repeated code compresses well and copies to a phi do not, so a merge must clear a
@@ -347,7 +346,8 @@ bool pass_tails(graph *function, pass_context *context) {
         add_candidate(&state, block);
     if (state.candidates.count < 2)
         return false;
-    qsort(state.candidates.items, state.candidates.count, sizeof(candidate), compare_candidates);
+    sort_items(state.candidates.items, state.candidates.count, sizeof(candidate),
+               compare_candidates);
     merge_gains *prospects = ARENA_ARRAY(function->scratch, merge_gains, PARTNERS_TO_TRY);
     bool changed = false;
     for (uint32_t index = 0; index < state.candidates.count; index++)

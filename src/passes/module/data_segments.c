@@ -9,9 +9,9 @@
 #include "module/expression.h"
 #include "passes/module/pass.h"
 #include "support/level.h"
+#include "support/sort.h"
 #include "wasm/write.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -90,7 +90,7 @@ static bool list_old_segments(packer *state, const settings *chosen) {
     }
     if (state->old.count == 0)
         return false;
-    qsort(state->old.items, state->old.count, sizeof(extent), compare_extents);
+    sort_items(state->old.items, state->old.count, sizeof(extent), compare_extents);
     extent before = {0};
     for (uint32_t place = 0; place < state->old.count; place++) {
         extent next = state->old.items[place];

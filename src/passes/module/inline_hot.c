@@ -5,8 +5,7 @@
 #include "cost/counts.h"
 #include "module/call_graph.h"
 #include "module/inlining.h"
-
-#include <stdlib.h>
+#include "support/sort.h"
 
 #define LARGEST_CALLEE_BYTES 2500
 /* In instructions: what a call costs, with the callee's saving of registers. */
@@ -83,7 +82,7 @@ static double find_least_rate(arena *memory, const chooser *state) {
         }
     }
     if (all.count != 0)
-        qsort(all.items, all.count, sizeof *all.items, higher_rate_first);
+        sort_items(all.items, all.count, sizeof *all.items, higher_rate_first);
     int64_t spent = 0;
     for (uint32_t place = 0; place < all.count; place++) {
         opportunity next = all.items[place];

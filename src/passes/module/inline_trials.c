@@ -10,9 +10,8 @@
 #include "module/call_graph.h"
 #include "module/inlining.h"
 #include "support/level.h"
+#include "support/sort.h"
 #include "wasm/decode.h"
-
-#include <stdlib.h>
 
 /* In bytes. A large callee makes a hot caller harder for an engine to compile well, and the checker
  * unfolds none past the second size. */
@@ -265,7 +264,8 @@ bool pass_inline_trials(module_edit *edit, const module_pass_context *context) {
     propose_removals(&state);
     if (state.candidates.count == 0)
         return false;
-    qsort(state.candidates.items, state.candidates.count, sizeof(candidate), most_hopeful_first);
+    sort_items(state.candidates.items, state.candidates.count, sizeof(candidate),
+               most_hopeful_first);
     for (uint32_t place = 0; place < state.candidates.count; place++)
         if (is_free(&state, &state.candidates.items[place]))
             take(&state, state.candidates.items[place]);

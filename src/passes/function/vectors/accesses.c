@@ -2,6 +2,7 @@
  * guards allow for through `reach`. A store writes just the bytes that it does. */
 #include "facts/access.h"
 #include "passes/function/vectors/builder.h"
+#include "support/sort.h"
 
 #include <stdlib.h>
 
@@ -241,7 +242,7 @@ void build_stores(builder *build, index_vector *stores) {
                 elements[count++] =
                     (element){store, address_of(build, store), size_of(build, store)};
         }
-    qsort(elements, count, sizeof *elements, by_address);
+    sort_items(elements, count, sizeof *elements, by_address);
     for (uint32_t done = 0, taken = 0; done < count; done += taken) {
         taken = count_piece(elements + done, count - done);
         VECTOR_PUSH(memory, stores, store_piece(build, elements + done, taken));

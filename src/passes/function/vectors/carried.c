@@ -3,7 +3,7 @@
  * and commutative; floats keep their order. */
 #include "passes/function/vectors/builder.h"
 
-#include <stdlib.h>
+#include "support/sort.h"
 
 typedef struct {
     builder *build;
@@ -58,7 +58,7 @@ static int by_first_read(const void *left, const void *right) {
 
 static void sort_by_first_read(ranked_values *values) {
     if (values->count > 1)
-        qsort(values->items, values->count, sizeof *values->items, by_first_read);
+        sort_items(values->items, values->count, sizeof *values->items, by_first_read);
 }
 
 /* One variable, and what it stands for. */

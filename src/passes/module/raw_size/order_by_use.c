@@ -2,8 +2,8 @@
  * next ones those of two. No behaviour depends on an index. */
 #include "passes/module/pass.h"
 #include "passes/module/raw_size/short_indices.h"
+#include "support/sort.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
@@ -48,7 +48,7 @@ static ranked_part *rank_parts(module_edit *edit, index_space space, uint32_t fi
         ranked[place] =
             (ranked_part){first + place, uses[first + place],
                           may_move_forward(edit->memory, &edit->parts, space, first + place)};
-    qsort(ranked, count, sizeof *ranked, compare_by_use);
+    sort_items(ranked, count, sizeof *ranked, compare_by_use);
     return ranked;
 }
 

@@ -3,8 +3,7 @@
 #include "passes/module/raw_size/short_indices.h"
 #include "passes/module/raw_size/tokens.h"
 #include "support/attempt.h"
-
-#include <stdlib.h>
+#include "support/sort.h"
 
 enum { GLOBAL_BYTES = 3 }; /* its type, its mutability, and the end of its initializer */
 enum { SECTION_BYTES = 3, MOST_GLOBALS = 1000000 };
@@ -33,7 +32,7 @@ static const uint32_t *add_globals(module_edit *edit, arena *scratch, const toke
     uint64_t *order = ARENA_ARRAY(scratch, uint64_t, count);
     for (uint32_t number = 0; number < count; number++)
         order[number] = (uint64_t)~code->constants.items[number].uses << 32 | number;
-    qsort(order, count, sizeof *order, compare_keys);
+    sort_items(order, count, sizeof *order, compare_keys);
     short_indices indices = short_indices_of(scratch, edit, SPACE_GLOBALS, chosen);
     uint32_t *globals = ARENA_ARRAY(scratch, uint32_t, count);
     for (uint32_t place = 0; place < count && edit->parts.globals.count < MOST_GLOBALS; place++) {
