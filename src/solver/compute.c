@@ -126,6 +126,17 @@ static bit_facts moved_bits(const term_table *terms, const term_node *node, cons
     return (bit_facts){~term_compute(terms, node, highest), term_compute(terms, node, lowest)};
 }
 
+/* What is common to a constant shifted by every count up to the largest. */
+static bit_facts shifted_constant(const term_table *terms, const term_node *node,
+                                  const term_node *left, const term_node *right) {
+    bit_facts common = {UINT64_MAX, UINT64_MAX};
+    for (uint64_t count = 0; count <= term_maximum(right) && count <= node->width; count++) {
+        uint64_t value = term_compute(terms, node, (uint64_t[3]){left->bits, count});
+        common = (bit_facts){common.zeros & ~value, common.ones & value};
+    }
+    return common;
+}
+
 static bit_facts infer(const term_table *terms, const term_node *node) {
     const term_node *left = term_at(terms, node->operands[0]);
     const term_node *right = term_at(terms, node->operands[1]);
@@ -133,6 +144,8 @@ static bit_facts infer(const term_table *terms, const term_node *node) {
     bit_facts first = {left->zeros, left->ones};
     bit_facts nothing = {0, 0};
     bool fixed = right->kind == TERM_CONSTANT;
+    if (node->kind >= TERM_SHL && node->kind <= TERM_SHR_S && left->kind == TERM_CONSTANT)
+        return shifted_constant(terms, node, left, right);
     switch ((term_kind)node->kind) {
     case TERM_CONSTANT:
         return (bit_facts){~node->bits, node->bits};

@@ -107,6 +107,9 @@ static term rewrite_mask(const operation *at) {
          term_has_constant(terms, &at->first, TERM_XOR, &constant)) &&
         (constant & mask) == 0)
         return term_and(terms, at->first.operands[0], at->right);
+    /* To clear bits that are all known is to subtract those that are set. */
+    if (at->first.kind == TERM_ADD && (mask | at->first.zeros | at->first.ones) == at->mask)
+        return term_with_constant(terms, TERM_SUB, at->left, at->first.ones & ~mask);
     return rewrite_bitwise(at);
 }
 

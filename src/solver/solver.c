@@ -72,17 +72,21 @@ static solver_answer try_every_input(const term_table *terms, simulation *lanes,
 
 /* A short attempt settles most small queries before Z3 has even started. A long one is worth it
  * where bits are counted or the query is large, as after unrolling a loop. */
-static solver_answer try_diagram(solver *prover, const term_table *terms, const index_vector *order,
-                                 uint32_t budget, term_model *leaves) {
+static uint64_t diagram_steps(const term_table *terms, const index_vector *order,
+                              const term_model *leaves, uint32_t budget) {
     bool suits = (order->count > LARGE_QUERY_TERMS || budget > SOLVER_BUDGET_SMALL) &&
                  leaves->count <= FEW_LEAVES;
     for (uint32_t place = 0; place < order->count; place++) {
         term_kind kind = term_at(terms, order->items[place])->kind;
         suits |= kind >= TERM_CLZ && kind <= TERM_POPCNT;
     }
-    uint64_t allowed = suits && budget >= SOLVER_BUDGET_SMALL ? (uint64_t)budget * 4
-                       : budget / 4 < SHORT_DIAGRAM_STEPS     ? budget / 4
-                                                              : SHORT_DIAGRAM_STEPS;
+    return suits && budget >= SOLVER_BUDGET_SMALL ? (uint64_t)budget * 4
+           : budget / 4 < SHORT_DIAGRAM_STEPS     ? budget / 4
+                                                  : SHORT_DIAGRAM_STEPS;
+}
+
+static solver_answer try_diagram(solver *prover, const term_table *terms, const index_vector *order,
+                                 uint64_t allowed, term_model *leaves) {
     uint64_t steps = allowed;
     term_model found = {0};
     solver_answer answer =
@@ -93,8 +97,8 @@ static solver_answer try_diagram(solver *prover, const term_table *terms, const 
     return answer;
 }
 
-static solver_answer decide_without_z3(solver *prover, term_table *terms, term condition,
-                                       uint32_t budget, index_vector *order, term_model *leaves) {
+static solver_answer simulate(solver *prover, term_table *terms, term condition,
+                              index_vector *order, term_model *leaves) {
     if (condition == TERM_FALSE)
         return SOLVER_UNSATISFIABLE;
     prover->scratch.failure = terms->memory->failure;
@@ -105,8 +109,24 @@ static solver_answer decide_without_z3(solver *prover, term_table *terms, term c
     if (find_lane(lanes, condition, leaves))
         return SOLVER_SATISFIABLE;
     uint64_t inputs = count_inputs(terms, leaves, order->count);
-    return inputs != 0 ? try_every_input(terms, lanes, condition, inputs, leaves)
-                       : try_diagram(prover, terms, order, budget, leaves);
+    return inputs != 0 ? try_every_input(terms, lanes, condition, inputs, leaves) : SOLVER_UNKNOWN;
+}
+
+static solver_answer decide_without_z3(solver *prover, term_table *terms, term condition,
+                                       uint32_t budget, index_vector *order, term_model *leaves) {
+    solver_answer answer = simulate(prover, terms, condition, order, leaves);
+    return answer != SOLVER_UNKNOWN
+               ? answer
+               : try_diagram(prover, terms, order, diagram_steps(terms, order, leaves, budget),
+                             leaves);
+}
+
+solver_answer solver_check_by_diagram(solver *prover, term_table *terms, term condition,
+                                      uint64_t steps) {
+    index_vector order = {0};
+    term_model leaves = {0};
+    solver_answer answer = simulate(prover, terms, condition, &order, &leaves);
+    return answer != SOLVER_UNKNOWN ? answer : try_diagram(prover, terms, &order, steps, &leaves);
 }
 
 solver_answer solver_check_quickly(solver *prover, term_table *terms, term condition,

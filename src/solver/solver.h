@@ -49,6 +49,10 @@ solver_answer solver_check_if_small(solver *prover, term_table *terms, term cond
 solver_answer solver_check_quickly(solver *prover, term_table *terms, term condition,
                                    uint32_t budget);
 
+/* The same, with exactly so many steps for a decision diagram. Z3 is not asked. */
+solver_answer solver_check_by_diagram(solver *prover, term_table *terms, term condition,
+                                      uint64_t steps);
+
 /* Whether `claim` is proved to hold wherever `assumption` does. */
 bool solver_proves(solver *prover, term_table *terms, term assumption, term claim, uint32_t budget);
 
