@@ -22,6 +22,12 @@ static void propose(checker *check, invariant *known, uint32_t member, uint32_t 
             add_bound(check, known, (bound){kind, member, base, constant, 0, false});
 }
 
+static void propose_order(checker *check, invariant *known, uint32_t low, uint32_t high) {
+    for (bound_kind kind = BELOW_UNSIGNED; kind <= BELOW_SIGNED; kind++)
+        for (uint64_t may_be_equal = 0; may_be_equal <= 1; may_be_equal++)
+            add_bound(check, known, (bound){kind, low, high, may_be_equal, 0, false});
+}
+
 enum {
     ABOVE = 1 << AT_LEAST_UNSIGNED | 1 << AT_LEAST_SIGNED,
     BELOW = 1 << AT_MOST_UNSIGNED | 1 << AT_MOST_SIGNED,
@@ -49,16 +55,25 @@ static void propose_from_test(checker *check, const state *at, invariant *known,
             propose(check, known, member, step->operand, 0, ABOVE | BELOW);
             propose(check, known, member, step->operand, UINT64_MAX, BELOW);
             propose(check, known, member, step->operand, 1, ABOVE);
+        } else if (step->kind == ACTION_COPY && can_be_bounded(check, at, step->operand) &&
+                   step->operand != member) {
+            propose_order(check, known, member, step->operand);
+            propose_order(check, known, step->operand, member);
         }
     }
 }
 
-static void propose_from_branch(checker *check, const state *at, invariant *known,
-                                const action *branch) {
+static const action *start_of_test(const checker *check, const action *branch) {
     const action *first = branch;
     while (branch - first < WINDOW && first > check->programs[LEADER]->actions.items &&
            first[-1].block == branch->block && first[-1].kind < ACTION_WRITE)
         first--;
+    return first;
+}
+
+static void propose_from_branch(checker *check, const state *at, invariant *known,
+                                const action *branch) {
+    const action *first = start_of_test(check, branch);
     for (const action *step = first; step < branch; step++) {
         const uint32_t variables[] = {step->operand, step->slot};
         for (unsigned index = 0; index < 2 && step->kind == ACTION_COPY; index++)
@@ -83,6 +98,36 @@ void bounds_propose(checker *check, const state *at, invariant *known) {
         if (code->actions.items[position].kind == ACTION_BRANCH &&
             known->bounds.count < BOUND_LIMIT)
             propose_from_branch(check, at, known, &code->actions.items[position]);
+}
+
+/* The limit is `constant` plus the value of `other`, unless that is NO_MEMBER. */
+static void propose_distance(checker *check, invariant *known, uint32_t other, uint64_t constant) {
+    for (uint32_t index = 0; index < known->live.count; index++) {
+        uint32_t member = known->live.items[index];
+        int64_t stride = known->guesses[member].stride;
+        if (side_of(check, member) != LEADER || stride == 0)
+            continue;
+        uint64_t first = constant + 1 - (uint64_t)(stride < 0 ? stride : 0);
+        uint64_t last = constant - 1 - (uint64_t)(stride > 0 ? stride : 0);
+        add_bound(check, known, (bound){WITHIN, member, other, first, last, false});
+        propose(check, known, member, other, constant, stride > 0 ? BELOW : ABOVE);
+    }
+}
+
+void bounds_propose_distances(checker *check, const state *at, invariant *known) {
+    const program *code = check->programs[LEADER];
+    program_live_at(code, at->sides[LEADER].position, check->live[LEADER]);
+    const action *head = &code->actions.items[known->loops[LEADER]];
+    const action *test = &code->actions.items[head->loop_end - 1];
+    while (test > head && test->kind != ACTION_BRANCH)
+        test--;
+    for (const action *step = start_of_test(check, test); step < test; step++) {
+        if (step->opcode == OP_I32_CONST || step->opcode == OP_I64_CONST)
+            propose_distance(check, known, NO_MEMBER, step->immediate.bits);
+        else if (step->kind == ACTION_COPY && can_be_bounded(check, at, step->operand) &&
+                 !known->guesses[step->operand].may_change)
+            propose_distance(check, known, step->operand, 0);
+    }
 }
 
 static void take_hint(checker *check, invariant *known, const loop_hint *hint, uint64_t mask) {
@@ -198,9 +243,14 @@ static term bound_condition(checker *check, const loop_head *head, const state *
         other = head->entry[claim->other];
     if (value == TERM_NONE || term_width(terms, other) != term_width(terms, value))
         return TERM_FALSE;
+    if (claim->kind >= BELOW_UNSIGNED) {
+        term_kind less = claim->kind == BELOW_SIGNED ? TERM_LT_S : TERM_LT_U;
+        return claim->constant == 0 ? term_binary(terms, less, value, other)
+                                    : term_not(terms, term_binary(terms, less, other, value));
+    }
     if (claim->kind == WITHIN)
         return arc_condition(
-            terms, value,
+            terms, term_binary(terms, TERM_SUB, value, other),
             arc_between(claim->constant, claim->second, term_mask(term_width(terms, value))));
     if (claim->kind == HAS_BITS)
         return term_with_constant(terms, TERM_EQ,

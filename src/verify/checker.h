@@ -51,6 +51,7 @@ typedef struct {
     const fact *path;
     term agreed[2];        /* while writes are pending, the memory and globals before them */
     const loop_head *head; /* the innermost one that all its runs have passed */
+    uint32_t extra_trips;  /* how often the follower is yet to go past that head without waiting */
 } state;
 
 typedef VECTOR(state *) state_vector;
@@ -88,6 +89,7 @@ typedef struct {
     VECTOR(struct invariant *) invariants;
     uint32_t apart_limit;
     bool was_crowded; /* states were merged because of that limit */
+    bool has_accelerated, shuns_acceleration;
     bool stuck;
     proof_result *result;
     const fact *suspect_path; /* where it got stuck, and what it needed there */
@@ -259,6 +261,11 @@ struct loop_head {
 void head_enter(checker *check, state *at, uint32_t loop);
 /* Whether the invariant holds of a settled state that has come round. If not, it is weakened. */
 bool head_admits(checker *check, const loop_head *head, state *at);
+
+/* ---- acceleration.c ---- */
+
+/* Takes a leader that is at the head of a loop to the start of its last trip, if it can. */
+bool accelerate_loop(checker *check, state *at);
 
 /* ---- walk.c ---- */
 

@@ -2,8 +2,14 @@
  * sides then compute on merged values, and keep building the same terms. */
 #include "verify/checker.h"
 
+static bool starts_extra_trip(const state *at) {
+    return at->extra_trips > 0 && !at->sides[FOLLOWER].released && at->head != NULL &&
+           at->head->positions[FOLLOWER] == at->sides[FOLLOWER].position;
+}
+
 bool follower_waits_at_loop(const checker *check, const state *at) {
-    return next_action(check, at, FOLLOWER)->loop_end != 0 && !at->sides[FOLLOWER].released;
+    return next_action(check, at, FOLLOWER)->loop_end != 0 && !at->sides[FOLLOWER].released &&
+           !starts_extra_trip(at);
 }
 
 stop_kind follower_advance(checker *check, state *at, passage passing) {
@@ -11,6 +17,10 @@ stop_kind follower_advance(checker *check, state *at, passage passing) {
     for (;;) {
         const action *step = next_action(check, at, FOLLOWER);
         checker_spend(check, 1);
+        if (starts_extra_trip(at)) {
+            at->extra_trips--;
+            follower->released = true;
+        }
         if (passing < PASS_ALL && follower_waits_at_loop(check, at))
             return STOP_LOOP;
         if (passing < PASS_JOINS && step->is_join && !follower->released)
@@ -32,8 +42,10 @@ static void release(const checker *check, state *at, passage passing) {
         at->sides[FOLLOWER].released = true;
 }
 
+/* Those with more trips to make go first. */
 static void enqueue(checker *check, state_queue *queue, state *at) {
-    queue_push(check, queue, at, at->sides[FOLLOWER].position);
+    uint32_t trip = at->extra_trips * check->programs[FOLLOWER]->actions.count;
+    queue_push(check, queue, at, INT32_MAX - trip + at->sides[FOLLOWER].position);
 }
 
 static void merge_queued(checker *check, state_queue *queue, uint32_t most, state_vector *out) {

@@ -8,12 +8,13 @@
 
 enum { CANDIDATE_LIMIT = 8, SMALL_LOOP_ACTIONS = 250 };
 
+/* Whether a side has the value in a variable that its loop assigns, or in one that it does not. */
 static bool is_held(const checker *check, const state *at, const invariant *known, unsigned which,
-                    term value) {
+                    term value, bool may_change) {
     for (uint32_t index = 0; index < known->live.count; index++) {
         uint32_t member = known->live.items[index];
         if (side_of(check, member) == which && *value_of(check, at, member) == value &&
-            known->guesses[member].may_change)
+            known->guesses[member].may_change == may_change)
             return true;
     }
     return false;
@@ -37,7 +38,8 @@ static void align_entry(checker *check, state *at, const invariant *known) {
         term value = *value_of(check, at, member);
         if (known->guesses[member].may_change && value != TERM_NONE &&
             variable_of(check, member) >= VARIABLE_FIRST_LOCAL &&
-            (!is_held(check, at, known, !which, value) || term_is_constant(check->terms, value)))
+            (!is_held(check, at, known, !which, value, true) ||
+             term_is_constant(check->terms, value)))
             VECTOR_PUSH(check->memory, &unmatched[which], member);
     }
     for (uint32_t first = 0; first < unmatched[LEADER].count; first++) {
@@ -88,6 +90,16 @@ static invariant *create_invariant(checker *check, const state *at, uint32_t loo
     return made;
 }
 
+/* Not if it may be the partner of a variable that the other side never assigns. */
+static bool changes_on_both_sides(const checker *check, const state *at, const invariant *known,
+                                  uint32_t member) {
+    unsigned own = side_of(check, member);
+    term value = *value_of(check, at, member);
+    return is_held(check, at, known, !own, value, true) &&
+           is_held(check, at, known, !own, value, false) ==
+               is_held(check, at, known, own, value, false);
+}
+
 /* It saves a walk to start by assuming that what both sides assign does change. */
 static void make_first_guesses(checker *check, const state *at, invariant *known) {
     unsigned racy = racy_versions(check->model.module);
@@ -98,7 +110,6 @@ static void make_first_guesses(checker *check, const state *at, invariant *known
         uint32_t member = known->live.items[index];
         guess *about = &known->guesses[member];
         uint32_t variable = variable_of(check, member);
-        term value = *value_of(check, at, member);
         bool only_stores = !known->guesses[VARIABLE_WORLD].may_change || known->is_rich;
         bool is_version = variable <= VARIABLE_WORLD;
         bool is_racy = is_version && (racy >> variable & 1) != 0;
@@ -106,8 +117,7 @@ static void make_first_guesses(checker *check, const state *at, invariant *known
         about->was_fixed = is_racy;
         if (is_racy ||
             (about->may_change &&
-             (is_version ||
-              (!known->is_rich && is_held(check, at, known, !side_of(check, member), value)))))
+             (is_version || (!known->is_rich && changes_on_both_sides(check, at, known, member)))))
             about->change = is_version && variable != VARIABLE_WORLD && only_stores && !is_racy
                                 ? CHANGE_AT_PLACES
                                 : CHANGE_ANY;
@@ -128,6 +138,10 @@ static invariant *find_invariant(checker *check, state *at, uint32_t loop) {
     if (place == 0) {
         make_first_guesses(check, at, known);
         bounds_take_hints(check, at, known);
+        if (check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count)
+            pace_guess(check, at, known);
+        if (known->extra_trips > 0)
+            bounds_propose_distances(check, at, known);
         if (known->is_rich)
             bounds_propose(check, at, known);
         VECTOR_PUSH(check->memory, &check->invariants, known);
@@ -221,6 +235,7 @@ void head_enter(checker *check, state *at, uint32_t loop) {
     at->sides[LEADER].has_looped = at->sides[FOLLOWER].has_looped = false;
     at->sides[FOLLOWER].released = true;
     at->head = head;
+    at->extra_trips = known->extra_trips;
 }
 
 static bool check_fixed(checker *check, const loop_head *head, state *at, uint32_t member) {

@@ -14,14 +14,15 @@ typedef struct {
     uint32_t group;  /* variables of different groups are never in one class */
     uint32_t losses; /* how often `unsteady` has grown */
     uint64_t step;
+    int64_t stride;    /* what a trip seems to add to it, where the paces may differ */
     uint64_t unsteady; /* bits that have been seen to change */
 } guess;
 
 #define NO_MEMBER UINT32_MAX
 
 /* The first four keep `member` on one side of a limit: `constant` plus, unless it is NO_MEMBER, the
- * value with which `other` entered. The next two are about constants alone. The rest tie it to the
- * present value of `other`. */
+ * value with which `other` entered. The next two are about its distance from that value. The rest
+ * tie it to the present value of `other`. */
 typedef enum {
     AT_LEAST_UNSIGNED,
     AT_MOST_UNSIGNED,
@@ -30,7 +31,9 @@ typedef enum {
     WITHIN,   /* the arc from `constant` to `second` */
     HAS_BITS, /* of those in `constant`, just the ones in `second` are set */
     SAME_TRUTH,
-    SAME_BITS, /* those of `constant` */
+    SAME_BITS,      /* those of `constant` */
+    BELOW_UNSIGNED, /* or equal too, if `constant` is 1 */
+    BELOW_SIGNED,
 } bound_kind;
 
 typedef struct {
@@ -53,6 +56,7 @@ typedef struct invariant {
     guess *guesses; /* the leader's variables, then the follower's */
     uint32_t groups;
     bool is_rich;
+    uint32_t extra_trips; /* that the follower makes for each of the leader's */
     index_vector live;
     uint32_t loops[2]; /* the head of each side's loop */
     VECTOR(bound) bounds;
@@ -84,10 +88,17 @@ term footprint_widen(checker *check, loop_head *head, uint32_t variable);
 /* Whether `version` differs from the head's only at the claimed places. If not, claims more. */
 bool footprint_check(checker *check, const loop_head *head, term version, uint32_t variable);
 
+/* ---- pace.c ---- */
+
+/* Sets the strides and the extra trips. */
+void pace_guess(checker *check, const state *at, invariant *known);
+
 /* ---- bounds.c ---- */
 
 void bounds_take_hints(checker *check, const state *at, invariant *known);
 void bounds_propose(checker *check, const state *at, invariant *known);
+/* What lets the follower make its extra trips: each counter is far from its limit. */
+void bounds_propose_distances(checker *check, const state *at, invariant *known);
 /* Adds to the path the bounds that hold on entry, about the widened values. */
 void bounds_assume(checker *check, loop_head *head, state *at);
 /* Whether they all hold again. Those that do not are dropped. */

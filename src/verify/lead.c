@@ -67,7 +67,7 @@ static state *lead_event(walk_schedule *walk, state *at) {
     checker *check = walk->check;
     if (follower_advance(check, at, PASS_JOINS) == STOP_EVENT)
         return meet(check, at) ? at : NULL;
-    if (check->request->settings->traps_never_happen &&
+    if (check->request->settings->traps_never_happen && !check->swapped &&
         next_action(check, at, LEADER)->kind == ACTION_TRAP) {
         state_free(check, at);
         return NULL;

@@ -4,7 +4,7 @@
 
 #include "verify/ranges.h"
 
-enum { COMMON_FACT_LIMIT = 24 };
+enum { COMMON_FACT_LIMIT = 24, DISTANCE_LIMIT = 32 };
 
 static bool is_choice(const fact *known) {
     return known->origin == FACT_BRANCH || known->origin == FACT_LONE;
@@ -151,6 +151,26 @@ static term choose(const merger *join, term first, term second) {
     return term_ite(terms, join->selector, first, second);
 }
 
+/* A variable that keeps its distance from an earlier one of the leader's goes on doing so. That
+ * lasts where the optimizer has kept only one of the two. */
+static term merged_value(const merger *join, unsigned which, uint32_t variable) {
+    checker *check = join->check;
+    const term own[2] = {value_in(join, 0, which, variable), value_in(join, 1, which, variable)};
+    const index_vector *others = &check->changed[LEADER];
+    for (uint32_t index = 0; index < others->count && index < DISTANCE_LIMIT; index++) {
+        const term other[2] = {value_in(join, 0, LEADER, others->items[index]),
+                               value_in(join, 1, LEADER, others->items[index])};
+        uint64_t distance = 0;
+        if (!twins_keep_distance(check->terms, own, other, &distance))
+            continue;
+        term chosen = choose(join, other[0], other[1]);
+        return distance == 0 || chosen == TERM_NONE
+                   ? chosen
+                   : term_with_constant(check->terms, TERM_ADD, chosen, distance);
+    }
+    return choose(join, own[0], own[1]);
+}
+
 /* What each arm knows of a value is easy to tell now, and hard to recover from the choice. */
 static const fact *assume_ranges(const merger *join, const fact *path) {
     checker *check = join->check;
@@ -161,7 +181,7 @@ static const fact *assume_ranges(const merger *join, const fact *path) {
         uint32_t variable = check->changed[LEADER].items[index];
         term first = value_in(join, 0, LEADER, variable);
         term second = value_in(join, 1, LEADER, variable);
-        term merged = choose(join, first, second);
+        term merged = merged_value(join, LEADER, variable);
         if (variable < VARIABLE_FIRST_LOCAL || merged == TERM_NONE)
             continue;
         arc numbers = ranges_find(&finders[1], second);
@@ -176,14 +196,22 @@ static const fact *assume_ranges(const merger *join, const fact *path) {
     return path;
 }
 
-static void merge_values(const merger *join, unsigned which) {
-    term *first = join->arms[0]->sides[which].values;
-    const term *second = join->arms[1]->sides[which].values;
-    for (uint32_t variable = 0; variable < join->check->programs[which]->variable_count; variable++)
-        if (first[variable] != second[variable])
-            first[variable] = set_has(join->check->live[which], variable)
-                                  ? choose(join, first[variable], second[variable])
-                                  : TERM_NONE;
+/* Both arms stay as they are until all the values are known. */
+static void merge_values(const merger *join) {
+    checker *check = join->check;
+    state *merged = state_copy(check, join->arms[0]);
+    for (unsigned which = 0; which < 2; which++)
+        for (uint32_t variable = 0; variable < check->programs[which]->variable_count; variable++)
+            if (value_in(join, 0, which, variable) != value_in(join, 1, which, variable))
+                merged->sides[which].values[variable] = set_has(check->live[which], variable)
+                                                            ? merged_value(join, which, variable)
+                                                            : TERM_NONE;
+    for (unsigned which = 0; which < 2; which++) {
+        term *old = join->arms[0]->sides[which].values;
+        join->arms[0]->sides[which].values = merged->sides[which].values;
+        merged->sides[which].values = old;
+    }
+    state_free(check, merged);
 }
 
 static const loop_head *common_head(const loop_head *first, const loop_head *second) {
@@ -225,10 +253,9 @@ static state *merge_two(checker *check, state *first, state *second, bool forced
             first->agreed[version] =
                 choose(&join, agreed_version(first, version), agreed_version(second, version));
     first->path = assume_ranges(&join, merge_paths(&join));
-    for (unsigned which = 0; which < 2; which++) {
-        merge_values(&join, which);
+    for (unsigned which = 0; which < 2; which++)
         first->sides[which] = merged[which];
-    }
+    merge_values(&join);
     first->head = common_head(first->head, second->head);
     state_free(check, second);
     return first;

@@ -20,7 +20,12 @@ static inline term value_in(const merger *join, unsigned arm, unsigned which, ui
 /* Lists the live variables that differ between the arms in `check->changed`, and gives as many as
  * it can a twin. */
 void twins_find(const merger *join, query_effort effort);
-/* Whether all of them have one, and the arms have the same traps and writes pending. */
+/* Whether two variables differ by one and the same constant in both arms: `own` is `other` plus
+ * `*distance`. Each is given by its values in the arms. */
+bool twins_keep_distance(const term_table *terms, const term own[2], const term other[2],
+                         uint64_t *distance);
+/* Whether every changed variable has a twin, and the arms have the same traps and writes pending.
+ */
 bool twins_are_complete(const merger *join);
 
 #endif

@@ -11,25 +11,29 @@ enum {
     BASE_FUEL = 500000,
     UNROLLING_FUEL = 2500000,
     FUEL_PER_ACTION = 700,
+    FUEL_PER_WORTH = 1000,
     BASE_SOLVER_EFFORT = 200000,
     SOLVER_EFFORT_PER_ACTION = 20,
+    SOLVER_EFFORT_PER_WORTH = 500,
     UNROLLED_BODY_LIMIT = 400,
     DOUBTING_BODY_LIMIT = 1000,
     SUSPECT_FACT_LIMIT = 200,
 };
 
 typedef struct {
-    int64_t base, per_action;
+    int64_t base, per_action, per_worth;
 } allowance;
 
 typedef struct {
     bool swapped, unrolls;
+    bool gains_loops; /* it is for a second function that has more of them */
     bool unfolds, spells_out_copies;
     unfolding_extent extent;
 } strategy;
 
 static const strategy strategies[] = {
     {.unfolds = true, .extent = UNFOLD_LOST},
+    {.swapped = true, .gains_loops = true, .extent = UNFOLD_UNEVEN},
     {.extent = UNFOLD_UNEVEN},
     {.unfolds = true, .extent = UNFOLD_UNEVEN},
     {.swapped = true, .extent = UNFOLD_UNEVEN},
@@ -45,9 +49,10 @@ typedef struct {
     arena memory;
     failure failure;
     call_survey calls[UNFOLDING_EXTENTS];
-    hint_vector hints;
+    hint_vector hints[2];
     int64_t solver_spent; /* by the earlier attempts */
-    bool is_exhausted;    /* an attempt without unfolding used up its fuel */
+    bool
+        is_exhausted; /* an attempt without unfolding used up its fuel or, in haste, the solver's */
     uint32_t loop_counts[2];
     proof_result result;
 } proof;
@@ -98,8 +103,9 @@ static int64_t scaled(const proof *work, allowance given, const checker *check) 
     int64_t actions =
         (int64_t)check->programs[0]->actions.count + check->programs[1]->actions.count;
     int64_t haste = work->request->haste > 1 ? work->request->haste : 1;
-    return (given.base + given.per_action * actions) / haste * work->request->settings->effort /
-           100;
+    int64_t total =
+        (given.base + given.per_action * actions) / haste + given.per_worth * work->request->worth;
+    return total * work->request->settings->effort / 100;
 }
 
 static checker *create_checker(proof *work, strategy how, proof_result *outcome) {
@@ -112,7 +118,7 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
                        .request = work->request,
                        .swapped = how.swapped,
                        .apart_limit = APART_LIMIT,
-                       .hints = how.swapped ? (hint_vector){0} : work->hints,
+                       .hints = work->hints[how.swapped],
                        .unrolls = how.unrolls,
                        .result = outcome};
     for (unsigned which = 0; which < 2; which++) {
@@ -129,18 +135,24 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
         check->live[which] = ARENA_ARRAY(memory, uint64_t, program_set_words(code));
         work->loop_counts[source] = code->loop_count;
     }
-    bool may_unroll = how.unrolls || work->loop_counts[0] != work->loop_counts[1];
-    check->fuel =
-        scaled(work, (allowance){may_unroll ? UNROLLING_FUEL : BASE_FUEL, FUEL_PER_ACTION}, check);
+    bool may_unroll =
+        how.unrolls || (!work->request->is_local && work->loop_counts[0] != work->loop_counts[1]);
+    check->fuel = scaled(
+        work, (allowance){may_unroll ? UNROLLING_FUEL : BASE_FUEL, FUEL_PER_ACTION, FUEL_PER_WORTH},
+        check);
     check->paths.terms = check->terms;
     check->model = (storage){.terms = check->terms, .module = work->request->functions[0].module};
-    check->queries = (query_context){
-        .terms = check->terms,
-        .prover = work->prover,
-        .model = &check->model,
-        .paths = &check->paths,
-        .budget = scaled(work, (allowance){BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION}, check) -
-                  work->solver_spent * 3 / 4};
+    check->queries =
+        (query_context){.terms = check->terms,
+                        .prover = work->prover,
+                        .model = &check->model,
+                        .paths = &check->paths,
+                        .is_hasty = work->request->haste > 1,
+                        .budget = scaled(work,
+                                         (allowance){BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION,
+                                                     SOLVER_EFFORT_PER_WORTH},
+                                         check) -
+                                  work->solver_spent * 3 / 4};
     return check;
 }
 
@@ -163,6 +175,8 @@ static void attempt(proof *work, strategy how) {
     int64_t budget = check->queries.budget;
     bool proved = walk(check);
     work->solver_spent += budget - check->queries.budget;
+    work->is_exhausted |=
+        check->queries.is_hasty && check->queries.budget <= 0 && !how.unfolds && !how.gains_loops;
     if (proved) {
         *result = keep_proof(work->results, &outcome);
     } else if (result->reason == NULL) {
@@ -175,7 +189,7 @@ static void attempt(proof *work, strategy how) {
 }
 
 static bool applies(proof *work, strategy how) {
-    if (work->is_exhausted)
+    if (work->is_exhausted || (work->request->is_tentative && work->result.reason != NULL))
         return false;
     if (how.spells_out_copies)
         return copies_are_in(&work->memory, work->request->functions[0]);
@@ -183,11 +197,14 @@ static bool applies(proof *work, strategy how) {
         return survey_adds_to(&work->calls[how.extent],
                               how.extent == UNFOLD_LOST ? NULL : &work->calls[how.extent - 1]);
     if (how.unrolls)
-        return work->loop_counts[0] > 0 && work->loop_counts[1] > 0 &&
+        return !work->request->is_local && work->loop_counts[0] > 0 && work->loop_counts[1] > 0 &&
                work->request->functions[0].body.size <= UNROLLED_BODY_LIMIT;
-    return !how.swapped ||
-           (!work->request->settings->traps_never_happen && work->loop_counts[1] > 0 &&
-            work->loop_counts[1] >= work->loop_counts[0]);
+    if (!how.swapped)
+        return true;
+    const uint32_t *written = work->calls[UNFOLD_UNEVEN].loop_counts;
+    if (how.gains_loops || written[1] > written[0])
+        return how.gains_loops && written[1] > written[0];
+    return work->loop_counts[1] > 0 && work->loop_counts[1] >= work->loop_counts[0];
 }
 
 static const char *failure_reason(failure_kind kind) {
@@ -213,11 +230,17 @@ static bool attempt_guarded(proof *work, const strategy *how) {
     const correspondence *match = work->request->match;
     bool doubts = (match == NULL || match->hints == NULL) &&
                   work->request->functions[0].body.size <= DOUBTING_BODY_LIMIT;
+    if (work->request->is_local)
+        work->calls[UNFOLD_UNEVEN] = survey_without_calls(&work->memory, work->request);
     for (unfolding_extent extent = UNFOLD_LOST;
-         extent < (doubts ? UNFOLDING_EXTENTS : UNFOLD_DOUBTFUL); extent++)
+         !work->request->is_local && extent < (doubts ? UNFOLDING_EXTENTS : UNFOLD_DOUBTFUL);
+         extent++)
         work->calls[extent] = survey_calls(&work->memory, work->request, extent);
-    if (work->request->suggest != NULL && work->calls[UNFOLD_UNEVEN].has_loops)
-        work->hints = work->request->suggest(&work->memory, work->request->functions[0]);
+    const uint32_t *loops = work->calls[UNFOLD_UNEVEN].loop_counts;
+    for (unsigned function = 0; work->request->suggest != NULL && function < 2; function++)
+        if (loops[function] > (function == 0 ? 0 : loops[0]))
+            work->hints[function] =
+                work->request->suggest(&work->memory, work->request->functions[function]);
     return true;
 }
 

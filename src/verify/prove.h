@@ -23,9 +23,12 @@ typedef struct {
      */
     const uint8_t *changes[2];
     const table_image *tables; /* of the one module, if there is no match; may be NULL */
-    hint_source *suggest;      /* asked about the first function; may be NULL */
+    hint_source *suggest;      /* asked about either function; may be NULL */
     bool wants_suspect;
+    bool is_local;            /* no callee is worth unfolding, and no loop unrolling */
+    bool is_tentative;        /* the caller has another way, so give up early */
     uint32_t haste;           /* above 1, the budgets shrink: for one proof among very many */
+    uint32_t worth;           /* about the bytes at stake, each of which adds to the budgets */
     const settings *settings; /* the effort, and what may be assumed of the original */
 } proof_request;
 

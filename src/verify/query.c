@@ -1,35 +1,24 @@
 /* Asks the solver about larger and larger slices, within the proof's budget. */
 #include "verify/query.h"
 
+#include "solver/arithmetic.h"
 #include "solver/digits.h"
 #include "solver/witness.h"
 #include "verify/slice.h"
 
 enum { Z3_SLICE_LIMIT = 130, Z3_COSTLY_BITS = 128, WITNESS_MOVES = 100, QUERY_OVERHEAD = 2000 };
+enum { QUICK_DIAGRAM_STEPS = 6000, DIAGRAM_STEPS = 30000 };
+enum { ARITHMETIC_BUDGET = 60000, HASTY_BUDGET = 40000 };
 
 static const slice_level levels[] = {
-    {0, 0, true, false, false, 60, 0, 20000},
-    {0, 1, true, false, false, 80, 80, 21000},
-    {1, 1, true, false, false, 80, 80, 22000},
-    {1, 1, false, false, false, 80, 40, 25000},
-    {3, 2, false, true, false, 160, 150, 30000},
-    {6, 3, false, true, true, 500, 500, 60000},
-    {UINT8_MAX, 6, false, true, true, 6000, 2000, 250000},
+    {0, 0, true, false, false, false, 60, 0, 20000},
+    {0, 1, true, false, false, true, 80, 80, 21000},
+    {1, 1, true, false, false, false, 80, 80, 22000},
+    {1, 1, false, false, false, false, 80, 40, 25000},
+    {3, 2, false, true, false, false, 160, 150, 30000},
+    {6, 3, false, true, true, false, 500, 500, 60000},
+    {UINT8_MAX, 6, false, true, true, true, 6000, 2000, 250000},
 };
-
-static solver_answer ask(query_context *queries, term condition, uint32_t budget, bool uses_z3) {
-    queries->budget -= queries->members.count;
-    if (witness_exists(queries->terms, queries->terms->memory, condition, WITNESS_MOVES))
-        return SOLVER_SATISFIABLE;
-    solver_statistics before = queries->prover->statistics;
-    solver_answer answer =
-        uses_z3 ? solver_check(queries->prover, queries->terms, condition, budget, NULL)
-                : solver_check_quickly(queries->prover, queries->terms, condition, budget);
-    const solver_statistics *after = &queries->prover->statistics;
-    int64_t effort = (int64_t)(after->effort - before.effort);
-    queries->budget -= after->queries != before.queries ? effort + QUERY_OVERHEAD : effort / 4;
-    return answer;
-}
 
 /* Z3 seldom finishes on a large slice, and builds multipliers without counting the effort. */
 static bool suits_z3(const query_context *queries) {
@@ -43,6 +32,40 @@ static bool suits_z3(const query_context *queries) {
     return queries->members.count < Z3_SLICE_LIMIT && costly_bits <= Z3_COSTLY_BITS;
 }
 
+/* A diagram that fails has taken a quarter of the time that Z3 would, and most do not fail. */
+static solver_answer ask_solvers(query_context *queries, term condition, uint32_t budget,
+                                 bool uses_z3) {
+    solver *prover = queries->prover;
+    term_table *terms = queries->terms;
+    bool is_short = queries->is_hasty && !queries->has_unrolled;
+    if (!uses_z3)
+        return is_short ? solver_check_by_diagram(prover, terms, condition, QUICK_DIAGRAM_STEPS)
+                        : solver_check_quickly(prover, terms, condition, budget);
+    solver_answer answer = solver_check_by_diagram(prover, terms, condition, DIAGRAM_STEPS);
+    if (answer == SOLVER_UNKNOWN && arithmetic_suits(terms, terms->memory, condition))
+        answer = solver_check_arithmetic(prover, terms, condition, ARITHMETIC_BUDGET, NULL);
+    if (answer != SOLVER_UNKNOWN)
+        return answer;
+    if (suits_z3(queries))
+        return solver_check(prover, terms, condition,
+                            is_short && budget > HASTY_BUDGET ? HASTY_BUDGET : budget, NULL);
+    return is_short ? SOLVER_UNKNOWN : solver_check_quickly(prover, terms, condition, budget);
+}
+
+static solver_answer ask(query_context *queries, term condition, uint32_t budget, bool uses_z3) {
+    queries->budget -= queries->members.count;
+    if (witness_exists(queries->terms, queries->terms->memory, condition, WITNESS_MOVES))
+        return SOLVER_SATISFIABLE;
+    solver_statistics before = queries->prover->statistics;
+    solver_answer answer = ask_solvers(queries, condition, budget, uses_z3);
+    const solver_statistics *after = &queries->prover->statistics;
+    int64_t effort = (int64_t)(after->effort - before.effort);
+    queries->budget -= after->queries != before.queries              ? effort + QUERY_OVERHEAD
+                       : queries->is_hasty && !queries->has_unrolled ? effort
+                                                                     : effort / 4;
+    return answer;
+}
+
 static bool is_unsatisfiable(query_context *queries, term condition, uint32_t budget,
                              bool uses_z3) {
     enum { PROVED = 1, REFUTED, NEEDS_Z3 }; /* a larger answer is the budget that was not enough */
@@ -52,7 +75,7 @@ static bool is_unsatisfiable(query_context *queries, term condition, uint32_t bu
     uint32_t strength = uses_z3 ? budget : NEEDS_Z3;
     if (known == PROVED || known == REFUTED || known >= strength || queries->budget <= 0)
         return known == PROVED;
-    solver_answer answer = ask(queries, condition, budget, uses_z3 && suits_z3(queries));
+    solver_answer answer = ask(queries, condition, budget, uses_z3);
     if (answer != SOLVER_UNKNOWN)
         strength = answer == SOLVER_UNSATISFIABLE ? PROVED : REFUTED;
     map_put(queries->terms->memory, &queries->answers, condition, strength);
@@ -76,8 +99,8 @@ static bool slices_prove(slice blank, term claim, term left, term right, query_e
     for (size_t level = 0; level < count; level++) {
         slice_level chosen = levels[level];
         if (queries->has_unrolled && chosen.is_closed)
-            chosen =
-                (slice_level){chosen.depth, chosen.rounds, true, false, false, 3000, 300, 250000};
+            chosen = (slice_level){chosen.depth, chosen.rounds, true, false, false,
+                                   false,        3000,          300,  250000};
         slice cut = blank;
         cut.level = &chosen;
         if (is_unsatisfiable(queries, slice_refutation(&cut, claim, left, right), chosen.budget,

@@ -29,6 +29,7 @@ typedef struct {
     solver *prover;
     storage *model;
     path_index *paths;
+    bool is_hasty;     /* one proof among very many */
     bool thorough;     /* may use the largest slices */
     bool has_unrolled; /* so a difference may be large and still easy */
     int64_t budget;    /* solver effort that is left */

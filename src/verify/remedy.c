@@ -60,9 +60,12 @@ uint32_t remedy_apply(walk_schedule *walk) {
         check->queries.thorough = true;
         return walk->depth;
     }
+    if (check->has_accelerated && !check->shuns_acceleration && !is_matched) {
+        check->shuns_acceleration = true;
+        return 1;
+    }
     /* The innermost loop may have been matched with one that is not its counterpart. */
-    if (is_matched && map_get(&walk->unrolled, loop->head) == 0 &&
-        check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count) {
+    if (is_matched && map_get(&walk->unrolled, loop->head) == 0 && may_have_lost_loops(check)) {
         map_put(check->memory, &walk->unrolled, loop->head, UNROLL_NOW);
         return walk->depth;
     }

@@ -275,8 +275,8 @@ static term image_of(slice *cut, term value) {
     } else if (mark.is_open && node.kind != TERM_APPLY) {
         for (unsigned index = 0; index < 3; index++)
             node.operands[index] = image_of(cut, node.operands[index]);
-        bool approximates = node.kind == TERM_REM_U && term_is_costly(cut->terms, &node) &&
-                            cut->level->depth < UINT8_MAX;
+        bool approximates =
+            node.kind == TERM_REM_U && term_is_costly(cut->terms, &node) && !cut->level->remainders;
         image = approximates ? remainder_by_cases(cut, value, &node)
                              : term_rebuild(cut->terms, value, node.operands);
     } else {

@@ -10,6 +10,7 @@ typedef struct {
     uint8_t rounds;        /* of adding the facts that touch the slice */
     bool is_closed;        /* only facts that mention nothing new */
     bool histories, bytes; /* the lemmas about loads */
+    bool remainders;       /* they are exact */
     uint32_t size;         /* in terms */
     uint32_t facts;        /* how many recent ones are looked at */
     uint32_t budget;

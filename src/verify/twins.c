@@ -20,6 +20,24 @@ static unsigned arms_shared(const merger *join, unsigned which, uint32_t own, ui
            (value_in(join, 1, which, own) == value_in(join, 1, !which, other));
 }
 
+bool twins_keep_distance(const term_table *terms, const term own[2], const term other[2],
+                         uint64_t *distance) {
+    uint64_t distances[2];
+    for (unsigned arm = 0; arm < 2; arm++) {
+        uint64_t first = term_at(terms, own[arm])->bits, second = term_at(terms, other[arm])->bits;
+        unsigned width = term_width(terms, own[arm]);
+        if (own[arm] == TERM_NONE || width != term_width(terms, other[arm]) ||
+            !((term_is_constant(terms, own[arm]) && term_is_constant(terms, other[arm]) &&
+               !term_is_constant(terms, own[!arm])) ||
+              split_constant(terms, own[arm], &first) ==
+                  split_constant(terms, other[arm], &second)))
+            return false;
+        distances[arm] = (first - second) & term_mask(width);
+    }
+    *distance = distances[0];
+    return distances[0] == distances[1];
+}
+
 static bool has_twin(const merger *join, unsigned which, uint32_t own) {
     const index_vector *others = &join->check->changed[!which];
     for (uint32_t index = 0; index < others->count; index++)

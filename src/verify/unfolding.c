@@ -71,7 +71,7 @@ static void count_calls(surveyor *work, unsigned which, byte_span body, uint64_t
     uint32_t callee = WASM_NO_INDEX; /* of the instruction before */
     for (wasm_instruction next; wasm_decode_next(&code, &next);) {
         work->found.has_handlers |= next.opcode == OP_TRY || next.opcode == OP_TRY_TABLE;
-        work->found.has_loops |= next.opcode == OP_LOOP;
+        work->found.loop_counts[which] += next.opcode == OP_LOOP;
         if (callee != WASM_NO_INDEX) {
             callee_count *entry = entry_for(work, which, callee);
             entry->is_called[which] = true;
@@ -251,6 +251,13 @@ call_survey survey_calls(arena *memory, const proof_request *request, unfolding_
         unfold_all(&work, is_doubtful);
     for (unsigned round = 0; round < ROUND_LIMIT && unfold_more(&work);)
         round++;
+    return work.found;
+}
+
+call_survey survey_without_calls(arena *memory, const proof_request *request) {
+    surveyor work = {.memory = memory, .request = request};
+    for (unsigned which = 0; which < 2; which++)
+        count_calls(&work, which, request->functions[which].body, 1);
     return work.found;
 }
 

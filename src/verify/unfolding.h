@@ -8,7 +8,7 @@
 typedef struct {
     index_map unfolded[2]; /* by function, in each module */
     bool has_handlers;     /* either function has, or an unfolded one */
-    bool has_loops;
+    uint32_t loop_counts[2];
 } call_survey;
 
 /* Each unfolds what the one before it does, and more. */
@@ -20,6 +20,9 @@ typedef enum {
 } unfolding_extent;
 
 call_survey survey_calls(arena *memory, const proof_request *request, unfolding_extent extent);
+
+/* One that unfolds nothing. */
+call_survey survey_without_calls(arena *memory, const proof_request *request);
 
 /* Whether it unfolds something, and not what an earlier one does, which may be NULL. */
 bool survey_adds_to(const call_survey *survey, const call_survey *earlier);

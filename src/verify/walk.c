@@ -114,10 +114,10 @@ static bool follower_stays_at_loop(const checker *check, const state *at) {
     return next_action(check, at, FOLLOWER)->loop_end != 0 && at->sides[FOLLOWER].released;
 }
 
-/* Starts a trip with the states in `arriving`, under an invariant if the follower has a loop too.
- */
-static void start_trip(walk_schedule *walk, loop_frame *loop, state_vector *arriving) {
+/* Starts a trip with the returning states, under an invariant if the follower has a loop too. */
+static void start_trip(walk_schedule *walk, loop_frame *loop, bool is_first) {
     checker *check = walk->check;
+    state_vector *arriving = &loop->returning;
     state_vector *ready = &walk->group;
     ready->count = 0;
     followers_gather(check, arriving, may_match(walk, loop) ? check->apart_limit : 1);
@@ -133,6 +133,8 @@ static void start_trip(walk_schedule *walk, loop_frame *loop, state_vector *arri
             wait_in(walk, loop, before);
             continue;
         } else {
+            if (is_first && may_have_lost_loops(check) && !check->shuns_acceleration)
+                check->has_accelerated |= accelerate_loop(check, at);
             wait_in(walk, loop, at);
         }
         if (before != NULL)
@@ -164,7 +166,7 @@ static void restart_frame(walk_schedule *walk, loop_frame *loop) {
     for (uint32_t index = 0; index < loop->entries.count; index++)
         VECTOR_PUSH(walk->check->memory, &loop->returning,
                     state_copy(walk->check, loop->entries.items[index]));
-    start_trip(walk, loop, &loop->returning);
+    start_trip(walk, loop, true);
 }
 
 static loop_frame *push_frame(walk_schedule *walk) {
@@ -192,6 +194,7 @@ static void leave_loop(walk_schedule *walk) {
         state *at = loop->exits.items[index];
         while (is_own_head(loop, at->head))
             at->head = at->head->outer;
+        at->extra_trips = 0;
         walk_route(walk, at);
     }
     loop->exits.count = 0;
@@ -259,14 +262,13 @@ static void next_trip(walk_schedule *walk, loop_frame *loop) {
     loop->last_values = values;
     loop->last_path = first->path;
     /* The follower may have peeled or rotated a loop, but has dropped one only if it has fewer. */
-    bool may_unroll = check->unrolls ||
-                      check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count;
+    bool may_unroll = check->unrolls || may_have_lost_loops(check);
     check->queries.has_unrolled |= may_unroll && loop->heads == 0 && loop->trips > PEELED_TRIPS;
     if (may_unroll && has_chosen && loop->heads == 0 && loop->trips == 2)
         drop_impossible_trips(check, &loop->returning);
     if (loop->trips <= (may_unroll ? TRIP_LIMIT : PEELED_TRIPS + loop->heads) &&
         loop->heads <= HEAD_LIMIT)
-        start_trip(walk, loop, &loop->returning);
+        start_trip(walk, loop, false);
     else if (loop->returning.count > 0)
         state_abandon(check, VECTOR_POP(&loop->returning), TERM_FALSE, UNMATCHED_LOOP);
 }

@@ -40,6 +40,11 @@ static inline void wait_in(walk_schedule *walk, loop_frame *loop, state *at) {
     queue_push(walk->check, &loop->waiting, at, at->sides[LEADER].position);
 }
 
+static inline bool may_have_lost_loops(const checker *check) {
+    return !check->request->is_local &&
+           check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count;
+}
+
 static inline bool may_match(const walk_schedule *walk, const loop_frame *loop) {
     return walk->depth > 1 && !walk->check->unrolls &&
            map_get(&walk->unrolled, loop->head) != UNROLL_NOW;

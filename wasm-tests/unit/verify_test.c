@@ -40,6 +40,21 @@ typedef struct {
 
 #define THRICE(body) "(loop " body "(br_if 0 (i32.ne (local.tee $a " ADD(A, INT(1)) ")" INT(3) ")))"
 
+#define SUB(left, right) "(i32.sub " left right ")"
+#define MUL(left, right) "(i32.mul " left right ")"
+#define BELOW(left, right) "(i32.lt_u " left right ")"
+/* Runs `body` with $a counting up from 0 while it is below $y. */
+#define WHILE(body) \
+    "(block (loop (br_if 1 (i32.ge_u " A Y "))" body SET(a, ADD(A, INT(1))) "(br 0)))"
+#define PAIRS(count) MUL("(i32.shr_u " count INT(1) ")", "(i32.or " SUB(count, INT(1)) INT(1) ")")
+
+#define BYTE(offset) "(i32.store8 offset=" #offset " " X Z ")"
+#define FILL "(loop " BYTE(0) "(br_if 0 " BELOW("(local.tee $x " ADD(X, INT(1)) ")", Y) "))"
+/* Makes two trips of FILL at a time, while $x is more than `gap` below $y. */
+#define TWO_AT_A_TIME(gap, stores)                                                               \
+    "(if " AND(BELOW(X, Y), BELOW(INT(gap), SUB(Y, X))) "(then (loop " stores "(br_if 0 " BELOW( \
+        INT(gap), SUB(Y, "(local.tee $x " ADD(X, INT(2)) ")")) "))))"
+
 #define COPY "(memory.copy " X Y Z ")"
 #define TAIL(base) ADD(base, "(i32.sub " Z INT(4) ")")
 /* Copies 4 to 7 bytes below 2 GiB with `stores`, which find the two words in $a and $b. */
@@ -75,6 +90,42 @@ static const pair_case cases[] = {
     EQUAL("a short copy as two words", COPY INT(0), SHORT_COPY(STORE(TAIL(X), B) STORE(X, A)) INT(0)),
     UNKNOWN("a short copy that writes before it traps",
         COPY INT(0), SHORT_COPY(STORE(X, A) STORE(TAIL(X), B)) INT(0)),
+    /* Closed forms. */
+    EQUAL("a sum of trip numbers", WHILE(SET(b, ADD(B, A))) B, PAIRS(Y)),
+    UNKNOWN("that sum, halved after it has wrapped",
+        WHILE(SET(b, ADD(B, A))) B, "(i32.shr_u " MUL(Y, SUB(Y, INT(1))) INT(1) ")"),
+    DIFFERS("that sum, with a trip too many", WHILE(SET(b, ADD(B, A))) B, PAIRS(ADD(Y, INT(1)))),
+    EQUAL("a repeated addition", WHILE(SET(b, ADD(B, X))) B, MUL(X, Y)),
+    DIFFERS("a repeated doubling", WHILE(SET(x, ADD(X, X))) X, ADD(X, MUL(X, Y))),
+    DIFFERS("a repeated addition that skips a trip",
+        WHILE("(if (i32.ne " A INT(2) ") (then " SET(b, ADD(B, X)) "))") B, MUL(X, Y)),
+    UNKNOWN("a repeated addition with a late exit",
+        WHILE("(br_if 1 (i32.eq " A INT(123456789) "))" SET(b, ADD(B, X))) B, MUL(X, Y)),
+    UNKNOWN("a repeated addition with a late trap",
+        WHILE("(drop (i32.div_u " X SUB(A, INT(123456789)) "))" SET(b, ADD(B, X))) B, MUL(X, Y)),
+    UNKNOWN("a repeated addition with a late store",
+        WHILE("(if (i32.eq " A INT(123456789) ") (then " STORE(INT(0), X) "))" SET(b, ADD(B, X))) B, MUL(X, Y)),
+    UNKNOWN("a count that may step over its limit for ever",
+        "(loop (br_if 0 (i32.ne (local.tee $a " ADD(A, INT(2)) ")" Y ")))" A, Y),
+
+    /* Partial unrolling. */
+    EQUAL("two trips at a time", FILL X, TWO_AT_A_TIME(2, BYTE(0) BYTE(1)) FILL X),
+    DIFFERS("two trips at a time, up to the limit", FILL X, TWO_AT_A_TIME(1, BYTE(0) BYTE(1)) FILL X),
+    DIFFERS("two trips at a time, less a store", FILL X, TWO_AT_A_TIME(2, BYTE(0)) FILL X),
+    UNKNOWN("two trips at a time, the second one's trap first", FILL X, TWO_AT_A_TIME(2, BYTE(1) BYTE(0)) FILL X),
+
+    /* Products and quotients. */
+    EQUAL("a remainder from its quotient", SUB(X, MUL("(i32.div_u " X Y ")", Y)), "(i32.rem_u " X Y ")"),
+    DIFFERS("a remainder from the signed quotient", SUB(X, MUL("(i32.div_s " X Y ")", Y)), "(i32.rem_u " X Y ")"),
+
+    /* Values that keep their distance through a merge. */
+    EQUAL("one of two pointers",
+        "(if " Z "(then " SET(a, X) SET(b, ADD(X, INT(8))) ") (else " SET(a, FOO(Y)) SET(b, ADD(A, INT(8))) "))" EFFECT(A) B,
+        "(if " Z "(then " SET(a, X) ") (else " SET(a, FOO(Y)) "))" EFFECT(A) ADD(A, INT(8))),
+    DIFFERS("one of two pointers whose distance varies",
+        "(if " Z "(then " SET(a, X) SET(b, ADD(X, INT(8))) ") (else " SET(a, FOO(Y)) SET(b, ADD(A, INT(4))) "))" EFFECT(A) B,
+        "(if " Z "(then " SET(a, X) ") (else " SET(a, FOO(Y)) "))" EFFECT(A) ADD(A, INT(8))),
+
     /* From Sprokholt's thesis on process graphs. */
     DIFFERS("listings 3.4 and 3.5: a store before the trap",
         "(if (i32.eqz " X ") (then (i32.store8 " INT(42) INT(3) ") unreachable)) (i32.div_u " INT(10) X ")",
@@ -390,9 +441,9 @@ END_TEST
 static step_judge checker_as_judge;
 static unsigned steps_seen;
 
-/* Shows the checker a wrong version in place of the first step's. */
+/* Shows the checker a wrong version in place of the first step's, and of any leap over it. */
 static bool spoil_first_step(void *state, byte_span body, step_kind kind) {
-    if (steps_seen++ == 0)
+    if ((kind & STEP_LEAP) != 0 || steps_seen++ == 0)
         body = VECTOR_LAST(&module_with("", INT(77))->functions).body;
     return checker_as_judge.accepts(state, body, kind);
 }

@@ -8,25 +8,19 @@
 
 #include <string.h>
 
-enum { UNHURRIED_CODE_BYTES = 4 << 10, MOST_HASTE = 16, EMITTER_FAVOUR = 4, SMALL_SHARE = 256 };
-/* Each time a step saves this much, its proof gets the module's budget once more. */
-enum { REWARDED_BYTES = 2048, DEEP_REWARDED_BYTES = 128 };
+enum { UNHURRIED_CODE_BYTES = 4 << 10, MOST_HASTE = 16 };
+enum { LEAST_WORTH = 16, MOST_WORTH = 300, DEEP_FAVOUR = 3 };
 
 static bool is_same(byte_span first, byte_span second) {
     return first.size == second.size && memcmp(first.data, second.data, first.size) == 0;
 }
 
 /* The effort goes where the gain is. */
-static uint32_t haste_of_step(const proof_chain *chain, byte_span body, step_kind kind) {
-    uint32_t haste = chain->request.haste;
-    bool is_deep = level_of(chain->request.settings)->searches_deeply;
+static uint32_t worth_of_step(const proof_chain *chain, byte_span body, step_kind kind) {
     size_t saved = chain->last.size > body.size ? chain->last.size - body.size : 0;
-    if (kind != STEP_EMITTED && !is_deep && haste == MOST_HASTE &&
-        saved < chain->last.size / SMALL_SHARE)
-        return 3 * haste;
-    size_t shares = (kind == STEP_EMITTED ? EMITTER_FAVOUR : 1) +
-                    saved / (is_deep ? DEEP_REWARDED_BYTES : REWARDED_BYTES);
-    return (uint32_t)(haste / shares);
+    size_t worth =
+        (kind & STEP_EMITTED) != 0 || saved > MOST_WORTH ? MOST_WORTH : LEAST_WORTH + saved;
+    return (uint32_t)worth * (level_of(chain->request.settings)->searches_deeply ? DEEP_FAVOUR : 1);
 }
 
 bool chain_extend(proof_chain *chain, byte_span body, step_kind kind) {
@@ -38,11 +32,15 @@ bool chain_extend(proof_chain *chain, byte_span body, step_kind kind) {
     if (!request.settings->low_memory_unused)
         request.functions[0].body = chain->last;
     request.functions[1].body = body;
-    request.haste = haste_of_step(chain, body, kind);
-    request.suggest = kind == STEP_REASONED ? suggest_invariants : NULL;
+    request.worth = worth_of_step(chain, body, kind);
+    request.suggest = (kind & STEP_REASONED) != 0 ? suggest_invariants : NULL;
+    request.is_local = (kind & STEP_LOCAL) != 0 && !request.settings->low_memory_unused;
+    request.is_tentative = (kind & STEP_LEAP) != 0;
     arena_mark mark = arena_position(chain->memory);
     proof_result proof = prove_equal(chain->memory, chain->prover, &request);
     arena_rewind(chain->memory, mark);
+    if (!proof.proved && request.is_tentative)
+        return false;
     *(proof.proved ? &chain->last : &chain->refused) =
         (byte_span){arena_copy(chain->memory, body.data, body.size), body.size};
     if (!proof.proved && chain->doubt == NULL)

@@ -127,8 +127,7 @@ static bool rotate_loop(drive_session *session, block_id header) {
     return true;
 }
 
-/* The checker would no longer find the two loops in step. */
 bool pass_rotate(graph *function, pass_context *context) {
-    return !context->settings->prove && context->growth_allowance > 0 &&
+    return context->growth_allowance > 0 &&
            session_visit_loops(function, context, rotate_loop, NULL);
 }

@@ -69,8 +69,7 @@ static bool unroll_loop(drive_session *session, block_id header) {
     return true;
 }
 
-/* The checker cannot match a loop with two. */
 bool pass_unroll(graph *function, pass_context *context) {
-    return !context->settings->prove && context->growth_allowance > 0 &&
+    return context->growth_allowance > 0 &&
            session_visit_loops(function, context, unroll_loop, NULL);
 }

@@ -1,5 +1,6 @@
 ;; Counted loops take several trips at a time, and loops test at their bottom.
 ;; flags: -O3
+;; flags: -O3 --prove
 (module
   (import "env" "log" (func $log (param i32)))
   (memory (export "memory") 1)

@@ -1,6 +1,6 @@
 ;; The critical rules shorten the cycle that a loop waits for, and leave all else as it is.
 ;; flags: -O3 --skip-pass unroll
-;; flags: -O3 --prove
+;; flags: -O3 --prove --skip-pass unroll
 ;; in: multiply_words
 ;; lacks: i32.lt_u
 ;; lacks: i32.gt_u
