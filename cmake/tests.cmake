@@ -69,6 +69,11 @@ foreach(name cmake_wasi emscripten cargo)
   add_example_test(${name} CONFIGURATIONS toolchains)
   set_tests_properties(example_${name} PROPERTIES LABELS toolchains)
 endforeach()
+# These fetch gigabytes of current toolchains, so CI leaves them out.
+foreach(name rust_web emscripten4)
+  add_example_test(${name} CONFIGURATIONS toolchains)
+  set_tests_properties(example_${name} PROPERTIES LABELS downloads)
+endforeach()
 
 # The runtime harness, in Node. Its slower tests run with those of the toolchains.
 set(harness_tests "${CMAKE_SOURCE_DIR}/wasm-tests/harness/harness.test.mjs")

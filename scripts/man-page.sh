@@ -17,7 +17,7 @@ as_roff() {
 echo ".TH WASM-SUPEROPT 1 \"\" \"wasm-superopt $("$tool" --version | cut -d' ' -f3)\""
 printf '%s\n' '.SH NAME' 'wasm-superopt \- WebAssembly superoptimizer' '.SH DESCRIPTION'
 "$tool" --help-all | as_roff
-"$tool" --help | sed -n '/^Other commands/,/^$/s/^  \([a-z]*\)  .*/\1/p' | grep . | while read -r name; do
+"$tool" --help | sed -n '/^Other commands/,/^$/s/^  \([a-z-]*\)  .*/\1/p' | grep . | while read -r name; do
     echo ".SH ${name^^}"
     "$tool" "$name" --help-all | as_roff
 done

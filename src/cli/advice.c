@@ -128,18 +128,15 @@ static const char *about_other_commands(const invocation *call, const char *opti
 }
 
 static const char *about_wasm_opt(arena *memory, const char *option) {
-    wasm_opt_flag flag = wasm_opt_classify(option);
-    if (flag == WASM_OPT_UNKNOWN)
+    const wasm_opt_row *row = wasm_opt_find(option);
+    if (row == NULL)
         return NULL;
-    const char *kind = flag == WASM_OPT_PASS ? "a pass" : "an option";
+    const char *kind = row->form == FORM_OF_PASS ? "a pass" : "an option";
     const char *counterpart = wasm_opt_counterpart(option);
     if (counterpart != NULL)
         return format_string(memory, ": it is %s of wasm-opt; the nearest here is %s", kind,
                              counterpart);
-    return format_string(memory, ": it is %s of wasm-opt%s", kind,
-                         flag == WASM_OPT_PASS
-                             ? "; here the level chooses the passes, so run wasm-opt first"
-                             : " that wasm-superopt does not have");
+    return format_string(memory, ": it is %s of wasm-opt, for 'wasm-superopt wasm-opt'", kind);
 }
 
 static const char *before_value(arena *memory, const char *word) {
@@ -158,6 +155,16 @@ const char *advice_for_option(const invocation *call, const char *word) {
         advice = about_wasm_opt(memory, option);
     return advice != NULL ? advice
                           : advice_nearest(memory, option, option_words(memory, call->command));
+}
+
+const char *advice_for_wasm_opt_flag(arena *memory, const char *flag) {
+    if (takes_option(memory, &command_optimize, flag))
+        return ": it is wasm-superopt's own, and goes into WASM_SUPEROPT_FLAGS";
+    word_list known = {0};
+    for (const wasm_opt_row *row = wasm_opt_rows; row->flags != NULL; row++)
+        words_append(memory, &known, row->flags);
+    add_feature_words(memory, &known);
+    return advice_nearest(memory, flag, known);
 }
 
 const char *advice_for_joined_value(const invocation *call, const char *word) {
@@ -183,7 +190,7 @@ const char *advice_for_extra_operand(const invocation *call) {
         if (strcmp(word, "json") == 0)
             return ": did you mean --stats=json?";
     }
-    return "";
+    return call->command == &command_optimize ? ": several modules take --in-place" : "";
 }
 
 const char *advice_for_function(arena *memory, const wasm_module *module, const char *name) {

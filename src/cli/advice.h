@@ -4,13 +4,12 @@
 
 #include "cli/command.h"
 
-typedef VECTOR(const char *) word_list;
-
 /* These return the rest of a message about the word, such as ": did you mean X?", or "". */
 const char *advice_nearest(arena *memory, const char *word, word_list known);
 /* `word` may have "=VALUE" behind it. */
 const char *advice_for_option(const invocation *call, const char *word);
 /* For a word such as -oz, which reads as a letter with a file name behind it. */
+const char *advice_for_wasm_opt_flag(arena *memory, const char *flag);
 const char *advice_for_joined_value(const invocation *call, const char *word);
 const char *advice_for_level(const invocation *call, const char *word);
 const char *advice_for_extra_operand(const invocation *call);

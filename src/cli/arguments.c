@@ -5,12 +5,22 @@
 #include "cache/address.h"
 #include "cli/advice.h"
 #include "cli/help.h"
+#include "cli/system/format.h"
 #include "solver/solver.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum { NAME_LIMIT = 64 };
+
+void words_append(arena *memory, word_list *words, const char *text) {
+    static const char blanks[] = " \t\r\n";
+    for (text += strspn(text, blanks); *text != '\0'; text += strspn(text, blanks)) {
+        int length = (int)strcspn(text, blanks);
+        VECTOR_PUSH(memory, words, format_string(memory, "%.*s", length, text));
+        text += length;
+    }
+}
 
 bool command_takes_setting(const command *described, const char *name) {
     const char *list = described->settings != NULL ? described->settings : "";
@@ -61,7 +71,7 @@ static void warn_of_slips(const invocation *call, option_target target, const ch
 }
 
 /* Returns how many arguments the option took. */
-static size_t parse_option(invocation *call, void *record, char **arguments) {
+static size_t parse_option(invocation *call, void *record, const char *const *arguments) {
     const char *word = arguments[0];
     char option[NAME_LIMIT];
     (void)snprintf(option, sizeof option, "%.*s", (int)strcspn(word, "="), word);
@@ -106,7 +116,7 @@ static bool parse_special(invocation *call, const char *word) {
 
 void command_parse(invocation *call, void *record, uint32_t least, uint32_t most) {
     bool options_ended = false;
-    for (char **next = call->arguments; *next != NULL;) {
+    for (const char *const *next = call->arguments; *next != NULL;) {
         const char *word = *next;
         size_t taken = 1;
         if (options_ended || word[0] != '-' || word[1] == '\0')
@@ -123,6 +133,10 @@ void command_parse(invocation *call, void *record, uint32_t least, uint32_t most
                      advice_for_passes(call->memory, call->settings.skip_pass));
     if (call->operands.count < least)
         command_fail(call, EXIT_BAD_USAGE, "expected %s", call->command->usage);
+    command_limit_operands(call, most);
+}
+
+void command_limit_operands(const invocation *call, uint32_t most) {
     if (call->operands.count > most)
         command_fail(call, EXIT_BAD_USAGE, "unexpected argument %s%s",
                      cache_public_name(call->memory, call->operands.items[most]),

@@ -29,6 +29,7 @@
 enum { EXIT_DONE = 0, EXIT_BAD_INPUT = 1, EXIT_BAD_USAGE = 2 };
 
 typedef struct invocation invocation;
+typedef VECTOR(const char *) word_list;
 
 typedef struct {
     const char *name;
@@ -44,9 +45,10 @@ typedef struct {
 
 struct invocation {
     const command *command;
-    char **arguments; /* after the command's name, ending in NULL */
+    const char *program;          /* as it was called */
+    const char *const *arguments; /* after the command's name, ending in NULL */
     settings settings;
-    VECTOR(const char *) operands;
+    word_list operands;
     /* A failure in this arena prints "FILE: at byte N: CAUSE" and exits with EXIT_BAD_INPUT. */
     arena *memory;
     const char *file; /* the FILE of that message: the one last read, or NULL */
@@ -61,10 +63,15 @@ const command *command_find(const char *name);
 /* Fills `record` (the struct that the command's rows describe), call->settings and call->operands,
  * of which there must be from `least` to `most`. Exits on --help and on bad usage. */
 void command_parse(invocation *call, void *record, uint32_t least, uint32_t most);
+/* Exits if there are more. */
+void command_limit_operands(const invocation *call, uint32_t most);
 /* `name` is one of the words that `settings` may list. */
 bool command_takes_setting(const command *described, const char *name);
 /* The rows of the settings that it takes and then its own, by number; NULL after the last. */
 const option_row *command_option(const command *described, size_t index);
+
+/* Appends the words of a text, which white space parts. */
+void words_append(arena *memory, word_list *words, const char *text);
 
 /* Prints "wasm-superopt: MESSAGE", made safe for a terminal, and exits with `status`. */
 __attribute__((format(printf, 3, 4))) _Noreturn void

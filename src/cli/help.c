@@ -1,6 +1,7 @@
 /* Prints a command's help from its tables, a topic at a time. */
 #include "cli/help.h"
 
+#include "cli/wasm_opt.h"
 #include "wasm/features.h"
 
 #include <string.h>
@@ -98,11 +99,39 @@ static void print_topic(const command *described, option_topic topic) {
         print_features();
 }
 
-void help_print(const command *described, bool with_research) {
-    bool is_main = described->name[0] == '\0';
+static void print_usage(const command *described) {
     (void)printf("Usage: wasm-superopt %s%s%s [OPTIONS]\n  %s\n", described->name,
-                 is_main ? "" : " ", described->usage, described->summary);
-    if (is_main) {
+                 described->name[0] == '\0' ? "" : " ", described->usage, described->summary);
+}
+
+void help_print_wasm_opt(const command *described) {
+    static const struct {
+        const char *label;
+        wasm_opt_role first, last;
+    } groups[] = {
+        {"as in wasm-opt", ROLE_OUTPUT, ROLE_STRIP_ANNOTATIONS},
+        {"replaced by our passes", ROLE_PRUNES, ROLE_OPTIMIZES},
+        {"accepted, without effect", ROLE_NO_EFFECT, ROLE_NO_EFFECT},
+        {"the real one runs first", ROLE_REAL_FIRST, ROLE_REAL_FIRST},
+        {"the real one runs alone", ROLE_REAL_ALONE, ROLE_REAL_ALONE},
+    };
+    print_usage(described);
+    (void)puts("\nOptions:");
+    for (size_t i = 0; i < ARRAY_LENGTH(groups); i++) {
+        char flags[4096] = "";
+        for (const wasm_opt_row *row = wasm_opt_rows; row->flags != NULL; row++)
+            if (row->role >= groups[i].first && row->role <= groups[i].last)
+                (void)snprintf(flags + strlen(flags), sizeof flags - strlen(flags), "%s ",
+                               row->flags);
+        print_entry(groups[i].label, flags);
+    }
+    print_entry("proposals", "--enable-X, --disable-X and --mvp-features, as in our own command");
+    (void)printf("\n%s", described->details);
+}
+
+void help_print(const command *described, bool with_research) {
+    print_usage(described);
+    if (described->name[0] == '\0') {
         (void)puts("\nOther commands, each with its own --help:");
         for (const command *const *other = subcommands; *other != NULL; other++)
             print_entry((*other)->name, (*other)->summary);

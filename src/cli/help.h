@@ -5,5 +5,7 @@
 #include "cli/command.h"
 
 void help_print(const command *described, bool with_research);
+/* The help of the command that takes wasm-opt's flags. */
+void help_print_wasm_opt(const command *described);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include "cli/advice.h"
 #include "cli/cache_place.h"
+#include "cli/converge.h"
 #include "cli/file_uses.h"
 #include "cli/report.h"
 #include "cli/summary.h"
@@ -18,10 +19,15 @@
 #include "wasm/identify.h"
 #include "wasm/validate.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
+    const char *input;
+    const prepared_input *prepared; /* or NULL */
     option_text output;
+    option_flag in_place;
+    option_flag converge;
     option_flag emit_text;
     option_flag quiet;
     option_optional stats;
@@ -35,6 +41,8 @@ typedef struct {
 static const option_row rows[] = {
     OPTION_ROW(choices, output, "output", 'o', text, "FILE",
                "write here; it may be the input, or - for standard output"),
+    OPTION_ROW(choices, in_place, "in-place", 'i', flag, "",
+               "replace the input; there may then be several"),
     OPTION_ROW(choices, emit_text, "emit-text", 'S', flag, "",
                "write the text format, as for an output named *.wat"),
     OPTION_ROW(choices, quiet, "quiet", 'q', flag, "", "print no progress and no summary"),
@@ -45,6 +53,8 @@ static const option_row rows[] = {
                   "favour the code that ran most (see instrument); several are summed"),
     OPTION_ROW_IN(CHANGES, choices, rules, "rules", 0, list, "FILE",
                   "prove these rewrite rules, and use them beside the built-in ones"),
+    OPTION_ROW_IN(EFFORT, choices, converge, "converge", 'c', flag, "",
+                  "optimize the output again, until a round gains less than 0.1%"),
     OPTION_ROW_IN(DEBUGGING, choices, input_map, "input-source-map", 0, text, "FILE",
                   "the input's source map"),
     OPTION_ROW_IN(DEBUGGING, choices, output_map, "output-source-map", 0, text, "FILE",
@@ -79,12 +89,17 @@ static void check_choices(invocation *call, choices *chosen) {
         command_fail(call, EXIT_BAD_USAGE, "--stats takes no value, or json");
     if (chosen->rules.count > 1)
         command_fail(call, EXIT_BAD_USAGE, "--rules takes one file: join yours with cat");
+    if (chosen->converge && chosen->profiles.count != 0)
+        command_fail(call, EXIT_BAD_USAGE,
+                     "--converge takes no --profile, which fits only the input");
     check_symbol_map_choices(call, chosen);
     if (chosen->output == NULL && chosen->emit_text)
         chosen->output = "-";
-    if (chosen->output == NULL && chosen->stats == NULL && chosen->report == NULL)
+    if (chosen->output == NULL && chosen->stats == NULL && chosen->report == NULL &&
+        chosen->prepared == NULL)
         command_fail(call, EXIT_BAD_USAGE, "name the output with -o FILE");
-    if (chosen->output != NULL && path_has_extension(chosen->output, ".wat"))
+    if (chosen->output != NULL && chosen->prepared == NULL &&
+        path_has_extension(chosen->output, ".wat"))
         chosen->emit_text = true;
     if (chosen->output != NULL && path_is_standard_stream(chosen->output) && !chosen->emit_text &&
         stream_is_terminal(stdout))
@@ -94,12 +109,14 @@ static void check_choices(invocation *call, choices *chosen) {
 }
 
 static const char *new_symbol_map_path(const choices *chosen) {
+    if (chosen->prepared != NULL && chosen->prepared->symbol_map_path != NULL)
+        return chosen->prepared->symbol_map_path;
     return chosen->output_symbol_map != NULL ? chosen->output_symbol_map : chosen->symbol_map;
 }
 
 static file_uses list_files(invocation *call, const choices *chosen) {
     file_uses uses = {.call = call};
-    file_uses_read(&uses, CONTENT_MODULE, call->operands.items[0]);
+    file_uses_read(&uses, CONTENT_MODULE, chosen->input);
     file_uses_read(&uses, CONTENT_SOURCE_MAP, chosen->input_map);
     file_uses_read(&uses, CONTENT_SYMBOL_MAP, chosen->symbol_map);
     for (uint32_t i = 0; i < chosen->profiles.count; i++)
@@ -130,7 +147,9 @@ static job_request make_request(invocation *call, const choices *chosen) {
                            .wants_records = chosen->report != NULL};
     if (request.rules_name != NULL)
         request.rules = command_read_file(call, request.rules_name);
-    if (chosen->input_map != NULL)
+    if (chosen->prepared != NULL && chosen->prepared->source_map.size != 0)
+        request.source_map = chosen->prepared->source_map;
+    else if (chosen->input_map != NULL)
         request.source_map = command_read_file(call, chosen->input_map);
     if (chosen->input_map != NULL && chosen->output_map != NULL &&
         strcmp(path_last_part(chosen->input_map), path_last_part(chosen->output_map)) != 0)
@@ -156,8 +175,8 @@ static void check_source_map(invocation *call, const char *path, byte_span map, 
 static const char *symbol_map_warning(const invocation *call, const choices *chosen,
                                       byte_span input) {
     arena *memory = call->memory;
-    const char *input_path = call->operands.items[0];
-    if (chosen->output == NULL || chosen->output_symbol_map != NULL ||
+    const char *input_path = chosen->input;
+    if (chosen->output == NULL || chosen->prepared != NULL || chosen->output_symbol_map != NULL ||
         destination_find(memory, chosen->output).status.type == FILE_DEVICE)
         return NULL;
     if (chosen->symbol_map != NULL) {
@@ -194,7 +213,7 @@ static void add_warnings(const invocation *call, const choices *chosen, byte_spa
 
 /* The module goes last, so that whoever watches it finds its maps ready. */
 static void write_outputs(invocation *call, const choices *chosen, const finished_run *run,
-                          const symbol_file *symbols) {
+                          byte_span symbols) {
     arena *memory = call->memory;
     const job_result *result = run->result;
     VECTOR(output_file) files = {0};
@@ -202,15 +221,9 @@ static void write_outputs(invocation *call, const choices *chosen, const finishe
         VECTOR_PUSH(memory, &files, (output_file){chosen->report, report_render(memory, run)});
     if (chosen->output_map != NULL)
         VECTOR_PUSH(memory, &files, (output_file){chosen->output_map, result->source_map});
-    if (chosen->symbol_map != NULL && result->function_indices.count != 0)
-        VECTOR_PUSH(memory, &files,
-                    (output_file){new_symbol_map_path(chosen),
-                                  symbol_map_write(memory,
-                                                   symbol_map_with_added(memory, symbols->symbols,
-                                                                         result->added_functions),
-                                                   result->function_indices.items)});
-    else if (chosen->output_symbol_map != NULL)
-        VECTOR_PUSH(memory, &files, (output_file){chosen->output_symbol_map, symbols->text});
+    const char *map_path = new_symbol_map_path(chosen);
+    if (map_path != NULL && (map_path != chosen->symbol_map || result->function_indices.count != 0))
+        VECTOR_PUSH(memory, &files, (output_file){map_path, symbols});
     if (chosen->output != NULL)
         VECTOR_PUSH(memory, &files,
                     (output_file){chosen->output, chosen->emit_text
@@ -219,9 +232,12 @@ static void write_outputs(invocation *call, const choices *chosen, const finishe
     command_write_files(call, files.items, files.count);
 }
 
-static void tell_user(const choices *chosen, const finished_run *run, FILE *statistics) {
+static void tell_user(const invocation *call, const choices *chosen, const finished_run *run,
+                      FILE *statistics) {
+    const char *place =
+        call->operands.count > 1 ? format_string(call->memory, "%s: ", chosen->input) : "";
     for (uint32_t i = 0; i < run->result->warnings.count; i++)
-        command_warn("%s", run->result->warnings.items[i]);
+        command_warn("%s%s", place, run->result->warnings.items[i]);
     if (chosen->stats != NULL && chosen->stats[0] == '\0')
         print_statistics(statistics, run);
     else if (chosen->stats != NULL)
@@ -230,33 +246,152 @@ static void tell_user(const choices *chosen, const finished_run *run, FILE *stat
         print_summary(stderr, run);
 }
 
-static int run(invocation *call) {
-    double start = clock_seconds();
-    choices chosen = {0};
-    command_parse(call, &chosen, 1, 1);
-    check_choices(call, &chosen);
-    choose_cache_place(call);
-    file_uses uses = list_files(call, &chosen);
-    file_uses_check(&uses);
-    FILE *statistics = file_uses_take_standard_output(&uses) ? stderr : stdout;
-    job_request request = make_request(call, &chosen);
-    byte_span input = command_read_binary(call, call->operands.items[0]);
-    if (chosen.emit_text && wasm_is_component(input))
+static byte_span read_module(invocation *call, const choices *chosen, const job_request *request,
+                             const char *prepared_name) {
+    call->file = prepared_name;
+    byte_span input = chosen->prepared != NULL ? chosen->prepared->module
+                                               : command_read_binary(call, chosen->input);
+    if (chosen->emit_text && wasm_is_component(input))
         command_fail(call, EXIT_BAD_INPUT, "%s: a component can be written only as binary",
                      call->file);
-    if (request.writes_source_map && !wasm_is_component(input))
-        check_source_map(call, chosen.input_map, request.source_map, input);
-    symbol_file symbols = {0};
-    if (chosen.symbol_map != NULL)
-        symbols = symbol_file_read(call, chosen.symbol_map, input);
-    job_result *result = job_run(call->memory, &request, input);
+    if (request->writes_source_map && !wasm_is_component(input))
+        check_source_map(call, chosen->input_map, request->source_map, input);
+    return input;
+}
+
+static byte_span read_symbols(invocation *call, const choices *chosen, byte_span input) {
+    if (chosen->prepared != NULL && chosen->prepared->symbol_map_path != NULL)
+        return chosen->prepared->symbols;
+    return chosen->symbol_map != NULL ? symbol_file_read(call, chosen->symbol_map, input)
+                                      : (byte_span){0};
+}
+
+static void append_sections(arena *memory, job_result *result, byte_span sections) {
+    byte_vector whole = {0};
+    bytes_append(memory, &whole, result->output.data, result->output.size);
+    bytes_append(memory, &whole, sections.data, sections.size);
+    result->output = span_of(whole);
+    result->counters.input_bytes += sections.size;
+    result->counters.output_bytes += sections.size;
+}
+
+static file_uses check_all(invocation *call, choices *chosen) {
+    check_choices(call, chosen);
+    file_uses uses = list_files(call, chosen);
+    file_uses_check(&uses);
+    return uses;
+}
+
+static void optimize_one(invocation *call, choices *chosen) {
+    arena *memory = call->memory;
+    double start = clock_seconds();
+    const char *prepared_name = call->file;
+    file_uses uses = check_all(call, chosen);
+    FILE *statistics = file_uses_take_standard_output(&uses) ? stderr : stdout;
+    job_request request = make_request(call, chosen);
+    byte_span input = read_module(call, chosen, &request, prepared_name);
+    byte_span symbols = read_symbols(call, chosen, input);
+    job_result *result = job_run(memory, &request, input);
+    bool has_symbols = symbols.size != 0;
+    symbols = has_symbols ? symbols_after_job(memory, symbols, result) : symbols;
+    if (chosen->converge)
+        converge(memory, request, result, has_symbols ? &symbols : NULL, start);
     progress_clear();
-    add_warnings(call, &chosen, input, result);
-    finished_run finished = {call->memory,    call->file, input,
+    add_warnings(call, chosen, input, result);
+    if (chosen->prepared != NULL && chosen->prepared->appendix.size != 0)
+        append_sections(memory, result, chosen->prepared->appendix);
+    finished_run finished = {memory,          call->file, input,
                              &call->settings, result,     clock_seconds() - start};
-    write_outputs(call, &chosen, &finished, &symbols);
-    tell_user(&chosen, &finished, statistics);
+    write_outputs(call, chosen, &finished, symbols);
+    tell_user(call, chosen, &finished, statistics);
+}
+
+static choices in_place_choices(const choices *chosen, const char *path) {
+    choices own = *chosen;
+    own.input = own.output = path;
+    return own;
+}
+
+/* So that a bad file among them is found before any is replaced. */
+static void check_in_place(invocation *call, const choices *chosen, const char *path) {
+    arena_mark mark = arena_position(call->memory);
+    choices own = in_place_choices(chosen, path);
+    check_all(call, &own);
+    byte_span bytes = command_read_binary(call, path);
+    if (!wasm_is_component(bytes))
+        wasm_validate_module(call->memory, wasm_read_module(call->memory, bytes));
+    call->file = NULL;
+    arena_rewind(call->memory, mark);
+}
+
+/* The operands, with each file once however often and by whatever paths it is named. */
+static word_list distinct_modules(invocation *call) {
+    word_list paths = {0};
+    VECTOR(destination) places = {0};
+    for (uint32_t i = 0; i < call->operands.count; i++) {
+        const char *path = call->operands.items[i];
+        destination place = destination_of_input(call->memory, path);
+        if (path_is_standard_stream(path) ||
+            (place.kind == DESTINATION_STREAM && place.status.type != FILE_FOLDER))
+            command_fail(call, EXIT_BAD_USAGE, "--in-place takes files, and %s is none", path);
+        bool is_new = true;
+        for (uint32_t j = 0; j < places.count && is_new; j++)
+            is_new = !destinations_are_one(&place, &places.items[j]) ||
+                     strcmp(path_last_part(place.path), path_last_part(places.items[j].path)) != 0;
+        if (is_new) {
+            VECTOR_PUSH(call->memory, &paths, path);
+            VECTOR_PUSH(call->memory, &places, place);
+        }
+    }
+    return paths;
+}
+
+static void optimize_in_place(invocation *call, const choices *chosen) {
+    if (chosen->output != NULL || chosen->emit_text)
+        command_fail(call, EXIT_BAD_USAGE, "--in-place takes neither -o nor -S");
+    word_list paths = distinct_modules(call);
+    if (paths.count > 1 && (chosen->report != NULL || chosen->profiles.count != 0 ||
+                            chosen->input_map != NULL || chosen->symbol_map != NULL))
+        command_fail(call, EXIT_BAD_USAGE, "a report, a profile or a map is of one module");
+    for (uint32_t i = 0; i < paths.count && paths.count > 1; i++)
+        check_in_place(call, chosen, paths.items[i]);
+    for (uint32_t i = 0; i < paths.count; i++) {
+        arena_mark mark = arena_position(call->memory);
+        choices own = in_place_choices(chosen, paths.items[i]);
+        optimize_one(call, &own);
+        call->file = NULL;
+        arena_rewind(call->memory, mark);
+    }
+}
+
+static int run_on(invocation *call, const prepared_input *prepared) {
+    choices chosen = {.prepared = prepared};
+    command_parse(call, &chosen, 1, UINT32_MAX);
+    if (!chosen.in_place)
+        command_limit_operands(call, 1);
+    choose_cache_place(call);
+    chosen.input = call->operands.items[0];
+    if (chosen.in_place)
+        optimize_in_place(call, &chosen);
+    else
+        optimize_one(call, &chosen);
     return EXIT_DONE;
+}
+
+static int run(invocation *call) {
+    return run_on(call, NULL);
+}
+
+int optimize_with(invocation *call, word_list words, const prepared_input *prepared) {
+    VECTOR_PUSH(call->memory, &words, NULL);
+    call->command = &command_optimize;
+    call->arguments = words.items;
+    return run_on(call, prepared);
+}
+
+void optimize_add_user_flags(arena *memory, word_list *words) {
+    const char *flags = getenv("WASM_SUPEROPT_FLAGS");
+    words_append(memory, words, flags != NULL ? flags : "");
 }
 
 const command command_optimize = {
@@ -266,6 +401,7 @@ const command command_optimize = {
     .details = "Examples:\n"
                "  wasm-superopt app.wasm -o app.wasm                smaller, in place\n"
                "  wasm-superopt -Oz app.wasm -o small.wasm          as small as it can\n"
+               "  wasm-superopt -i dist/*.wasm                      several, each in place\n"
                "  wasm-superopt --time-limit 60 a.wasm -o b.wasm    search for a minute at most\n"
                "  wasm-superopt -S f.wat                            print the result as text\n"
                "  wasm-superopt --stats=json app.wasm               only say what it would gain\n"

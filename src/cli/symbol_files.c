@@ -8,18 +8,17 @@
 
 #include <string.h>
 
-symbol_file symbol_file_read(invocation *call, const char *path, byte_span module) {
+byte_span symbol_file_read(invocation *call, const char *path, byte_span module) {
     if (wasm_is_component(module))
         command_fail(call, EXIT_BAD_INPUT,
                      "%s: a symbol map describes one core module, and this is a component",
                      call->file);
     const char *module_name = call->file;
     const wasm_module *read = wasm_read_module(call->memory, module);
-    symbol_file file = {.text = command_read_file(call, path)};
-    file.symbols = symbol_map_read(call->memory, file.text);
-    symbol_map_check(call->memory, file.symbols, read);
+    byte_span text = command_read_file(call, path);
+    symbol_map_check(call->memory, symbol_map_read(call->memory, text), read);
     call->file = module_name;
-    return file;
+    return text;
 }
 
 static bool has_map_extension(const char *name) {

@@ -5,13 +5,8 @@
 #include "cli/command.h"
 #include "debug/symbol_map.h"
 
-typedef struct {
-    byte_span text;
-    symbol_map symbols;
-} symbol_file;
-
 /* Exits unless it is a map of the module, which must be the file that was read last. */
-symbol_file symbol_file_read(invocation *call, const char *path, byte_span module);
+byte_span symbol_file_read(invocation *call, const char *path, byte_span module);
 
 /* Whether the map is named as toolchains name that module's: app.js.symbols for app.wasm. */
 bool symbol_file_belongs_to(arena *memory, const char *map_path, const char *module_path);
