@@ -19,7 +19,8 @@ static Z3_ast comparison_law(const integer_system *system, const exact_product *
     Z3_ast below = Z3_mk_le(z3, exact_sum(system, product->value, other), there);
     Z3_ast above = Z3_mk_ge(z3, product->value, exact_sum(system, there, other));
     Z3_ast beside = Z3_mk_ite(z3, Z3_mk_lt(z3, factor, number), below, above);
-    return Z3_mk_ite(z3, Z3_mk_eq(z3, factor, number), Z3_mk_eq(z3, product->value, there), beside);
+    Z3_ast level = Z3_mk_eq(z3, product->value, there);
+    return Z3_mk_ite(z3, Z3_mk_eq(z3, factor, number), level, beside);
 }
 
 Z3_ast system_multiply(integer_system *system, Z3_ast first, Z3_ast second) {
@@ -52,8 +53,9 @@ exact_division system_divide(integer_system *system, Z3_ast dividend, Z3_ast div
     Z3_ast remainder =
         exact_difference(system, dividend, system_multiply(system, quotient, divisor));
     system_state(system, Z3_mk_ge(z3, remainder, zero));
-    system_state(system, Z3_mk_ite(z3, Z3_mk_eq(z3, divisor, zero), Z3_mk_eq(z3, quotient, zero),
-                                   Z3_mk_lt(z3, remainder, divisor)));
+    Z3_ast is_reduced = Z3_mk_lt(z3, remainder, divisor);
+    Z3_ast gives_zero = Z3_mk_eq(z3, quotient, zero);
+    system_state(system, Z3_mk_ite(z3, Z3_mk_eq(z3, divisor, zero), gives_zero, is_reduced));
     exact_division made = {dividend, divisor, quotient, remainder};
     VECTOR_PUSH(system->memory, &system->divisions, made);
     return made;
@@ -63,8 +65,8 @@ exact_division system_divide(integer_system *system, Z3_ast dividend, Z3_ast div
 void system_chain_divisions(integer_system *system, exact_division inner, exact_division outer) {
     Z3_ast divisor = system_multiply(system, inner.divisor, outer.divisor);
     Z3_ast at_once = system_divide(system, inner.dividend, divisor).quotient;
-    state_if(system, Z3_mk_eq(system->z3, outer.dividend, inner.quotient),
-             Z3_mk_eq(system->z3, outer.quotient, at_once));
+    Z3_ast agrees = Z3_mk_eq(system->z3, outer.quotient, at_once);
+    state_if(system, Z3_mk_eq(system->z3, outer.dividend, inner.quotient), agrees);
 }
 
 uint64_t system_read(integer_system *system, Z3_model model, Z3_ast expression) {
@@ -118,18 +120,17 @@ static void offer_order(refinement *work, const exact_product *low, const exact_
         return;
     Z3_ast within = Z3_mk_le(z3, low->factors[1], high->factors[1]);
     Z3_ast stepped = exact_sum(system, low->value, high->factors[1]);
-    if (low->seen_factors[0] == high->seen_factors[0])
-        offer_if(work, within, Z3_mk_le(z3, low->factors[0], high->factors[0]),
-                 Z3_mk_le(z3, low->value, high->value));
-    else
-        offer_if(work, within, Z3_mk_lt(z3, low->factors[0], high->factors[0]),
-                 Z3_mk_le(z3, stepped, high->value));
+    bool is_level = low->seen_factors[0] == high->seen_factors[0];
+    Z3_ast grows = Z3_mk_le(z3, is_level ? low->value : stepped, high->value);
+    offer_if(work, within, (is_level ? Z3_mk_le : Z3_mk_lt)(z3, low->factors[0], high->factors[0]),
+             grows);
     if (high->seen_factors[0] - low->seen_factors[0] != 1 ||
         low->seen_factors[1] != high->seen_factors[1])
         return;
     Z3_ast next = exact_sum(system, low->factors[0], exact_number(system, 1));
-    offer_if(work, Z3_mk_eq(z3, low->factors[1], high->factors[1]),
-             Z3_mk_eq(z3, next, high->factors[0]), Z3_mk_eq(z3, stepped, high->value));
+    Z3_ast has_stepped = Z3_mk_eq(z3, stepped, high->value);
+    Z3_ast is_next = Z3_mk_eq(z3, next, high->factors[0]);
+    offer_if(work, Z3_mk_eq(z3, low->factors[1], high->factors[1]), is_next, has_stepped);
 }
 
 static void offer_orders(refinement *work) {
@@ -163,8 +164,8 @@ static void offer_distribution(refinement *work, const exact_product parts[3]) {
     Z3_ast below = Z3_mk_le(z3, exact_sum(system, sum.value, common), parts[2].value);
     Z3_ast above = Z3_mk_ge(z3, sum.value, exact_sum(system, parts[2].value, common));
     Z3_ast beside = Z3_mk_ite(z3, Z3_mk_lt(z3, sum.factors[0], parts[2].factors[0]), below, above);
-    Z3_ast law = Z3_mk_ite(z3, Z3_mk_eq(z3, sum.factors[0], parts[2].factors[0]),
-                           Z3_mk_eq(z3, sum.value, parts[2].value), beside);
+    Z3_ast level = Z3_mk_eq(z3, sum.value, parts[2].value);
+    Z3_ast law = Z3_mk_ite(z3, Z3_mk_eq(z3, sum.factors[0], parts[2].factors[0]), level, beside);
     Z3_ast shared = Z3_mk_eq(z3, common, parts[1].factors[1]);
     offer_if(work, shared, Z3_mk_eq(z3, common, parts[2].factors[1]), law);
 }

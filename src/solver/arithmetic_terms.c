@@ -128,7 +128,8 @@ static Z3_ast scale_of(const integer_translation *query, term count) {
         return power(query, node->bits < node->width ? (unsigned)node->bits : node->width);
     Z3_ast scale = power(query, node->width);
     for (unsigned exponent = node->width; exponent-- > 0;) {
-        Z3_ast reached = Z3_mk_le(query->z3, value_of(query, count), number(query, exponent));
+        Z3_ast bound = number(query, exponent);
+        Z3_ast reached = Z3_mk_le(query->z3, value_of(query, count), bound);
         scale = Z3_mk_ite(query->z3, reached, power(query, exponent), scale);
     }
     return scale;

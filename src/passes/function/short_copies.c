@@ -96,8 +96,9 @@ static node_id insert_guard(const expansion *site, node_id anchor) {
     node_id both = operate(function, anchor, OP_I32_OR, site->destination, site->source);
     node_id high = operate(function, anchor, OP_I32_SHR_S, both, number(function, 31));
     node_id less = operate(function, anchor, OP_I32_SUB, site->size, number(function, 1));
+    node_id largest = number(function, LARGEST_SIZE);
     return operate(function, anchor, OP_I32_LT_U, operate(function, anchor, OP_I32_OR, high, less),
-                   number(function, LARGEST_SIZE));
+                   largest);
 }
 
 static void expand(graph *function, node_id copy) {
