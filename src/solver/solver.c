@@ -4,8 +4,7 @@
 #include "solver/circuit.h"
 #include "solver/diagram.h"
 #include "solver/z3_query.h"
-
-#include <stdlib.h>
+#include "support/sort.h"
 
 /* Every input is tried when that takes fewer evaluations of a term than this. */
 enum { EXHAUSTIVE_STEPS = 1 << 18 };
@@ -33,8 +32,7 @@ static void list_leaves(term_table *terms, const index_vector *order, arena *mem
         if (kind == TERM_VARIABLE || kind == TERM_APPLY)
             VECTOR_PUSH(memory, leaves, (term_binding){order->items[place], 0});
     }
-    if (leaves->count > 1)
-        qsort(leaves->items, leaves->count, sizeof *leaves->items, compare_bindings);
+    sort_items(leaves->items, leaves->count, sizeof *leaves->items, compare_bindings);
 }
 
 static bool find_lane(simulation *lanes, term condition, term_model *leaves) {

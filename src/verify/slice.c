@@ -318,7 +318,8 @@ static term congruence_lemma(slice *cut, term left, term right) {
                         term_equal(terms, operand, image_of(cut, second.operands[index])));
     }
     term result = image_of(cut, left);
-    return term_or(terms, term_not(terms, same), term_equal(terms, result, image_of(cut, right)));
+    term agrees = term_equal(terms, result, image_of(cut, right));
+    return term_or(terms, term_not(terms, same), agrees);
 }
 
 /* Applications become variables too, which lets the quicker ways of solving work. */

@@ -8,8 +8,7 @@
 #include "cost/frequency.h"
 #include "passes/function/pass.h"
 #include "passes/function/vectors/remainder.h"
-
-#include <stdlib.h>
+#include "support/sort.h"
 
 /* Each success makes the analyses stale, so their number is bounded. */
 enum { MOST_LOOPS = 48, MOST_OUTER_BLOCKS = 256 };
@@ -245,7 +244,7 @@ bool pass_vectorize_loops(graph *function, pass_context *context) {
             VECTOR_PUSH(function->scratch, &loops, (ranked_loop){frequencies[block], block});
     if (loops.count == 0)
         return false;
-    qsort(loops.items, loops.count, sizeof *loops.items, busier_first);
+    sort_items(loops.items, loops.count, sizeof *loops.items, busier_first);
     arena_mark start = arena_position(function->scratch);
     survey known = {0};
     uint32_t done = 0;
