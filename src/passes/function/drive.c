@@ -162,8 +162,7 @@ static fragment *extract_trip(const attempt *loop) {
 
 static bool try_closed_form(attempt *loop) {
     drive_session *session = loop->session;
-    /* The checker would give up the whole function. */
-    if (!loop->is_pure || session->context->settings->prove)
+    if (!loop->is_pure)
         return false;
     fragment *trip = extract_trip(loop);
     fragment_inline_calls(trip, &session->tools, INLINED_CALLEE_BYTES);
