@@ -157,8 +157,8 @@ static draft_id build_shift(builder *build, const pack *lanes, uint32_t width) {
         if (width != full || !is_uniform(&counts) || kind >= INTEGER_ROTL)
             return 0;
         draft_id amount = build_scalar(build, counts.lanes[0]);
-        return vector_binary(code, kind, width, build_vector(build, &values, width),
-                             full == 64 ? draft_unary(code, OP_I32_WRAP_I64, amount) : amount);
+        draft_id count = full == 64 ? draft_unary(code, OP_I32_WRAP_I64, amount) : amount;
+        return vector_binary(code, kind, width, build_vector(build, &values, width), count);
     }
     uint32_t bits = (uint32_t)count % full;
     if (kind >= INTEGER_ROTL) {
@@ -268,9 +268,10 @@ static draft_id build_operation(builder *build, const pack *lanes, uint32_t widt
     uint32_t kind = first->kind;
     if (access_is_scalar_load(first->opcode))
         return build_loads(build, lanes, width);
-    if (trip_is_comparison(first))
-        return draft_binary(&build->code, OP_V128_AND, build_mask(build, lanes, width),
-                            vector_constant(&build->code, width, 1));
+    if (trip_is_comparison(first)) {
+        draft_id ones = vector_constant(&build->code, width, 1);
+        return draft_binary(&build->code, OP_V128_AND, build_mask(build, lanes, width), ones);
+    }
     if (kind == LANE_ABS) {
         pack values = part_of(build, lanes, 0);
         return fits(build, &values, width, true)
