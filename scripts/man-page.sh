@@ -7,10 +7,11 @@ as_roff() {
     sed -e 's/\\/\\e/g' -e 's/-/\\-/g' -e "s/^[.']/\\\\\\&&/" | awk '
         /^Usage: / { sub(/^Usage: /, ""); print ".B " $0; getline; sub(/^ +/, ""); print ".RS\n" $0 "\n.RE"; next }
         /^(Other commands.*|[A-Z][a-z]*( [a-z]+)?( [a-z]+)?):$/ && !/^Examples:/ { print ".PP\n" $0; listing = 1; next }
-        /^$/ { print ".fi\n.PP"; listing = 0; next }
+        /^$/ { print ".fi\n.PP"; listing = literal = 0; next }
         listing && /^   / { sub(/^ +/, ""); print; next }
         listing { sub(/^ +/, ""); sub(/  +/, "\\fR\n\\\\\\&"); print ".TP\n\\fB" $0; next }
-        { print (/^ / ? ".nf" : ".fi") "\n" $0 }
+        ($0 ~ /^ /) != literal + 0 { literal = !literal; print (literal ? ".nf" : ".fi") }
+        { print }
         END { print ".fi" }'
 }
 

@@ -28,6 +28,12 @@ same b.wasm second.small
 
 expect 0 -O1 --converge second.wasm -o out.wasm
 same out.wasm second.small
+clang-19 --target=wasm32-wasi -Wl,--strip-debug,--keep-section=name "$tests/../examples/primes.c" -o primes.wasm
+"$tool" wasm-opt primes.wasm --symbolmap=primes.symbols
+expect 0 -O1 primes.wasm -o once.wasm
+expect 0 -O1 --converge -i primes.wasm --symbol-map primes.symbols
+[ "$(wc -c <primes.wasm)" -lt "$(wc -c <once.wasm)" ] || fail "further rounds gained nothing"
+same primes.symbols <("$tool" wasm-opt primes.wasm --symbolmap)
 expect 2 --converge --profile counts second.wasm -o out.wasm
 
 mkdir bin

@@ -184,6 +184,12 @@ expect 0 -O1 --dealign in.wasm -o out.wasm
 has asked '^-O1 --dealign in.wasm -o out.wasm$'
 expect 0 --from-the-future 5 -O1 in.wasm
 has stderr 'unknown here, so the real wasm-opt ran alone'
+echo '(module (func (export "f") (result stringref) (string.const "text")))' >strings.wat
+"$real" -q -all strings.wat -o strings.wasm
+expect 0 -O1 -all strings.wasm -o out.wasm
+has stderr 'strings.wasm: .*so the real wasm-opt ran alone'
+WASM_OPT=absent expect 1 -O1 -all strings.wasm -o out.wasm
+has stderr 'strings.wasm: at byte offset'
 
 # A source map follows the code, whichever of the two moves it.
 sed 's/^    (call .used/    ;;@ in.c:7:1\n&/' in.wat >placed.wat

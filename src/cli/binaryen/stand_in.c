@@ -7,10 +7,12 @@
 #include "cli/binaryen/real.h"
 #include "cli/binaryen/sections.h"
 #include "cli/help.h"
+#include "cli/system/destination.h"
 #include "cli/system/format.h"
 #include "cli/system/wabt.h"
 #include "support/attempt.h"
 #include "wasm/identify.h"
+#include "wasm/validate.h"
 
 #include <string.h>
 #include <strings.h>
@@ -150,6 +152,39 @@ static byte_span read_input(invocation *call, const char *path) {
     return is_text ? wabt_assemble(call->memory, bytes) : bytes;
 }
 
+typedef struct {
+    invocation *call;
+    const char *path;
+} reading;
+
+static void read_and_validate(void *context) {
+    const reading *trial = context;
+    arena *memory = trial->call->memory;
+    wasm_validate_module(memory, wasm_read_module(memory, read_input(trial->call, trial->path)));
+}
+
+/* Binaryen knows proposals that we do not. Returns whether the real tool took a file that we
+ * refuse; a stream could not be read a second time. */
+static bool hand_over_unreadable(invocation *call, const char *tool, const char *path,
+                                 int *status) {
+    if (path_is_standard_stream(path) ||
+        destination_of_input(call->memory, path).kind != DESTINATION_FILE)
+        return false;
+    arena_mark mark = arena_position(call->memory);
+    failure caught;
+    bool is_readable =
+        attempt_reading(call->memory, &caught, read_and_validate, &(reading){call, path});
+    call->file = NULL;
+    arena_rewind(call->memory, mark);
+    program_outcome ended = {0};
+    if (is_readable || !real_run(call, tool, all_words(call), &ended))
+        return false;
+    *status = status_of(call, tool, ended);
+    if (*status == EXIT_DONE)
+        command_warn("%s: %s; so the real %s ran alone", path, caught.message, tool);
+    return true;
+}
+
 static void add_option(arena *memory, word_list *words, const char *name, const char *value) {
     if (value != NULL)
         VECTOR_PUSH(memory, words, format_string(memory, "--%s=%s", name, value));
@@ -197,9 +232,12 @@ static int serve(invocation *call, const char *tool, const binaryen_request *req
     if (request->needs_real != NULL &&
         (request_has(request, ROLE_REAL_ALONE) || !optimizes || request->output == NULL))
         return run_real_alone(call, tool, request->needs_real);
+    int status = EXIT_DONE;
+    if (hand_over_unreadable(call, tool, request->input, &status))
+        return status;
     prepared_input input = {0};
     if (request->needs_real != NULL) {
-        int status = run_real_first(call, tool, request, &input);
+        status = run_real_first(call, tool, request, &input);
         if (status != EXIT_DONE)
             return status;
     } else {
