@@ -30,9 +30,17 @@ expect 0 -O1 --converge second.wasm -o out.wasm
 same out.wasm second.small
 clang-19 --target=wasm32-wasi -Wl,--strip-debug,--keep-section=name "$tests/../examples/primes.c" -o primes.wasm
 "$tool" wasm-opt primes.wasm --symbolmap=primes.symbols
-expect 0 -O1 primes.wasm -o once.wasm
-expect 0 -O1 --converge -i primes.wasm --symbol-map primes.symbols
-[ "$(wc -c <primes.wasm)" -lt "$(wc -c <once.wasm)" ] || fail "further rounds gained nothing"
+# It gives what running the command again and again gives.
+flags=(-O1 --raw-size --remove-unused-imports)
+expect 0 "${flags[@]}" primes.wasm -o best.wasm
+while true; do
+    expect 0 "${flags[@]}" best.wasm -o next.wasm
+    size=$(wc -c <best.wasm) gain=$((size - $(wc -c <next.wasm)))
+    ((gain <= 0)) || mv next.wasm best.wasm
+    ((gain > size / 1000)) || break
+done
+expect 0 "${flags[@]}" --converge -i primes.wasm --symbol-map primes.symbols
+same primes.wasm best.wasm
 same primes.symbols <("$tool" wasm-opt primes.wasm --symbolmap)
 expect 2 --converge --profile counts second.wasm -o out.wasm
 
