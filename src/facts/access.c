@@ -5,6 +5,7 @@
 #include "facts/access.h"
 
 #include "facts/facts.h"
+#include "facts/summary.h"
 
 enum { MAX_ADDENDS = 6 };
 
@@ -55,6 +56,50 @@ bool access_describe(const graph *function, const value_numbers *numbers, node_i
         .is_store = (info->effects & EFFECT_WRITES_MEMORY) != 0,
     };
     return true;
+}
+
+bool access_describe_place(const graph *function, const value_numbers *numbers, node_id node,
+                           memory_access *place) {
+    const graph_node *subject = node_at(function, node);
+    if (subject->opcode != OP_GLOBAL_GET && subject->opcode != OP_GLOBAL_SET)
+        return access_describe(function, numbers, node, place);
+    *place = (memory_access){.memory = subject->immediate.index,
+                             .is_store = subject->opcode == OP_GLOBAL_SET};
+    return true;
+}
+
+described_write access_describe_write(const graph *function, const value_numbers *numbers,
+                                      node_id node) {
+    described_write write = {.node = node};
+    if (node_at(function, node)->opcode == NODE_CAUGHT)
+        write.effects = EFFECT_ANY;
+    else if (!access_describe_place(function, numbers, node, &write.place))
+        write.effects = summary_effects(function, node);
+    return write;
+}
+
+bool access_may_change(const graph *function, const described_write *write,
+                       const memory_access *place) {
+    bool is_global = access_is_global(place);
+    if ((write->effects & EFFECT_ORDERED) != 0)
+        return true;
+    if (write->effects != 0 && is_global)
+        return (write->effects & EFFECT_WRITES_GLOBALS) != 0 &&
+               summary_may_change_global(function, write->node, place->memory);
+    if (write->effects != 0)
+        return (write->effects & EFFECT_WRITES_MEMORY) != 0;
+    if (is_global != access_is_global(&write->place))
+        return false;
+    return is_global
+               ? access_globals_may_alias(function->module, write->place.memory, place->memory)
+               : access_may_overlap(function->module, &write->place, place);
+}
+
+bool access_is_plain_read(const graph *function, node_id node) {
+    const graph_node *read = node_at(function, node);
+    if (read->opcode == OP_GLOBAL_GET)
+        return !type_is_reference(read->type) && node_effects(function, node) != 0;
+    return access_is_scalar_load(read->opcode) || read->opcode == OP_V128_LOAD;
 }
 
 bool access_may_overlap(const wasm_module *module, const memory_access *first,

@@ -27,6 +27,32 @@ typedef struct {
 bool access_describe(const graph *function, const value_numbers *numbers, node_id node,
                      memory_access *access);
 
+/* The same for those and for a global.get or global.set, whose place has the global's index for its
+ * memory and no size. */
+bool access_describe_place(const graph *function, const value_numbers *numbers, node_id node,
+                           memory_access *place);
+
+static inline bool access_is_global(const memory_access *place) {
+    return place->size == 0;
+}
+
+enum {
+    EFFECTS_WRITING =
+        EFFECT_WRITES_MEMORY | EFFECT_WRITES_GLOBALS | EFFECT_WRITES_OTHER | EFFECT_ORDERED
+};
+
+/* Any node that may write. */
+typedef struct {
+    node_id node;
+    uint32_t effects; /* 0 if `place` is all that it writes */
+    memory_access place;
+} described_write;
+
+described_write access_describe_write(const graph *function, const value_numbers *numbers,
+                                      node_id node);
+bool access_may_change(const graph *function, const described_write *write,
+                       const memory_access *place);
+
 /* How far past its root an access lands if it does not trap. */
 static inline uint64_t access_position(const memory_access *access) {
     return (access->address.addend + access->offset) & access->mask;
@@ -39,6 +65,15 @@ static inline uint64_t access_distance(const memory_access *outer, const memory_
 
 static inline bool access_same_root(const memory_access *first, const memory_access *second) {
     return first->memory == second->memory && first->address.root == second->address.root;
+}
+
+/* Whether their offsets count from one address, so that they trap by how far they reach. */
+static inline bool access_same_base(const memory_access *first, const memory_access *second) {
+    return access_same_root(first, second) && first->address.addend == second->address.addend;
+}
+
+static inline uint64_t access_reach(const memory_access *access) {
+    return access->offset + access->size;
 }
 
 /* These two speak of runs in which neither access traps. */
@@ -56,6 +91,9 @@ static inline bool access_is_scalar_load(uint32_t opcode) {
 static inline bool access_is_scalar_store(uint32_t opcode) {
     return opcode >= OP_I32_STORE && opcode <= OP_I64_STORE32;
 }
+
+/* Whether a read of the place gives what the last write left there, and nothing else. */
+bool access_is_plain_read(const graph *function, node_id node);
 
 static inline bool access_extends_sign(uint32_t opcode) {
     return opcode >= OP_I32_LOAD8_S && opcode <= OP_I64_LOAD32_U &&

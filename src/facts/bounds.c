@@ -115,10 +115,11 @@ static bool is_safe(memory_bounds *bounds, node_id node) {
     const graph_node *subject = node_at(function, node);
     memory_access access;
     if (access_describe(function, bounds->numbers, node, &access))
-        return access.offset + access.size <= bounds_extent(bounds, subject->block, access.memory,
-                                                            graph_operand(function, node, 0));
+        return bounds->numbers->origins[node].merged != NULL ||
+               access_reach(&access) <= bounds_extent(bounds, subject->block, access.memory,
+                                                      graph_operand(function, node, 0));
     if (leader_of(bounds->numbers, node) != node)
-        return true;
+        return subject->opcode != OP_CALL;
     integer_operation operation = integer_operation_of(subject->opcode);
     if (!integer_is_division(operation.kind))
         return false;

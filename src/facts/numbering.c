@@ -6,6 +6,7 @@
 #include "facts/access.h"
 #include "facts/contents.h"
 #include "facts/facts.h"
+#include "facts/summary.h"
 #include "facts/wide.h"
 
 enum { MAX_PHI_OPERANDS = 16 };
@@ -107,7 +108,11 @@ static bool is_numbered(const graph_node *node) {
 static void number_node(numberer *state, node_id node, uint32_t effects) {
     const graph_node *subject = node_at(state->function, node);
     node_id *leader = &state->numbers->leaders[node];
-    if (opcode_is_wide(subject->opcode) || node_is_wide_half(state->function, node))
+    node_id returned =
+        subject->opcode == OP_CALL ? summary_returned_operand(state->function, node) : 0;
+    if (returned != 0 && type_is_integer(subject->type))
+        *leader = state->numbers->leaders[returned];
+    else if (opcode_is_wide(subject->opcode) || node_is_wide_half(state->function, node))
         *leader = look_up(state, node);
     else if (is_numbered(subject) && subject->opcode == NODE_PHI)
         *leader = number_phi(state, node);
@@ -136,5 +141,6 @@ value_numbers facts_number_values(const graph *function, const control_flow *flo
             number_node(&state, node, contents_visit(contents, node));
         contents_leave(contents, block);
     }
+    numbers.contents = contents;
     return numbers;
 }

@@ -10,13 +10,15 @@
 typedef struct {
     node_id value; /* or 0 */
     uint32_t shift;
+    const struct memory_cell *merged; /* of a load: it reads this cell, which differs by edge */
 } memory_origin;
 
 typedef struct {
     block_id *preorder; /* the blocks by their `enter`; each comes after all its forward edges */
     node_id *leaders;   /* by node: the first equal one, which dominates it; else itself */
     memory_origin *origins; /* by node */
-    uint32_t count;         /* of the nodes that there were */
+    const struct memory_contents *contents;
+    uint32_t count; /* of the nodes that there were */
 } value_numbers;
 
 static inline node_id leader_of(const value_numbers *numbers, node_id node) {

@@ -5,7 +5,7 @@
  * between two blocks, so exact guards also tell which operand a phi takes. */
 #include "facts/symbolic.h"
 
-#include "facts/access.h"
+#include "facts/contents.h"
 #include "solver/operation.h"
 
 enum {
@@ -13,6 +13,7 @@ enum {
     MAX_GUARD_SIZE = 96,
     MAX_EDGES = 6,
     MAX_CASES = 16,
+    MAX_MERGE_DEPTH = 3,
     MAX_GUARDS_SEARCHED = 32,
     MAX_GUARDS_ASSUMED = 8,
     SUPPORT_WORDS = 4,
@@ -191,12 +192,34 @@ static term merge_operands(symbolic_graph *symbols, node_id phi, const term *con
     return value;
 }
 
-static term forwarded(symbolic_graph *symbols, node_id load, memory_origin origin) {
+static term as_loaded(symbolic_graph *symbols, node_id load, term contents, uint32_t shift) {
+    if (contents == TERM_NONE)
+        return TERM_NONE;
     const graph_node *subject = node_at(symbols->function, load);
-    term bytes = term_extract(symbols->terms, symbolic_value(symbols, origin.value), origin.shift,
+    term bytes = term_extract(symbols->terms, contents, shift,
                               wasm_opcode_describe(subject->opcode)->access_size * 8U);
     return (access_extends_sign(subject->opcode) ? term_sign_extend : term_zero_extend)(
         symbols->terms, bytes, facts_width(subject->type));
+}
+
+/* The bits of a cell, or TERM_NONE. */
+static term cell_contents(symbolic_graph *symbols, const memory_cell *cell, uint32_t depth) {
+    if (cell->value != 0)
+        return type_is_integer(node_at(symbols->function, cell->value)->type)
+                   ? term_extract(symbols->terms, symbolic_value(symbols, cell->value), 0,
+                                  cell->place.size * 8)
+                   : TERM_NONE;
+    if (depth == MAX_MERGE_DEPTH || symbols->guards[cell->merge] == TERM_NONE)
+        return TERM_NONE;
+    uint32_t edge = cell->edge_count - 1;
+    term value = cell_contents(symbols, cell->edges[edge], depth + 1);
+    while (value != TERM_NONE && edge-- > 0) {
+        term taken = edge_condition(
+            symbols, graph_predecessor(symbols->function, cell->merge, edge), cell->merge);
+        term other = cell_contents(symbols, cell->edges[edge], depth + 1);
+        value = other != TERM_NONE ? term_ite(symbols->terms, taken, other, value) : TERM_NONE;
+    }
+    return value;
 }
 
 /* `conditions` is NULL if the block's phis cannot be told apart. */
@@ -207,10 +230,15 @@ static term translate(symbolic_graph *symbols, node_id node, const term *conditi
     if (subject->opcode == NODE_PHI)
         return conditions != NULL ? merge_operands(symbols, node, conditions) : TERM_NONE;
     if (origin.value != 0)
-        return forwarded(symbols, node, origin);
-    if (subject->opcode == OP_SELECT || subject->opcode == OP_SELECT_TYPED)
-        return term_ite(terms, term_nonzero(terms, operand_value(symbols, node, 2)),
-                        operand_value(symbols, node, 0), operand_value(symbols, node, 1));
+        return as_loaded(symbols, node, symbolic_value(symbols, origin.value), origin.shift);
+    if (origin.merged != NULL && subject->opcode != OP_GLOBAL_GET)
+        return as_loaded(symbols, node, cell_contents(symbols, origin.merged, 0), 0);
+    if (subject->opcode == OP_SELECT || subject->opcode == OP_SELECT_TYPED) {
+        term if_true = operand_value(symbols, node, 0);
+        term if_false = operand_value(symbols, node, 1);
+        return term_ite(terms, term_nonzero(terms, operand_value(symbols, node, 2)), if_true,
+                        if_false);
+    }
     if (integer_operation_of(subject->opcode).kind == INTEGER_NONE)
         return TERM_NONE;
     term second = subject->operand_count > 1 ? operand_value(symbols, node, 1) : TERM_NONE;
@@ -253,6 +281,23 @@ symbolic_graph *symbolic_create(const graph *function, const graph_facts *facts,
     for (uint32_t index = 0; index < symbols->flow->count; index++)
         visit_block(symbols, facts_numbers(facts)->preorder[index]);
     return symbols;
+}
+
+static term address_of(symbolic_graph *symbols, node_id access) {
+    return term_with_constant(symbols->terms, TERM_ADD, operand_value(symbols, access, 0),
+                              node_at(symbols->function, access)->immediate.bits);
+}
+
+static term starts_within(symbolic_graph *symbols, node_id inner, node_id outer) {
+    term start = address_of(symbols, outer);
+    term distance = term_binary(symbols->terms, TERM_SUB, address_of(symbols, inner), start);
+    uint32_t size = wasm_opcode_describe(node_at(symbols->function, outer)->opcode)->access_size;
+    return term_with_constant(symbols->terms, TERM_LT_U, distance, size);
+}
+
+term symbolic_overlap(symbolic_graph *symbols, node_id first, node_id second) {
+    term inside = starts_within(symbols, first, second);
+    return term_or(symbols->terms, inside, starts_within(symbols, second, first));
 }
 
 static term with_bounds(symbolic_graph *symbols, term assumed, term about) {

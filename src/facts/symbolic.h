@@ -16,6 +16,8 @@ symbolic_graph *symbolic_create(const graph *function, const graph_facts *facts,
 term symbolic_value(symbolic_graph *symbols, node_id node);
 /* When a branch takes its edge to `target`; TERM_NONE if that is too long to say. */
 term symbolic_edge(symbolic_graph *symbols, block_id source, block_id target);
+/* When two loads or stores in one memory share a byte, if neither traps. */
+term symbolic_overlap(symbolic_graph *symbols, node_id first, node_id second);
 /* The part of a block's configuration that bears on `subject`. It holds whenever the block runs. */
 term symbolic_assumptions(symbolic_graph *symbols, block_id block, term subject);
 

@@ -11,7 +11,7 @@
 
 #include <inttypes.h>
 
-enum { LOW_MEMORY_BYTES = 1024, MAX_BASES_TRIED = 12 };
+enum { LOW_MEMORY_BYTES = 1024, MAX_BASES_TRIED = 12, MAX_LINEAR_DEPTH = 4 };
 
 typedef struct {
     node_id access, address, base;
@@ -177,36 +177,121 @@ static bool apply_plans(rebaser *state) {
     return changed;
 }
 
-/* Turns `(index + c) << k` into `index << k` and an offset, if that is small enough not to wrap. */
+/* An address without the constants that are added somewhere inside it, and what they come to. */
+typedef struct {
+    value_facts rest;
+    uint64_t constant;
+    int64_t bytes; /* of those additions */
+} split_address;
+
+static bool has_constant_operand(const graph *function, node_id node) {
+    return node_is_constant(node_at(function, graph_operand(function, node, 1)));
+}
+
+/* Sums, and products with a constant, that nothing else uses. */
+static bool is_linear(rebaser *state, node_id node, uint32_t depth) {
+    integer_kind kind = integer_operation_of(node_at(state->function, node)->opcode).kind;
+    bool is_scaled = kind == INTEGER_SUB || kind == INTEGER_SHL || kind == INTEGER_MUL;
+    return depth < MAX_LINEAR_DEPTH &&
+           (kind == INTEGER_ADD || (is_scaled && has_constant_operand(state->function, node))) &&
+           cost_uses(&state->costs, node)->count == 1;
+}
+
+static bool adds_constant(const graph *function, node_id node) {
+    integer_kind kind = integer_operation_of(node_at(function, node)->opcode).kind;
+    return (kind == INTEGER_ADD || kind == INTEGER_SUB) && has_constant_operand(function, node);
+}
+
+static split_address split_linear(rebaser *state, node_id node, block_id block, uint32_t depth) {
+    const graph *function = state->function;
+    if (!is_linear(state, node, depth))
+        return (split_address){.rest = facts_at(state->facts, node, block)};
+    integer_operation operation = integer_operation_of(node_at(function, node)->opcode);
+    node_id right = graph_operand(function, node, 1);
+    split_address sum = split_linear(state, graph_operand(function, node, 0), block, depth + 1);
+    split_address other = split_linear(state, right, block, depth + 1);
+    if (adds_constant(function, node))
+        sum.bytes += node_size(function, node) + node_size(function, right);
+    else
+        sum.rest = value_transfer(operation, &sum.rest, &other.rest);
+    (void)integer_evaluate(operation, sum.constant,
+                           has_constant_operand(function, node)
+                               ? node_at(function, right)->immediate.bits
+                               : other.constant,
+                           &sum.constant);
+    sum.bytes += other.bytes;
+    return sum;
+}
+
+/* New nodes take the place of those whose values change, since facts are kept by node. */
+static node_id strip_linear(rebaser *state, node_id node, uint32_t depth) {
+    graph *function = state->function;
+    if (!is_linear(state, node, depth))
+        return node;
+    node_id operands[2];
+    for (uint32_t position = 0; position < 2; position++)
+        operands[position] =
+            strip_linear(state, graph_operand(function, node, position), depth + 1);
+    if (adds_constant(function, node))
+        return operands[0];
+    return graph_insert(function, node, node_at(function, node)->opcode,
+                        node_at(function, node)->type, 2, operands);
+}
+
+/* Turns `(index + c) << k` and the like into `index << k` and an offset, if nothing wraps. */
 static bool unscale(rebaser *state, node_id node) {
     graph *function = state->function;
     memory_access access;
     if (!access_describe(function, state->numbers, node, &access))
         return false;
     node_id address = graph_operand(function, node, 0);
-    integer_operation scale = integer_operation_of(node_at(function, address)->opcode);
-    if ((scale.kind != INTEGER_SHL && scale.kind != INTEGER_MUL) ||
-        cost_uses(&state->costs, address)->count != 1)
+    block_id block = node_at(function, node)->block;
+    if (!is_linear(state, address, 0))
         return false;
-    node_id sum = graph_operand(function, address, 0), factor = graph_operand(function, address, 1);
-    if (integer_operation_of(node_at(function, sum)->opcode).kind != INTEGER_ADD ||
-        cost_uses(&state->costs, sum)->count != 1 || !node_is_constant(node_at(function, factor)) ||
-        !node_is_constant(node_at(function, graph_operand(function, sum, 1))))
+    split_address split = split_linear(state, address, block, 0);
+    uint64_t taken = (0 - split.constant) & access.mask;
+    bool rises = split.constant <= UINT32_MAX - access.offset &&
+                 split.constant <= access.mask - split.rest.range.max;
+    bool falls = taken <= access.offset && taken <= split.rest.range.min;
+    uint64_t offset = rises ? access.offset + split.constant : access.offset - taken;
+    if (split.bytes == 0 || !(rises || falls) ||
+        wasm_unsigned_size(offset) > split.bytes + wasm_unsigned_size(access.offset))
         return false;
-    node_id index = graph_operand(function, sum, 0);
-    value_facts by = facts_of(state->facts, factor),
-                added = facts_of(state->facts, graph_operand(function, sum, 1));
-    value_facts known = facts_at(state->facts, index, node_at(function, node)->block);
-    uint64_t moved = value_transfer(scale, &added, &by).range.min;
-    if (moved > UINT32_MAX - access.offset ||
-        moved > access.mask - value_transfer(scale, &known, &by).range.max)
-        return false;
-    node_id scaled = graph_insert(function, address, node_at(function, address)->opcode,
-                                  node_at(function, address)->type, 2, (node_id[]){index, factor});
-    node_at(function, node)->operands[0] = scaled;
-    node_at(function, node)->immediate.bits += moved;
+    node_at(function, node)->operands[0] = strip_linear(state, address, 0);
+    node_at(function, node)->immediate.bits = offset;
     state->context->counters->offsets_folded++;
     return true;
+}
+
+static bool are_alike(const graph *function, node_id first, node_id second, uint32_t depth) {
+    const graph_node *subject = node_at(function, first);
+    if (first == second)
+        return true;
+    return depth < MAX_LINEAR_DEPTH && integer_operation_of(subject->opcode).kind != INTEGER_NONE &&
+           subject->operand_count == 2 && subject->opcode == node_at(function, second)->opcode &&
+           are_alike(function, graph_operand(function, first, 0),
+                     graph_operand(function, second, 0), depth + 1) &&
+           are_alike(function, graph_operand(function, first, 1),
+                     graph_operand(function, second, 1), depth + 1);
+}
+
+/* Neighbours whose constants have gone into their offsets are left with one address. */
+static void share_addresses(const graph *function, block_id block) {
+    node_id latest[MAX_BASES_TRIED] = {0};
+    uint32_t count = 0;
+    FOR_EACH_NODE (function, block, node) {
+        memory_access access;
+        if (!access_describe(function, &(value_numbers){0}, node, &access))
+            continue;
+        node_id address = graph_operand(function, node, 0);
+        uint32_t index = 0;
+        while (index < MAX_BASES_TRIED && !are_alike(function, address, latest[index], 0))
+            index++;
+        if (index < MAX_BASES_TRIED)
+            node_at(function, node)->operands[0] = latest[index];
+        else
+            latest[count++ % MAX_BASES_TRIED] = address;
+    }
 }
 
 /* A constant is signed and an offset is not, so the offset holds twice as much in as many bytes.
@@ -249,8 +334,15 @@ bool pass_addresses(graph *function, pass_context *context) {
     for (uint32_t index = 0; index < facts_control_flow(facts)->count; index++)
         plan_block(&state, facts_numbers(facts)->preorder[index]);
     bool changed = apply_plans(&state);
-    FOR_EACH_BLOCK (function, block)
-        FOR_EACH_NODE (function, block, node)
-            changed |= unscale(&state, node) || split_constant(&state, node);
+    FOR_EACH_BLOCK (function, block) {
+        bool has_unscaled = false;
+        FOR_EACH_NODE (function, block, node) {
+            has_unscaled |= unscale(&state, node);
+            changed |= split_constant(&state, node);
+        }
+        if (has_unscaled)
+            share_addresses(function, block);
+        changed |= has_unscaled;
+    }
     return changed;
 }

@@ -33,19 +33,22 @@ void evaluate_demand_operands(evaluator *state, node_id user) {
     }
 }
 
+void evaluate_demand_all(evaluator *state, node_id node) {
+    uint32_t width = facts_width(node_at(state->function, node)->type);
+    add_demand(state, node, (value_demand){integer_mask(width), false});
+}
+
 static void demand_back_edges(evaluator *state) {
     const graph *function = state->function;
     const control_flow *flow = facts_control_flow(state->facts);
     FOR_EACH_BLOCK (function, block) {
         if (flow->blocks[block].loop_end == 0)
             continue;
-        FOR_EACH_PHI (function, block, phi) {
-            value_demand all = {integer_mask(facts_width(node_at(function, phi)->type)), false};
+        FOR_EACH_PHI (function, block, phi)
             for (uint32_t position = 0; position < node_at(function, phi)->operand_count;
                  position++)
                 if (flow_dominates(flow, block, graph_predecessor(function, block, position)))
-                    add_demand(state, graph_operand(function, phi, position), all);
-        }
+                    evaluate_demand_all(state, graph_operand(function, phi, position));
     }
 }
 
@@ -96,7 +99,9 @@ static void total_class_gains(evaluator *state) {
     FOR_EACH_BLOCK (state->function, block) {
         FOR_EACH_NODE (state->function, block, node) {
             node_id leader = facts_leader(state->facts, node);
-            int32_t bytes = leader != node ? gain_with_local(state, node, leader) : 0;
+            if (leader == node)
+                continue;
+            int32_t bytes = gain_with_local(state, node, leader);
             if (bytes > 0)
                 state->class_gains[leader] += bytes;
         }
@@ -105,7 +110,8 @@ static void total_class_gains(evaluator *state) {
 
 static bool reuse_pays(evaluator *state, node_id node, node_id value) {
     code_cost gain = cost_gain_of_replacement(&state->costs, node, value);
-    if (node_at(state->function, value)->block == 0 || cost_is_in_local(&state->costs, value))
+    if (node_at(state->function, value)->block == 0 || value >= state->node_count ||
+        cost_is_in_local(&state->costs, value))
         return cost_accept(state->costs.policy, gain);
     /* Several repetitions share the price of the local. */
     if (level_of(state->context->settings)->favors_speed)
@@ -220,6 +226,7 @@ bool pass_evaluate(graph *function, pass_context *context) {
     FOR_EACH_BLOCK (function, block)
         FOR_EACH_NODE (function, block, node)
             fold_float(&state, node);
+    evaluate_loads(&state);
     total_class_gains(&state);
     demand_back_edges(&state);
     for (block_id block = function->last_block; block != 0;

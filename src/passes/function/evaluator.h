@@ -26,11 +26,15 @@ static inline void evaluate_count(evaluator *state, uint64_t *counter) {
 void evaluate_replace(evaluator *state, node_id node, node_id value, uint64_t *counter);
 /* Records what a node that stays needs of its operands. */
 void evaluate_demand_operands(evaluator *state, node_id user);
+void evaluate_demand_all(evaluator *state, node_id node);
 /* A constant that agrees with an integer node on what is demanded of it, or 0. */
 node_id evaluate_constant_for(const evaluator *state, node_id node);
 
 /* Drops the edges that cannot be taken. */
 bool evaluate_branches(graph *function, pass_context *context, const graph_facts *facts);
+
+/* Forwards loads through merges, and past stores that the facts tell apart from them. */
+void evaluate_loads(evaluator *state);
 
 /* A value at hand that agrees with an integer operation on what is demanded of it, or 0. */
 node_id evaluate_bypass(const evaluator *state, node_id node);

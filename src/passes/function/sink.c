@@ -1,14 +1,17 @@
-/* Moves pure values down to where they are used.
+/* Moves pure values and reads down to where they are used.
  *
  * A value that is computed just where it is needed waits on the stack and needs no local, and it is
  * not computed on the paths that never use it. An operation without effects may stand anywhere
- * between its operands and its users, so only the cost is in question. */
+ * between its operands and its users, so only the cost is in question. A read may pass whatever
+ * cannot change its place, if it cannot trap or nothing can be seen before it would have. */
 #include "passes/function/pass.h"
 
 #include "cost/frequency.h"
+#include "facts/bounds.h"
 #include "facts/purity.h"
+#include "facts/stretch.h"
 
-enum { MAX_USERS = 8, MAX_DEPTH = 4, MAX_TREE = 48 };
+enum { MAX_USERS = 8, MAX_DEPTH = 4, MAX_TREE = 48, MAX_SUCCESSORS_SEARCHED = 32 };
 
 typedef struct {
     graph *function;
@@ -19,6 +22,7 @@ typedef struct {
     uint32_t *order; /* by node: its place in its block; equal after a move */
     node_id *marks;  /* by node: for finding the start of an operand's code */
     bool *moved;
+    bool *safe; /* by node: it cannot trap. NULL until that is first asked */
 } sinker;
 
 static uint32_t use_count(const sinker *state, node_id node) {
@@ -167,7 +171,9 @@ static bool pays(const sinker *state, node_id node, node_id place) {
     bool is_used_there = is_operand(function, place, node, user->operand_count);
 
     uint32_t gain = use_count(state, node) == 1 ? 2 * LOCAL_ACCESS_BYTES : LOCAL_ACCESS_BYTES;
-    if (subject->block == user->block)
+    /* Within a block the emitter keeps values on the stack, but it does not reorder reads. */
+    if (subject->block == user->block && (!access_is_plain_read(function, node) ||
+                                          subject->home == 0 || use_count(state, node) != 1))
         return false;
 
     block_id loop = state->flow.blocks[user->block].loop;
@@ -181,9 +187,50 @@ static bool pays(const sinker *state, node_id node, node_id place) {
            (gain == cost && after < before && !level_of(state->context->settings)->favors_size);
 }
 
+static bool *safe_nodes(sinker *state) {
+    if (state->safe == NULL)
+        state->safe = facts_find_safe_nodes(state->function, facts_compute(state->function));
+    return state->safe;
+}
+
+/* Whether an access before `end` traps if the load does, before anything can be seen. That one has
+ * had its turn to move already. */
+static bool is_checked_later(const graph *function, node_id load, const memory_access *place,
+                             node_id end) {
+    node_id node = node_at(function, load)->next;
+    for (uint32_t count = 0; node != 0 && node != end && count < MAX_SUCCESSORS_SEARCHED; count++) {
+        memory_access later;
+        if (access_describe(function, &(value_numbers){0}, node, &later) &&
+            access_same_base(&later, place) && access_reach(&later) >= access_reach(place))
+            return true;
+        if ((node_effects(function, node) & EFFECTS_WRITING) != 0)
+            break;
+        node = node_at(function, node)->next;
+    }
+    return false;
+}
+
+static bool read_may_go(sinker *state, node_id read, node_id anchor) {
+    const graph *function = state->function;
+    const value_numbers none = {0};
+    memory_access place;
+    code_stretch between;
+    if (!access_describe_place(function, &none, read, &place) ||
+        !stretch_survey(function, &state->flow, read, anchor, &between) ||
+        !stretch_keeps(function, &none, &between, &place))
+        return false;
+    if (access_is_global(&place) || state->context->settings->traps_never_happen)
+        return true;
+    if (between.is_quiet)
+        return true;
+    return is_checked_later(function, read, &place, anchor) || safe_nodes(state)[read];
+}
+
 static bool sink(sinker *state, node_id node) {
     graph *function = state->function;
-    if (!node_is_pure_value(function, node) || use_count(state, node) > MAX_USERS)
+    bool is_read = access_is_plain_read(function, node);
+    if ((is_read && !level_of(state->context->settings)->favors_size) ||
+        (!is_read && !node_is_pure_value(function, node)) || use_count(state, node) > MAX_USERS)
         return false;
     node_id place = first_use(state, node);
     if (place == 0)
@@ -193,7 +240,8 @@ static bool sink(sinker *state, node_id node) {
     if (!follows && !pays(state, node, place))
         return false;
     node_id anchor = before_equals(state, node, find_anchor(state, node, place));
-    if (anchor == 0 || anchor == node_at(function, node)->next)
+    if (anchor == 0 || anchor == node_at(function, node)->next ||
+        (is_read && !read_may_go(state, node, anchor)))
         return false;
     graph_place_before(function, node, anchor);
     state->order[node] = state->order[anchor];

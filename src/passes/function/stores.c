@@ -5,51 +5,37 @@
  * one may take part too, if what replaces it traps exactly when it would. */
 #include "passes/function/pass.h"
 
-#include "facts/access.h"
+#include "facts/aliasing.h"
 #include "facts/bounds.h"
 #include "facts/liveness.h"
+#include "passes/function/store_merger.h"
 
 #include <stdio.h>
-
-enum { MAX_DISTANCE = 48, WIDEST = 8 };
-
-typedef struct {
-    graph *function;
-    pass_context *context;
-    const value_numbers *numbers;
-
-    bool *safe;
-    cost_model costs;
-} store_merger;
-
-typedef struct {
-    node_id node;
-    memory_access place;
-} located;
 
 static const uint16_t loads_by_size[WIDEST + 1] = {
     [2] = OP_I32_LOAD16_U, [4] = OP_I32_LOAD, [8] = OP_I64_LOAD};
 static const uint16_t stores_by_size[WIDEST + 1] = {
     [2] = OP_I32_STORE16, [4] = OP_I32_STORE, [8] = OP_I64_STORE};
 
-static bool locate(const store_merger *state, node_id node, located *out) {
+bool stores_locate(const store_merger *state, node_id node, located *out) {
     out->node = node;
     return access_describe(state->function, state->numbers, node, &out->place);
 }
 
 /* Whether an access can move up past `node`, as far as what they read and write goes. */
-static bool commutes(const store_merger *state, node_id node, const memory_access *moved) {
+static bool commutes(const store_merger *state, node_id node, const located *moved) {
     const uint32_t harmless =
         EFFECT_TRAPS | EFFECT_READS_GLOBALS | EFFECT_WRITES_GLOBALS | EFFECT_READS_OTHER;
     located other;
-    if (!locate(state, node, &other))
+    if (!stores_locate(state, node, &other))
         return (node_effects(state->function, node) & ~harmless) == 0;
-    return (!moved->is_store && !other.place.is_store) ||
-           !access_may_overlap(state->function->module, moved, &other.place);
+    return (!moved->place.is_store && !other.place.is_store) ||
+           !access_may_overlap(state->function->module, &moved->place, &other.place) ||
+           aliasing_are_apart(state->function, state->facts, node, moved->node);
 }
 
-static bool may_trap(const store_merger *state, node_id node) {
-    return !state->safe[node] && (node_effects(state->function, node) & EFFECT_TRAPS) != 0;
+bool stores_may_trap(const store_merger *state, node_id node) {
+    return (node_effects(state->function, node) & EFFECT_TRAPS) != 0 && !state->safe[node];
 }
 
 static bool are_neighbours(const memory_access *low, const memory_access *high) {
@@ -57,14 +43,13 @@ static bool are_neighbours(const memory_access *low, const memory_access *high) 
            access_distance(low, high) == low->size;
 }
 
-/* Whether `later`, which cannot trap, could stand right after `earlier`. */
-static bool can_join(const store_merger *state, const located *earlier, const located *later) {
+bool stores_can_join(const store_merger *state, const located *earlier, const located *later) {
     /* A load from below the earlier one needs nothing in between to be in bounds. */
     bool passes_traps = !later->place.is_store && are_neighbours(&later->place, &earlier->place);
     node_id node = node_at(state->function, later->node)->previous;
     for (uint32_t count = 0; node != earlier->node; count++) {
-        if (node == 0 || count == MAX_DISTANCE || (!passes_traps && may_trap(state, node)) ||
-            !commutes(state, node, &later->place))
+        if (node == 0 || count == MAX_DISTANCE || (!passes_traps && stores_may_trap(state, node)) ||
+            !commutes(state, node, later))
             return false;
         node = node_at(state->function, node)->previous;
     }
@@ -101,14 +86,14 @@ static void widen(store_merger *state, const located *first, const located *seco
         graph_constant(function, type, first->place.address.addend - first->place.size));
 }
 
-static node_id stored_by(const store_merger *state, const located *store) {
+node_id stores_value(const store_merger *state, const located *store) {
     return graph_operand(state->function, store->node, 1);
 }
 
 static bool merge_constants(store_merger *state, const located *first, const located *second) {
     graph *function = state->function;
-    const graph_node *values[2] = {node_at(function, stored_by(state, first)),
-                                   node_at(function, stored_by(state, second))};
+    const graph_node *values[2] = {node_at(function, stores_value(state, first)),
+                                   node_at(function, stores_value(state, second))};
     if (!node_is_constant(values[0]) || !node_is_constant(values[1]))
         return false;
     uint32_t size = first->place.size, high = are_neighbours(&first->place, &second->place);
@@ -128,9 +113,9 @@ static bool merge_constants(store_merger *state, const located *first, const loc
 }
 
 static bool is_copied(store_merger *state, const located *store, located *load) {
-    node_id value = stored_by(state, store);
+    node_id value = stores_value(state, store);
     return access_is_scalar_load(node_at(state->function, value)->opcode) &&
-           cost_uses(&state->costs, value)->count == 1 && locate(state, value, load) &&
+           cost_uses(&state->costs, value)->count == 1 && stores_locate(state, value, load) &&
            load->place.size == store->place.size;
 }
 
@@ -142,7 +127,7 @@ static bool merge_copies(store_merger *state, const located *first, const locate
         return false;
     for (uint32_t early = 0; early < 2; early++) {
         const located *kept = &loads[early], *dropped = &loads[1 - early];
-        if (!can_widen(&kept->place, &dropped->place) || !can_join(state, kept, dropped))
+        if (!can_widen(&kept->place, &dropped->place) || !stores_can_join(state, kept, dropped))
             continue;
         widen(state, kept, dropped, loads_by_size[2 * kept->place.size]);
         node_at(state->function, kept->node)->home = 0;
@@ -157,7 +142,7 @@ static bool merge_copies(store_merger *state, const located *first, const locate
 static bool merge(store_merger *state, const located *first, const located *second) {
     if (!access_is_scalar_store(node_at(state->function, first->node)->opcode) ||
         !access_is_scalar_store(node_at(state->function, second->node)->opcode) ||
-        !can_widen(&first->place, &second->place) || !can_join(state, first, second) ||
+        !can_widen(&first->place, &second->place) || !stores_can_join(state, first, second) ||
         !(merge_constants(state, first, second) || merge_copies(state, first, second)))
         return false;
     widen(state, first, second, stores_by_size[2 * first->place.size]);
@@ -181,7 +166,7 @@ static bool remove_overwritten(store_merger *state, const located *store) {
          count++) {
         node_id previous = node_at(state->function, node)->previous;
         located earlier;
-        bool is_store = locate(state, node, &earlier) && earlier.place.is_store;
+        bool is_store = stores_locate(state, node, &earlier) && earlier.place.is_store;
         if (is_store && access_contains(&store->place, &earlier.place) &&
             (state->safe[node] ||
              (!effects_between && traps_alike(&store->place, &earlier.place)))) {
@@ -196,7 +181,7 @@ static bool remove_overwritten(store_merger *state, const located *store) {
             cost_model_remove(&state->costs, node);
             state->context->counters->stores_removed++;
             changed = true;
-        } else if (may_trap(state, node) || !(is_store || commutes(state, node, &store->place))) {
+        } else if (stores_may_trap(state, node) || !(is_store || commutes(state, node, store))) {
             break;
         } else {
             effects_between |= (node_effects(state->function, node) &
@@ -213,9 +198,9 @@ static node_id merge_upward(store_merger *state, const located *store) {
     for (uint32_t count = 0; node != 0 && count < MAX_DISTANCE && state->safe[store->node];
          count++) {
         located earlier;
-        if (locate(state, node, &earlier) && merge(state, &earlier, store))
+        if (stores_locate(state, node, &earlier) && merge(state, &earlier, store))
             return node;
-        if (may_trap(state, node))
+        if (stores_may_trap(state, node))
             break;
         node = node_at(state->function, node)->previous;
     }
@@ -225,7 +210,8 @@ static node_id merge_upward(store_merger *state, const located *store) {
 static bool visit(store_merger *state, node_id node) {
     bool changed = false;
     located store;
-    while (node != 0 && state->safe[node] && locate(state, node, &store) && store.place.is_store) {
+    while (node != 0 && state->safe[node] && stores_locate(state, node, &store) &&
+           store.place.is_store) {
         changed |= remove_overwritten(state, &store);
         node = merge_upward(state, &store);
         changed |= node != 0;
@@ -238,6 +224,7 @@ bool pass_stores(graph *function, pass_context *context) {
     store_merger state = {
         .function = function,
         .context = context,
+        .facts = facts,
         .numbers = facts_numbers(facts),
         .safe = facts_find_safe_nodes(function, facts),
     };
@@ -253,5 +240,8 @@ bool pass_stores(graph *function, pass_context *context) {
     FOR_EACH_BLOCK (function, block)
         FOR_EACH_NODE (function, block, node)
             changed |= visit(&state, node);
+    FOR_EACH_BLOCK (function, block)
+        FOR_EACH_NODE (function, block, node)
+            changed |= stores_merge_parts(&state, node);
     return changed;
 }

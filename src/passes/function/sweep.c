@@ -6,6 +6,7 @@
  * claims, mostly true ones. Only its proof, under the block's configuration, changes the code. */
 #include "passes/function/pass.h"
 
+#include "facts/aliasing.h"
 #include "facts/bounds.h"
 #include "facts/symbolic.h"
 #include "solver/diagram.h"
@@ -15,6 +16,7 @@
 enum {
     SEARCH_MOVES = 300,
     MAX_CANDIDATES = 2,
+    MAX_ALIASES = 3,
     MAX_SIMULATED_TERMS = 1 << 17,
     /* Solver effort: what a function gets, what each query costs it besides, and the most for one.
      */
@@ -39,8 +41,9 @@ typedef struct {
     symbolic_graph *symbols;
     simulation *lanes;
     cost_model costs;
-    index_map alike;  /* by the hash of all lanes: the last node that had them */
-    node_id *earlier; /* by node: the one before it */
+    index_map alike;                 /* by the hash of all lanes: the last node that had them */
+    node_id *earlier;                /* by node: the one before it */
+    const node_id *earlier_accesses; /* by load */
     VECTOR(edge) dead_edges;
     uint64_t budget;
     uint32_t query_budget;
@@ -101,8 +104,8 @@ static bool try_value(sweeper *state, node_id node, node_id value) {
     code_cost gain = cost_gain_of_replacement(&state->costs, node, value);
     if (!cost_accept(state->costs.policy, gain) && !(is_constant && gain.bytes >= 0))
         return false;
-    term differs = term_differs(state->terms, symbolic_value(state->symbols, node),
-                                symbolic_value(state->symbols, value));
+    term replacement = symbolic_value(state->symbols, value);
+    term differs = term_differs(state->terms, symbolic_value(state->symbols, node), replacement);
     if (!is_impossible(state, subject->block, differs))
         return false;
     pass_record_replacement(state->function, state->context, "sweep", node, value,
@@ -152,10 +155,39 @@ static bool try_alike(sweeper *state, node_id node, bool may_go) {
     return false;
 }
 
+/* A load that stores in between may alias, for all that the facts know. */
+static bool try_forwarding(sweeper *state, node_id load) {
+    graph *function = state->function;
+    node_id earlier = state->earlier_accesses[load];
+    node_id value = earlier != 0 ? aliasing_value_of(function, earlier, load) : 0;
+    block_id block = node_at(function, load)->block;
+    if (value == 0 || !cost_is_removable(&state->costs, load))
+        return false;
+    code_cost gain = cost_gain_of_replacement(&state->costs, load, value);
+    alias_doubts doubts;
+    if (!cost_pays(state->costs.policy, gain) ||
+        !aliasing_list_doubts(function, state->facts, earlier, load, &doubts) || doubts.has_loop ||
+        doubts.store_count > MAX_ALIASES)
+        return false;
+    for (uint32_t index = 0; index < doubts.store_count; index++)
+        if (!is_impossible(state, block,
+                           symbolic_overlap(state->symbols, doubts.stores[index], load)))
+            return false;
+    if (!cost_accept(state->costs.policy, gain))
+        return false;
+    pass_record_replacement(function, state->context, "sweep", load, value,
+                            "no alias, by the solver");
+    cost_model_replace(&state->costs, load, value);
+    state->context->counters->aliases_excluded++;
+    state->changed = true;
+    return true;
+}
+
 static void visit_value(sweeper *state, node_id node) {
     const graph_node *subject = node_at(state->function, node);
     /* The evaluate pass has weighed what numbering can see. */
-    if (!type_is_integer(subject->type) || facts_leader(state->facts, node) != node)
+    if (try_forwarding(state, node) || !type_is_integer(subject->type) ||
+        facts_leader(state->facts, node) != node)
         return;
     bool may_go =
         cost_is_removable(&state->costs, node) &&
@@ -209,6 +241,7 @@ bool pass_sweep(graph *function, pass_context *context) {
         .costs = pass_cost_model(function, context, facts_control_flow(facts),
                                  facts_find_safe_nodes(function, facts)),
         .earlier = ARENA_ARRAY(function->scratch, node_id, function->nodes.count),
+        .earlier_accesses = aliasing_find_earlier_accesses(function, facts),
         .budget = scaled(context->settings,
                          BUDGET_BASE + (uint64_t)function->nodes.count * BUDGET_PER_NODE),
         .query_budget = query_budget < UINT32_MAX ? (uint32_t)query_budget : UINT32_MAX,
