@@ -208,15 +208,17 @@ batch_loop batch_build(const graph *function, const fragment *trip, entry_state 
     while (trip->exits.items[state.back].values.items[state.position] != counter->phi)
         state.position++;
     const input_value *count = &known->inputs.items[fragment_input_of(trip, counter->phi)];
-    term is_long = term_and(terms, is_on_its_way(&state, count->value),
-                            is_further_than(&state, count->value, 2 * state.reach));
+    term starts_on_its_way = is_on_its_way(&state, count->value);
+    term is_long =
+        term_and(terms, starts_on_its_way, is_further_than(&state, count->value, 2 * state.reach));
     if (entry_state_check(known, is_long, PROOF_IN_PASSING) != SOLVER_SATISFIABLE)
         return (batch_loop){0};
     entry_state_generalize(known, function, trip);
     count = &known->inputs.items[fragment_input_of(trip, counter->phi)];
-    known->holds = term_and(terms, known->holds,
-                            term_and(terms, is_on_its_way(&state, count->value),
-                                     is_further_than(&state, count->value, state.reach)));
+    term stays_on_its_way = is_on_its_way(&state, count->value);
+    known->holds = term_and(
+        terms, known->holds,
+        term_and(terms, stays_on_its_way, is_further_than(&state, count->value, state.reach)));
     process *tree = process_drive_trips(trip, known, BATCH_STEPS, trips);
     const process_exit *again = tree != NULL ? &tree->exits.items[state.back] : NULL;
     if (again == NULL || again->way == NULL ||

@@ -158,8 +158,9 @@ static bool is_trip_count(recurrences *loop, term count) {
     term_table *terms = loop->terms;
     term earlier = entry_state_new_variable(loop->known, term_width(terms, count));
     term last = value_after(loop, loop->repeats, count);
-    term stops_early = term_and(terms, term_binary(terms, TERM_LT_U, earlier, count),
-                                term_not(terms, value_after(loop, loop->repeats, earlier)));
+    term is_earlier = term_binary(terms, TERM_LT_U, earlier, count);
+    term stops_early =
+        term_and(terms, is_earlier, term_not(terms, value_after(loop, loop->repeats, earlier)));
     return entry_state_check(loop->known, term_or(terms, last, stops_early), PROOF_IN_FULL) ==
            SOLVER_UNSATISFIABLE;
 }

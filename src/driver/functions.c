@@ -7,9 +7,9 @@
 #include "driver/growth.h"
 #include "driver/options.h"
 #include "driver/selection.h"
+#include "driver/summaries.h"
 #include "support/level.h"
 #include "support/pool.h"
-#include "verify/summary.h"
 
 #include <string.h>
 
@@ -32,7 +32,7 @@ typedef struct {
     uint32_t growth_budget;
     bool wants_origins, wants_records;
     bool is_alone; /* one thread is at work, so no other can have taken its memory */
-    const uint8_t *changes;
+    const call_summary *checked;
     function_outcome *outcomes;     /* by function index */
     module_fingerprint fingerprint; /* zeroed if the cache is of no use */
     bool *elsewhere; /* by function index: a worker has it in hand. NULL if none is to be left to
@@ -67,7 +67,7 @@ static function_task task_for(const batch *all, uint32_t index, settings *adjust
                           .context = all->context,
                           .wants_records = all->wants_records,
                           .wants_origins = all->wants_origins,
-                          .changes = all->changes};
+                          .checked = all->checked};
     task.context.growth_allowance = growth_allowance(all->growth_budget, old_body(all, index).size);
     if (all->settings_if_large != NULL && old_body(all, index).size > LARGEST_SEARCHED_AGAIN)
         task.context.settings = all->settings_if_large;
@@ -325,7 +325,7 @@ static index_vector list_marked(const batch *all, const bool *is_marked) {
 }
 
 static batch begin_batch(job *work, arena *memory, const module_snapshot *snapshot,
-                         bool wants_records) {
+                         summary_extent extent, bool wants_records) {
     const wasm_module *module = snapshot->wasm;
     const settings *chosen = work->settings;
     batch all = {.work = work,
@@ -334,8 +334,11 @@ static batch begin_batch(job *work, arena *memory, const module_snapshot *snapsh
                  .context = work->context,
                  .wants_origins = snapshot->tracks_origins,
                  .wants_records = wants_records,
-                 .changes = chosen->prove ? summarize_functions(memory, module) : NULL,
                  .outcomes = ARENA_ARRAY(memory, function_outcome, module->functions.count)};
+    batch_summaries summaries = summarize_batch(memory, snapshot, chosen, extent,
+                                                work->cache.is_shared && can_use_cache(&all));
+    all.context.summaries = summaries.used;
+    all.checked = summaries.checked;
     all.context.positions.snapshot = snapshot;
     if (all.context.profile != NULL)
         all.context.profile = profile_follow(memory, all.context.profile, snapshot);
@@ -344,7 +347,8 @@ static batch begin_batch(job *work, arena *memory, const module_snapshot *snapsh
     if (all.context.synthesis != NULL)
         synth_session_operations(all.context.synthesis, module, memory);
     if (can_use_cache(&all))
-        all.fingerprint = fingerprint_module(memory, module, work->request, &all.context);
+        all.fingerprint =
+            fingerprint_module(memory, module, work->request, &all.context, all.checked);
     return all;
 }
 
@@ -362,7 +366,11 @@ static const emitted_function *end_batch(const batch *all, index_vector function
 const emitted_function *optimize_functions(job *work, arena *memory,
                                            const module_snapshot *snapshot, uint32_t growth) {
     const settings *chosen = work->settings;
-    batch all = begin_batch(work, memory, snapshot, work->request->wants_records);
+    batch all =
+        begin_batch(work, memory, snapshot, SUMMARIES_WITH_VALUES, work->request->wants_records);
+    work->told = (index_map){0};
+    summaries_mark_news(work->memory, &work->told, snapshot, all.context.summaries,
+                        ARENA_ARRAY(memory, bool, all.module->functions.count));
     all.growth_budget = growth;
     for (uint32_t index = 0; index < all.module->functions.count; index++)
         work->result->counters.body_bytes += old_body(&all, index).size;
@@ -410,20 +418,32 @@ static void run_uncounted(batch *all, index_vector functions) {
     }
 }
 
+static const emitted_function *run_again(batch *all, const module_snapshot *snapshot,
+                                         const bool *is_wanted) {
+    all->settings_if_large = without_searches(all->memory, all->context.settings);
+    index_vector functions = list_marked(all, is_wanted);
+    run_uncounted(all, functions);
+    (void)drop_incompressible_bodies(all->work, all->memory, snapshot, all->outcomes);
+    all->work->result->counters.functions_redone += functions.count;
+    return end_batch(all, functions);
+}
+
 const emitted_function *optimize_again(job *work, arena *memory, const module_snapshot *snapshot,
                                        const bool *is_wanted) {
-    batch all = begin_batch(work, memory, snapshot, false);
-    all.settings_if_large = without_searches(memory, all.context.settings);
-    index_vector functions = list_marked(&all, is_wanted);
-    run_uncounted(&all, functions);
-    (void)drop_incompressible_bodies(work, memory, snapshot, all.outcomes);
-    work->result->counters.functions_redone += functions.count;
-    return end_batch(&all, functions);
+    batch all = begin_batch(work, memory, snapshot, SUMMARIES_OF_EFFECTS, false);
+    return run_again(&all, snapshot, is_wanted);
+}
+
+const emitted_function *optimize_with_news(job *work, arena *memory,
+                                           const module_snapshot *snapshot, bool *is_wanted) {
+    batch all = begin_batch(work, memory, snapshot, SUMMARIES_WITH_VALUES, false);
+    summaries_mark_news(work->memory, &work->told, snapshot, all.context.summaries, is_wanted);
+    return run_again(&all, snapshot, is_wanted);
 }
 
 const emitted_function *polish_functions(job *work, arena *memory,
                                          const module_snapshot *snapshot) {
-    batch all = begin_batch(work, memory, snapshot, false);
+    batch all = begin_batch(work, memory, snapshot, SUMMARIES_OF_EFFECTS, false);
     all.context.is_last_run = true;
     index_vector functions = list_marked(&all, select_functions(memory, all.module, NULL));
     run_uncounted(&all, functions);

@@ -16,6 +16,11 @@ const emitted_function *optimize_functions(job *work, arena *memory,
 const emitted_function *optimize_again(job *work, arena *memory, const module_snapshot *snapshot,
                                        const bool *is_wanted);
 
+/* The same, with what is now known of arguments and results; it adds to `is_wanted` the functions
+ * for which some of that is new. The results may not be mixed with code from another snapshot. */
+const emitted_function *optimize_with_news(job *work, arena *memory,
+                                           const module_snapshot *snapshot, bool *is_wanted);
+
 /* The last run of all functions, with the one pass that is too dear to repeat. */
 const emitted_function *polish_functions(job *work, arena *memory, const module_snapshot *snapshot);
 

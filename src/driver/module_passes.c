@@ -97,7 +97,7 @@ static bool run_round(module_runner *runner, const level_row *level, bool is_fir
     if (is_first && level->only_size)
         mark_large_untidy(runner);
     run_phase(runner, IN_ROUNDS, 0);
-    step_tidy_functions(runner);
+    step_inform_functions(runner);
     size_t old_size = wasm_standard_size(runner->versions.saved->wasm);
     size_t size = wasm_standard_size(runner->versions.latest->wasm);
     if (size > old_size)

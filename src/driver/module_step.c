@@ -153,9 +153,7 @@ void step_optimize_functions(module_runner *runner, uint32_t growth) {
     versions_advance(versions, commit_emitted(runner, emitted));
 }
 
-void step_tidy_functions(module_runner *runner) {
-    if (runner->untidy.count == 0)
-        return;
+static bool *mark_untidy(module_runner *runner) {
     arena *memory = &runner->versions.draft;
     const module_snapshot *snapshot = runner->versions.latest;
     const uint32_t *indices = snapshot_indices(memory, snapshot, SPACE_FUNCTIONS);
@@ -163,7 +161,20 @@ void step_tidy_functions(module_runner *runner) {
     for (uint32_t place = 0; place < runner->untidy.count; place++)
         if (indices[runner->untidy.items[place]] != WASM_NO_INDEX)
             is_wanted[indices[runner->untidy.items[place]]] = true;
-    const emitted_function *emitted = optimize_again(runner->work, memory, snapshot, is_wanted);
+    return is_wanted;
+}
+
+void step_tidy_functions(module_runner *runner) {
+    if (runner->untidy.count == 0)
+        return;
+    const emitted_function *emitted = optimize_again(runner->work, &runner->versions.draft,
+                                                     runner->versions.latest, mark_untidy(runner));
+    advance_and_credit(runner, commit_emitted(runner, emitted), "rounds");
+}
+
+void step_inform_functions(module_runner *runner) {
+    const emitted_function *emitted = optimize_with_news(
+        runner->work, &runner->versions.draft, runner->versions.latest, mark_untidy(runner));
     advance_and_credit(runner, commit_emitted(runner, emitted), "rounds");
 }
 

@@ -20,6 +20,8 @@ typedef struct {
 bool step_run_pass(module_runner *runner, const module_pass *pass, uint32_t growth);
 void step_optimize_functions(module_runner *runner, uint32_t growth);
 void step_tidy_functions(module_runner *runner);
+/* The same, with new summaries, and also for the functions to which those tell something new. */
+void step_inform_functions(module_runner *runner);
 void step_polish_functions(module_runner *runner);
 
 #endif

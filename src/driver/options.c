@@ -5,6 +5,7 @@
 #include "driver/growth.h"
 #include "driver/selection.h"
 #include "module/kernels.h"
+#include "module/summaries.h"
 #include "passes/function/pipeline.h"
 #include "passes/module/pass.h"
 #include "profile/hints.h"
@@ -173,6 +174,7 @@ static bool is_pass(const char *name, size_t length) {
         if (wasm_name_is(wanted, row->name))
             return true;
     return wasm_name_is(wanted, BRANCH_HINTS_PASS) || wasm_name_is(wanted, DOWNLOAD_CHECK_PASS) ||
+           wasm_name_is(wanted, SUMMARIES_PASS) || wasm_name_is(wanted, SUMMARIES_EARLIER_PASS) ||
            wasm_name_is(wanted, KEEP_KERNELS_PASS);
 }
 

@@ -17,6 +17,7 @@ typedef struct {
     /* What every function's context starts as. It and the threads hold things outside the arena,
      * which job_run releases however the job ends. */
     pass_context context;
+    index_map told; /* what the functions have been optimized with, as in driver/summaries.h */
     job_cache cache;
     synth_store store; /* for module passes; zeroed if there is none to trust */
     queue *queue;      /* of a cache that is shared, or NULL */

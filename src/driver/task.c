@@ -3,6 +3,7 @@
  */
 #include "driver/task.h"
 
+#include "drive/run.h"
 #include "driver/proofs/chain.h"
 #include "passes/function/pipeline.h"
 #include "support/counters.h"
@@ -53,7 +54,8 @@ static proof_chain start_chain(thread_tools *tools, const function_task *task) {
     return (proof_chain){.memory = &tools->proofs,
                          .prover = &tools->solver,
                          .request = {.functions = {original, original},
-                                     .changes = {task->changes, task->changes},
+                                     .summaries = {task->checked, task->checked},
+                                     .largest_unfolded = RUN_CALLEE_BYTES,
                                      .settings = task->context.settings},
                          .last = original.body};
 }

@@ -5,6 +5,7 @@
 #include "emit/emit.h"
 #include "passes/function/pass.h"
 #include "solver/solver.h"
+#include "verify/summary.h"
 
 /* They are ready when zeroed. */
 typedef struct {
@@ -40,7 +41,7 @@ typedef struct {
     pass_context context; /* the thread fills in its counters, solver and log */
     bool wants_records;
     bool wants_origins;
-    const uint8_t *changes; /* for --prove: what each function's calls can change; or NULL */
+    const call_summary *checked; /* the checker's own summaries, by function; or NULL */
 } function_task;
 
 /* The outcome depends on the task alone, not on what the thread did before. */

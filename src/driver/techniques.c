@@ -11,7 +11,6 @@ static const struct {
     /* Function passes */
     {"addresses", "folds additions into the offsets of loads and stores"},
     {"branches", "makes a branch of a select whose condition hardly ever changes"},
-    {"callee-bits", "uses the bits that a small callee never sets in its result"},
     {"drive", "runs loops symbolically, and keeps what is left of them"},
     {"drive-calls", "runs small callees symbolically, and keeps what is left of them"},
     {"evaluate", "folds constants and decided branches, and reuses equal values"},

@@ -3,6 +3,7 @@
 #include "facts/configuration.h"
 
 #include "facts/access.h"
+#include "facts/summary.h"
 #include "facts/wide.h"
 
 enum { MAX_BACKWARD_DEPTH = 4 };
@@ -247,6 +248,8 @@ value_facts configuration_transfer(const graph_facts *facts, const configuration
         return transfer_load(facts, where, node);
     if (node_is_wide_half(facts->function, node))
         return transfer_half(facts, where, node);
+    if (opcode == OP_CALL || opcode == NODE_PARAMETER)
+        return summary_value(facts->function, node);
     if (opcode == OP_GLOBAL_GET)
         return global_value(facts->function, node_at(facts->function, node)->immediate.index);
     return value_unknown(facts_width(node_at(facts->function, node)->type));

@@ -66,8 +66,4 @@ bool relation_implies(const relation *known, integer_kind comparison, node_id fi
 /* Of a loop header's phi, given the union of what enters the loop. */
 value_facts induction_value(const graph_facts *facts, node_id phi, const value_facts *entering);
 
-static inline bool value_same(const value_facts *first, const value_facts *second) {
-    return __builtin_memcmp(first, second, sizeof *first) == 0;
-}
-
 #endif

@@ -1,14 +1,12 @@
 /* The reduced product of known bits and ranges, forward and backward. */
 #include "facts/value.h"
 
-static const value_facts impossible = {.bits = {1, 1}, .range = {.min = 1, .signed_min = 1}};
-
 /* Moves both bounds inward to the nearest values that end in the known low bits. */
 static integer_range align(integer_range range, known_bits bits) {
     uint64_t low = integer_mask(integer_trailing_zeros(~(bits.zeros | bits.ones)));
     uint64_t up = (bits.ones - range.min) & low, down = (range.max - bits.ones) & low;
     if (up > range.max - range.min)
-        return impossible.range;
+        return value_impossible().range;
     range.min += up;
     range.max -= down;
     return range;
@@ -26,7 +24,7 @@ value_facts value_reduce(value_facts value, uint32_t width) {
     uint64_t common = mask & ~integer_mask(integer_length(value.range.min ^ value.range.max));
     value.bits.zeros |= ~value.range.min & common;
     value.bits.ones |= value.range.min & common;
-    return value_is_impossible(&value) ? impossible : value;
+    return value_is_impossible(&value) ? value_impossible() : value;
 }
 
 value_facts value_between(uint64_t min, uint64_t max, uint32_t width) {

@@ -18,6 +18,14 @@ static inline value_facts value_constant(uint64_t value, uint32_t width) {
     return (value_facts){known_bits_constant(value, width), range_constant(value, width)};
 }
 
+static inline value_facts value_impossible(void) {
+    return (value_facts){.bits = {1, 1}, .range = {.min = 1, .signed_min = 1}};
+}
+
+static inline bool value_same(const value_facts *first, const value_facts *second) {
+    return __builtin_memcmp(first, second, sizeof *first) == 0;
+}
+
 /* No value is possible: the code cannot be reached, or it always traps. */
 static inline bool value_is_impossible(const value_facts *value) {
     return (value->bits.zeros & value->bits.ones) != 0 || range_is_empty(value->range);

@@ -3,13 +3,10 @@
 #include "module/call_flows.h"
 
 #include "graph/analysis.h"
-#include "graph/lift.h"
-#include "support/attempt.h"
-#include "support/parallel.h"
+#include "module/graphs.h"
 
-/* The graph of a larger body takes too much memory, on every thread at once. A caller also needs
- * room for more locals, when its calls change. */
-enum { LARGEST_LIFTED = 256 << 10, MOST_LOCALS = WASM_MAX_LOCALS / 2 };
+/* A caller needs room for more locals, when its calls change. */
+enum { MOST_LOCALS = WASM_MAX_LOCALS / 2 };
 
 typedef struct {
     uint32_t from, to;
@@ -44,7 +41,7 @@ typedef struct {
 typedef struct {
     const flow_finder *finder;
     uint32_t index;
-    arena *memory, *scratch;
+    arena *memory;
     const graph *function;
     node_state *states;
     index_vector pending;
@@ -214,13 +211,13 @@ static void note_call(tracer *state, node_id node) {
         (flow_call){call->offset, call->immediate.index, state->states[node].use, arguments});
 }
 
-static void trace_function(void *data) {
-    tracer *state = data;
-    const wasm_module *module = state->finder->snapshot->wasm;
-    state->scratch->failure = state->memory->failure;
-    const graph *function = state->function =
-        graph_lift(state->memory, state->scratch, module, state->index,
-                   module->functions.items[state->index].body, 0);
+static void *trace_function(void *data, const graph *function) {
+    const flow_finder *finder = data;
+    uint32_t index = function->function_index;
+    for (uint32_t port = finder->first_ports[index]; port < result_port(finder, index); port++)
+        finder->use_counts[port] = 0;
+    tracer *state = ARENA_NEW(function->memory, tracer);
+    *state = (tracer){finder, index, .memory = function->memory, .function = function};
     state->states = ARENA_ARRAY(state->memory, node_state, function->nodes.count);
     trace_needs(state, false);
     trace_needs(state, true);
@@ -231,11 +228,15 @@ static void trace_function(void *data) {
     FOR_EACH_BLOCK (function, block)
         FOR_EACH_NODE (function, block, node)
             if (is_direct_call(node_at(function, node)) &&
-                node_at(function, node)->immediate.index >= module->imported_function_count)
+                node_at(function, node)->immediate.index >=
+                    function->module->imported_function_count)
                 note_call(state, node);
+    return state;
 }
 
-static void keep_traces(flow_finder *finder, tracer *state, arena *kept) {
+static void keep_traces(void *data, uint32_t index, void *found, arena *kept) {
+    flow_finder *finder = data;
+    tracer *state = found;
     VECTOR_MOVE(kept, &state->found.needs);
     VECTOR_MOVE(kept, &state->found.copies);
     VECTOR_MOVE(kept, &state->found.vertices);
@@ -245,44 +246,23 @@ static void keep_traces(flow_finder *finder, tracer *state, arena *kept) {
         uint32_t count = result_port(finder, call->callee) - finder->first_ports[call->callee];
         call->arguments = arena_copy(kept, call->arguments, count * sizeof *call->arguments);
     }
-    finder->functions[state->index] = state->found;
-    finder->calls[state->index] = state->calls;
+    finder->functions[index] = state->found;
+    finder->calls[index] = state->calls;
 }
 
-/* A function that cannot be lifted is opaque. The graph borrows `kept` as its scratch arena. */
-static void trace_one(void *data, uint32_t index, arena *kept, arena *scratch) {
-    flow_finder *finder = data;
-    tracer state = {finder, index, .memory = scratch, .scratch = kept};
-    for (uint32_t port = finder->first_ports[index]; port < result_port(finder, index); port++)
-        finder->use_counts[port] = 0;
-    arena_mark mark = arena_position(kept);
-    failure *outer = kept->failure;
-    failure caught;
-    finder->is_opaque[index] = !attempt_run(scratch, &caught, trace_function, &state);
-    kept->failure = outer;
-    arena_rewind(kept, mark);
-    if (!finder->is_opaque[index])
-        keep_traces(finder, &state, kept);
-    else if (caught.kind == FAILURE_MEMORY)
-        attempt_pass_on(scratch, &caught);
-}
-
-static bool is_too_large(const module_snapshot *snapshot, uint32_t index) {
-    return snapshot_body(snapshot, index).bytes.size > LARGEST_LIFTED ||
-           snapshot->functions[index].outline.local_count > MOST_LOCALS;
-}
-
+/* A function that cannot be lifted is opaque. */
 static void trace_functions(arena *memory, flow_finder *finder, const bool *is_opaque) {
-    const wasm_module *module = finder->snapshot->wasm;
-    parallel_plan plan = {.jobs = finder->snapshot->jobs, .run = trace_one, .state = finder};
-    for (uint32_t index = 0; index < module->functions.count; index++) {
-        size_t size = module->functions.items[index].body.size;
-        finder->is_opaque[index] = size == 0 || is_too_large(finder->snapshot, index) ||
+    const module_snapshot *snapshot = finder->snapshot;
+    uint32_t count = snapshot->wasm->functions.count;
+    bool *is_traced = ARENA_ARRAY(memory, bool, count);
+    for (uint32_t index = 0; index < count; index++) {
+        finder->is_opaque[index] = snapshot->functions[index].outline.local_count > MOST_LOCALS ||
                                    (is_opaque != NULL && is_opaque[index]);
-        if (!finder->is_opaque[index] && finder->nodes[index].is_live)
-            VECTOR_PUSH(memory, &plan.tasks, (pool_task){index, (uint32_t)size});
+        is_traced[index] = !finder->is_opaque[index] && finder->nodes[index].is_live;
     }
-    parallel_run(memory, &plan);
+    graphs_study(memory, snapshot, (graph_study){trace_function, keep_traces, finder}, is_traced);
+    for (uint32_t index = 0; index < count; index++)
+        finder->is_opaque[index] |= finder->nodes[index].is_live && !is_traced[index];
 }
 
 /* `shift` turns a function's own vertices into the module's. */

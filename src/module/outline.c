@@ -90,7 +90,8 @@ body_outline outline_function(const wasm_module *module, uint32_t index, arena *
         found->features = now.features;
         found->stack_height = now.height > found->stack_height ? now.height : found->stack_height;
         const wasm_opcode_info *info = wasm_opcode_describe(step.instruction.opcode);
-        found->effects |= info->effects;
+        if (step.instruction.opcode != OP_CALL && step.instruction.opcode != OP_RETURN_CALL)
+            found->effects |= info->effects;
         if (info->fixed && info->access_size == 0)
             continue;
         step.instruction.offset -= function->offset;

@@ -29,7 +29,7 @@ typedef struct {
     VECTOR(named_part) named;    /* each once; the functions are in `sites` instead */
     index_vector indirect_types; /* of its calls through a table or a reference, each once */
     uint32_t spaces;             /* a bit for each index space that it names */
-    uint32_t effects;            /* a mask of wasm_effect */
+    uint32_t effects;            /* a mask of wasm_effect, without those of its direct calls */
     uint32_t features;           /* a mask of wasm_feature */
     uint32_t local_count;        /* with the parameters */
     uint32_t local_bytes;        /* that those take in a frame */

@@ -154,6 +154,8 @@ void execute_plain(checker *check, state *at, unsigned which);
 write_plan plan_write(checker *check, state *at, unsigned which);
 /* The condition under which the branch at the side's position is taken. */
 term branch_condition(checker *check, const state *at, unsigned which);
+/* Of a mutable global, by its index in the first module. */
+location global_location(const checker *check, uint32_t index);
 /* An immediate with its indices as the first module numbers them, and without an alignment. */
 wasm_immediate shared_immediate(const checker *check, unsigned which, const action *source);
 

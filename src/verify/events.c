@@ -14,9 +14,34 @@ static void set_both(state *at, uint32_t variable, term value) {
     at->sides[LEADER].values[variable] = at->sides[FOLLOWER].values[variable] = value;
 }
 
-static unsigned callee_changes(const checker *check, const state *at, unsigned which) {
-    const uint8_t *known = check->request->changes[side_running(check, which)];
-    return known == NULL ? UINT8_MAX : known[next_action(check, at, which)->immediate.index];
+/* `function` is 0 for the first function's event, or 1. */
+static const call_summary *callee_of(const checker *check, const state *at, unsigned function) {
+    static const call_summary worst = {UINT8_MAX, true, UINT64_MAX, .changed_globals = UINT64_MAX};
+    const call_summary *known = check->request->summaries[function];
+    const action *event = next_action(check, at, side_running(check, function));
+    return known != NULL && is_direct_call(event->opcode) ? &known[event->immediate.index] : &worst;
+}
+
+/* The argument that a call gives back, or TERM_NONE. */
+static term returned_argument(checker *check, const state *at, unsigned function) {
+    unsigned which = side_running(check, function);
+    uint32_t returned = callee_of(check, at, function)->returned;
+    return returned == 0
+               ? TERM_NONE
+               : state_read(check, at, which, next_action(check, at, which)->slot + returned - 1);
+}
+
+/* What a result may be, by the summaries of those of the callees that give it. */
+static term unknown_result(checker *check, state *at, value_type type, const bool gives[2]) {
+    value_bounds bounds = any_value(type_width(type));
+    for (unsigned function = 0; function < 2; function++) {
+        const call_summary *callee = callee_of(check, at, function);
+        if (gives[function] && callee->result != NULL)
+            bounds = value_bounds_meet(&bounds, callee->result);
+    }
+    term unknown = term_fresh(check->terms, type_width(type));
+    return is_any_value(&bounds) ? unknown
+                                 : value_bounds_clamp(&check->paths, &at->path, unknown, &bounds);
 }
 
 /* TERM_NONE if the contract claims none. */
@@ -30,36 +55,74 @@ static term claimed_result(checker *check, const call_contract *contract) {
 static void give_results(checker *check, state *at, const call_contract *contract) {
     term *results[2];
     term claimed = claimed_result(check, contract);
+    if (claimed == TERM_NONE)
+        claimed = returned_argument(check, at, 0);
     for (unsigned function = 0; function < 2; function++) {
         unsigned which = side_running(check, function);
         const action *event = next_action(check, at, which);
+        const bool gives[2] = {function == 0, function == 1 || contract == NULL};
         results[function] = at->sides[which].values + event->slot;
         for (uint32_t index = 0; index < event->pushes; index++) {
             uint32_t source = contract != NULL && function == 1 ? contract->results[index] : index;
-            results[function][index] =
-                function == 1 && source != WASM_NO_INDEX
-                    ? results[0][source]
-                    : term_fresh(check->terms, type_width(event->types[index]));
+            results[function][index] = function == 1 && source != WASM_NO_INDEX
+                                           ? results[0][source]
+                                           : unknown_result(check, at, event->types[index], gives);
         }
-        if (function == 0 && claimed != TERM_NONE)
+        if (function == 0 && claimed != TERM_NONE) {
+            if (callee_of(check, at, 0)->result != NULL)
+                at->path =
+                    path_assume(&check->paths, at->path,
+                                term_equal(check->terms, claimed, results[0][0]), FACT_DERIVED);
             results[0][0] = claimed;
+        }
     }
+}
+
+/* Only the first module's globals have a version. */
+static term globals_after_call(checker *check, const state *at, term threw) {
+    const wasm_module *module = check->model.module;
+    const call_summary *callee = callee_of(check, at, 0);
+    const action *next = next_action(check, at, side_running(check, 0)) + 1;
+    bool is_caught = next->kind == ACTION_BRANCH && next->slot == VARIABLE_THREW;
+    uint64_t unsure = is_caught ? callee->written_globals : callee->changed_globals;
+    bool keeps_any = false;
+    for (uint32_t index = 0; index < module->globals.count && index < LAST_GLOBAL_BIT; index++)
+        keeps_any |= module->globals.items[index].is_mutable &&
+                     (callee->changed_globals & global_bit(index)) == 0;
+    if (!keeps_any ||
+        (module->globals.count > LAST_GLOBAL_BIT && (unsure & global_bit(LAST_GLOBAL_BIT)) != 0))
+        return term_fresh(check->terms, HANDLE_WIDTH);
+    term before = at->sides[LEADER].values[VARIABLE_GLOBALS], after = before;
+    for (uint32_t index = 0; index < module->globals.count && index < LAST_GLOBAL_BIT; index++) {
+        if (!module->globals.items[index].is_mutable || (unsure & global_bit(index)) == 0)
+            continue;
+        location place = global_location(check, index);
+        term value = term_fresh(check->terms, 8 * place.size);
+        if ((callee->changed_globals & global_bit(index)) == 0)
+            value =
+                term_ite(check->terms, threw, value, storage_load(&check->model, before, place));
+        after = storage_store(&check->model, after, place, value);
+    }
+    return after;
 }
 
 static void perform_event(checker *check, state *at, const call_contract *contract) {
     const action *event = next_action(check, at, LEADER);
     give_results(check, at, contract);
-    unsigned changes = opcode_changes(event->opcode);
-    if (event->opcode == OP_CALL)
-        changes &= callee_changes(check, at, LEADER) | callee_changes(check, at, FOLLOWER);
-    changes |= racy_versions(check->model.module);
-    for (uint32_t version = 0; version <= VARIABLE_WORLD; version++)
-        if ((changes >> version & 1) != 0)
-            set_both(at, version, term_fresh(check->terms, HANDLE_WIDTH));
+    unsigned changes = opcode_changes(event->opcode) &
+                       (callee_of(check, at, 0)->changes | callee_of(check, at, 1)->changes);
     if ((wasm_opcode_describe(event->opcode)->effects & EFFECT_THROWS) != 0) {
         set_both(at, VARIABLE_THREW, term_fresh(check->terms, 1));
         set_both(at, VARIABLE_EXCEPTION, term_fresh(check->terms, HANDLE_WIDTH));
     }
+    if ((changes >> VARIABLE_GLOBALS & 1) != 0)
+        set_both(at, VARIABLE_GLOBALS,
+                 globals_after_call(check, at, at->sides[LEADER].values[VARIABLE_THREW]));
+    changes &= ~(1U << VARIABLE_GLOBALS);
+    changes |= racy_versions(check->model.module);
+    for (uint32_t version = 0; version <= VARIABLE_WORLD; version++)
+        if ((changes >> version & 1) != 0)
+            set_both(at, version, term_fresh(check->terms, HANDLE_WIDTH));
     for (unsigned which = 0; which < 2; which++) {
         at->sides[which].has_looped = false;
         state_move(at, which, at->sides[which].position + 1);
@@ -116,9 +179,7 @@ static bool meet_at_event(checker *check, state *at) {
     }
     if (is_indirect_call(leading->opcode) && !calls_assume_targets(check, at))
         return false;
-    bool returns = !is_direct_call(leading->opcode) ||
-                   (callee_changes(check, at, LEADER) & callee_changes(check, at, FOLLOWER) &
-                    CALL_MAY_RETURN) != 0;
+    bool returns = callee_of(check, at, 0)->may_return && callee_of(check, at, 1)->may_return;
     perform_event(check, at, contract);
     return returns || follow_only_throws(check, at);
 }

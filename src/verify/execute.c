@@ -70,7 +70,7 @@ static location accessed_location(term_table *terms, const action *access, term 
     return (location){access->immediate.index, address, size < 8 ? size : 8};
 }
 
-static location global_location(const checker *check, uint32_t index) {
+location global_location(const checker *check, uint32_t index) {
     value_type type = check->model.module->globals.items[index].type;
     return (location){SPACE_GLOBAL | index, term_constant(check->terms, 32, 0),
                       type_width(type) / 8};

@@ -2,6 +2,8 @@
  * wrongly thought dead would be caught when it is read. */
 #include "verify/program.h"
 
+#include "verify/summary.h"
+
 #include <string.h>
 
 enum { LIVENESS_ROUND_LIMIT = 200 };
@@ -186,8 +188,8 @@ static bool *find_returning_blocks(arena *memory, const program *code, uint32_t 
     return returns;
 }
 
-void program_find_changes(arena *memory, const program *code, uint32_t head, const uint8_t *callees,
-                          uint64_t *changed) {
+void program_find_changes(arena *memory, const program *code, uint32_t head,
+                          const call_summary *callees, uint64_t *changed) {
     const action *actions = code->actions.items;
     if (actions[head].loop_end == 0)
         return;
@@ -198,8 +200,9 @@ void program_find_changes(arena *memory, const program *code, uint32_t head, con
         for (uint32_t index = 0; index < next->pushes; index++)
             set_add(changed, next->slot + index);
         if (next->kind == ACTION_WRITE || next->kind == ACTION_EVENT)
-            changed[0] |= opcode_changes(next->opcode) & (next->opcode == OP_CALL && callees != NULL
-                                                              ? callees[next->immediate.index]
-                                                              : UINT8_MAX);
+            changed[0] |=
+                opcode_changes(next->opcode) &
+                (next->opcode == OP_CALL && callees != NULL ? callees[next->immediate.index].changes
+                                                            : UINT8_MAX);
     }
 }

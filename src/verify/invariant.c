@@ -76,7 +76,7 @@ static invariant *create_invariant(checker *check, const state *at, uint32_t loo
         uint32_t head = which == LEADER ? loop : enclosing_loop(code, at->sides[which].position);
         uint64_t *changed = ARENA_ARRAY(check->memory, uint64_t, program_set_words(code));
         program_find_changes(check->memory, code, head,
-                             check->request->changes[which ^ check->swapped], changed);
+                             check->request->summaries[which ^ check->swapped], changed);
         checker_spend(check, (code->actions.items[head].loop_end - head) / 4);
         program_live_at(code, at->sides[which].position, check->live[which]);
         made->loops[which] = head;

@@ -17,7 +17,7 @@ verification *verification_start(arena *memory, const wasm_module *first, const 
                   .settings = chosen,
                   .usage = {usage_find(memory, first), usage_find(memory, second)},
                   .types = match_types(memory, first, second)},
-        .changes = {summarize_functions(memory, first), summarize_functions(memory, second)}};
+        .summaries = {summarize_functions(memory, first), summarize_functions(memory, second)}};
     return work;
 }
 
@@ -104,6 +104,9 @@ static void add_likely_pairs(verification *work) {
 
 static void plan_first_round(verification *work) {
     match_modules(work, work->hints);
+    /* A module pass gives hints, and relies on no more than those say of values. */
+    for (unsigned which = 0; which < 2 && work->hints.functions == NULL; which++)
+        summarize_values(work->memory, work->match.modules[which], work->summaries[which]);
     if (work->hints.functions == NULL && work->declarations.comparable)
         find_missing_hints(work);
     if (work->declarations.comparable)
@@ -139,7 +142,7 @@ bool verification_next_round(verification *work) {
 static proof_request make_request(const verification *work, const pair_result *result) {
     proof_request request = {.match = &work->match,
                              .contract = result->contract,
-                             .changes = {work->changes[0], work->changes[1]},
+                             .summaries = {work->summaries[0], work->summaries[1]},
                              .suggest = work->suggest,
                              .wants_suspect = result->retried == WASM_NO_INDEX,
                              .haste = work->haste,

@@ -91,10 +91,12 @@ static inline void set_add(uint64_t *set, uint32_t member) {
 /* Overwrites `live` with the variables that may be read from `position` on before they are set. */
 void program_live_at(const program *code, uint32_t position, uint64_t *live);
 
+struct call_summary;
+
 /* Adds to `changed` the variables that a trip of the loop at `head` may set. `callees` is from
  * summarize_functions, or NULL. */
-void program_find_changes(arena *memory, const program *code, uint32_t head, const uint8_t *callees,
-                          uint64_t *changed);
+void program_find_changes(arena *memory, const program *code, uint32_t head,
+                          const struct call_summary *callees, uint64_t *changed);
 
 /* A vector or a reference is a 64-bit handle. */
 static inline unsigned type_width(value_type type) {

@@ -7,6 +7,7 @@
 #include "support/settings.h"
 #include "verify/correspondence.h"
 #include "verify/program.h"
+#include "verify/summary.h"
 
 enum { LOW_MEMORY_BYTES = 1024 }; /* of memory 0, for --low-memory-unused */
 
@@ -21,9 +22,10 @@ typedef struct {
     const call_contract *contract; /* what is to be proved */
     /* For each module, by function, from summarize_functions; or NULL to assume the worst of calls.
      */
-    const uint8_t *changes[2];
+    const call_summary *summaries[2];
     const table_image *tables; /* of the one module, if there is no match; may be NULL */
     hint_source *suggest;      /* asked about either function; may be NULL */
+    size_t largest_unfolded;   /* in bytes: no larger callee is looked into. 0 for no such limit */
     bool wants_suspect;
     bool is_local;            /* no callee is worth unfolding, and no loop unrolling */
     bool is_tentative;        /* the caller has another way, so give up early */

@@ -2,12 +2,13 @@
 #include "verify/replay.h"
 
 #include "support/attempt.h"
+#include "support/sort.h"
+#include "verify/arguments.h"
 #include "verify/machine.h"
 #include "verify/storage.h"
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum { TRIALS = 200, SUSPECT_TRIALS = 4, FUEL = 20000, SUSPECT_FUEL = 2000000 };
@@ -50,7 +51,8 @@ static void adopt_cells(replay *work) {
     }
 }
 
-static void make_input(replay *work, uint64_t seed, bool is_suspect) {
+/* Returns false if no caller passes such arguments. */
+static bool make_input(replay *work, uint64_t seed, bool is_suspect) {
     const wasm_module *module = work->request->functions[0].module;
     work->input =
         (machine_input){.seed = seed,
@@ -66,12 +68,16 @@ static void make_input(replay *work, uint64_t seed, bool is_suspect) {
                                    : (argument_claim){.source = index, .type = types.items[index]};
         uint64_t value = is_suspect ? work->suspect->arguments[claim.source]
                                     : machine_sample(&work->input, ~(uint64_t)claim.source);
-        arguments[index] =
-            claim.is_constant ? claim.bits : value & term_mask(type_width(claim.type));
+        value_bounds bounds =
+            request_argument_bounds(work->request, claim.source, type_width(claim.type));
+        arguments[index] = claim.is_constant ? claim.bits : value_bounds_fit(&bounds, value);
+        if (!value_bounds_allow(&bounds, arguments[index]))
+            return false;
     }
     work->input.arguments = arguments;
     if (is_suspect)
         adopt_cells(work);
+    return true;
 }
 
 #define DESCRIBE(work, ...) (snprintf((work)->description, DESCRIPTION_BYTES, __VA_ARGS__) > 0)
@@ -157,8 +163,7 @@ static void keep_input(replay *work) {
         .arguments = arena_copy(work->results, input->arguments,
                                 work->signature.parameters.count * sizeof *input->arguments),
         .memory_bytes = input->memory_bytes};
-    if (input->read_order.count > 0)
-        qsort(input->read_order.items, input->read_order.count, sizeof(uint64_t), compare_keys);
+    sort_items(input->read_order.items, input->read_order.count, sizeof(uint64_t), compare_keys);
     for (uint32_t index = 0; index < input->read_order.count; index++) {
         uint64_t key = input->read_order.items[index];
         suspect_cell cell = {(uint32_t)(key >> 32), 1, (uint32_t)key,
@@ -180,7 +185,8 @@ static void search(void *context) {
          trial++) {
         bool is_suspect = trial < SUSPECT_TRIALS;
         arena_rewind(&work->scratch, (arena_mark){0});
-        make_input(work, is_suspect ? trial : trial - SUSPECT_TRIALS, is_suspect);
+        if (!make_input(work, is_suspect ? trial : trial - SUSPECT_TRIALS, is_suspect))
+            continue;
         machine_run runs[2];
         for (unsigned which = 0; which < 2; which++)
             runs[which] = machine_execute(

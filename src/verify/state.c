@@ -1,4 +1,5 @@
 /* Makes and recycles states, and answers questions about one. */
+#include "verify/arguments.h"
 #include "verify/checker.h"
 #include "verify/names.h"
 #include "verify/ranges.h"
@@ -25,7 +26,7 @@ static state *allocate(checker *check) {
     return made;
 }
 
-static void pass_arguments(checker *check, unsigned function, term *locals) {
+static void pass_arguments(checker *check, unsigned function, term *locals, const fact **path) {
     const call_contract *contract = check->request->contract;
     function_source source = check->request->functions[function];
     type_list types = wasm_function_signature(source.module, source.index).parameters;
@@ -37,6 +38,9 @@ static void pass_arguments(checker *check, unsigned function, term *locals) {
         uint64_t name = make_name(NAME_INPUT, VARIABLE_FIRST_LOCAL + claim.source);
         locals[index] = claim.is_constant ? term_constant(check->terms, width, claim.bits)
                                           : term_variable(check->terms, width, name);
+        value_bounds bounds = request_argument_bounds(check->request, claim.source, width);
+        if (!claim.is_constant && !is_any_value(&bounds))
+            locals[index] = value_bounds_assume(&check->paths, path, locals[index], &bounds);
     }
 }
 
@@ -50,9 +54,10 @@ state *state_initial(checker *check) {
         for (uint32_t variable = 0; variable < VARIABLE_FIRST_LOCAL; variable++)
             values[variable] =
                 term_variable(check->terms, HANDLE_WIDTH, make_name(NAME_INPUT, variable));
-        pass_arguments(check, side_running(check, which), values + VARIABLE_FIRST_LOCAL);
+        pass_arguments(check, side_running(check, which), values + VARIABLE_FIRST_LOCAL,
+                       &start->path);
     }
-    start->path = storage_assume_limits(&check->model, &check->paths, NULL);
+    start->path = storage_assume_limits(&check->model, &check->paths, start->path);
     return start;
 }
 

@@ -3,51 +3,69 @@
 #include "verify/summary.h"
 
 #include "support/components.h"
-#include "verify/digraph.h"
 #include "verify/program.h"
 #include "wasm/decode.h"
 
 /* In bytes. A larger function is taken to return, as nearly all of them do. */
 enum { LARGEST_FOLLOWED = 8192 };
 
-static digraph read_own_changes(arena *memory, const wasm_module *module, uint8_t *changes) {
+static void read_body(arena *memory, byte_span body, call_summary *own, index_vector *callees) {
+    wasm_reader code = wasm_read_code(memory, body, 0);
+    for (wasm_instruction next; wasm_decode_next(&code, &next);) {
+        if (is_direct_call(next.opcode)) {
+            VECTOR_PUSH(memory, callees, next.immediate.index);
+        } else if (wasm_opcode_describe(next.opcode)->effects != 0) {
+            own->changes |= (uint8_t)opcode_changes(next.opcode);
+            own->written_globals |= instruction_written_globals(next.opcode, next.immediate.index);
+        }
+    }
+}
+
+/* `summaries` may be NULL. */
+static digraph read_own_changes(arena *memory, const wasm_module *module, call_summary *summaries) {
     uint32_t count = module->functions.count;
     digraph callees = {ARENA_ARRAY(memory, index_vector, count), count, count};
     for (uint32_t function = 0; function < count; function++) {
-        changes[function] = CALL_MAY_RETURN;
+        call_summary own = {.may_return = true};
         if (module->functions.items[function].imported) {
-            changes[function] |= (uint8_t)opcode_changes(OP_CALL);
-            continue;
+            own.changes = (uint8_t)opcode_changes(OP_CALL);
+            own.written_globals = UINT64_MAX;
+        } else {
+            read_body(memory, module->functions.items[function].body, &own,
+                      &callees.items[function]);
         }
-        wasm_reader code = wasm_read_code(memory, module->functions.items[function].body, 0);
-        for (wasm_instruction next; wasm_decode_next(&code, &next);) {
-            if (is_direct_call(next.opcode))
-                VECTOR_PUSH(memory, &callees.items[function], next.immediate.index);
-            else
-                changes[function] |= (uint8_t)opcode_changes(next.opcode);
-        }
+        if (summaries != NULL)
+            summaries[function] = own;
     }
     return callees;
 }
 
-static void spread_changes(arena *memory, const digraph *callees, uint8_t *changes) {
+digraph list_direct_calls(arena *memory, const wasm_module *module) {
+    return read_own_changes(memory, module, NULL);
+}
+
+static void spread_changes(arena *memory, const digraph *callees, call_summary *summaries) {
     digraph callers = digraph_reversed(memory, callees);
     index_vector pending = {0};
     for (uint32_t function = 0; function < callees->count; function++)
         VECTOR_PUSH(memory, &pending, function);
     while (pending.count > 0) {
-        uint32_t callee = VECTOR_POP(&pending);
-        for (uint32_t call = 0; call < callers.items[callee].count; call++) {
-            uint32_t caller = callers.items[callee].items[call];
-            if ((changes[callee] & ~changes[caller]) != 0)
-                VECTOR_PUSH(memory, &pending, caller);
-            changes[caller] |= changes[callee];
+        uint32_t function = VECTOR_POP(&pending);
+        call_summary *callee = &summaries[function];
+        callee->changed_globals = callee->written_globals;
+        for (uint32_t call = 0; call < callers.items[function].count; call++) {
+            call_summary *caller = &summaries[callers.items[function].items[call]];
+            if ((callee->changes & ~caller->changes) != 0 ||
+                (callee->written_globals & ~caller->written_globals) != 0)
+                VECTOR_PUSH(memory, &pending, callers.items[function].items[call]);
+            caller->changes |= callee->changes;
+            caller->written_globals |= callee->written_globals;
         }
     }
 }
 
 /* Each call is followed by the branch that its exceptions take. */
-static bool reaches_return(arena *memory, const program *code, const uint8_t *changes) {
+static bool reaches_return(arena *memory, const program *code, const call_summary *summaries) {
     bool *is_reached = ARENA_ARRAY(memory, bool, code->actions.count);
     index_vector pending = {0};
     VECTOR_PUSH(memory, &pending, 0);
@@ -60,7 +78,7 @@ static bool reaches_return(arena *memory, const program *code, const uint8_t *ch
             continue;
         is_reached[position] = true;
         bool only_throws = step->kind == ACTION_EVENT && is_direct_call(step->opcode) &&
-                           (changes[step->immediate.index] & CALL_MAY_RETURN) == 0;
+                           !summaries[step->immediate.index].may_return;
         for (uint32_t index = 0; step->kind == ACTION_SWITCH && index < step->operand; index++)
             VECTOR_PUSH(memory, &pending, step->targets[index]);
         if (step->kind == ACTION_JUMP || step->kind == ACTION_BRANCH)
@@ -73,7 +91,7 @@ static bool reaches_return(arena *memory, const program *code, const uint8_t *ch
 
 /* Callees come first, and those on the same cycle count as returning until they have had a turn. */
 static void find_returns(arena *memory, const wasm_module *module, const digraph *callees,
-                         uint8_t *changes) {
+                         call_summary *summaries) {
     index_vector order = find_components(memory, callees->items, callees->count).order;
     arena_mark mark = arena_position(memory);
     for (uint32_t place = 0; place < order.count; place++) {
@@ -82,18 +100,17 @@ static void find_returns(arena *memory, const wasm_module *module, const digraph
         if (source.body.size == 0 || source.body.size > LARGEST_FOLLOWED)
             continue;
         const program *code = program_lower(memory, source, (lowering_options){.exceptions = true});
-        if (!reaches_return(memory, code, changes))
-            changes[function] &= (uint8_t)~CALL_MAY_RETURN;
+        summaries[function].may_return = reaches_return(memory, code, summaries);
         arena_rewind(memory, mark);
     }
 }
 
-const uint8_t *summarize_functions(arena *memory, const wasm_module *module) {
-    uint8_t *changes = ARENA_ARRAY(memory, uint8_t, module->functions.count);
+call_summary *summarize_functions(arena *memory, const wasm_module *module) {
+    call_summary *summaries = ARENA_ARRAY(memory, call_summary, module->functions.count);
     arena_mark mark = arena_position(memory);
-    digraph callees = read_own_changes(memory, module, changes);
-    spread_changes(memory, &callees, changes);
-    find_returns(memory, module, &callees, changes);
+    digraph callees = read_own_changes(memory, module, summaries);
+    spread_changes(memory, &callees, summaries);
+    find_returns(memory, module, &callees, summaries);
     arena_rewind(memory, mark);
-    return changes;
+    return summaries;
 }

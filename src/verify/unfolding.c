@@ -100,7 +100,8 @@ static void take_hints(surveyor *work) {
 
 static bool fits(const surveyor *work, const callee_count *entry, unsigned which, size_t limit) {
     size_t size = body_of(work, which, entry->pair.functions[which]).size;
-    return size > 0 && size <= limit;
+    size_t largest = work->request->largest_unfolded;
+    return size > 0 && size <= limit && (largest == 0 || size <= largest);
 }
 
 /* Whether the second function has calls to spare of a function that may be a copy of this one. */

@@ -50,7 +50,58 @@ typedef struct {
 #define ADDS_FIVE F1(f, LOG(P0) WHILE(P0, ADD(CALL(f, LESS(P0)), INT(5)), INT(1)))
 #define COUNTS_DOWN(name, by) F1(name, LOG(P0) WHILE(P0, ADD(CALL(name, LESS(P0)), INT(by)), INT(0)))
 
+#define AND(value, mask) "(i32.and " value INT(mask) ")"
+#define ABOVE(value, limit) "(i32.gt_u " value INT(limit) ")"
+#define REPEATS(name, last) F1(name, LOG(P0) WHILE(P0, CALL(name, LESS(P0)), last))
+#define AGAIN(body) F2(f, LOG(P0) WHILE(P0, CALL(f, LESS(P0) P1), body))
+#define SHOWN(name) "(global $" #name " (export \"" #name "\") (mut i32) (i32.const 0))"
+#define GET(name) "(global.get $" #name ")"
+#define SET(name, value) "(global.set $" #name " " value ")"
+#define FRAME(size, back, body) SHOWN(s) SHOWN(t) "(tag $e) (func $f (param i32) (local i32)" \
+    SET(s, "(local.tee 1 " SUB(GET(s), INT(size)) ")") body \
+    "(if " P0 "(then " CALL(f, LESS(P0)) "))" SET(s, ADD(P1, INT(back))) ")"
+#define CAUGHT(body) "(try (do " body ") (catch_all))"
+#define THROWS "(if " AND(P0, 4) "(then (throw $e)))"
+#define READS_AFTER(name, call) EXPORT(m, call GET(name))
+#define READS_BEFORE(name, ...) EXPORT(m, GET(name) __VA_ARGS__)
+
 static const module_case cases[] = {
+    /* Summaries. */
+    EQUAL("a mask that the result fits",
+        REPEATS(f, INT(200)) EXPORT(m, AND(CALL(f, P0), 255)), REPEATS(f, INT(200)) EXPORT(m, CALL(f, P0))),
+    UNEQUAL("a mask that the result does not fit",
+        REPEATS(f, INT(256)) EXPORT(m, AND(CALL(f, P0), 255)), REPEATS(f, INT(256)) EXPORT(m, CALL(f, P0))),
+    UNEQUAL("a bound on a result that recursion raises",
+        COUNTS_DOWN(f, 1) EXPORT(m, ABOVE(CALL(f, P0), 50)), COUNTS_DOWN(f, 1) EXPORT(m, "(drop " CALL(f, P0) ")" INT(0))),
+    EQUAL("a test that no argument passes",
+        AGAIN(ABOVE(P1, 9)) EXPORT(m, CALL(f, P0 ADD(AND(P1, 7), INT(2)))),
+        AGAIN(INT(0)) EXPORT(m, CALL(f, P0 ADD(AND(P1, 7), INT(2))))),
+    UNEQUAL("a test that one argument passes",
+        AGAIN(ABOVE(P1, 8)) EXPORT(m, CALL(f, P0 ADD(AND(P1, 7), INT(2)))),
+        AGAIN(INT(0)) EXPORT(m, CALL(f, P0 ADD(AND(P1, 7), INT(2))))),
+    UNEQUAL("a test that an argument from outside passes",
+        AGAIN(ABOVE(P1, 9)) EXPORT(m, CALL(f, P0 AND(P1, 7))) "(export \"f\" (func $f))",
+        AGAIN(INT(0)) EXPORT(m, CALL(f, P0 AND(P1, 7))) "(export \"f\" (func $f))"),
+    EQUAL("an argument that comes back",
+        F2(f, LOG(P0) "(if " P0 "(then (drop " CALL(f, LESS(P0) P0) ")))" P1) EXPORT(m, CALL(f, P0 P1)),
+        F2(f, LOG(P0) "(if " P0 "(then (drop " CALL(f, LESS(P0) P0) ")))" P1) EXPORT(m, "(drop " CALL(f, P0 P1) ")" P1)),
+    UNEQUAL("an argument that may be changed first",
+        F2(f, LOG(P0) "(if " P0 "(then (local.set 1 " CALL(f, LESS(P0) P0) ")))" P1) EXPORT(m, CALL(f, P0 P1)),
+        F2(f, LOG(P0) "(if " P0 "(then (local.set 1 " CALL(f, LESS(P0) P0) ")))" P1) EXPORT(m, "(drop " CALL(f, P0 P1) ")" P1)),
+    EQUAL("a global that the callee does not set",
+        FRAME(16, 8, "") READS_AFTER(t, CALL(f, P0)), FRAME(16, 8, "") READS_BEFORE(t, CALL(f, P0))),
+    EQUAL("a global that the callee puts back",
+        FRAME(16, 16, THROWS) READS_AFTER(s, CALL(f, P0)), FRAME(16, 16, THROWS) READS_BEFORE(s, CALL(f, P0))),
+    UNEQUAL("a global that the callee puts back wrong",
+        FRAME(16, 8, "") READS_AFTER(s, CALL(f, P0)), FRAME(16, 8, "") READS_BEFORE(s, CALL(f, P0))),
+    UNEQUAL("a global that a throw leaves changed",
+        FRAME(16, 16, THROWS) READS_AFTER(s, CAUGHT(CALL(f, P0))), FRAME(16, 16, THROWS) READS_BEFORE(s, CAUGHT(CALL(f, P0)))),
+    UNEQUAL("a global that a throw within the callee leaves changed",
+        FRAME(16, 16, THROWS) "(func $g (param i32) " CAUGHT(CALL(f, P0)) ")" READS_AFTER(s, CALL(g, P0)),
+        FRAME(16, 16, THROWS) "(func $g (param i32) " CAUGHT(CALL(f, P0)) ")" READS_BEFORE(s, CALL(g, P0))),
+    UNEQUAL("a global that the host may set",
+        FRAME(16, 16, LOG(P0)) READS_AFTER(t, CALL(f, P0)), FRAME(16, 16, LOG(P0)) READS_BEFORE(t, CALL(f, P0))),
+
     /* Parameters and results. */
     EQUAL("an unused parameter",
         F2(f, LOG(P0) WHILE(P0, ADD(CALL(f, LESS(P0) INT(7)), INT(3)), INT(1))) EXPORT(m, CALL(f, P0 INT(9))),

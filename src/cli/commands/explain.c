@@ -5,6 +5,7 @@
 #include "cost/loop_time.h"
 #include "driver/growth.h"
 #include "driver/selection.h"
+#include "driver/summaries.h"
 #include "facts/describe.h"
 #include "graph/lift.h"
 #include "graph/print.h"
@@ -73,6 +74,7 @@ static void print_graph(const graph *function, const profile *measured, bool as_
 }
 
 static void explain(graph *function, pass_context context, choices chosen) {
+    function->summaries = context.summaries;
     if (!chosen.dot || chosen.lifted)
         print_graph(function, context.profile, chosen.dot);
     if (chosen.lifted)
@@ -107,8 +109,7 @@ static int run(invocation *call) {
         chosen.rules != NULL ? command_read_file(call, chosen.rules) : (byte_span){0};
     wasm_module *module =
         wasm_read_module(call->memory, command_read_binary(call, call->operands.items[0]));
-    (void)snapshot_of_input(call->memory, module, false,
-                            1); /* validates it, and finds the callees */
+    const module_snapshot *snapshot = snapshot_of_input(call->memory, module, false, 1);
     const bool *selected = select_functions(call->memory, module, call->settings.only);
     const byte_span *names = function_names(call->memory, module);
     counters counted = {0};
@@ -116,6 +117,9 @@ static int run(invocation *call) {
     pass_context context = {
         .settings = &call->settings,
         .counters = &counted,
+        .summaries =
+            summarize_batch(call->memory, snapshot, &call->settings, SUMMARIES_WITH_VALUES, false)
+                .used,
         .features = module->features,
         .solver = level_of(&call->settings)->searches ? &prover : NULL,
         .synthesis = level_of(&call->settings)->searches ? synth_session_create() : NULL,

@@ -1,10 +1,12 @@
-/* Passes look into small callees, and the checker into any, so a function's key takes in theirs.
- * Recursive functions get theirs together, one strongly connected component at a time. */
+/* A function's key takes in what is known of its arguments and the summaries of its callees. Passes
+ * and the checker look into small callees, so it takes in their keys too. Recursive functions get
+ * theirs together, one strongly connected component at a time. */
 #include "driver/caching/fingerprint.h"
 
 #include "drive/run.h"
 #include "driver/options.h"
 #include "driver/proofs/chain.h"
+#include "facts/summary.h"
 #include "support/components.h"
 #include "support/level.h"
 
@@ -107,12 +109,45 @@ static cache_key *key_globals(arena *memory, const wasm_module *module) {
     return keys;
 }
 
+/* What the summaries tell a function of itself, and its callers of it. */
+typedef struct {
+    cache_key inward, outward;
+} summary_keys;
+
+/* Neither kind of fact has any padding. */
+static cache_key add_array(cache_key key, const void *items, size_t size) {
+    return key_add_bytes(key, (byte_span){items, items != NULL ? size : 0});
+}
+
+static summary_keys key_summaries(const wasm_module *module, uint32_t index,
+                                  const function_summary *used, const call_summary *checked) {
+    size_t count = wasm_function_signature(module, index).parameters.count;
+    summary_keys keys = {{0, 0}, {0, 0}};
+    if (used != NULL) {
+        const function_summary *own = &used[index];
+        keys.inward = add_array(keys.inward, own->arguments, count * sizeof *own->arguments);
+        keys.outward = add_array(
+            (cache_key){(uint64_t)own->returned << 32 | own->effects, own->changed_globals},
+            own->result, sizeof *own->result);
+    }
+    if (checked != NULL) {
+        const call_summary *own = &checked[index];
+        keys.inward = add_array(keys.inward, own->arguments, count * sizeof *own->arguments);
+        const uint64_t numbers[] = {own->changes, own->may_return, own->written_globals,
+                                    own->changed_globals, own->returned};
+        keys.outward = add_array(add_array(keys.outward, numbers, sizeof numbers), own->result,
+                                 sizeof *own->result);
+    }
+    return keys;
+}
+
 /* A function's code and the declarations that it names. Lists the callees whose code can matter. */
 static cache_key key_own_code(arena *memory, const wasm_module *module, uint32_t index,
-                              const cache_key *globals, size_t largest_callee,
-                              index_vector *callees) {
+                              const cache_key *globals, const summary_keys *summaries,
+                              size_t largest_callee, index_vector *callees) {
     const wasm_function *function = &module->functions.items[index];
     cache_key key = key_add_bytes((cache_key){function->type_index, 0}, function->body);
+    key = key_add_key(key, summaries[index].inward);
     key = key_add_number(key, function->is_called || function->referenced);
     wasm_reader code = wasm_read_code(memory, function->body, function->offset);
     for (wasm_instruction next; wasm_decode_next(&code, &next);) {
@@ -125,6 +160,7 @@ static cache_key key_own_code(arena *memory, const wasm_module *module, uint32_t
         bool matters = !callee->imported && callee->body.size <= largest_callee;
         key = key_add_key(
             key, (cache_key){callee->type_index, (uint64_t)matters << 1 | callee->imported});
+        key = key_add_key(key, summaries[named].outward);
         if (matters)
             VECTOR_PUSH(memory, callees, named);
     }
@@ -155,20 +191,25 @@ static void add_callees(arena *memory, cache_key *keys, const index_vector *call
 }
 
 module_fingerprint fingerprint_module(arena *memory, const wasm_module *module,
-                                      const job_request *request, const pass_context *context) {
+                                      const job_request *request, const pass_context *context,
+                                      const call_summary *checked) {
     cache_key shared = key_add_bytes(add_declarations(key_of_tool(), module), request->rules);
     if (context->synthesis != NULL)
         shared = key_add_number(shared, operation_counts_hash(synth_session_operations(
                                             context->synthesis, module, memory)));
-    size_t largest_callee = context->settings->prove                ? SIZE_MAX
-                            : level_of(context->settings)->searches ? RUN_CALLEE_BYTES
-                                                                    : 0;
+    const settings *chosen = context->settings;
+    size_t largest_callee = chosen->prove || level_of(chosen)->searches ? RUN_CALLEE_BYTES : 0;
     uint32_t count = module->functions.count;
     const cache_key *globals = key_globals(memory, module);
     cache_key *keys = ARENA_ARRAY(memory, cache_key, count);
+    summary_keys *summaries = ARENA_ARRAY(memory, summary_keys, count);
+    for (uint32_t index = 0; index < count; index++)
+        summaries[index] =
+            key_summaries(module, index, context->summaries, chosen->prove ? checked : NULL);
     index_vector *callees = ARENA_ARRAY(memory, index_vector, count);
     for (uint32_t index = module->imported_function_count; index < count; index++)
-        keys[index] = key_own_code(memory, module, index, globals, largest_callee, &callees[index]);
+        keys[index] = key_own_code(memory, module, index, globals, summaries, largest_callee,
+                                   &callees[index]);
     add_callees(memory, keys, callees, count);
     return (module_fingerprint){shared, keys};
 }

@@ -9,13 +9,16 @@
 #include "wasm/decode.h"
 
 typedef struct {
-    cache_key shared;     /* the tool, the rules, the profile and the module's declarations */
-    cache_key *functions; /* by index: its code, and that of the callees that can matter */
+    cache_key shared; /* the tool, the rules, the profile and the module's declarations */
+    cache_key
+        *functions; /* by index: its code, the summaries that it sees, and its small callees */
 } module_fingerprint;
 
-/* The context's synthesis session, if it has one, must be this module's. */
+/* The context's synthesis session, if it has one, must be this module's. `checked` is as in a
+ * task. */
 module_fingerprint fingerprint_module(arena *memory, const wasm_module *module,
-                                      const job_request *request, const pass_context *context);
+                                      const job_request *request, const pass_context *context,
+                                      const call_summary *checked);
 cache_key fingerprint_task(arena *memory, const module_fingerprint *module,
                            const function_task *task);
 

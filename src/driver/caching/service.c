@@ -3,10 +3,10 @@
 #include "driver/caching/service.h"
 
 #include "driver/options.h"
+#include "driver/summaries.h"
 #include "rules/set.h"
 #include "support/attempt.h"
 #include "support/level.h"
-#include "verify/summary.h"
 #include "wasm/validate.h"
 
 #include <stdio.h>
@@ -50,16 +50,19 @@ void service_unpack(arena *memory, byte_span bytes, job_cache *results, service_
     context->features = read_u32(&reader);
     job_request request = {.rules = read_sized(&reader)};
     wasm_module *module = wasm_read_module(memory, read_sized(&reader));
-    (void)snapshot_of_input(memory, module, false, 1); /* validates it, and finds the callees */
-    module->features |= read_u32(&reader);             /* those that the input only listed */
+    const module_snapshot *snapshot = snapshot_of_input(memory, module, false, 1);
+    module->features |= read_u32(&reader); /* those that the input only listed */
     parcel->task.module = module;
-    parcel->task.changes = parcel->settings.prove ? summarize_functions(memory, module) : NULL;
+    batch_summaries summaries =
+        summarize_batch(memory, snapshot, &parcel->settings, SUMMARIES_WITH_VALUES, false);
+    context->summaries = summaries.used;
+    parcel->task.checked = summaries.checked;
     context->rules = rule_set_load(memory, request.rules.size != 0 ? "the job's rules" : NULL,
                                    request.rules, parcel->settings.effort);
     context->synthesis = level_of(&parcel->settings)->searches ? synth_session_create() : NULL;
     if (context->synthesis != NULL)
         job_cache_serve(results, context->synthesis);
-    parcel->fingerprint = fingerprint_module(memory, module, &request, context);
+    parcel->fingerprint = fingerprint_module(memory, module, &request, context, summaries.checked);
 }
 
 bool service_select(service_parcel *parcel, const queue_job *job) {

@@ -21,7 +21,7 @@ struct prover_state {
     const module_edit *edit;
     const settings *settings;
     void (*prove)(void *task);
-    const uint8_t *changes;
+    const call_summary *summaries;
     const table_image *tables;
     bool *is_proved; /* by function */
     verification *modules;
@@ -52,7 +52,7 @@ static void prove_body(void *data) {
     uint32_t index = task->item;
     proof_request request = {.functions = {{module, index, module->functions.items[index].body},
                                            {module, index, edit_body(state->edit, index).bytes}},
-                             .changes = {state->changes, state->changes},
+                             .summaries = {state->summaries, state->summaries},
                              .tables = state->tables,
                              .haste = chain_haste(module),
                              .settings = state->settings};
@@ -67,7 +67,7 @@ static uint32_t restore_unproved_bodies(module_edit *edit, const settings *chose
                           .tables = table_image_find(edit->memory, edit->base->wasm, &usage),
                           .settings = chosen,
                           .prove = prove_body,
-                          .changes = summarize_functions(edit->memory, edit->base->wasm),
+                          .summaries = summarize_functions(edit->memory, edit->base->wasm),
                           .is_proved = ARENA_ARRAY(edit->memory, bool, edit->functions.count)};
     parallel_plan plan = plan_proofs(&state);
     for (uint32_t index = 0; index < edit->functions.count; index++)

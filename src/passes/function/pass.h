@@ -44,12 +44,12 @@ typedef bool pass_function(graph *function, pass_context *context);
 
 /* Each is described at the top of the file or folder of its name. The table in pipeline.c orders
  * them. */
-pass_function pass_addresses, pass_branches, pass_callee_bits, pass_drive, pass_drive_calls,
-    pass_evaluate, pass_heads, pass_hoist, pass_layout, pass_lockstep, pass_peel, pass_polish,
-    pass_rewrite, pass_rewrite_critical, pass_rewrite_demanded, pass_rewrite_known, pass_rotate,
-    pass_selects, pass_short_copies, pass_sink, pass_stores, pass_sweep, pass_synthesize,
-    pass_synthesize_regions, pass_tables, pass_tails, pass_threading, pass_unroll,
-    pass_vectorize_blocks, pass_vectorize_loops, pass_widen_carries, pass_widen_products;
+pass_function pass_addresses, pass_branches, pass_drive, pass_drive_calls, pass_evaluate,
+    pass_heads, pass_hoist, pass_layout, pass_lockstep, pass_peel, pass_polish, pass_rewrite,
+    pass_rewrite_critical, pass_rewrite_demanded, pass_rewrite_known, pass_rotate, pass_selects,
+    pass_short_copies, pass_sink, pass_stores, pass_sweep, pass_synthesize, pass_synthesize_regions,
+    pass_tables, pass_tails, pass_threading, pass_unroll, pass_vectorize_blocks,
+    pass_vectorize_loops, pass_widen_carries, pass_widen_products;
 
 /* Whether debug data allows one of two like nodes to stand for both. */
 bool pass_may_merge(const graph *function, const pass_context *context, node_id first,

@@ -44,8 +44,7 @@ static const pass passes[] = {
     {"drive-calls", pass_drive_calls, WITH_SOLVER, ONCE, false},
     {"drive", pass_drive, WITH_SOLVER, ONCE, true},
     {"evaluate", pass_evaluate, WITH_SOLVER, AGAIN, false},
-    {"rewrite", pass_rewrite, WITH_SOLVER, AGAIN, false},
-    {"callee-bits", pass_callee_bits, DEEP, ONCE, true},
+    {"rewrite", pass_rewrite, WITH_SOLVER, AGAIN, true},
     {"sweep", pass_sweep, WITH_SOLVER, ONCE, true},
     {"peel", pass_peel, FASTEST, ONCE, false},
     {"tables", pass_tables, ALWAYS, ONCE, false},
@@ -264,7 +263,7 @@ static step_kind kind_of_rows(const progress *state, uint32_t first, uint32_t en
         if (!state->changed[index] || run == pass_layout || run == pass_polish)
             continue;
         kind |= STEP_REASONED;
-        if (run == pass_drive || run == pass_drive_calls || run == pass_callee_bits)
+        if (run == pass_drive || run == pass_drive_calls)
             kind &= ~(unsigned)STEP_LOCAL;
     }
     return kind;

@@ -3,11 +3,11 @@
  * mark takes a byte, so each caller is a trial. */
 #include "passes/module/pass.h"
 
-#include "module/callees.h"
+#include "module/summaries.h"
 
 typedef struct {
     const wasm_module *module;
-    const callee_kind *kinds;
+    const function_summary *summaries;
     traced_body body;
     body_writer out;
     uint32_t copied;
@@ -30,15 +30,15 @@ static void put(rewriter *state, call_site site, wasm_opcode opcode) {
 }
 
 static void rewrite_call(rewriter *state, call_site site) {
-    callee_kind kind = state->kinds[site.callee];
+    const function_summary *callee = &state->summaries[site.callee];
     wasm_signature signature = wasm_function_signature(state->module, site.callee);
-    if (kind.is_idle && is_followed_by(state, site, OP_DROP, signature.results.count)) {
+    if (callee->is_idle && is_followed_by(state, site, OP_DROP, signature.results.count)) {
         body_copy(&state->out, state->body, state->copied, site.start);
         for (uint32_t position = 0; position < signature.parameters.count; position++)
             put(state, site, OP_DROP);
         state->copied = site.end + signature.results.count;
         state->removed++;
-    } else if (kind.never_returns && site.end + 1 < state->body.bytes.size &&
+    } else if (callee->never_returns && site.end + 1 < state->body.bytes.size &&
                !is_followed_by(state, site, OP_UNREACHABLE, 1)) {
         body_copy(&state->out, state->body, state->copied, site.end);
         put(state, site, OP_UNREACHABLE);
@@ -49,11 +49,11 @@ static void rewrite_call(rewriter *state, call_site site) {
 
 bool pass_dead_calls(module_edit *edit, const module_pass_context *context) {
     const module_snapshot *base = edit->base;
-    const callee_kind *kinds =
-        callees_classify(edit->memory, base, context->settings->traps_never_happen);
+    function_summary *summaries = summaries_find(edit->memory, base);
+    summaries_add_endings(edit->memory, base, context->settings->traps_never_happen, summaries);
     for (uint32_t index = 0; index < edit->functions.count; index++) {
         const body_outline *outline = &base->functions[index].outline;
-        rewriter state = {base->wasm, kinds, snapshot_body(base, index),
+        rewriter state = {base->wasm, summaries, snapshot_body(base, index),
                           .out = {.memory = edit->memory, .tracks_origins = base->tracks_origins}};
         for (uint32_t place = 0; place < outline->sites.count; place++)
             if (outline->sites.items[place].opcode == OP_CALL)

@@ -4,14 +4,14 @@
  * counts. */
 #include "passes/module/pass.h"
 
-#include "module/callees.h"
+#include "module/summaries.h"
 #include "support/level.h"
 #include "wasm/validate.h"
 
-static bool calls_any(const body_outline *outline, const callee_kind *kinds) {
+static bool calls_any(const body_outline *outline, const function_summary *summaries) {
     bool found = false;
     for (uint32_t place = 0; place < outline->sites.count; place++)
-        found |= kinds[outline->sites.items[place].callee].never_returns;
+        found |= summaries[outline->sites.items[place].callee].never_returns;
     return found;
 }
 
@@ -21,7 +21,7 @@ static bool ends_without_values(const wasm_step *step) {
 }
 
 /* Returns how many it has removed. */
-static uint32_t unmark(module_edit *edit, uint32_t index, const callee_kind *kinds) {
+static uint32_t unmark(module_edit *edit, uint32_t index, const function_summary *summaries) {
     traced_body body = edit_body(edit, index);
     body_writer out = {.memory = edit->memory, .tracks_origins = edit->base->tracks_origins};
     wasm_walker *walker = wasm_walk_body(edit->memory, edit->base->wasm, index, body.bytes, 0);
@@ -36,7 +36,7 @@ static uint32_t unmark(module_edit *edit, uint32_t index, const callee_kind *kin
         }
         wasm_walker_state now = wasm_walker_now(walker);
         follows_mark = follows_call && next->opcode == OP_UNREACHABLE;
-        follows_call = next->opcode == OP_CALL && kinds[next->immediate.index].never_returns &&
+        follows_call = next->opcode == OP_CALL && summaries[next->immediate.index].never_returns &&
                        now.height == now.floor;
     }
     if (removed != 0) {
@@ -49,9 +49,10 @@ static uint32_t unmark(module_edit *edit, uint32_t index, const callee_kind *kin
 bool pass_dead_ends(module_edit *edit, const module_pass_context *context) {
     if (!level_of(context->settings)->only_size)
         return false;
-    const callee_kind *kinds = callees_classify(edit->memory, edit->base, false);
+    function_summary *summaries = summaries_find(edit->memory, edit->base);
+    summaries_add_endings(edit->memory, edit->base, false, summaries);
     for (uint32_t index = 0; index < edit->functions.count; index++)
-        if (calls_any(&edit->base->functions[index].outline, kinds))
-            context->counters->dead_ends_unmarked += unmark(edit, index, kinds);
+        if (calls_any(&edit->base->functions[index].outline, summaries))
+            context->counters->dead_ends_unmarked += unmark(edit, index, summaries);
     return context->counters->dead_ends_unmarked != 0;
 }

@@ -1,6 +1,6 @@
 ;; A parameter stays if the outside can call the function, if two calls differ in it, or if a trap,
 ;; a branch or a handler depends on it. A result stays if one caller uses it, or a tail call does.
-;; flags: -O1 --skip-pass inline
+;; flags: -O1 --skip-pass inline,summaries
 ;; counter: parameters_removed == 0
 ;; counter: results_removed == 0
 ;; counter: results_known == 0

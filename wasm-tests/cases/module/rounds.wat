@@ -1,7 +1,7 @@
 ;; Each function computes the next one's argument, which is constant only once its own is known and
 ;; folded. So each takes a round, until the last branch is decided and its callee dies.
-;; flags: -Os --skip-pass inline
-;; flags: -Oz --skip-pass inline --prove
+;; flags: -Os --skip-pass inline,summaries
+;; flags: -Oz --skip-pass inline,summaries --prove
 ;; counter: module_rounds >= 3
 ;; counter: steps_unproved == 0
 ;; lacks: $rare

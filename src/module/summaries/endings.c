@@ -1,5 +1,6 @@
-/* Callees come before their callers, so nothing is assumed of a call that closes a cycle. */
-#include "module/callees.h"
+/* Which functions never return, and which are idle. Callees come before their callers, so nothing
+ * is assumed of a call that closes a cycle. */
+#include "module/summaries.h"
 
 #include "support/components.h"
 #include "wasm/decode.h"
@@ -15,7 +16,7 @@ typedef struct {
 
 typedef struct {
     arena *memory;
-    const callee_kind *kinds;
+    const function_summary *summaries;
     VECTOR(open_label) labels;
     bool is_reached;
 } follower;
@@ -50,12 +51,12 @@ static bool follow_jumps(follower *state, const wasm_instruction *next) {
         branch_to(state, next->immediate.index);
     if (opcode_returns(next->opcode))
         branch_to(state, state->labels.count - 1);
-    return next->opcode == OP_CALL ? !state->kinds[next->immediate.index].never_returns
+    return next->opcode == OP_CALL ? !state->summaries[next->immediate.index].never_returns
                                    : opcode_falls_through(next->opcode);
 }
 
-static bool may_return(arena *memory, byte_span body, const callee_kind *kinds) {
-    follower state = {memory, kinds, .is_reached = true};
+static bool may_return(arena *memory, byte_span body, const function_summary *summaries) {
+    follower state = {memory, summaries, .is_reached = true};
     VECTOR_PUSH(memory, &state.labels, (open_label){OP_BLOCK, .was_entered = true});
     wasm_reader code = wasm_read_code(memory, body, 0);
     for (wasm_instruction next; state.labels.count != 0 && !state.labels.items[0].is_left &&
@@ -93,10 +94,9 @@ static index_vector list_callees_first(arena *memory, const module_snapshot *sna
     return find_components(memory, callees, count).order;
 }
 
-const callee_kind *callees_classify(arena *memory, const module_snapshot *snapshot,
-                                    bool traps_never_happen) {
+void summaries_add_endings(arena *memory, const module_snapshot *snapshot, bool traps_never_happen,
+                           function_summary *summaries) {
     uint32_t count = snapshot->wasm->functions.count;
-    callee_kind *kinds = ARENA_ARRAY(memory, callee_kind, count);
     arena_mark start = arena_position(memory);
     uint32_t harmless = EFFECT_READS_MEMORY | EFFECT_READS_GLOBALS | EFFECT_READS_OTHER |
                         (traps_never_happen ? EFFECT_TRAPS : 0);
@@ -112,9 +112,9 @@ const callee_kind *callees_classify(arena *memory, const module_snapshot *snapsh
             continue;
         uint32_t bytes = measure_idle(memory, body, idle_bytes, harmless);
         idle_bytes[index] = bytes <= LARGEST_IDLE ? bytes : idle_bytes[index];
-        kinds[index] = (callee_kind){!may_return(memory, body, kinds), bytes <= LARGEST_IDLE};
+        summaries[index].never_returns = !may_return(memory, body, summaries);
+        summaries[index].is_idle = bytes <= LARGEST_IDLE;
         arena_rewind(memory, mark);
     }
     arena_rewind(memory, start);
-    return kinds;
 }
