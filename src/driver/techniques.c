@@ -21,6 +21,7 @@ static const struct {
     {"peel", "tests for the common cases of a br_table ahead of it"},
     {"polish",
      "tries small changes of order and shape, and keeps those that make the code smaller"},
+    {"reloads", "reads a merged value from memory instead of carrying it in a local"},
     {"rewrite", "applies proved rules to the shapes of expressions"},
     {"rewrite-critical", "applies rules that shorten the chain of results that a loop waits for"},
     {"rewrite-demanded", "applies rules that hold since some bits are never used"},
@@ -41,6 +42,7 @@ static const struct {
     {"vectorize-loops", "makes several trips of a loop at once with SIMD"},
     {"widen-carries", "does an addition and its carry with one wide instruction"},
     {"widen-products", "does a long multiplication with one wide instruction"},
+    {"words", "loads a word in place of its bytes, or just the bytes that are used"},
 
     /* Module passes */
     {"alignments", "gives all loads and stores one alignment hint, which compresses better"},

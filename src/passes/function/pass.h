@@ -44,12 +44,39 @@ typedef bool pass_function(graph *function, pass_context *context);
 
 /* Each is described at the top of the file or folder of its name. The table in pipeline.c orders
  * them. */
-pass_function pass_addresses, pass_branches, pass_drive, pass_drive_calls, pass_evaluate,
-    pass_heads, pass_hoist, pass_layout, pass_lockstep, pass_peel, pass_polish, pass_rewrite,
-    pass_rewrite_critical, pass_rewrite_demanded, pass_rewrite_known, pass_rotate, pass_selects,
-    pass_short_copies, pass_sink, pass_stores, pass_sweep, pass_synthesize, pass_synthesize_regions,
-    pass_tables, pass_tails, pass_threading, pass_unroll, pass_vectorize_blocks,
-    pass_vectorize_loops, pass_widen_carries, pass_widen_products;
+pass_function pass_addresses;
+pass_function pass_branches;
+pass_function pass_drive;
+pass_function pass_drive_calls;
+pass_function pass_evaluate;
+pass_function pass_heads;
+pass_function pass_hoist;
+pass_function pass_layout;
+pass_function pass_lockstep;
+pass_function pass_peel;
+pass_function pass_polish;
+pass_function pass_reloads;
+pass_function pass_rewrite;
+pass_function pass_rewrite_critical;
+pass_function pass_rewrite_demanded;
+pass_function pass_rewrite_known;
+pass_function pass_rotate;
+pass_function pass_selects;
+pass_function pass_short_copies;
+pass_function pass_sink;
+pass_function pass_stores;
+pass_function pass_sweep;
+pass_function pass_synthesize;
+pass_function pass_synthesize_regions;
+pass_function pass_tables;
+pass_function pass_tails;
+pass_function pass_threading;
+pass_function pass_unroll;
+pass_function pass_vectorize_blocks;
+pass_function pass_vectorize_loops;
+pass_function pass_widen_carries;
+pass_function pass_widen_products;
+pass_function pass_words;
 
 /* Whether debug data allows one of two like nodes to stand for both. */
 bool pass_may_merge(const graph *function, const pass_context *context, node_id first,
