@@ -1,6 +1,9 @@
 /* While the latest snapshot is the saved one, its memory is `saved_memory`. */
 #include "driver/versions.h"
 
+/* Most of a draft is what went into making the snapshot. Past this, that is worth a copy. */
+enum { LARGE_DRAFT_BYTES = 64 << 20 };
+
 /* Origins are all that a snapshot shares with any but the first. */
 static const module_snapshot *with_own_origins(arena *memory, const module_snapshot *snapshot) {
     uint32_t count = snapshot->wasm->functions.count;
@@ -23,7 +26,14 @@ void versions_advance(module_versions *versions, const module_snapshot *next) {
         return;
     }
     versions->latest = next->tracks_origins ? with_own_origins(&versions->draft, next) : next;
-    replace_memory(&versions->latest_memory, &versions->draft);
+    if (versions->draft.reserved < LARGE_DRAFT_BYTES) {
+        replace_memory(&versions->latest_memory, &versions->draft);
+        return;
+    }
+    arena_release(&versions->latest_memory);
+    versions->latest_memory.failure = versions->draft.failure;
+    versions->latest = snapshot_copy(&versions->latest_memory, versions->latest);
+    arena_release(&versions->draft);
 }
 
 void versions_save(module_versions *versions) {

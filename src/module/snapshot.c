@@ -58,6 +58,26 @@ const module_snapshot *snapshot_of_input(arena *memory, wasm_module *input, bool
     return first;
 }
 
+const module_snapshot *snapshot_copy(arena *memory, const module_snapshot *snapshot) {
+    const wasm_module *old = snapshot->wasm;
+    module_snapshot *copy = arena_copy(memory, snapshot, sizeof *copy);
+    wasm_module *module = wasm_read_module(
+        memory, (byte_span){arena_copy(memory, old->bytes.data, old->bytes.size), old->bytes.size});
+    module->features = old->features;
+    uint32_t count = old->functions.count;
+    module_function *functions = arena_copy(memory, snapshot->functions, count * sizeof *functions);
+    for (uint32_t index = 0; index < count; index++)
+        VECTOR_MOVE(memory, &functions[index].origins);
+    snapshot_outline_functions(memory, module, functions, snapshot->jobs);
+    for (index_space space = 0; space < SPACE_COUNT; space++)
+        copy->ids[space] =
+            arena_copy(memory, snapshot->ids[space], space_size(old, space) * sizeof(uint32_t));
+    VECTOR_MOVE(memory, &copy->added);
+    copy->wasm = module;
+    copy->functions = functions;
+    return copy;
+}
+
 uint32_t *snapshot_indices(arena *memory, const module_snapshot *snapshot, index_space space) {
     uint32_t *indices = ARENA_ARRAY(memory, uint32_t, snapshot->id_limits[space]);
     for (uint32_t id = 0; id < snapshot->id_limits[space]; id++)

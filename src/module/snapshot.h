@@ -46,6 +46,9 @@ const module_snapshot *snapshot_of_input(arena *memory, wasm_module *input, bool
 void snapshot_outline_functions(arena *memory, wasm_module *module, module_function *functions,
                                 uint32_t jobs);
 
+/* A copy of an edited snapshot that shares nothing with it but the input. */
+const module_snapshot *snapshot_copy(arena *memory, const module_snapshot *snapshot);
+
 /* By id: the part's index in this snapshot, or WASM_NO_INDEX if it is gone. */
 uint32_t *snapshot_indices(arena *memory, const module_snapshot *snapshot, index_space space);
 /* Whether any part of this space is gone, is new or has another index than in the input. */
