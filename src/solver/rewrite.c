@@ -91,6 +91,24 @@ static bool complementary(const operation *at) {
            term_complement_of(at->terms, at->left) == at->right;
 }
 
+/* To clear bits that are all known is to subtract those that are set. And no bit of a sum depends
+ * on higher ones, so its constant need not have any above the mask. */
+static term rewrite_masked_sum(const operation *at) {
+    term_table *terms = at->terms;
+    uint64_t mask = at->second.bits;
+    uint64_t added = 0;
+    if ((mask | at->first.zeros | at->first.ones) == at->mask)
+        return term_with_constant(terms, TERM_SUB, at->left, at->first.ones & ~mask);
+    if (!term_has_constant(terms, &at->first, TERM_ADD, &added))
+        return TERM_NONE;
+    unsigned kept = 64 - (unsigned)__builtin_clzll(mask);
+    uint64_t shortest = (uint64_t)term_signed(added & term_mask(kept), kept) & at->mask;
+    if (shortest == added)
+        return TERM_NONE;
+    return term_and(terms, term_with_constant(terms, TERM_ADD, at->first.operands[0], shortest),
+                    at->right);
+}
+
 static term rewrite_mask(const operation *at) {
     term_table *terms = at->terms;
     uint64_t mask = at->second.bits;
@@ -107,10 +125,8 @@ static term rewrite_mask(const operation *at) {
          term_has_constant(terms, &at->first, TERM_XOR, &constant)) &&
         (constant & mask) == 0)
         return term_and(terms, at->first.operands[0], at->right);
-    /* To clear bits that are all known is to subtract those that are set. */
-    if (at->first.kind == TERM_ADD && (mask | at->first.zeros | at->first.ones) == at->mask)
-        return term_with_constant(terms, TERM_SUB, at->left, at->first.ones & ~mask);
-    return rewrite_bitwise(at);
+    term sum = at->first.kind == TERM_ADD && mask != 0 ? rewrite_masked_sum(at) : TERM_NONE;
+    return sum != TERM_NONE ? sum : rewrite_bitwise(at);
 }
 
 static term rewrite_and(const operation *at) {

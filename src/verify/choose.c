@@ -13,6 +13,11 @@ static uint32_t switch_target(const action *step, uint64_t index) {
     return step->targets[index < step->operand ? index : step->operand - 1];
 }
 
+/* Where the optimizer knows that an index never comes up, it sends it there. */
+static bool is_default_target(const action *step, uint64_t index) {
+    return switch_target(step, index) == switch_target(step, UINT64_MAX);
+}
+
 /* The last index, up to `most`, such that all from `first` to it have one target. */
 static uint64_t end_of_run(const action *step, uint64_t first, uint64_t most) {
     uint64_t last = first;
@@ -121,7 +126,8 @@ static void split_switch(checker *check, state *at, unsigned which, split_manner
     for (interval run = {range.min, 0}; run.min <= range.max; run.min = run.max + 1) {
         run.max =
             end_of_run(step, run.min, together ? end_of_run(other, run.min, range.max) : range.max);
-        bool differs = !together || step->operand != other->operand;
+        bool differs = !together || step->operand != other->operand ||
+                       is_default_target(step, run.min) != is_default_target(other, run.min);
         bool is_all = run.min == range.min && run.max == range.max;
         const fact *path = assume_within(check, at->path, index, run,
                                          is_all    ? FACT_DERIVED

@@ -9,8 +9,10 @@ enum { PLACE_LIMIT = 24, ROUND_LIMIT = 3, HISTORY_LIMIT = 400 };
 term footprint_widen(checker *check, loop_head *head, uint32_t variable) {
     footprint *written = &head->invariant->footprints[variable];
     term version = head->entry[variable];
-    if (written->entry != version)
-        *written = (footprint){.entry = version};
+    /* The same entry may be another term on the next walk, if it comes of a merge. */
+    if (written->entry != version && !written->has_grown)
+        *written = (footprint){0};
+    written->entry = version;
     written->rounds += written->has_grown;
     written->has_grown = false;
     head->places[variable] = written->places.items;

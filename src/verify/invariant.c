@@ -80,6 +80,7 @@ static invariant *create_invariant(checker *check, const state *at, uint32_t loo
         checker_spend(check, (code->actions.items[head].loop_end - head) / 4);
         program_live_at(code, at->sides[which].position, check->live[which]);
         made->loops[which] = head;
+        pace_guess_strides(check, made, which);
         for (uint32_t variable = 0; variable < code->variable_count; variable++) {
             made->guesses[base + variable].may_change = set_has(changed, variable);
             if (set_has(check->live[which], variable) &&
@@ -121,8 +122,10 @@ static void make_first_guesses(checker *check, const state *at, invariant *known
             about->change = is_version && variable != VARIABLE_WORLD && only_stores && !is_racy
                                 ? CHANGE_AT_PLACES
                                 : CHANGE_ANY;
-        about->unsteady =
-            (known->is_rich || is_small) && variable > VARIABLE_WORLD ? 0 : UINT64_MAX;
+        uint64_t stride = (uint64_t)about->stride;
+        about->unsteady = (known->is_rich || is_small) && variable > VARIABLE_WORLD
+                              ? stride | -stride
+                              : UINT64_MAX;
     }
 }
 

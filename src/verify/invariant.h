@@ -14,7 +14,7 @@ typedef struct {
     uint32_t group;  /* variables of different groups are never in one class */
     uint32_t losses; /* how often `unsteady` has grown */
     uint64_t step;
-    int64_t stride;    /* what a trip seems to add to it, where the paces may differ */
+    int64_t stride;    /* what a trip seems to add to it */
     uint64_t unsteady; /* bits that have been seen to change */
 } guess;
 
@@ -90,7 +90,8 @@ bool footprint_check(checker *check, const loop_head *head, term version, uint32
 
 /* ---- pace.c ---- */
 
-/* Sets the strides and the extra trips. */
+void pace_guess_strides(checker *check, invariant *known, unsigned which);
+/* Sets the extra trips, from the strides of both sides. */
 void pace_guess(checker *check, const state *at, invariant *known);
 
 /* ---- bounds.c ---- */

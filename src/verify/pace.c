@@ -39,7 +39,7 @@ static bool is_on_way_out(const program *code, uint32_t head, const action *step
 }
 
 /* Reads the loop's actions in their order, as if it had no branches but its exits. */
-static void guess_strides(checker *check, invariant *known, unsigned which) {
+void pace_guess_strides(checker *check, invariant *known, unsigned which) {
     const program *code = check->programs[which];
     drift *drifts = ARENA_ARRAY(check->memory, drift, code->variable_count);
     for (uint32_t variable = 0; variable < code->variable_count; variable++)
@@ -51,8 +51,8 @@ static void guess_strides(checker *check, invariant *known, unsigned which) {
         drift result = step->pushes == 1 ? drift_after(step, drifts) : (drift){NO_MEMBER, 0};
         for (uint32_t index = 0; index < step->pushes; index++)
             drifts[step->slot + index] = result;
-        checker_spend(check, 1);
     }
+    checker_spend(check, code->variable_count / 16);
     guess *guesses = known->guesses + which * check->programs[LEADER]->variable_count;
     for (uint32_t variable = 0; variable < code->variable_count; variable++)
         if (drifts[variable].origin == variable &&
@@ -62,8 +62,6 @@ static void guess_strides(checker *check, invariant *known, unsigned which) {
 
 /* Each pair of counters that enter with one value has a vote. */
 void pace_guess(checker *check, const state *at, invariant *known) {
-    guess_strides(check, known, LEADER);
-    guess_strides(check, known, FOLLOWER);
     uint32_t votes[PACE_LIMIT + 1] = {0};
     const index_vector *live = &known->live;
     for (uint32_t first = 0; first < live->count; first++) {

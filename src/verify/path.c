@@ -258,6 +258,17 @@ static const fact *extend(path_index *index, const fact *path, term literal, fac
     path = added;
     for (unsigned part = 0; node.kind == TERM_AND && depth > 0 && part < 2; part++)
         path = extend(index, path, node.operands[part], FACT_DERIVED, (extent){0}, depth - 1);
+    /* Neither operand of an `or` is above it. */
+    term_node subject = *term_at(index->terms, added->subject);
+    bool is_bounded =
+        added->range.max < term_mask(subject.width) && added->range.min <= added->range.max;
+    for (unsigned part = 0;
+         subject.kind == TERM_OR && is_bounded && valid.base == TERM_NONE && depth > 0 && part < 2;
+         part++)
+        path = extend(index, path,
+                      term_with_constant(index->terms, TERM_LT_U, subject.operands[part],
+                                         added->range.max + 1),
+                      FACT_DERIVED, (extent){0}, depth - 1);
     return path;
 }
 

@@ -15,6 +15,7 @@ enum {
     BASE_SOLVER_EFFORT = 200000,
     SOLVER_EFFORT_PER_ACTION = 20,
     SOLVER_EFFORT_PER_WORTH = 500,
+    WORTH_OF_LOOP = 200,
     UNROLLED_BODY_LIMIT = 400,
     DOUBTING_BODY_LIMIT = 1000,
     SUSPECT_FACT_LIMIT = 200,
@@ -103,8 +104,10 @@ static int64_t scaled(const proof *work, allowance given, const checker *check) 
     int64_t actions =
         (int64_t)check->programs[0]->actions.count + check->programs[1]->actions.count;
     int64_t haste = work->request->haste > 1 ? work->request->haste : 1;
-    int64_t total =
-        (given.base + given.per_action * actions) / haste + given.per_worth * work->request->worth;
+    bool loses_loop = work->loop_counts[0] > work->loop_counts[1] && !work->request->is_local &&
+                      !work->request->is_tentative;
+    int64_t worth = work->request->worth + (loses_loop && haste > 1 ? WORTH_OF_LOOP : 0);
+    int64_t total = (given.base + given.per_action * actions) / haste + given.per_worth * worth;
     return total * work->request->settings->effort / 100;
 }
 

@@ -4,6 +4,7 @@
 #include "verify/walk.h"
 
 enum { SOURCE_DEPTH = 10, SOURCE_VISITS = 300, SOURCE_FACTS = 3 };
+enum { DRIFT_FUEL = 12000, DRIFT_FUEL_PER_ACTION = 40 };
 
 static bool enrich(checker *check, uint32_t loop) {
     bool is_new = map_get(&check->rich_loops, loop) == 0;
@@ -75,4 +76,20 @@ uint32_t remedy_apply(walk_schedule *walk) {
     for (uint32_t depth = walk->depth; depth > 1; depth--)
         any |= enrich(check, walk->frames.items[depth - 1]->head);
     return any && !check->unrolls;
+}
+
+/* Sides that are out of step ask the solver at every branch, and may use up all the fuel before
+ * they get stuck. */
+uint32_t remedy_drift(walk_schedule *walk, int64_t spent) {
+    uint32_t depth = walk->depth;
+    while (depth > 1 && walk->frames.items[depth - 1]->heads == 0)
+        depth--;
+    if (depth == 1 || (depth < walk->depth && may_have_lost_loops(walk->check)))
+        return 0;
+    loop_frame *loop = walk->frames.items[depth - 1];
+    loop->spent += spent;
+    return loop->spent > DRIFT_FUEL + DRIFT_FUEL_PER_ACTION * (int64_t)(loop->end - loop->head) &&
+                   (loop->weakened || enrich(walk->check, loop->head))
+               ? depth
+               : 0;
 }

@@ -5,7 +5,6 @@
 
 #include "verify/names.h"
 
-enum { LEFT = 1, RIGHT = 2, BOTH = LEFT | RIGHT };
 enum { DENSE_FACTOR_RUNS = 8, BOUNDED_LIMIT = 12, FACT_DEPTH = 3, FACT_VISIT_LIMIT = 150 };
 
 static slice_mark *mark_of(slice *cut, term value) {

@@ -5,6 +5,8 @@
 #include "verify/query.h"
 #include "verify/ranges.h"
 
+enum { LEFT = 1, RIGHT = 2, BOTH = LEFT | RIGHT }; /* the sides of a slice_mark */
+
 typedef struct {
     uint8_t depth;         /* into the parts that both sides share */
     uint8_t rounds;        /* of adding the facts that touch the slice */

@@ -158,6 +158,7 @@ static void clear_frame(walk_schedule *walk, loop_frame *loop) {
     walk->check->result->calls.count = loop->calls;
     walk->check->result->indirect_calls.count = loop->indirect_calls;
     loop->trips = loop->heads = 0;
+    loop->spent = 0;
     loop->weakened = false;
 }
 
@@ -294,6 +295,14 @@ static bool recover(walk_schedule *walk) {
     return depth > 0;
 }
 
+static void advance_or_start_again(walk_schedule *walk, loop_frame *loop) {
+    int64_t fuel = walk->check->fuel;
+    advance(walk, loop);
+    uint32_t depth = walk->check->stuck ? 0 : remedy_drift(walk, fuel - walk->check->fuel);
+    if (depth > 0)
+        unwind(walk, depth);
+}
+
 bool walk(checker *check) {
     walk_schedule walking = {.check = check};
     wait_in(&walking, push_frame(&walking), state_initial(check));
@@ -302,7 +311,7 @@ bool walk(checker *check) {
             return false;
         loop_frame *loop = top_frame(&walking);
         if (loop->waiting.keys.count > 0)
-            advance(&walking, loop);
+            advance_or_start_again(&walking, loop);
         else if (loop->weakened)
             restart_frame(&walking, loop);
         else if (loop->returning.count > 0)

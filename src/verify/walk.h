@@ -20,6 +20,7 @@ typedef struct {
     const fact *last_path;
     uint64_t last_values;           /* a hash, to tell a loop that stands still */
     uint32_t calls, indirect_calls; /* how many had been assumed on entry */
+    int64_t spent;                  /* fuel, in this walk and outside the loops that it matched */
     bool weakened;
 } loop_frame;
 
@@ -63,5 +64,8 @@ void lead_block(walk_schedule *walk, state *at);
 /* The walk is stuck. Applies the next remedy, and returns the depth of the frame to walk again, or
  * 0 if none is left. */
 uint32_t remedy_apply(walk_schedule *walk);
+/* Notes what a move has cost. Returns the depth of a frame to walk again, as above, if the sides
+ * seem to have drifted apart in it. */
+uint32_t remedy_drift(walk_schedule *walk, int64_t spent);
 
 #endif

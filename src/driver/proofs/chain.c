@@ -15,9 +15,11 @@ static bool is_same(byte_span first, byte_span second) {
     return first.size == second.size && memcmp(first.data, second.data, first.size) == 0;
 }
 
-/* The effort goes where the gain is. */
+/* The effort goes where the gain is. A leap needs little, since its steps get their own. */
 static uint32_t worth_of_step(const proof_chain *chain, byte_span body, step_kind kind) {
     size_t saved = chain->last.size > body.size ? chain->last.size - body.size : 0;
+    if ((kind & STEP_LEAP) != 0)
+        return LEAST_WORTH;
     size_t worth =
         (kind & STEP_EMITTED) != 0 || saved > MOST_WORTH ? MOST_WORTH : LEAST_WORTH + saved;
     return (uint32_t)worth * (level_of(chain->request.settings)->searches_deeply ? DEEP_FAVOUR : 1);
