@@ -248,7 +248,7 @@ const lane_kernels *lanes_vector(void) {
     return __builtin_cpu_supports("avx2") ? &kernels : NULL;
 }
 /* NOLINTEND(portability-simd-intrinsics) */
-#else
+#elif !defined(__aarch64__)
 const lane_kernels *lanes_vector(void) {
     return NULL;
 }
