@@ -7,6 +7,7 @@ if(WIN32)
 endif()
 pkg_check_modules(LIBRARIES REQUIRED IMPORTED_TARGET ${packages})
 target_link_libraries(superopt PUBLIC PkgConfig::LIBRARIES m)
+target_link_directories(superopt PUBLIC ${LIBRARIES_LIBRARY_DIRS})
 # Emscripten's threads need shared memory, which most pages do not have.
 if(NOT EMSCRIPTEN)
   find_package(Threads REQUIRED)

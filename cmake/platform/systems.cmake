@@ -1,4 +1,4 @@
-# What linking takes on Windows and with Emscripten.
+# What a build takes on Windows, with Emscripten, and for another machine.
 if(WIN32)
   enable_language(RC)
   target_sources(wasm-superopt PRIVATE src/cli/system/windows.rc)
@@ -11,6 +11,12 @@ if(EMSCRIPTEN)
   target_link_options(superopt INTERFACE -sALLOW_MEMORY_GROWTH -sMAXIMUM_MEMORY=4GB
     -sINITIAL_MEMORY=32MB -sTOTAL_STACK=8MB)
   # The command runs under Node, on the real files.
+  set_target_properties(wasm-superopt PROPERTIES SUFFIX .cjs)
   target_link_options(wasm-superopt PRIVATE -sNODERAWFS -sENVIRONMENT=node -sEXIT_RUNTIME
     -sWASM_ASYNC_COMPILATION=0)
+endif()
+
+# It would run on the wrong machine.
+if(NOT WASM_SUPEROPT_RULE_COMPILER STREQUAL compile_rules)
+  set_target_properties(compile_rules PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()

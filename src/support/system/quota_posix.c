@@ -3,7 +3,7 @@
 #define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for sched_getaffinity */
 #include "support/system/quota.h"
 
-#ifndef _WIN32
+#if !defined(_WIN32) && !defined(__EMSCRIPTEN__)
 #include <sched.h>
 #include <stdbool.h>
 #include <stdio.h>
