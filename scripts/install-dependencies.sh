@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing on Debian or Ubuntu, and says what that is.
-# Usage: install-dependencies.sh GROUP...    where GROUP is build, test, toolchains, fuzz, bench or ci
+# Usage: install-dependencies.sh GROUP...    where GROUP is one of those below
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -16,6 +16,11 @@ declare -A groups=(
     [bench]="nodejs:node npm:npm libatomic1 binaryen time clang-19 lld-19 wasi-libc
              libclang-rt-19-dev-wasm32 libc++-19-dev-wasm32 libc++abi-19-dev-wasm32 libstb-dev
              nlohmann-json3-dev libmozjs-102-dev"
+    [release]="ninja-build:ninja tcl:tclsh python3-pip:pip3 unzip:unzip zip:zip xz-utils:xz
+               bzip2:bzip2 llvm-19"
+    [emscripten]="emscripten"
+    [platforms]="qemu-user:qemu-aarch64 libc6-arm64-cross libstdc++6-arm64-cross wine:wine wine64
+                 python3-venv"
     [ci]="git:git clang-format-19 clang-tidy-19 shellcheck:shellcheck xz-utils:xz"
 )
 

@@ -1,0 +1,5 @@
+"""For `python -m wasm_superopt`."""
+
+from . import main
+
+main()
