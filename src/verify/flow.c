@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { LIVENESS_ROUND_LIMIT = 200 };
+enum { LIVENESS_ROUND_LIMIT = 200, RETURNING_ROUND_LIMIT = 8 };
 
 static bool falls_through(const action *from) {
     return from->kind != ACTION_JUMP && from->kind != ACTION_SWITCH && from->kind < ACTION_RETURN;
@@ -175,14 +175,18 @@ static bool *find_returning_blocks(arena *memory, const program *code, uint32_t 
     uint32_t count = actions[actions[head].loop_end - 1].block - first + 1;
     bool *returns = ARENA_ARRAY(memory, bool, count);
     returns[0] = true;
-    for (uint32_t block = count; --block > 0;) {
-        uint32_t end = code->block_starts.items[first + block + 1];
-        action *last = &actions[end - 1];
-        for (uint32_t index = 0; index < target_count(last) + falls_through(last); index++) {
-            uint32_t target = index < target_count(last) ? *target_at(last, index) : end;
-            uint32_t place = actions[target].block - first;
-            /* An inner loop is taken to lead back, which spares a fixed point. */
-            returns[block] |= place < count && (place <= block || returns[place]);
+    for (uint32_t round = 0, found = 1; found != 0 && round < RETURNING_ROUND_LIMIT; round++) {
+        found = 0;
+        for (uint32_t block = count; --block > 0;) {
+            uint32_t end = code->block_starts.items[first + block + 1];
+            action *last = &actions[end - 1];
+            uint32_t ways = returns[block] ? 0 : target_count(last) + falls_through(last);
+            for (uint32_t index = 0; index < ways; index++) {
+                uint32_t target = index < target_count(last) ? *target_at(last, index) : end;
+                uint32_t place = actions[target].block - first;
+                returns[block] |= place < count && returns[place];
+            }
+            found += ways != 0 && returns[block];
         }
     }
     return returns;
