@@ -16,16 +16,17 @@ static rule_need need_of(const rule *indexed) {
                                                                     : needs[indexed->context];
 }
 
+/* A repeated instruction is spelled out again, so that it matches an equal node too. */
 static pattern_test test_for(const rule_set *set, const test_string *before, expression_id part) {
     const rule_expression *item = rule_at(&set->rules.items[before->entry.rule], part);
+    if (!item->constant && item->kind != RULE_VARIABLE)
+        return (pattern_test){.kind = TEST_OPERATION, .argument = item->kind};
     for (uint32_t place = 0; place < before->tests.count; place++)
         if (set->parts.items[before->entry.first_part + place] == part)
             return (pattern_test){.kind = TEST_REPEAT, .argument = (uint16_t)place};
     if (item->kind == RULE_LITERAL)
         return (pattern_test){.kind = TEST_LITERAL, .bits = item->bits};
-    if (item->constant || item->kind == RULE_VARIABLE)
-        return (pattern_test){.kind = item->constant ? TEST_CONSTANT : TEST_ANY};
-    return (pattern_test){.kind = TEST_OPERATION, .argument = item->kind};
+    return (pattern_test){.kind = item->constant ? TEST_CONSTANT : TEST_ANY};
 }
 
 static void spell(arena *memory, rule_set *set, test_string *string, expression_id part) {

@@ -62,7 +62,7 @@ static const value_facts *facts_about(tree_walk *walk, node_id node) {
     return &walk->facts[place];
 }
 
-static uint64_t fact_value(const value_facts *known, uint32_t kind) {
+uint64_t rule_fact_value(const value_facts *known, uint32_t kind) {
     const uint64_t values[] = {
         known->bits.zeros,
         known->bits.ones,
@@ -84,7 +84,7 @@ static void fetch_facts(tree_walk *walk, rule_match *current) {
         node_id node = current->nodes[item->operands[0]];
         value_facts known = node != 0 ? *facts_about(walk, node)
                                       : value_constant(current->inputs[item->operands[0]], width);
-        current->inputs[fact] = fact_value(&known, item->kind) & integer_mask(width);
+        current->inputs[fact] = rule_fact_value(&known, item->kind) & integer_mask(width);
     }
 }
 

@@ -29,6 +29,9 @@ typedef struct {
     rule_match current;
 } rule_matcher;
 
+/* The fact of that kind, with any bits above the width. */
+uint64_t rule_fact_value(const value_facts *known, uint32_t kind);
+
 /* Tries the rules with one need on an integer instruction. */
 void rules_match(rule_matcher *matcher, node_id root, rule_need need);
 

@@ -133,21 +133,49 @@ proposed_code replacement_propose(const replacement *plan, bool is_condition, pr
                            plan->count,       room->dying,  dying_count};
 }
 
+/* The first node of the code that computes the result's later operands, or the root. */
+static node_id start_of_later_steps(const graph *function, const replacement *plan,
+                                    uint32_t position) {
+    node_id wanted[REPLACEMENT_STEP_LIMIT + 3 * ANCHOR_SCAN_LIMIT];
+    uint32_t count = 0;
+    for (uint32_t later = position + 1; later < plan->count; later++)
+        wanted[count++] = plan->steps[later].node;
+    node_id start = plan->change.root, earlier = node_at(function, start)->previous;
+    for (uint32_t steps = 0; steps < ANCHOR_SCAN_LIMIT && earlier != 0; steps++) {
+        const graph_node *item = node_at(function, earlier);
+        if (item->opcode >= WASM_OPCODE_COUNT)
+            break;
+        uint32_t place = 0;
+        while (place < count && wanted[place] != earlier)
+            place++;
+        if (place < count) {
+            start = earlier;
+            for (uint32_t i = 0; i < item->operand_count && i < 3; i++)
+                wanted[count++] = graph_operand(function, earlier, i);
+        }
+        earlier = item->previous;
+    }
+    return start;
+}
+
 /* The node before which an inner instruction of the result goes. The emitter keeps the order of
- * the nodes, so an instruction that takes an operand from the stack must directly follow it. */
-static node_id choose_anchor(const graph *function, node_id root, const replacement_step *step,
+ * the nodes, so an instruction that takes an operand from the stack must directly follow it, and
+ * any other must come before the values that are to lie above it. */
+static node_id choose_anchor(const graph *function, const replacement *plan, uint32_t position,
                              const node_id *operands) {
-    if (wasm_opcode_describe(step->opcode)->effects != 0)
+    const replacement_step *step = &plan->steps[position];
+    node_id root = plan->change.root;
+    if (position + 1 == plan->count || wasm_opcode_describe(step->opcode)->effects != 0)
         return root;
     node_id earlier = node_at(function, root)->previous;
     for (uint32_t steps = 0; steps < ANCHOR_SCAN_LIMIT && earlier != 0; steps++) {
         const graph_node *item = node_at(function, earlier);
-        for (uint32_t position = 0; position < step->operand_count; position++)
-            if (operands[position] == earlier)
-                return item->opcode < WASM_OPCODE_COUNT ? item->next : root;
+        for (uint32_t i = 0; i < step->operand_count; i++)
+            if (operands[i] == earlier && item->opcode < WASM_OPCODE_COUNT)
+                return item->next;
         earlier = item->previous;
     }
-    return root;
+    return start_of_later_steps(function, plan, position);
 }
 
 static node_id build_step(graph *function, const replacement *plan, uint32_t position,
@@ -159,8 +187,7 @@ static node_id build_step(graph *function, const replacement *plan, uint32_t pos
     for (uint32_t i = 0; i < step->operand_count; i++)
         operands[i] = values[step->operands[i]];
     node_id root = plan->change.root;
-    node_id anchor =
-        position + 1 == plan->count ? root : choose_anchor(function, root, step, operands);
+    node_id anchor = choose_anchor(function, plan, position, operands);
     node_id built =
         graph_insert(function, anchor, step->opcode, step->type, step->operand_count, operands);
     node_at(function, built)->offset = node_at(function, root)->offset;
