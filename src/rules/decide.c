@@ -1,6 +1,6 @@
 /* Case splitting. Each case is the condition with a term replaced, together with the equation that
  * justifies the replacement, and the cases of a split cover every possibility. Products and
- * quotients go to the prover for integers first. */
+ * quotients go to the prover for integers first, and so do ranges that diagrams cannot settle. */
 #include "rules/decide.h"
 
 #include "solver/arithmetic.h"
@@ -19,6 +19,7 @@ typedef struct {
     int64_t budget;
     term_model *model;
     bool divides;
+    bool is_linear; /* the rule only adds and compares */
 } rule_decision;
 
 /* `condition` where `old` is `replacement`. */
@@ -113,7 +114,8 @@ static solver_answer ask_solver(rule_decision *work, term condition, int64_t bud
 }
 
 static solver_answer ask_arithmetic(rule_decision *work, term condition, int64_t budget) {
-    if (budget <= 0 || !arithmetic_suits(work->terms, &work->scratch, condition))
+    if (budget <= 0 ||
+        !(work->is_linear || arithmetic_suits(work->terms, &work->scratch, condition)))
         return SOLVER_UNKNOWN;
     if (solver_check_quickly(work->prover, work->terms, condition, 0) != SOLVER_UNKNOWN)
         return solver_check(work->prover, work->terms, condition, 0, work->model);
@@ -150,6 +152,8 @@ static solver_answer decide(rule_decision *work, term condition, uint32_t depth)
     if (depth == 0 && (count == TERM_NONE || work->divides) &&
         arithmetic_suits(work->terms, &work->scratch, condition))
         answer = ask_about_products(work, condition);
+    else if (work->is_linear)
+        answer = ask_arithmetic(work, condition, work->budget / 2);
     if (answer != SOLVER_UNKNOWN)
         return answer;
     return count != TERM_NONE ? split_count(work, condition, count, depth)
@@ -186,22 +190,80 @@ static expression_id find_factor(const rule *searched) {
     return 0;
 }
 
-static bool has_division(const rule *searched) {
+static bool has_kind_between(const rule *searched, uint32_t first, uint32_t last) {
     for (expression_id part = 1; part < searched->expressions.count; part++)
-        if (integer_is_division(rule_at(searched, part)->kind))
+        if (rule_at(searched, part)->kind >= first && rule_at(searched, part)->kind <= last)
             return true;
     return false;
 }
 
-solver_answer rule_decide(solver *prover, rule_encoding *encoding, term condition, uint32_t *budget,
-                          term_model *model) {
-    rule_decision work = {prover,  encoding->terms, {.failure = encoding->terms->memory->failure},
-                          *budget, model,           has_division(encoding->encoded)};
+static bool is_test(const rule *owner, expression_id part) {
+    return rule_operators[rule_at(owner, part)->kind].typing == TYPING_TEST;
+}
+
+static bool is_linear(const rule *searched) {
+    for (expression_id part = 1; part < searched->expressions.count; part++) {
+        const rule_expression *item = rule_at(searched, part);
+        if (item->kind >= INTEGER_AND && item->kind <= INTEGER_XOR &&
+            !is_test(searched, item->operands[0]) && !is_test(searched, item->operands[1]))
+            return false;
+    }
+    return has_kind_between(searched, INTEGER_LT_S, INTEGER_GE_U) &&
+           !has_kind_between(searched, INTEGER_CLZ, INTEGER_POPCNT) &&
+           !has_kind_between(searched, INTEGER_MUL, INTEGER_REM_U) &&
+           !has_kind_between(searched, INTEGER_SHL, INTEGER_ROTR);
+}
+
+/* The condition of a `select` that the pattern multiplies, divides or shifts, or TERM_NONE. */
+static term find_choice(rule_encoding *encoding) {
+    const rule *searched = encoding->encoded;
+    const rule_expression *root = rule_at(searched, searched->pattern);
+    if (root->kind < INTEGER_MUL || root->kind > INTEGER_ROTR ||
+        (root->kind >= INTEGER_AND && root->kind <= INTEGER_XOR))
+        return TERM_NONE;
+    for (uint32_t i = 0; i < 2; i++) {
+        const rule_expression *operand = rule_at(searched, root->operands[i]);
+        if (operand->kind != RULE_SELECT)
+            continue;
+        term test =
+            term_nonzero(encoding->terms, encoding_of(encoding, operand->operands[2]).value);
+        term opposite = term_not(encoding->terms, test);
+        return test < opposite ? test : opposite;
+    }
+    return TERM_NONE;
+}
+
+static solver_answer decide_whole(rule_decision *work, rule_encoding *encoding, term condition) {
     expression_id factor = find_factor(encoding->encoded);
     term value = factor != 0 ? encoding_of(encoding, factor).value : TERM_FALSE;
-    solver_answer answer = condition == TERM_FALSE || term_is_constant(work.terms, value)
-                               ? decide(&work, condition, 0)
-                               : split_factor(&work, condition, value);
+    return condition == TERM_FALSE || term_is_constant(work->terms, value)
+               ? decide(work, condition, 0)
+               : split_factor(work, condition, value);
+}
+
+static solver_answer split_choice(rule_decision *work, rule_encoding *encoding, term condition) {
+    term choice = find_choice(encoding);
+    if (choice == TERM_NONE || term_is_constant(work->terms, choice))
+        return decide_whole(work, encoding, condition);
+    solver_answer answer =
+        decide_whole(work, encoding, assume_equal(work, condition, choice, TERM_TRUE));
+    return answer != SOLVER_UNSATISFIABLE
+               ? answer
+               : decide_whole(work, encoding, assume_equal(work, condition, choice, TERM_FALSE));
+}
+
+solver_answer rule_decide(solver *prover, rule_encoding *encoding, term condition, uint32_t *budget,
+                          term_model *model) {
+    rule_decision work = {
+        .prover = prover,
+        .terms = encoding->terms,
+        .scratch = {.failure = encoding->terms->memory->failure},
+        .budget = *budget,
+        .model = model,
+        .divides = has_kind_between(encoding->encoded, INTEGER_DIV_S, INTEGER_REM_U),
+        .is_linear = is_linear(encoding->encoded),
+    };
+    solver_answer answer = split_choice(&work, encoding, condition);
     arena_release(&work.scratch);
     *budget = work.budget > 0 ? (uint32_t)work.budget : 0;
     return answer;
