@@ -2,9 +2,9 @@
 #include "cli/mine/finds.h"
 
 #include "support/attempt.h"
+#include "support/sort.h"
 #include "synth/cost.h"
 
-#include <stdlib.h>
 #include <string.h>
 #include <xxhash.h>
 
@@ -34,7 +34,7 @@ static void record(void *state) {
         return;
     }
     find.key.data = arena_copy(memory, find.key.data, find.key.size);
-    find.problem.conditions = (index_vector){0};
+    VECTOR_MOVE(memory, &find.problem.conditions);
     find.problem.nodes.items =
         arena_copy(memory, find.problem.nodes.items, find.problem.nodes.count * sizeof(synth_node));
     find.result.nodes.items =
@@ -69,8 +69,8 @@ static int compare_keys(const void *left, const void *right) {
 }
 
 void collector_sort(find_collector *collector) {
-    if (collector->finds.count > 1)
-        qsort(collector->finds.items, collector->finds.count, sizeof(synthesis_find), compare_keys);
+    sort_items(collector->finds.items, collector->finds.count, sizeof(synthesis_find),
+               compare_keys);
 }
 
 void collector_close(find_collector *collector) {

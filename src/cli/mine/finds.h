@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     byte_span key;
-    synth_problem problem; /* without its conditions */
+    synth_problem problem;
     synth_result result;
     find_totals totals;
 } synthesis_find;

@@ -3,9 +3,9 @@
 
 #include "cli/mine/generalize.h"
 #include "rules/print.h"
+#include "support/sort.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <xxhash.h>
 
 typedef struct {
@@ -105,10 +105,10 @@ static void rank_groups(miner *work) {
         scores[RANKING_COUNT] = group->totals.cycles;
         scores[RANKING_COUNT + 1] = -(int64_t)i;
         group->scores[0] = scores[work->request->rank];
-        qsort(group->instances.items, group->instances.count, sizeof(instance), compare_instances);
+        sort_items(group->instances.items, group->instances.count, sizeof(instance),
+                   compare_instances);
     }
-    if (work->groups.count > 1)
-        qsort(work->groups.items, work->groups.count, sizeof(rewrite_group), compare_groups);
+    sort_items(work->groups.items, work->groups.count, sizeof(rewrite_group), compare_groups);
 }
 
 static void print_totals(arena *memory, byte_vector *out, const find_totals *totals) {

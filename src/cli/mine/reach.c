@@ -19,10 +19,23 @@ typedef struct {
     term is_new, is_sensible;
 } reach_query;
 
+/* A bound is new if it is looser. */
+static reach_query compare_bound(term_table *terms, uint32_t kind, term value, uint64_t seen) {
+    term before = term_constant(terms, term_width(terms, value), seen);
+    term_kind less = kind >= RULE_MIN_S ? TERM_LT_S : TERM_LT_U;
+    term is_new = kind == RULE_MIN_U || kind == RULE_MIN_S
+                      ? term_binary(terms, less, value, before)
+                      : term_binary(terms, less, before, value);
+    return (reach_query){is_new, term_or(terms, is_new, term_equal(terms, value, before))};
+}
+
 static reach_query compare(rule_encoding *encoding, expression_id parameter, uint64_t seen) {
     term_table *terms = encoding->terms;
     const rule *general = encoding->encoded;
     uint32_t width = encoding->widths.of[rule_at(general, parameter)->type];
+    uint32_t kind = rule_at(general, parameter)->kind;
+    if (skeleton_is_bound(kind))
+        return compare_bound(terms, kind, encoding_of(encoding, parameter).value, seen);
     bool is_fact = skeleton_is_fact(general, parameter);
     bool is_count = !is_fact && is_only_a_count(general, parameter);
     uint64_t mask = is_count ? width - 1 : integer_mask(width);
@@ -32,12 +45,13 @@ static reach_query compare(rule_encoding *encoding, expression_id parameter, uin
     if (is_fact)
         merged = term_with_constant(terms, parameter == general->demanded ? TERM_OR : TERM_AND,
                                     value, seen);
+    term is_nonzero = term_differs(terms, value, term_constant(terms, width, 0));
     term is_plain =
-        term_and(terms, term_differs(terms, value, term_constant(terms, width, 0)),
+        term_and(terms, is_nonzero,
                  term_differs(terms, value, term_constant(terms, width, integer_mask(width))));
     term is_new = term_differs(terms, merged, before);
-    return (reach_query){is_new, term_or(terms, term_and(terms, is_new, is_plain),
-                                         term_equal(terms, value, before))};
+    term is_old = term_equal(terms, value, before);
+    return (reach_query){is_new, term_or(terms, term_and(terms, is_new, is_plain), is_old)};
 }
 
 solver_answer rule_reaches_beyond(inference_tools *tools, const rule *general,
@@ -45,8 +59,8 @@ solver_answer rule_reaches_beyond(inference_tools *tools, const rule *general,
     arena_mark mark = arena_position(tools->scratch);
     term_table *terms = term_table_create(tools->scratch);
     rule_encoding encoding = encoding_create(terms, general, instance->widths);
-    term wanted = term_and(terms, encoding_holds(&encoding, general->assumption),
-                           encoding_holds(&encoding, general->precondition));
+    term assumed = encoding_holds(&encoding, general->assumption);
+    term wanted = term_and(terms, assumed, encoding_holds(&encoding, general->precondition));
     wanted = term_and(terms, wanted, encoding_admitted(&encoding));
     term is_new = TERM_FALSE;
     for (expression_id part = 1; part < general->expressions.count; part++) {

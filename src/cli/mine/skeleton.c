@@ -3,18 +3,21 @@
  * solver still proves the rewrite. */
 #include "cli/mine/skeleton.h"
 
+#include "cli/mine/conditions.h"
 #include "cli/mine/core.h"
+#include "rules/match.h"
 #include "rules/print.h"
 
-/* A node may bring three constants or two facts. */
-enum { NODE_LIMIT = 64, EXPRESSION_LIMIT = 4 * NODE_LIMIT + 4 };
+enum { FACT_COUNT = RULE_MAX_S - RULE_ZEROS + 1 };
+/* A node may bring three constants, or one fact of each kind. */
+enum { NODE_LIMIT = 64, EXPRESSION_LIMIT = (1 + FACT_COUNT) * NODE_LIMIT + 4 };
 
 /* What a skeleton keeps of a find. The masks are by synth_id. */
 typedef struct {
     find_core core;
     rule_context context;
-    uint64_t cut; /* operations that become variables */
-    uint64_t zeros, ones;
+    uint64_t cut;               /* operations that become variables */
+    uint64_t facts[FACT_COUNT]; /* by kind, from RULE_ZEROS */
 } selection;
 
 typedef struct {
@@ -93,17 +96,21 @@ static expression_id translate(translator *work, synth_id node) {
     return *known;
 }
 
+static uint64_t fact_about(const synth_problem *problem, synth_id node, uint32_t kind) {
+    value_facts known = conditions_facts_of(problem, node);
+    return rule_fact_value(&known, kind) & integer_mask(problem->nodes.items[node].width);
+}
+
 static void add_facts(translator *work, uint32_t kind, uint64_t inputs) {
     rule *shape = &work->made.shape;
     for (expression_id variable = 1; variable <= shape->pattern; variable++) {
         for (synth_id node = 1; node < work->find->problem.nodes.count; node++) {
-            if (work->translations[node] != variable || (inputs >> node & 1) == 0)
+            if (work->translations[node] != variable || (inputs >> node & 1) == 0 ||
+                rule_at(shape, variable)->kind != RULE_VARIABLE)
                 continue;
-            const synth_node *input = &work->find->problem.nodes.items[node];
             expression_id fact =
                 rule_add(work->memory, shape, kind, rule_at(shape, variable)->type, variable, 0);
-            work->made.values.inputs[fact] =
-                input->known & (kind == RULE_ZEROS ? ~input->bits : input->bits);
+            work->made.values.inputs[fact] = fact_about(&work->find->problem, node, kind);
             shape->uses_facts = true;
         }
     }
@@ -134,8 +141,8 @@ static bool build(arena *memory, const synthesis_find *find, selection chosen,
                                      find->problem.goals[0].demanded & integer_mask(width));
     work.in_result = true;
     shape->result = translate(&work, chosen.core.after);
-    add_facts(&work, RULE_ZEROS, chosen.zeros);
-    add_facts(&work, RULE_ONES, chosen.ones);
+    for (uint32_t i = 0; i < FACT_COUNT; i++)
+        add_facts(&work, RULE_ZEROS + i, chosen.facts[i]);
     *skeleton = work.made;
     uint32_t size = count_instructions(shape, shape->pattern);
     return !work.impossible && size != 0 && size <= RULE_INSTRUCTION_LIMIT &&
@@ -153,25 +160,38 @@ static bool holds(inference_tools *tools, const synthesis_find *find, selection 
     return valid;
 }
 
-/* The least that makes the core valid: nothing, what its users see, or known bits. */
+/* Every fact up to that kind that says something. Rules ask only about variables, so with `cuts` an
+ * operation that has one becomes a variable. */
+static selection select_facts(const synth_problem *problem, find_core core, uint32_t last,
+                              bool cuts) {
+    selection knowing = {.core = core, .context = CONTEXT_EXACT};
+    for (synth_id node = 1; node < core.before; node++) {
+        const synth_node *item = &problem->nodes.items[node];
+        value_facts unknown = value_unknown(item->width);
+        for (uint32_t kind = RULE_ZEROS; kind <= last && !synth_is_constant(item); kind++) {
+            if (fact_about(problem, node, kind) ==
+                (rule_fact_value(&unknown, kind) & integer_mask(item->width)))
+                continue;
+            knowing.facts[kind - RULE_ZEROS] |= (uint64_t)1 << node;
+            knowing.cut |= (uint64_t)(cuts && item->opcode != SYNTH_INPUT) << node;
+        }
+    }
+    return knowing;
+}
+
+/* The least that makes the core valid: nothing, what its users see, known bits, or the bounds that
+ * its path condition gives. */
 static bool choose_assumptions(inference_tools *tools, const synthesis_find *find, find_core core,
                                selection *chosen) {
     const synth_problem *problem = &find->problem;
-    selection knowing = {.core = core, .context = CONTEXT_EXACT};
-    for (synth_id node = 1; node < problem->nodes.count; node++) {
-        const synth_node *input = &problem->nodes.items[node];
-        if (input->opcode != SYNTH_INPUT)
-            continue;
-        knowing.zeros |= (uint64_t)((input->known & ~input->bits) != 0) << node;
-        knowing.ones |= (uint64_t)(input->bits != 0) << node;
-    }
     const selection choices[] = {
         {.core = core, .context = CONTEXT_EXACT},
         {.core = core,
          .context = problem->goals[0].truth_only ? CONTEXT_CONDITION : CONTEXT_DEMANDED},
-        knowing,
+        select_facts(problem, core, RULE_ONES, false),
+        select_facts(problem, core, RULE_MAX_S, true),
     };
-    for (uint32_t i = 0; i < ARRAY_LENGTH(choices); i++) {
+    for (uint32_t i = 0; i < ARRAY_LENGTH(choices) - (problem->conditions.count == 0); i++) {
         if (!holds(tools, find, choices[i]))
             continue;
         *chosen = choices[i];
@@ -208,12 +228,11 @@ bool skeleton_create(inference_tools *tools, const synthesis_find *find, rule_sk
         !choose_core(tools, find, &chosen))
         return false;
     for (synth_id node = chosen.core.before; node-- > 1;) {
-        if (problem->nodes.items[node].operands[0] != 0)
+        if (problem->nodes.items[node].operands[0] != 0 && (chosen.cut >> node & 1) == 0)
             try_flipping(tools, find, &chosen, &chosen.cut, node);
-        if ((chosen.ones >> node & 1) != 0)
-            try_flipping(tools, find, &chosen, &chosen.ones, node);
-        if ((chosen.zeros >> node & 1) != 0)
-            try_flipping(tools, find, &chosen, &chosen.zeros, node);
+        for (uint32_t i = FACT_COUNT; i-- > 0;)
+            if ((chosen.facts[i] >> node & 1) != 0)
+                try_flipping(tools, find, &chosen, &chosen.facts[i], node);
     }
     return build(tools->memory, find, chosen, skeleton);
 }
@@ -226,6 +245,12 @@ static const char *value_text(arena *memory, const rule_skeleton *skeleton, expr
     return (const char *)text.items;
 }
 
+/* How a fact that is at least as good compares. A mask is first merged with the other. */
+static integer_kind fact_test(uint32_t kind) {
+    static const integer_kind tests[] = {INTEGER_GE_U, INTEGER_LE_U, INTEGER_GE_S, INTEGER_LE_S};
+    return skeleton_is_bound(kind) ? tests[kind - RULE_MIN_U] : INTEGER_EQ;
+}
+
 expression_id skeleton_require_facts(arena *memory, rule *target, const rule_skeleton *skeleton) {
     expression_id all = 0;
     for (expression_id input = 1; input < skeleton->shape.expressions.count; input++) {
@@ -234,9 +259,12 @@ expression_id skeleton_require_facts(arena *memory, rule *target, const rule_ske
         uint32_t type = rule_at(target, input)->type;
         expression_id value =
             rule_add_literal(memory, target, type, skeleton->values.inputs[input]);
-        uint32_t kind = input == target->demanded ? INTEGER_OR : INTEGER_AND;
-        expression_id merged = rule_add(memory, target, kind, type, input, value);
-        expression_id test = rule_add(memory, target, INTEGER_EQ, RULE_I32, merged, value);
+        uint32_t kind = rule_at(target, input)->kind;
+        expression_id tested = input;
+        if (!skeleton_is_bound(kind))
+            tested = rule_add(memory, target, kind == RULE_CONSTANT ? INTEGER_OR : INTEGER_AND,
+                              type, input, value);
+        expression_id test = rule_add(memory, target, fact_test(kind), RULE_I32, tested, value);
         all = all == 0 ? test : rule_add(memory, target, RULE_ALL, RULE_I32, all, test);
     }
     return all;

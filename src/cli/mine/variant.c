@@ -147,7 +147,8 @@ rule_skeleton variant_loosen_facts(inference_tools *tools, const rule_skeleton *
             uint64_t before = values[part];
             uint64_t usable =
                 bit & integer_mask(made.values.widths.of[rule_at(&made.shape, part)->type]);
-            if (skeleton_is_fact(&made.shape, part))
+            if (skeleton_is_fact(&made.shape, part) &&
+                !skeleton_is_bound(rule_at(&made.shape, part)->kind))
                 values[part] = part == made.shape.demanded ? before | usable : before & ~usable;
             if (values[part] != before && example_classify(&set, &made.values) != EXAMPLE_POSITIVE)
                 values[part] = before;
