@@ -89,12 +89,17 @@ static synth_id sign_extended(lowered_problem *state, synth_id value, unsigned f
     return truncated(state, apply_constant(state, INTEGER_SHR_S, to, value, spare), to);
 }
 
+static bool is_below_width(const term_table *terms, term count) {
+    const term_node *node = term_at(terms, count);
+    return (~node->zeros & term_mask(node->width)) < node->width;
+}
+
 /* A term shifts everything out where WebAssembly wraps the count. */
 static synth_id shifted(lowered_problem *state, const term_node *node, integer_kind kind,
                         const synth_id *operands) {
     unsigned width = node->width;
     synth_id value = truncated(state, apply(state, kind, width, operands[0], operands[1]), width);
-    if ((~term_at(state->known->terms, node->operands[1])->zeros & term_mask(width)) < width)
+    if (is_below_width(state->known->terms, node->operands[1]))
         return value;
     if (kind == INTEGER_SHR_S)
         return 0;
@@ -141,6 +146,27 @@ static synth_id lower_arithmetic(lowered_problem *state, const term_node *node,
     return forms[node->kind].may_overflow ? truncated(state, value, width) : value;
 }
 
+/* Two shifts of one value, by counts that add up to its width, make a rotation. Returns 0 for any
+ * other `or`. */
+static synth_id lower_rotation(lowered_problem *state, term_node either) {
+    term_table *terms = state->known->terms;
+    term_node first = *term_at(terms, either.operands[0]);
+    term_node second = *term_at(terms, either.operands[1]);
+    if (either.width != machine_width(either.width) || first.operands[0] != second.operands[0] ||
+        !((first.kind == TERM_SHL && second.kind == TERM_SHR_U) ||
+          (first.kind == TERM_SHR_U && second.kind == TERM_SHL)))
+        return 0;
+    term sum = term_binary(terms, TERM_ADD, first.operands[1], second.operands[1]);
+    if (sum != term_constant(terms, either.width, either.width))
+        return 0;
+    term_node shift = is_below_width(terms, first.operands[1]) ? first : second;
+    if (!is_below_width(terms, shift.operands[1]))
+        return 0;
+    return apply(state, shift.kind == TERM_SHL ? INTEGER_ROTL : INTEGER_ROTR, either.width,
+                 map_get(&state->nodes, shift.operands[0]),
+                 map_get(&state->nodes, shift.operands[1]));
+}
+
 static synth_id lower_node(lowered_problem *state, const term_node *node) {
     if (node->kind <= TERM_APPLY)
         return node->kind == TERM_CONSTANT ? constant(state, node->width, node->bits) : 0;
@@ -169,6 +195,11 @@ static synth_id lower_node(lowered_problem *state, const term_node *node) {
         return resized(state, operands[0], from, width);
     case TERM_SIGN_EXTEND:
         return sign_extended(state, operands[0], from, width);
+    case TERM_OR: {
+        term_node either = *node; /* new terms may move the node */
+        synth_id rotation = state->is_code ? lower_rotation(state, either) : 0;
+        return rotation != 0 ? rotation : lower_arithmetic(state, &either, operands);
+    }
     default:
         return lower_arithmetic(state, node, operands);
     }

@@ -3,20 +3,28 @@
  * give it for every trip k by Newton's formula, the sum over d of C(k, d) times the d-th
  * difference, which holds modulo 2^width because it holds over the integers.
  *
+ * A variable may also be shifted or rotated on each trip, come back to its value after two, or stay
+ * as the first one leaves it.
+ *
  * The number of jumps back is guessed from the comparisons in the loop's test, and then proved: the
  * test fails on that trip and holds on every one before it. */
 #include "drive/recurrence.h"
 
 #include "drive/lower.h"
 #include "drive/process.h"
+#include "solver/iteration.h"
 
 enum { MAXIMUM_DEGREE = 3, NO_POLYNOMIAL = 100, TRIP_STEPS = 300, MAXIMUM_COMPARISONS = 3 };
+
+typedef enum { LAW_NONE, LAW_SHIFTS, LAW_ALTERNATES, LAW_SETTLES } other_law;
 
 typedef struct {
     term current; /* a variable: its value at the start of a trip */
     term next;
     unsigned degree;
     term differences[MAXIMUM_DEGREE + 1]; /* on the first trip; the 0th is its value */
+    other_law law;                        /* if it is no polynomial */
+    shift_step shift;
 } recurrence;
 
 typedef struct {
@@ -112,6 +120,36 @@ static void find_differences(recurrences *loop) {
     }
 }
 
+static void find_other_laws(recurrences *loop) {
+    term *nexts = ARENA_ARRAY(loop->terms->memory, term, loop->variables.count);
+    for (uint32_t index = 0; index < loop->variables.count; index++)
+        nexts[index] = loop->variables.items[index].next;
+    for (uint32_t index = 0; index < loop->variables.count; index++) {
+        recurrence *variable = &loop->variables.items[index];
+        if (variable->degree != NO_POLYNOMIAL)
+            continue;
+        term twice = substitute(loop, variable->next, nexts);
+        if (twice == variable->next || twice == variable->current)
+            variable->law = twice == variable->next ? LAW_SETTLES : LAW_ALTERNATES;
+        else if (term_find_shift(loop->terms, variable->next, variable->current,
+                                 &variable->shift) &&
+                 degree_of(loop, variable->shift.amount) == 0)
+            variable->law = LAW_SHIFTS;
+    }
+}
+
+static term other_law_after(term_table *terms, const recurrence *variable, term count) {
+    term first = variable->differences[0];
+    if (variable->law == LAW_NONE)
+        return TERM_NONE;
+    if (variable->law == LAW_SHIFTS)
+        return term_repeat_shift(terms, variable->shift, first, count);
+    if (variable->law == LAW_ALTERNATES)
+        count = term_with_constant(terms, TERM_AND, count, 1);
+    term second = term_binary(terms, TERM_ADD, first, variable->differences[1]);
+    return term_ite(terms, term_nonzero(terms, count), second, first);
+}
+
 static term resize(term_table *terms, term value, unsigned width) {
     unsigned old = term_width(terms, value);
     if (old == width)
@@ -142,8 +180,10 @@ static term value_after(const recurrences *loop, term value, term count) {
     term *states = ARENA_ARRAY(terms->memory, term, loop->variables.count);
     for (uint32_t index = 0; index < loop->variables.count; index++) {
         const recurrence *variable = &loop->variables.items[index];
-        if (variable->degree == NO_POLYNOMIAL)
+        if (variable->degree == NO_POLYNOMIAL) {
+            states[index] = other_law_after(terms, variable, count);
             continue;
+        }
         states[index] = variable->differences[0];
         for (unsigned order = 1; order <= variable->degree; order++) {
             term factor = binomial(terms, count, order, term_width(terms, variable->current));
@@ -224,7 +264,8 @@ static process *drive_any_trip(recurrences *loop, const graph *function, const f
                     (recurrence){known->inputs.items[input].value,
                                  TERM_NONE,
                                  NO_POLYNOMIAL,
-                                 {on_entry[input].value}});
+                                 {on_entry[input].value},
+                                 .law = LAW_NONE});
     }
     process *tree = process_drive(trip, known, TRIP_STEPS);
     known->inputs.items = on_entry;
@@ -266,6 +307,7 @@ graph *recurrence_solve(const graph *function, const fragment *trip, entry_state
     term count = find_trip_count(&loop);
     if (count == TERM_NONE)
         return NULL;
+    find_other_laws(&loop);
     graph *code = fragment_new_graph(function);
     const index_vector *holders = &tree->exits.items[!back].values;
     index_vector values = {0};

@@ -152,6 +152,19 @@ void configuration_assume_between(const graph_facts *facts, configuration *where
     assume(facts, where, node, &value, 0);
 }
 
+void configuration_assume_comparison(const graph_facts *facts, configuration *where,
+                                     integer_kind comparison, node_id first, node_id second) {
+    uint32_t width = facts_width(node_at(facts->function, first)->type);
+    value_facts left = configuration_value(facts, where, first);
+    value_facts right = configuration_value(facts, where, second);
+    value_facts narrowed[2] = {value_assume(comparison, width, &left, &right),
+                               value_assume(integer_mirrored(comparison), width, &right, &left)};
+    assume(facts, where, first, &narrowed[0], 0);
+    assume(facts, where, second, &narrowed[1], 0);
+    where->relations =
+        relation_add(facts->function->scratch, where->relations, comparison, first, second);
+}
+
 static value_facts transfer_operation(const graph_facts *facts, const configuration *where,
                                       node_id node, integer_operation operation) {
     node_id left = graph_operand(facts->function, node, 0);
@@ -179,10 +192,7 @@ static value_facts transfer_select(const graph_facts *facts, const configuration
     bool possible[2];
     for (uint32_t arm = 0; arm < 2; arm++) {
         refinement room[MAX_REFINEMENTS];
-        configuration chosen = *where;
-        chosen.refinements = room;
-        for (uint32_t index = 0; index < where->count; index++)
-            room[index] = where->refinements[index];
+        configuration chosen = configuration_copy(where, room);
         value_facts condition = truth(arm == 0);
         assume(facts, &chosen, graph_operand(facts->function, select, 2), &condition, 1);
         arms[arm] =

@@ -185,6 +185,47 @@ static value_facts phi_value(const graph_facts *facts, node_id phi, const ways_i
                                                             : all;
 }
 
+/* The comparison of a value with itself plus a constant. */
+static value_facts compare_moved(integer_kind comparison, const value_facts *from, int64_t step,
+                                 uint32_t width) {
+    bool is_signed = comparison == INTEGER_LT_S || comparison == INTEGER_LE_S ||
+                     comparison == INTEGER_GT_S || comparison == INTEGER_GE_S;
+    if (comparison != INTEGER_EQ && comparison != INTEGER_NE &&
+        !range_can_move(from->range, step, is_signed, width))
+        return value_between(0, 1, 32);
+    uint64_t result = 0;
+    (void)integer_evaluate((integer_operation){(uint8_t)comparison, 32, 32, 0},
+                           step < 0 ? 0 : 1 + (step > 0), 1, &result);
+    return value_constant(result, 32);
+}
+
+/* Adds what follows from the way in which the operands keep step. */
+static value_facts relate_operands(const graph_facts *facts, const configuration *where,
+                                   node_id node, value_facts value) {
+    const graph *function = facts->function;
+    integer_operation operation = integer_operation_of(node_at(function, node)->opcode);
+    bool compares = integer_is_comparison(operation.kind) && operation.kind != INTEGER_EQZ;
+    if ((!compares && operation.kind != INTEGER_SUB && operation.kind != INTEGER_XOR) ||
+        value_is_constant(&value))
+        return value;
+    node_id left = graph_operand(function, node, 0), right = graph_operand(function, node, 1);
+    uint64_t difference;
+    if (affine_difference(facts, left, right, &difference)) {
+        if (!compares)
+            return operation.kind == INTEGER_SUB || difference == 0
+                       ? value_constant(difference, operation.width)
+                       : value;
+        value_facts from = configuration_value(facts, where, right);
+        value = compare_moved(operation.kind, &from, integer_signed(difference, operation.width),
+                              operation.width);
+    }
+    for (uint32_t outcome = 0; compares && !value_is_constant(&value) && outcome < 2; outcome++)
+        if (ordering_holds(facts, where, outcome ? operation.kind : integer_negated(operation.kind),
+                           left, right))
+            value = value_constant(outcome, 32);
+    return value;
+}
+
 static void visit_node(graph_facts *facts, const configuration *where, node_id node,
                        const ways_in *ways) {
     const graph_node *subject = node_at(facts->function, node);
@@ -193,6 +234,8 @@ static void visit_node(graph_facts *facts, const configuration *where, node_id n
         return;
     value_facts value = subject->opcode == NODE_PHI ? phi_value(facts, node, ways)
                                                     : configuration_transfer(facts, where, node);
+    if (facts->has_met_loop)
+        value = relate_operands(facts, where, node, value);
     if (facts->numbers.leaders[node] != node) {
         value_facts equal = configuration_value(facts, where, node);
         value = value_intersection(&value, &equal, width);
@@ -226,8 +269,15 @@ graph_facts *facts_compute(const graph *function) {
         facts->blocks[block] = merge(facts, block, &ways);
         open_scopes(facts, &open, block);
         configuration inside = configuration_in(facts, block, NULL);
-        FOR_EACH_NODE (function, block, node)
+        bool is_header = facts->flow.blocks[block].loop_end != 0;
+        facts->has_met_loop |= is_header;
+        FOR_EACH_NODE (function, block, node) {
+            if (is_header && node_at(function, node)->opcode != NODE_PHI) {
+                induction_share_bounds(facts, block);
+                is_header = false;
+            }
             visit_node(facts, &inside, node, &ways);
+        }
         refine_edges(facts, block);
     }
     return facts;

@@ -3,7 +3,7 @@
 #include "facts/configuration.h"
 #include "graph/induction_variable.h"
 
-enum { MAX_FEEDERS = 16, MAX_LATCH_CONDITIONS = 4, SHAPE_DEPTH = 2 };
+enum { MAX_FEEDERS = 16, MAX_LATCH_CONDITIONS = 4, SHAPE_DEPTH = 2, MAX_COUNTERS = 8 };
 
 /* The phi is always one of the seeds plus a sum of steps. */
 typedef struct {
@@ -69,20 +69,21 @@ typedef struct {
     uint32_t test_count;
 } tested_counter;
 
-static void find_tests(const graph_facts *facts, tested_counter *count) {
+uint32_t induction_tests(const graph_facts *facts, block_id header, block_id source,
+                         block_id target, path_condition *tests, uint32_t most) {
     const graph *function = facts->function;
-    const graph_block *latch = block_at(function, count->latch);
-    if (node_at(function, latch->last)->opcode == OP_BR_IF) {
-        bool taken = latch->successors.items[0] == count->header;
-        count->tests[count->test_count++] =
-            (path_condition){.value = graph_operand(function, latch->last, 0),
-                             .min = taken,
-                             .max = taken ? UINT32_MAX : 0};
+    const graph_block *branch = block_at(function, source);
+    uint32_t count = 0;
+    if (node_at(function, branch->last)->opcode == OP_BR_IF) {
+        bool taken = branch->successors.items[0] == target;
+        tests[count++] = (path_condition){.value = graph_operand(function, branch->last, 0),
+                                          .min = taken,
+                                          .max = taken ? UINT32_MAX : 0};
     }
-    const path_condition *test = facts->conditions[count->latch];
-    for (; test != facts->conditions[count->header] && count->test_count < MAX_LATCH_CONDITIONS;
-         test = test->outer)
-        count->tests[count->test_count++] = *test;
+    for (const path_condition *test = facts->conditions[source];
+         test != facts->conditions[header] && count < most; test = test->outer)
+        tests[count++] = *test;
+    return count;
 }
 
 /* Whether a trip that starts within `guess` and goes round ends within it. */
@@ -127,6 +128,14 @@ static bool find_limit(const graph_facts *facts, const tested_counter *count, va
     return false;
 }
 
+/* All that lies between two ranges in one reading. */
+static integer_range span_between(integer_range first, integer_range second, bool is_signed,
+                                  uint32_t width) {
+    integer_range both = range_union(first, second), all = range_full(width);
+    return is_signed ? (integer_range){all.min, all.max, both.signed_min, both.signed_max}
+                     : (integer_range){both.min, both.max, all.signed_min, all.signed_max};
+}
+
 /* Guesses that the counter runs from where it enters to about its limit, in either reading. */
 static value_facts bound_counter(const graph_facts *facts, const tested_counter *count,
                                  const value_facts *entering, value_facts known) {
@@ -139,11 +148,11 @@ static value_facts bound_counter(const graph_facts *facts, const tested_counter 
                         (uint64_t)(rises ? limit.range.signed_max : limit.range.signed_min)};
     uint64_t step = count->step.range.min, unit = rises ? 1 : UINT64_MAX;
     uint64_t beyond[3] = {0 - step, 0, step - unit};
-    for (uint32_t reading = 0; reading < (value_is_constant(&limit) ? 1 : 2); reading++) {
+    for (uint32_t reading = 0; reading < 2; reading++) {
         for (size_t index = 0; index < ARRAY_LENGTH(beyond); index++) {
             integer_range end =
                 range_constant((ends[reading] + beyond[index]) & integer_mask(width), width);
-            value_facts guess = {.range = range_union(entering->range, end)};
+            value_facts guess = {.range = span_between(entering->range, end, reading == 1, width)};
             guess = value_intersection(&guess, &known, width);
             if (!value_same(&guess, &known) && is_inductive(facts, count, &guess))
                 return guess;
@@ -173,6 +182,76 @@ value_facts induction_value(const graph_facts *facts, node_id phi, const value_f
         return known;
     tested_counter count = {
         phi, found.next, header, found.latch, value_constant(found.step, width), .width = width};
-    find_tests(facts, &count);
+    count.test_count =
+        induction_tests(facts, header, found.latch, header, count.tests, MAX_LATCH_CONDITIONS);
     return bound_counter(facts, &count, entering, known);
+}
+
+typedef struct {
+    node_id phi;
+    int64_t step;
+    value_facts entering;
+} loop_counter;
+
+static value_facts entering_value(const graph_facts *facts, node_id phi) {
+    const graph *function = facts->function;
+    block_id header = node_at(function, phi)->block;
+    value_facts all = value_impossible();
+    for (uint32_t slot = 0; slot < node_at(function, phi)->operand_count; slot++) {
+        block_id source = graph_predecessor(function, header, slot);
+        if (flow_dominates(&facts->flow, header, source))
+            continue;
+        value_facts next = facts_on_edge(facts, graph_operand(function, phi, slot), source, header);
+        all = value_union(&all, &next);
+    }
+    return all;
+}
+
+/* How often a counter can step. It would leave its range if it wrapped, so it never does. */
+static uint64_t most_steps(const graph_facts *facts, const loop_counter *counter) {
+    uint64_t mask = integer_mask(facts_width(node_at(facts->function, counter->phi)->type));
+    integer_range range = facts_of(facts, counter->phi).range, first = counter->entering.range;
+    uint64_t length = counter->step < 0 ? 0 - (uint64_t)counter->step : (uint64_t)counter->step;
+    if (length == 0 || length > mask - (range.max - range.min) || first.min > range.max ||
+        first.max < range.min)
+        return UINT64_MAX;
+    return (counter->step < 0 ? first.max - range.min : range.max - first.min) / length;
+}
+
+static void bound_by_trips(graph_facts *facts, const loop_counter *counter, uint64_t trips) {
+    uint8_t width = (uint8_t)facts_width(node_at(facts->function, counter->phi)->type);
+    if (trips >= integer_mask(width))
+        return;
+    value_facts count = value_between(0, trips, width);
+    value_facts length = value_constant(
+        (counter->step < 0 ? 0 - (uint64_t)counter->step : (uint64_t)counter->step), width);
+    value_facts moved =
+        value_transfer((integer_operation){INTEGER_MUL, width, width, 0}, &count, &length);
+    moved = value_transfer(
+        (integer_operation){counter->step < 0 ? INTEGER_SUB : INTEGER_ADD, width, width, 0},
+        &counter->entering, &moved);
+    value_facts known = facts_of(facts, counter->phi);
+    moved = value_intersection(&moved, &known, width);
+    if (!value_is_impossible(&moved) && !value_same(&moved, &known))
+        facts->known[counter->phi] = arena_copy(facts->function->scratch, &moved, sizeof moved);
+}
+
+void induction_share_bounds(graph_facts *facts, block_id header) {
+    const graph *function = facts->function;
+    loop_counter counters[MAX_COUNTERS];
+    uint32_t count = 0;
+    uint64_t trips = UINT64_MAX;
+    FOR_EACH_PHI (function, header, phi) {
+        induction_variable found;
+        if (count == MAX_COUNTERS || facts_width(node_at(function, phi)->type) == 0 ||
+            !induction_variable_of(function, &facts->flow, phi, &found))
+            continue;
+        counters[count] = (loop_counter){
+            phi, integer_signed(found.step, facts_width(node_at(function, phi)->type)),
+            entering_value(facts, phi)};
+        uint64_t most = most_steps(facts, &counters[count++]);
+        trips = most < trips ? most : trips;
+    }
+    for (uint32_t place = 0; count > 1 && place < count; place++)
+        bound_by_trips(facts, &counters[place], trips);
 }

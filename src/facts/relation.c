@@ -87,3 +87,13 @@ bool relation_implies(const relation *known, integer_kind comparison, node_id fi
     }
     return (ways & ~(uint32_t)ways_of[comparison]) == 0;
 }
+
+bool relation_has_bound(const relation *known, integer_kind comparison, node_id node) {
+    for (uint32_t count = 0; known != NULL && count < MAX_RELATIONS;
+         known = known->outer, count++) {
+        node_id other;
+        if ((seen_from(known, node, &other) & ~(uint32_t)ways_of[comparison]) == 0)
+            return true;
+    }
+    return false;
+}

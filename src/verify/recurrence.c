@@ -5,6 +5,7 @@
  * Each recursion here follows the terms of one trip, which acceleration.c keeps short. */
 #include "verify/recurrence.h"
 
+#include "solver/iteration.h"
 #include "support/map.h"
 
 static const uint64_t inverse_of_three = 0xaaaaaaaaaaaaaaabU;
@@ -132,10 +133,47 @@ static term polynomial_after(term_table *terms, const recurrence *variable, term
     return sum;
 }
 
-/* TERM_NONE if it follows no known law. */
+/* What a variable is after two trips, from any values. */
+static term after_two_trips(const recurrence_system *loop, const recurrence *variable) {
+    index_map done = {0};
+    for (uint32_t index = 0; index < loop->variables.count; index++)
+        map_put(loop->terms->memory, &done, loop->variables.items[index].current,
+                loop->variables.items[index].next);
+    return substitute(loop, variable->next, &done);
+}
+
+static bool is_same_each_trip(const recurrence_system *loop, term value) {
+    return degree_of(loop, value, &(index_map){0}) == 0;
+}
+
+/* For a term that is the same on each trip, though it may name variables that never change. */
+static term on_first_trip(const recurrence_system *loop, term value) {
+    index_map done = {0};
+    for (uint32_t index = 0; index < loop->variables.count; index++)
+        map_put(loop->terms->memory, &done, loop->variables.items[index].current,
+                loop->variables.items[index].entry);
+    return substitute(loop, value, &done);
+}
+
+/* TERM_NONE if it follows no known law. If a second trip always undoes the first, or always changes
+ * nothing more, then it only ever has its first two values. */
 static term variable_after(const recurrence_system *loop, const recurrence *variable, term count) {
-    return variable->degree != NO_DEGREE ? polynomial_after(loop->terms, variable, count)
-                                         : TERM_NONE;
+    term_table *terms = loop->terms;
+    if (variable->degree != NO_DEGREE)
+        return polynomial_after(terms, variable, count);
+    shift_step step;
+    if (term_find_shift(terms, variable->next, variable->current, &step) &&
+        is_same_each_trip(loop, step.amount)) {
+        step.amount = on_first_trip(loop, step.amount);
+        return term_repeat_shift(terms, step, variable->entry, count);
+    }
+    term twice = after_two_trips(loop, variable);
+    if (twice != variable->current && twice != variable->next)
+        return TERM_NONE;
+    if (twice != variable->next)
+        count = term_with_constant(terms, TERM_AND, count, 1);
+    term second = term_binary(terms, TERM_ADD, variable->entry, variable->differences[1]);
+    return term_ite(terms, term_nonzero(terms, count), second, variable->entry);
 }
 
 term recurrences_after(const recurrence_system *loop, term value, term count) {
