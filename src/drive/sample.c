@@ -39,6 +39,10 @@ sample_verdict sample_runs(const fragment *part, entry_state *known, run_limits 
         if (outcome.ending == RUN_TOO_LONG || outcome.ending == RUN_UNDECIDED)
             return (sample_verdict){.refusal = outcome.decided == 0 ? REFUSAL_loops_left_opaque
                                                                     : REFUSAL_loops_left_long};
+        if (outcome.effects > verdict.most_effects)
+            verdict.most_effects = outcome.effects;
+        if (outcome.steps > verdict.most_steps)
+            verdict.most_steps = outcome.steps;
         if (runs++ == 0)
             first_path = outcome.path;
         verdict.takes_one_way &=

@@ -13,6 +13,8 @@ graph *sample_evaluate(const fragment *part, const entry_state *known, uint64_t 
 typedef struct {
     drive_refusal refusal; /* if a run passed its limits */
     bool takes_one_way;    /* every run went the same way, with at least one branch and no guess */
+    uint32_t most_effects; /* in one run */
+    uint64_t most_steps;
 } sample_verdict;
 
 /* Runs the fragment on some inputs that its entry state allows. */

@@ -20,6 +20,10 @@ enum {
     EFFECTFUL_STEPS = 1500,
     EFFECTS_WITH_GROWTH = 96,
     EFFECTS_WITHOUT_GROWTH = 10,
+    /* Code with effects stays in the residue. If that may not grow, it has room for one trip and
+     * about so many nodes more, most of which must fold. */
+    STEPS_PAST_ONE_TRIP = 60,
+    STRAY_EFFECTS = 2, /* with no more in a long run, the rest may yet be a formula */
     GUARDS = 2,
     GUARD_BYTES = 6,
     FORMULA_GROWTH = 24,
@@ -32,6 +36,7 @@ typedef struct {
     drive_session *session;
     drive_area area;
     bool is_pure;
+    bool is_cramped;       /* only a short residue could replace it */
     drive_refusal refusal; /* so far */
     proposal accepted;
 } attempt;
@@ -78,13 +83,29 @@ static double steps_of_formula(const graph *code, const fragment *replaced) {
     return steps_of_all_blocks(code) + (slower > 0 ? slower * steps_per_cycle : 0);
 }
 
+static bool may_grow(const attempt *loop) {
+    return session_affordable(loop->session, PURE_STEPS) > 0;
+}
+
 static run_limits sample_limits(const attempt *loop) {
-    bool may_grow = session_affordable(loop->session, PURE_STEPS) > 0;
-    uint64_t effectful_steps = may_grow ? EFFECTFUL_STEPS : EFFECTFUL_STEPS / 2;
+    uint64_t effectful_steps = may_grow(loop) ? EFFECTFUL_STEPS : EFFECTFUL_STEPS / 2;
     return (run_limits){.steps = loop->is_pure ? PURE_STEPS : effectful_steps,
                         .unknowns = UINT32_MAX,
-                        .effects = may_grow ? EFFECTS_WITH_GROWTH : EFFECTS_WITHOUT_GROWTH,
+                        .effects = may_grow(loop) ? EFFECTS_WITH_GROWTH : EFFECTS_WITHOUT_GROWTH,
                         .guesses = true};
+}
+
+/* Runs the samples, and returns the steps that driving may take if they do not refuse the loop. */
+static uint64_t screen(attempt *loop, const fragment *part, entry_state *known) {
+    run_limits limits = sample_limits(loop);
+    sample_verdict verdict = sample_runs(part, known, limits);
+    loop->refusal = verdict.refusal;
+    uint64_t room = part->body->nodes.count + STEPS_PAST_ONE_TRIP;
+    bool is_long = verdict.most_steps > room;
+    loop->is_cramped = !may_grow(loop) && verdict.most_effects > (is_long ? STRAY_EFFECTS : 0);
+    if (loop->is_cramped && is_long)
+        loop->refusal = REFUSAL_loops_left_long;
+    return loop->is_cramped ? room : limits.steps + limits.steps / 4;
 }
 
 /* Within another loop a result may come round as an input. What is known of that input rests on
@@ -144,7 +165,7 @@ static bool try_formula(attempt *loop, process *tree, const fragment *part) {
 static bool try_residue(attempt *loop, process *tree, const fragment *part) {
     counters *totals = loop->session->context->counters;
     formula_request request = {part, NULL, estimate_code(part->body).bytes};
-    uint32_t subtrees = formula_for_subtrees(tree, &request);
+    uint32_t subtrees = loop->is_cramped ? 0 : formula_for_subtrees(tree, &request);
     graph *code = process_compress(tree);
     bool accepted =
         offer(loop, (proposal){part, code, tree->steps - process_residue_steps(tree, code),
@@ -222,14 +243,13 @@ static bool try_loop(attempt *loop) {
         totals->loops_bounded++;
         return true;
     }
-    run_limits limits = sample_limits(loop);
-    loop->refusal = sample_runs(part, known, limits).refusal;
+    uint64_t step_limit = screen(loop, part, known);
     if (loop->refusal == REFUSAL_loops_left_opaque)
         return try_peeling(loop);
     process *tree = NULL;
     if (loop->refusal == REFUSAL_NONE) {
         totals->loops_tried++;
-        tree = process_drive(part, known, limits.steps + limits.steps / 4);
+        tree = process_drive(part, known, step_limit);
         loop->refusal = session->tools.budget.symbolic_steps == 0 ? REFUSAL_loops_left_budget
                                                                   : REFUSAL_loops_left_unproved;
     }
