@@ -90,7 +90,7 @@ static void measure(arena *memory, const synth_problem *problem, tally *tallies)
     for (uint32_t variant = 0; variant < VARIANT_COUNT; variant++) {
         tally *own = &tallies[variant];
         synth_budget budget = {TICKS, (SYNTH_PRUNE_ALL & ~variants[variant].methods) |
-                                          SYNTH_FOREIGN_OPERATIONS};
+                                          SYNTH_FOREIGN_OPERATIONS | SYNTH_RESUBSTITUTION};
         double start = cpu_seconds();
         results[variant] =
             synth_search(&(synth_tools){memory, NULL, &own->counts}, problem, budget);

@@ -49,7 +49,7 @@ static void run_round(arena *memory, const synth_problem *problem, const lane_ke
     arena_mark mark = arena_position(memory);
     synth_alphabet alphabet = alphabet_for(memory, problem, false);
     sample_set samples = samples_start(memory, problem, kernels, 0);
-    (void)samples_draw(&samples);
+    (void)samples_draw(&samples, LANE_COUNT);
     bank *store = ARENA_NEW(memory, bank);
     bank_start(store, memory, &alphabet, &samples);
     for (uint32_t index = 0; index < samples.kept.count; index++)

@@ -187,7 +187,7 @@ bool synth_decode_problem(arena *memory, byte_span bytes, synth_problem *problem
     *problem = (synth_problem){0};
     require(&from, take(&from, UINT8_MAX) == SYNTH_FORMAT_VERSION);
     budget->ticks = take(&from, INT64_MAX);
-    budget->disabled = take_small(&from, SYNTH_PRUNE_ALL | SYNTH_FOREIGN_OPERATIONS);
+    budget->disabled = take_small(&from, SYNTH_EVERYTHING);
     problem->objective = (cost_objective)take(&from, OBJECTIVE_SPEED);
     problem->sign_extension = take(&from, 1) != 0;
     problem->bound.bytes = take_small(&from, UINT32_MAX);

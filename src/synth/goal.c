@@ -6,6 +6,8 @@
 #include "synth/cost.h"
 #include "synth/engine.h"
 
+#include <string.h>
+
 enum {
     DEEP_TICKS = 1000000, /* from here on, every operation is tried */
     RESERVE_BATCHES = 12,
@@ -100,23 +102,33 @@ static void try_own_entries(engine *search, const entry_id *entries) {
     }
 }
 
+/* Makes a proved program the best so far. */
+static void adopt(engine *search, const synth_result *seed, const entry_id *own_entries) {
+    uint32_t first = search->problem->nodes.count;
+    entry_id *entries = ARENA_ARRAY(search->memory, entry_id, first + seed->nodes.count);
+    memcpy(entries, own_entries, first * sizeof *entries);
+    for (uint32_t index = 0; index < seed->nodes.count; index++)
+        entries[first + index] = own_entry(search, &seed->nodes.items[index], entries);
+    search->base = entries[seed->outputs[0]];
+    search->best = *seed;
+}
+
 static bool draw_samples(engine *search, const goal_context *context, bool deep) {
     sampler *source = &search->samples.source;
     for (uint32_t example = 0; example < context->example_count; example++)
         if (sampler_load(source, context->examples + (size_t)example * source->inputs.count))
             samples_remember(&search->samples);
-    if (samples_draw(&search->samples))
+    if (samples_draw(&search->samples, LANE_COUNT))
         return true;
     source->any_valid = deep && !search->guessing &&
                         proof_find_inputs(search->prover, search->scratch, search->problem, NULL,
                                           source->last_valid) == SOLVER_SATISFIABLE;
-    return source->any_valid && samples_draw(&search->samples);
+    return source->any_valid && samples_draw(&search->samples, LANE_COUNT);
 }
 
 synth_result goal_search(const goal_context *context, const synth_problem *problem,
-                         synth_budget budget) {
+                         synth_budget budget, const synth_result *seed) {
     bool deep = budget.ticks >= DEEP_TICKS;
-    const lane_kernels *kernels = lanes_vector() != NULL ? lanes_vector() : &lanes_portable;
     engine *search = ARENA_NEW(context->memory, engine);
     search->memory = context->memory;
     search->scratch = context->scratch;
@@ -127,10 +139,10 @@ synth_result goal_search(const goal_context *context, const synth_problem *probl
     search->guessing = context->guessing;
     bool own_operations = (budget.disabled & SYNTH_FOREIGN_OPERATIONS) != 0;
     search->alphabet = alphabet_for(search->memory, problem, deep && !own_operations);
-    search->samples = samples_start(search->memory, problem, kernels, RESERVE_BATCHES);
+    search->samples = samples_start(search->memory, problem, NULL, RESERVE_BATCHES);
     search->prover->ticks = 0;
     if (!draw_samples(search, context, deep))
-        return (synth_result){0};
+        return *seed;
     prune_prepare(search);
     bank_start(&search->bank, search->memory, &search->alphabet, &search->samples);
     entry_id *entries = make_own_entries(search);
@@ -138,7 +150,9 @@ synth_result goal_search(const goal_context *context, const synth_problem *probl
     list_own_entries(search, entries);
     search->base = entries[problem->goals[0].node];
     search->stop_at = engine_spent(search) + budget.ticks;
-    match_set_bound(search, problem->bound);
+    if (seed->found)
+        adopt(search, seed, entries);
+    match_set_bound(search, seed->found ? seed->cost : problem->bound);
     try_own_entries(search, entries);
     bool covered = schedule_run(search, budget.ticks);
     search->best.exhaustive = covered && (search->alphabet.complete || own_operations);

@@ -1,4 +1,4 @@
-/* The search for a problem with one goal. */
+/* The enumerating search for a problem with one goal. */
 #ifndef SYNTH_GOAL_H
 #define SYNTH_GOAL_H
 
@@ -12,8 +12,8 @@ typedef struct {
     uint32_t example_count;
 } goal_context;
 
-/* The result lives in context->memory. */
+/* `seed`, if found, is a proved program to improve on. The result lives in context->memory. */
 synth_result goal_search(const goal_context *context, const synth_problem *problem,
-                         synth_budget budget);
+                         synth_budget budget, const synth_result *seed);
 
 #endif

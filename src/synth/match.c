@@ -5,8 +5,7 @@
 #include "synth/assemble.h"
 #include "synth/cost.h"
 
-/* The first lanes keep the samples that they were drawn with. */
-enum { KEPT_LANES = 8, CHEAP_SPLIT = 20000, TICKS_PER_MATCH = 40 };
+enum { CHEAP_SPLIT = 20000, TICKS_PER_MATCH = 40 };
 
 static uint32_t lesser(uint64_t first, uint64_t second) {
     return (uint32_t)(first < second ? first : second);
@@ -33,8 +32,8 @@ void match_set_bound(engine *search, code_cost bound) {
 
 /* Makes the source's current sample one of the working ones. */
 static void match_learn(engine *search) {
-    uint32_t lane = LANE_COUNT - 1 - search->epoch++ % (LANE_COUNT - KEPT_LANES);
-    samples_set_lane(&search->samples, search->samples.working, lane);
+    uint32_t lane = samples_learn(&search->samples);
+    search->epoch++;
     prune_note_samples(search);
     if (bank_split(&search->bank, lane)) {
         search->split = true;

@@ -31,4 +31,14 @@ term_outcome proof_operation(term_table *terms, uint32_t opcode, const term oper
 solver_answer proof_find_inputs(synth_prover *prover, arena *scratch, const synth_problem *problem,
                                 const synth_result *result, uint64_t *inputs);
 
+typedef struct {
+    const synth_result *reference; /* is known to give the goals' values; NULL for the problem */
+    const synth_result *result;
+    uint32_t budget; /* for Z3, or 0 to do without it */
+} proof_step;
+
+/* The same, for a result that differs little from another. */
+solver_answer proof_check_step(synth_prover *prover, arena *scratch, const synth_problem *problem,
+                               proof_step step, uint64_t *inputs);
+
 #endif

@@ -36,7 +36,7 @@ void prune_prepare(engine *search) {
     if (search->pruners & SYNTH_PRUNE_REQUIRED_BITS)
         search->required_bits = samples_required_bits(&search->samples);
     for (uint32_t index = 0; index < inputs->count; index++) {
-        uint64_t bit = (uint64_t)1 << (index < TRACKED_INPUTS ? index : TRACKED_INPUTS);
+        uint64_t bit = samples_input_bit(index);
         search->node_inputs[inputs->items[index]] = bit;
         if (index < TRACKED_INPUTS && search->required_bits && search->required_bits[index] != 0)
             search->required_inputs |= bit;

@@ -4,7 +4,7 @@
 
 #include "synth/assemble.h"
 #include "synth/cost.h"
-#include "synth/goal.h"
+#include "synth/resubstitute.h"
 
 typedef struct search_state search_state;
 typedef void task(search_state *state);
@@ -18,6 +18,20 @@ struct search_state {
     synth_budget budget;
     synth_result result;
 };
+
+static synth_result search_goal(search_state *state, const synth_problem *problem,
+                                synth_budget budget) {
+    const uint64_t *counted = &state->prover.counters->synth_ticks, before = *counted;
+    bool enumerates = (budget.disabled & SYNTH_ENUMERATION) == 0;
+    synth_result best = {0};
+    if ((budget.disabled & SYNTH_RESUBSTITUTION) == 0 && !state->context.guessing)
+        best = resubstitute(&state->context, problem, budget.ticks / (enumerates ? 4 : 1));
+    if (!enumerates)
+        return best;
+    uint64_t spent = *counted - before;
+    budget.ticks -= spent < budget.ticks / 4 ? spent : budget.ticks / 4;
+    return goal_search(&state->context, problem, budget, &best);
+}
 
 /* The problem of one goal alone, to which the goals before it are at hand. */
 static synth_problem goal_alone(search_state *state, uint32_t index, const synth_id *outputs) {
@@ -45,7 +59,7 @@ static void search_goals(search_state *state) {
     synth_budget share = {state->budget.ticks / whole->goal_count, state->budget.disabled};
     for (uint32_t index = 0; index < whole->goal_count; index++) {
         synth_problem part = goal_alone(state, index, outputs);
-        synth_result found = goal_search(&state->context, &part, share);
+        synth_result found = search_goal(state, &part, share);
         if (!found.found)
             return;
         synth_id *ids = ARENA_ARRAY(&state->memory, synth_id, part.nodes.count + found.nodes.count);
@@ -72,7 +86,7 @@ static void search_goals(search_state *state) {
 
 static void search(search_state *state) {
     if (state->problem->goal_count == 1)
-        state->result = goal_search(&state->context, state->problem, state->budget);
+        state->result = search_goal(state, state->problem, state->budget);
     else
         search_goals(state);
     counters *counts = state->prover.counters;

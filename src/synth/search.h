@@ -19,6 +19,10 @@ enum {
     SYNTH_PRUNE_ALL = (1 << 5) - 1,
     /* No method: i64 operations and divisions in a problem that has none, given a large budget. */
     SYNTH_FOREIGN_OPERATIONS = 1 << 5,
+    /* No methods either, but the two searches. The first has the ticks that the second leaves. */
+    SYNTH_ENUMERATION = 1 << 6,
+    SYNTH_RESUBSTITUTION = 1 << 7,
+    SYNTH_EVERYTHING = (1 << 8) - 1,
 };
 
 typedef struct {

@@ -27,7 +27,7 @@ struct synthesis_session {
 };
 
 /* Past this, further problems are solved again each time. */
-#define SESSION_BYTES ((size_t)1 << 30)
+#define SESSION_BYTES ((size_t)1 << 25)
 
 synthesis_session *synth_session_create(void) {
     synthesis_session *session = calloc(1, sizeof *session);
@@ -53,6 +53,10 @@ void synth_session_set_store(synthesis_session *session, synth_store store) {
 
 void synth_session_set_observer(synthesis_session *session, synth_observer observer) {
     session->observer = observer;
+}
+
+bool synth_session_is_observed(const synthesis_session *session) {
+    return session->observer.observe != NULL;
 }
 
 const operation_counts *synth_session_operations(synthesis_session *session,

@@ -31,6 +31,7 @@ void synth_session_destroy(synthesis_session *session);
 /* Set these before the threads start. */
 void synth_session_set_store(synthesis_session *session, synth_store store);
 void synth_session_set_observer(synthesis_session *session, synth_observer observer);
+bool synth_session_is_observed(const synthesis_session *session);
 
 /* Of the first module that is asked about. A failure leaves through `memory`. */
 const operation_counts *synth_session_operations(synthesis_session *session,

@@ -267,13 +267,20 @@ static code_cost fetch_cost(const slicer *cut, node_id node) {
     return synth_use_cost(access == SYNTH_TAKEN ? SYNTH_ON_STACK : access, lost);
 }
 
-slice slicer_finish(slicer *cut) {
+void slicer_price(slicer *cut) {
+    if (cut->is_priced)
+        return;
+    cut->is_priced = true;
     for (uint32_t index = 0; index < cut->released.count; index++) {
         node_id node = cut->released.items[index];
         save(cut, fetch_cost(cut, node), is_available(cut, node) ? 1.0F : 0.5F);
     }
     cut->builder.problem.bound =
         (code_cost){.bytes = cut->bytes, .time = (float)(uint32_t)cut->cycles};
+}
+
+slice slicer_finish(slicer *cut) {
+    slicer_price(cut);
     synth_id *origins = NULL;
     slice cutout = {.problem = synth_canonicalize(cut->memory, &cut->builder.problem, &origins)};
     cutout.values = ARENA_ARRAY(cut->memory, node_id, cutout.problem.nodes.count);

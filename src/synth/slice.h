@@ -36,7 +36,7 @@ typedef struct {
     index_vector values; /* the graph's node for each of the problem's that is at hand */
     uint32_t bytes;      /* that go with the dying nodes */
     float cycles;        /* the same, for each run of `block` */
-    bool failed;
+    bool is_priced, failed;
 } slicer;
 
 /* A problem in its canonical form, and what synth_place needs with it. */
@@ -64,7 +64,9 @@ synth_id slicer_translate(slicer *cut, node_id node);
  * `indirect`, also those that speak of one of them and of others. */
 void slicer_add_conditions(slicer *cut, uint32_t most, bool indirect);
 void slicer_add_goal(slicer *cut, synth_id node, uint64_t demanded, bool truth_only);
-/* Bounds the problem by what dies. The caller completes its objective and limits. */
+/* Bounds the problem by what dies, which must be all by now. */
+void slicer_price(slicer *cut);
+/* Does that if it is not done. The caller completes the problem's objective and limits. */
 slice slicer_finish(slicer *cut);
 
 #endif

@@ -73,11 +73,11 @@ quick=$(counter output_bytes)
 goes_through if_chain.wasm -O3 --effort 10
 [ "$(counter output_bytes)" -le $((quick * 102 / 100)) ] || fail "-O3 is far behind -O1"
 
-# Synthesis stops at its budget for a function, of 100 million ticks and the search that passes it.
-shape divisions 60
-goes_through divisions.wasm -Oz --no-cache
+# Synthesis stops at its budget for a function, of some 4 million ticks and the search that passes it.
+shape hashes 60
+goes_through hashes.wasm -Oz --no-cache
 counter_is synth_budgets_spent 1
-[ "$(counter synth_ticks)" -le 130000000 ] || fail "synthesis took $(counter synth_ticks) ticks"
+[ "$(counter synth_ticks)" -le 40000000 ] || fail "synthesis took $(counter synth_ticks) ticks"
 
 # Too large for any level but -O1, whose result it gets: proved, and from a cache too.
 module huge.wasm 1 '[0x20, 0, 0x41, 0, 0x6a].concat(new Array(1100000).fill(1))'

@@ -35,13 +35,13 @@ const shapes = {
       ${sum(n)}`,
     ),
   // Divisions on which the solver spends all that it is given.
-  divisions: (n) =>
+  hashes: (n) =>
     func(
       0,
       `${times(
         n,
-        (i) => `local.get 0 call $ext local.tee 0 i32.const ${2 * i + 3} i32.div_u i32.const ${2 * i + 3} i32.mul
-          local.get 0 i32.const ${2 * i + 3} i32.rem_u i32.add local.get 0 i32.eq call $ext drop`,
+        (i) => `local.get 0 call $ext local.tee 0 local.get 0 i32.mul local.get 0 i32.const 13 i32.shr_u i32.xor
+          local.get 0 i32.const 7 i32.rotl i32.mul i32.const ${123456789 + 2 * i} i32.eq call $ext drop`,
       )} local.get 0`,
     ),
   many_functions: (n) =>

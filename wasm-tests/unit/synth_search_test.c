@@ -40,15 +40,17 @@ START_TEST(constants_are_not_drawn_from_a_pool) {
     ck_assert_str_eq(solve_words("X 0x123456789L i64.add 77L i64.sub"),
                      "local.get 1 i64.const 4886718268 i64.add");
     ck_assert_str_eq(solve_words("x 1000 add 9 mul x add"),
-                     "local.get 1 i32.const 10 i32.mul i32.const 9000 i32.add");
+                     "local.get 1 i32.const 900 i32.add i32.const 10 i32.mul");
     ck_assert_str_eq(solve_words("x 3 mul 36999 eq"), "local.get 1 i32.const 12333 i32.eq");
 }
 
 START_TEST(constants_come_from_the_solver_without_inversion) {
     synth_problem problem = test_problem("x 1234 xor 56770 xor");
     synth_tools tools = test_synth_tools();
-    synth_result result = synth_search(
-        &tools, &problem, (synth_budget){20000000, SYNTH_PRUNE_ALL | SYNTH_FOREIGN_OPERATIONS});
+    synth_result result =
+        synth_search(&tools, &problem,
+                     (synth_budget){20000000, SYNTH_PRUNE_ALL | SYNTH_FOREIGN_OPERATIONS |
+                                                  SYNTH_RESUBSTITUTION});
     ck_assert_str_eq(text_of(&problem, &result), "local.get 1 i32.const 55568 i32.xor");
     ck_assert_uint_eq(tools.counters->synth_inversions, 0);
 }
@@ -134,12 +136,11 @@ START_TEST(a_split_bank_has_all_that_a_new_one_would) {
     arena *memory = test_arena();
     synth_alphabet alphabet = alphabet_for(memory, &problem, false);
     sample_set samples = samples_start(memory, &problem, &lanes_portable, 0);
-    ck_assert(samples_draw(&samples));
+    ck_assert(samples_draw(&samples, LANE_COUNT));
     bank *split = bank_over(&samples, &alphabet);
     uint32_t before = split->entries.count;
     (void)sampler_load(&samples.source, (uint64_t[]){0x12345678, 0x9abcdef5});
-    samples_set_lane(&samples, samples.working, LANE_COUNT - 1);
-    ck_assert(bank_split(split, LANE_COUNT - 1));
+    ck_assert(bank_split(split, samples_learn(&samples)));
     bank_catch_up(split);
     const bank *fresh = bank_over(&samples, &alphabet);
     ck_assert_uint_gt(fresh->entries.count, 2 * before);

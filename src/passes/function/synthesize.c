@@ -1,5 +1,5 @@
-/* Replaces integer values by cheaper programs that a search has found and proved, in windows of
- * growing size. It changes bits that nothing demands, so it follows the passes that use facts.
+/* Replaces integer values by cheaper programs that a search has found and proved. It changes bits
+ * that nothing demands, so it follows the passes that use facts.
  *
  * A result need agree with the value only on its demanded bits. Two things keep that sound from one
  * rewrite to the next. The facts of whatever sees such a value are no longer used. And a result may
@@ -15,7 +15,8 @@
 #include "synth/place.h"
 #include "synth/predication.h"
 
-enum { ROUNDS_PER_ROOT = 3 };
+/* An expression is cut at a node with this many operations under it. */
+enum { ROUNDS_PER_ROOT = 3, TREE_OPERATIONS = 32 };
 
 typedef struct {
     uint32_t operations; /* that die with the root */
@@ -24,20 +25,34 @@ typedef struct {
     bool merges;
 } window;
 
-static const window quick_windows[] = {{2, 0, 2, false}};
-static const window deep_windows[] = {
-    {0, 2, 2, false}, {1, 0, 0, false}, {2, 0, 0, false}, {4, 2, 3, false}, {24, 2, 3, true},
-};
+typedef struct {
+    window items[5];
+    uint32_t count;
+} window_list;
+
+static const window_list quick_windows = {{{TREE_OPERATIONS, 1, 2, false}}, 1};
+static const window_list deep_windows = {
+    {{TREE_OPERATIONS, 3, 3, false}, {TREE_OPERATIONS, 3, 3, true}}, 2};
+/* Enumeration finds only small programs, so it starts at every node, with small slices. */
+static const window_list growing_windows = {
+    {{0, 2, 2, false}, {1, 0, 0, false}, {2, 0, 0, false}, {4, 2, 3, false}, {24, 2, 3, true}}, 5};
 
 typedef struct {
     synthesis_run run;
     graph *function;
     value_demand *demands;
     use_lists users;
-    byte_vector pinned; /* by node: it is demanded in full, whatever `demands` says */
+    const window_list *windows;
+    uint8_t *tree_sizes; /* by node: how many operations it leaves to its user's slice */
+    byte_vector pinned;  /* by node: it is demanded in full, whatever `demands` says */
     index_vector work;
     float saved_time;
-    graph *before; /* a copy from before the first rewrite */
+    bool only_sure; /* of a gain */
+    uint32_t rewrites;
+    struct {
+        graph *function; /* a copy, or NULL */
+        uint32_t rewrites, records;
+    } before; /* the first rewrite whose gain is in doubt */
 } synthesizer;
 
 static bool passes_bits_on(const graph *function, node_id node) {
@@ -97,8 +112,6 @@ static void rewrite(synthesizer *state, const slicer *cut, const slice *cutout,
     index_vector *uses = &state->run.source.uses;
     node_id root = cut->dying.items[0], anchor = root, first_new = function->nodes.count,
             output = 0;
-    if (state->before == NULL)
-        state->before = graph_clone(function, function->memory);
     while (node_at(function, anchor)->opcode == NODE_PHI)
         anchor = node_at(function, anchor)->next;
     synth_place(function, anchor, &cutout->problem, result, cutout->values, &output);
@@ -151,6 +164,38 @@ static bool may_slow_loop(const synthesizer *state, const slicer *cut, const sli
     return cost_may_slow_loop(state->function, state->run.source.flow, &code);
 }
 
+/* What the emitter makes of a result is foreseen well unless it takes the place of branches, needs
+ * a value in a new place, or takes several from the stack. */
+static bool gain_is_sure(const slicer *cut, const slice *cutout, const synth_result *result) {
+    const synth_problem *problem = &cutout->problem;
+    uint32_t first = problem->nodes.count, stacked = 0;
+    uint32_t *uses = ARENA_ARRAY(cut->memory, uint32_t, first + result->nodes.count);
+    uses[result->outputs[0]]++;
+    for (uint32_t index = 0; index < result->nodes.count; index++)
+        for (uint32_t position = 0; position < 3; position++)
+            uses[result->nodes.items[index].operands[position]]++;
+    for (synth_id id = 1; id < first + result->nodes.count; id++) {
+        const synth_node *node = synth_node_at(problem, result, id);
+        if (uses[id] == 0 || synth_is_constant(node))
+            continue;
+        stacked += id < first && node->access != SYNTH_IN_LOCAL;
+        if (uses[id] > (id < first ? map_get(&cut->lost_uses, cutout->values[id]) : 1))
+            return false;
+    }
+    for (uint32_t index = 0; index < cut->dying.count; index++)
+        if (node_at(cut->function, cut->dying.items[index])->opcode == NODE_PHI)
+            return false;
+    return stacked <= 1 && result->cost.bytes < problem->bound.bytes;
+}
+
+static void keep_a_copy(synthesizer *state) {
+    const record_log *log = state->run.context->log;
+    state->before.function = graph_clone(state->function, state->function->memory);
+    state->before.rewrites = state->rewrites;
+    state->before.records = log != NULL ? log->records.count : 0;
+    state->saved_time = 0;
+}
+
 typedef enum { FOUND_NOTHING, FOUND_OWN_INPUT, FOUND_AND_REWRITTEN } window_outcome;
 
 /* `last_shape` tells the previous window's problem, which need not be posed twice. */
@@ -168,9 +213,15 @@ static window_outcome try_window(synthesizer *state, node_id root, value_demand 
     if (cut.failed || repeated || !synthesis_solve(&state->run, &cut, root, &cutout, &result) ||
         may_slow_loop(state, &cut, &cutout, &result))
         return FOUND_NOTHING;
+    bool is_sure = gain_is_sure(&cut, &cutout, &result);
+    if (!is_sure && state->only_sure)
+        return FOUND_NOTHING;
     pin_values_read(state, &cutout, &result);
     if (state->pinned.items[root] && !was_pinned)
         return FOUND_OWN_INPUT;
+    if (state->before.function == NULL && !is_sure)
+        keep_a_copy(state);
+    state->rewrites++;
     synthesis_note(&state->run, "", &cutout, &result);
     rewrite(state, &cut, &cutout, &result);
     state->saved_time += state->run.saved_time;
@@ -178,12 +229,13 @@ static window_outcome try_window(synthesizer *state, node_id root, value_demand 
 }
 
 static window_outcome try_windows(synthesizer *state, node_id root, value_demand demand) {
-    const window *windows = state->run.deep ? deep_windows : quick_windows;
-    size_t count = state->run.deep ? ARRAY_LENGTH(deep_windows) : ARRAY_LENGTH(quick_windows);
     uint32_t last_shape = 0;
-    for (size_t index = 0; index < count; index++) {
+    for (uint32_t index = 0; index < state->windows->count; index++) {
+        window size = state->windows->items[index];
+        if (node_at(state->function, root)->opcode == NODE_PHI && !size.merges)
+            continue;
         arena_mark mark = arena_position(state->function->scratch);
-        window_outcome outcome = try_window(state, root, demand, windows[index], &last_shape);
+        window_outcome outcome = try_window(state, root, demand, size, &last_shape);
         if (outcome != FOUND_NOTHING)
             return outcome;
         arena_rewind(state->function->scratch, mark);
@@ -200,10 +252,28 @@ static bool is_root(const synthesizer *state, node_id node) {
              predication_blocks_before(source, own->block, &(predicated_blocks){0})));
 }
 
-/* What a small window has made may be improved on by a larger one. Returns how many rewrites were
- * made. */
-static uint32_t improve(synthesizer *state, node_id original) {
-    uint32_t rewrites = 0;
+/* Resubstitution reaches every node of a slice, so a node that will die with its only user needs no
+ * slice of its own. */
+static bool waits_for_user(synthesizer *state, node_id node) {
+    const graph *function = state->function;
+    const graph_node *own = node_at(function, node);
+    if (state->windows == &growing_windows || slicer_opcode(function, node) == 0 ||
+        state->users.start[node + 1] - state->users.start[node] != 1)
+        return false;
+    node_id user = state->users.users[state->users.start[node]];
+    uint32_t size = 1;
+    for (uint32_t position = 0; position < own->operand_count; position++)
+        if (graph_operand(function, node, position) < state->run.source.node_count)
+            size += state->tree_sizes[graph_operand(function, node, position)];
+    if (size >= TREE_OPERATIONS || slicer_opcode(function, user) == 0 ||
+        node_at(function, user)->block != own->block)
+        return false;
+    state->tree_sizes[node] = (uint8_t)size;
+    return true;
+}
+
+/* What a small window has made may be improved on by a larger one. */
+static void improve(synthesizer *state, node_id original) {
     node_id root = original;
     for (uint32_t round = 0; round < ROUNDS_PER_ROOT && is_root(state, root); round++) {
         node_id first_new = state->function->nodes.count;
@@ -212,46 +282,58 @@ static uint32_t improve(synthesizer *state, node_id original) {
             continue;
         if (outcome == FOUND_NOTHING)
             break;
-        rewrites++;
         mark_users_altered(state, original);
         root = graph_resolve(state->function, root);
-        if (root < first_new)
+        if (root < first_new || !state->run.enumerates)
             break;
     }
-    return rewrites;
 }
 
 /* Costs are estimates, so the emitter decides whether the rewrites stay. */
 static bool pays(synthesizer *state) {
     graph_tidy(state->function);
-    int64_t before = cost_emitted_bytes(state->before, state->run.context->settings);
+    graph_tidy(state->before.function);
+    int64_t before = cost_emitted_bytes(state->before.function, state->run.context->settings);
     int64_t after = cost_emitted_bytes(state->function, state->run.context->settings);
     return cost_accept(pass_policy(state->run.context),
                        (code_cost){.bytes = before - after, .time = state->saved_time});
 }
 
-bool pass_synthesize(graph *function, pass_context *context) {
-    if (context->synthesis == NULL)
-        return false;
-    uint32_t count = function->nodes.count, rewrites = 0;
-    uint32_t recorded = context->log != NULL ? context->log->records.count : 0;
+/* Returns whether rewrites were undone, and sets `changed` if any stay. */
+static bool synthesize(graph *function, pass_context *context, bool only_sure, bool *changed) {
+    uint32_t count = function->nodes.count;
     synthesizer state = {.run = synthesis_start(function, context),
                          .function = function,
+                         .only_sure = only_sure,
                          .demands = facts_compute_demands(function),
                          .users = graph_list_uses(function),
+                         .tree_sizes = ARENA_ARRAY(function->scratch, uint8_t, count),
                          .pinned = {ARENA_ARRAY(function->scratch, uint8_t, count), count, count}};
+    state.windows = state.run.enumerates ? &growing_windows
+                    : state.run.deep     ? &deep_windows
+                                         : &quick_windows;
     FOR_EACH_BLOCK (function, block) {
         FOR_EACH_NODE (function, block, node)
-            if (node < count && synthesis_goes_on(&state.run))
-                rewrites += improve(&state, node);
+            if (node < count && is_root(&state, node) && !waits_for_user(&state, node) &&
+                synthesis_goes_on(&state.run))
+                improve(&state, node);
     }
-    if (rewrites > 0 && !pays(&state)) {
-        *function = *state.before;
+    bool undoes = state.before.function != NULL && !pays(&state);
+    if (undoes) {
+        *function = *state.before.function;
         if (context->log != NULL)
-            context->log->records.count = recorded;
-        context->counters->synth_reverted += rewrites;
-        return false;
+            context->log->records.count = state.before.records;
+        context->counters->synth_reverted += state.rewrites - state.before.rewrites;
+        state.rewrites = state.before.rewrites;
     }
-    context->counters->synth_values_replaced += rewrites;
-    return rewrites > 0;
+    context->counters->synth_values_replaced += state.rewrites;
+    *changed |= state.rewrites > 0;
+    return undoes;
+}
+
+bool pass_synthesize(graph *function, pass_context *context) {
+    bool changed = false;
+    if (context->synthesis != NULL && synthesize(function, context, false, &changed))
+        (void)synthesize(function, context, true, &changed);
+    return changed;
 }

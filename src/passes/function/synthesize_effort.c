@@ -1,49 +1,58 @@
-/* A slice's budget grows with what it could save, with how often its operation occurs in the module
- * and, when speed is the aim, with its loop depth. A small module has time for more. Each factor
- * moves in large steps, so that a slice mostly keeps its budget, and so its place in a cache, while
- * the code around it changes. */
+/* A slice's budget grows with its promise and, when speed is the aim, with its loop depth. A small
+ * module has time for more, and for enumeration as well. Nothing else around a slice counts, so it
+ * keeps its budget, and with that its place in a cache, while the code around it changes. */
 #include "passes/function/synthesize_effort.h"
 
+#include "synth/promise.h"
 #include "synth/text.h"
 
 #include <math.h>
 
 enum {
-    FUNCTION_TICKS = 100000000, /* for all the slices of one pass over a function */
-    DEEP_BOOST = 16,
+    /* For all the slices of one pass over a function, with and without enumeration. */
+    ENUMERATION_TICKS = 100000000,
+    FUNCTION_TICKS = 4000000,
+    TICKS_PER_NODE = 400,
+    ENUMERATING_BOOST = 16,
+    ENUMERATING_EFFORT = 400,
     GROWTH_PER_REWRITE = 8,
     SLOWDOWN_FOR_SIZE = 4,
 };
 
 synthesis_run synthesis_start(graph *function, pass_context *context) {
-    uint64_t scaled = synth_budget_for(context->settings, FUNCTION_TICKS).ticks;
-    synthesis_run run = {
+    const settings *chosen = context->settings;
+    const level_row *level = level_of(chosen);
+    uint32_t boost =
+        synth_session_operations(context->synthesis, function->module, function->scratch)->boost;
+    bool enumerates = boost >= ENUMERATING_BOOST || chosen->effort >= ENUMERATING_EFFORT ||
+                      synth_session_is_observed(context->synthesis);
+    uint64_t cap =
+        enumerates ? ENUMERATION_TICKS
+                   : (FUNCTION_TICKS + TICKS_PER_NODE * (uint64_t)function->nodes.count) * boost;
+    uint64_t scaled = synth_budget_for(chosen, cap).ticks;
+    return (synthesis_run){
         .function = function,
         .context = context,
         .source = slice_source_of(function, facts_compute(function)),
-        .operations =
-            synth_session_operations(context->synthesis, function->module, function->scratch),
-        .account = {.memory = function->memory,
-                    .ticks_left = scaled > FUNCTION_TICKS ? scaled : FUNCTION_TICKS},
+        .ticks = (uint64_t)level->synthesis_ticks * boost,
+        .deep = level->searches_deeply || boost >= ENUMERATING_BOOST,
+        .enumerates = enumerates,
+        .account = {.memory = function->memory, .ticks_left = scaled > cap ? scaled : cap},
     };
-    uint64_t boost = run.operations->boost;
-    const level_row *level = level_of(context->settings);
-    run.ticks = level->synthesis_ticks * boost;
-    run.deep = level->searches_deeply || boost >= DEEP_BOOST;
-    return run;
 }
 
 bool synthesis_goes_on(const synthesis_run *run) {
     return run->account.ticks_left != 0 && !pass_out_of_time(run->context);
 }
 
-static uint64_t ticks_for(const synthesis_run *run, const synth_problem *problem, node_id root) {
+static uint64_t ticks_for(const synthesis_run *run, const synth_problem *problem, node_id root,
+                          uint32_t promise) {
     uint64_t ticks = run->ticks;
-    if (run->deep && node_is_terminator(node_at(run->function, root)))
-        ticks *= problem->bound.bytes >= 24 && run->operations->boost == 1 ? 16 : 4;
+    if (!run->enumerates)
+        ticks = ticks * (promise + PROMISE_ORDINARY / 2) / PROMISE_ORDINARY / (run->deep ? 3 : 4);
+    else if (run->deep && node_is_terminator(node_at(run->function, root)))
+        ticks *= 4;
     else if (problem->bound.bytes >= 16)
-        ticks *= 2;
-    if (operation_is_common(run->operations, run->function, root))
         ticks *= 2;
     uint32_t depth = run->source.flow->blocks[node_at(run->function, root)->block].loop_depth;
     if (problem->objective == OBJECTIVE_SPEED && depth > 0)
@@ -55,6 +64,10 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
                      synth_result *result) {
     pass_context *context = run->context;
     const settings *chosen = context->settings;
+    slicer_price(cut);
+    uint32_t promise = synth_promise(cut->memory, &cut->builder.problem);
+    if (!run->enumerates && promise <= (run->deep ? PROMISE_NONE : PROMISE_FAINT))
+        return false;
     *cutout = slicer_finish(cut);
     synth_problem *problem = &cutout->problem;
     code_cost old = problem->bound;
@@ -70,9 +83,9 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
     context->counters->synth_slices++;
     bool had_ticks = run->account.ticks_left != 0;
     synth_tools tools = {run->function->scratch, context->solver, context->counters};
-    *result =
-        synth_session_solve(context->synthesis, &tools, problem,
-                            synth_budget_for(chosen, ticks_for(run, problem, root)), &run->account);
+    synth_budget budget = synth_budget_for(chosen, ticks_for(run, problem, root, promise));
+    budget.disabled |= run->enumerates ? 0U : SYNTH_ENUMERATION;
+    *result = synth_session_solve(context->synthesis, &tools, problem, budget, &run->account);
     if (had_ticks && run->account.ticks_left == 0) {
         context->counters->synth_budgets_spent++;
         record_remark(context->log, "synthesis stops here: the function's budget ran out");

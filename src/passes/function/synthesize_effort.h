@@ -11,9 +11,9 @@ typedef struct {
     graph *function;
     pass_context *context;
     slice_source source;
-    const operation_counts *operations;
-    uint64_t ticks; /* for a slice of ordinary promise */
-    bool deep;      /* larger slices are worth cutting */
+    uint64_t ticks;  /* for a slice of ordinary promise */
+    bool deep;       /* larger slices are worth cutting */
+    bool enumerates; /* there is time for that after resubstitution */
     synth_account account;
     float saved_time; /* by the latest result, each time that it runs */
 } synthesis_run;

@@ -16,8 +16,9 @@ enum {
     DEEP_REGION_NODES = 32,
     CONDITIONS = 2,
     /* Trials may emit the function this many times, and this many nodes besides. */
-    TRIALS = 8,
-    TRIAL_NODES = 40000,
+    TRIALS = 4,
+    TRIAL_NODES = 20000,
+    NODES_PER_GAIN = 250, /* that are worth emitting for each byte or cycle that may be saved */
     GROWTH_PER_REGION = 8,
 };
 
@@ -30,6 +31,11 @@ typedef struct {
 static bool pays(region_pass *state, const branch_region *region, const slice *cutout,
                  const synth_result *result) {
     graph *function = state->run.function;
+    int64_t hope = cutout->problem.bound.bytes - result->cost.bytes;
+    if (cutout->problem.objective == OBJECTIVE_SPEED)
+        hope += (int64_t)state->run.saved_time;
+    if ((hope + 1) * NODES_PER_GAIN < state->run.source.node_count)
+        return false;
     if (state->size == 0)
         state->size = cost_emitted_bytes(function, state->run.context->settings);
     state->trial_nodes -= state->run.source.node_count;

@@ -1,6 +1,6 @@
 ;; Operations that change nothing go; those one step past the bound stay.
 ;; flags: -O1
-;; flags: -Oz
+;; flags: -Oz --skip-pass synthesize
 ;; in: remainder
 ;; lacks: i32.rem_u
 ;; in: remainder_reached
