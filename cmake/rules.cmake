@@ -3,9 +3,10 @@
 set(WASM_SUPEROPT_RULE_COMPILER compile_rules CACHE STRING
   "For a cross build without an emulator: the path of a native build's compile_rules")
 add_executable(compile_rules tools/rules/compile.c tools/rules/text_file.c
-  src/rules/draft.c src/rules/index.c src/rules/lexer.c src/rules/parse.c src/rules/rule.c
+  src/rules/draft.c src/rules/index.c src/rules/lexer.c src/rules/literal.c src/rules/parse.c
+  src/rules/rule.c
   src/support/arena.c src/support/attempt.c src/support/text.c src/support/vector.c
-  src/wasm/integer.c src/wasm/opcode.c)
+  src/support/sort.c src/wasm/floats.c src/wasm/integer.c src/wasm/lanes.c src/wasm/opcode.c)
 target_include_directories(compile_rules PRIVATE src)
 
 file(GLOB_RECURSE rule_files CONFIGURE_DEPENDS src/rules/builtin/*.rules)

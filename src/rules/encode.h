@@ -3,11 +3,13 @@
 #define RULES_ENCODE_H
 
 #include "rules/rule.h"
+#include "solver/nan_choices.h"
 #include "solver/simulation.h"
 
 typedef struct {
     term value;
     term undefined; /* a condition: an instruction traps, or a constant cannot be computed */
+    term high;      /* of a vector, whose low half is `value` */
 } rule_term;
 
 /* One instance of a rule. An expression with no entry yet gets one when it is asked for: a
@@ -17,6 +19,11 @@ typedef struct {
     const rule *encoded;
     rule_widths widths;
     rule_term *entries; /* by expression */
+    /* The rest is for a numeric rule: see rules/nans.h. */
+    uint8_t *exposures[2]; /* by the pattern and by the result */
+    nan_choices choices;   /* of the pattern's NaNs, which a proof may make */
+    uint32_t only_byte;    /* 1 + the one byte of a vector that is compared, or 0 for all */
+    term_bits *widest;     /* by expression: arithmetic before its NaNs are chosen */
 } rule_encoding;
 
 /* The rule must not grow while the encoding is in use. */
@@ -35,8 +42,10 @@ term encoding_matches(rule_encoding *encoding);
 term encoding_builds(rule_encoding *encoding);
 /* The result can be built, traps exactly when the pattern does, and otherwise agrees with it. */
 term encoding_preserves(rule_encoding *encoding);
+/* The pattern's NaNs are those that should make it agree. Some choice always meets this. */
+term encoding_chooses(rule_encoding *encoding);
 
-/* The values that a model gives to the rule's variables and parameters, by expression. */
+/* The values that a model gives to the rule's variables and parameters, as inputs. */
 void encoding_read_model(rule_encoding *encoding, const term_model *model, uint64_t *inputs);
 
 #endif

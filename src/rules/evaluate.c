@@ -55,8 +55,58 @@ bool rule_compute(const rule *owner, const rule_widths *widths, const rule_expre
     return true;
 }
 
+static bool is_normal_power_of_two(uint64_t bits, uint32_t width) {
+    return bits != 0 && bits < float_infinity(width) &&
+           (bits & integer_mask(float_fraction_width(width))) == 0;
+}
+
+static bool compute_bits(const rule *owner, const rule_widths *widths, const rule_expression *item,
+                         const wasm_bits operands[3], wasm_bits *value) {
+    uint32_t operand_type = rule_at(owner, item->operands[0])->type;
+    const uint64_t lows[] = {operands[0].halves[0], operands[1].halves[0], operands[2].halves[0]};
+    *value = (wasm_bits){0};
+    if (rule_has_opcode(item->kind)) {
+        wasm_evaluation outcome = numeric_evaluate((uint32_t)item->bits, operands, value);
+        return outcome == EVALUATION_VALUE || (outcome == EVALUATION_NAN && !item->constant);
+    }
+    if (item->kind == RULE_SELECT)
+        *value = operands[lows[2] == 0];
+    else if (item->kind == RULE_VECTOR)
+        *value = (wasm_bits){{lows[0], lows[1]}};
+    else if (item->type == RULE_V128)
+        *value = (wasm_bits){{item->bits, item->bits}};
+    else if (item->kind == RULE_IS_POWER_OF_2 && !rule_type_is_integer(operand_type))
+        value->halves[0] = is_normal_power_of_two(lows[0], widths->of[operand_type]);
+    else
+        return rule_compute(owner, widths, item, lows, &value->halves[0]);
+    return true;
+}
+
+bool rule_evaluate_bits(const rule *owner, const rule_widths *widths, const uint64_t *inputs,
+                        expression_id expression, wasm_bits *value) {
+    const rule_expression *item = rule_at(owner, expression);
+    if (item->kind == RULE_VARIABLE || rule_is_parameter(item->kind)) {
+        *value = rule_input(owner, inputs, expression);
+        return true;
+    }
+    wasm_bits operands[3] = {0};
+    for (uint32_t i = 0; i < 3 && item->operands[i] != 0; i++) {
+        if (!rule_evaluate_bits(owner, widths, inputs, item->operands[i], &operands[i]))
+            return false;
+        if (item->kind == (operands[i].halves[0] == 0 ? RULE_ALL : RULE_ANY))
+            break;
+    }
+    return compute_bits(owner, widths, item, operands, value);
+}
+
 bool rule_evaluate(const rule *owner, const rule_widths *widths, const uint64_t *inputs,
                    expression_id expression, uint64_t *value) {
+    if (owner->is_numeric) {
+        wasm_bits bits = {0};
+        bool is_defined = rule_evaluate_bits(owner, widths, inputs, expression, &bits);
+        *value = bits.halves[0];
+        return is_defined;
+    }
     const rule_expression *item = rule_at(owner, expression);
     if (item->kind == RULE_VARIABLE || rule_is_parameter(item->kind)) {
         *value = inputs[expression];
@@ -85,8 +135,12 @@ bool rule_constants_defined(const rule *owner, const rule_widths *widths, const 
     uint64_t value = 0;
     if (item->constant)
         return rule_evaluate(owner, widths, inputs, side, &value);
-    for (uint32_t i = 0; i < rule_operators[item->kind].arity; i++)
+    uint32_t arity = rule_operators[item->kind].arity;
+    for (uint32_t i = 0; i < arity; i++)
         if (!rule_constants_defined(owner, widths, inputs, item->operands[i]))
             return false;
-    return true;
+    wasm_bits immediate = {0};
+    return !rule_has_immediate(item) ||
+           (rule_evaluate_bits(owner, widths, inputs, item->operands[arity - 1], &immediate) &&
+            numeric_immediate_is_valid((uint32_t)item->bits, immediate));
 }

@@ -3,9 +3,11 @@
 #define RULES_EVALUATE_H
 
 #include "rules/rule.h"
+#include "wasm/numeric.h"
 
-/* One step: the value of any expression but a variable or a parameter from those of its operands.
- * Returns false if it is undefined: a division that would trap, or the logarithm of zero. */
+/* One step: the value of any integer expression but a variable or a parameter from those of its
+ * operands. Returns false if it is undefined: a division that would trap, or the logarithm of zero.
+ */
 bool rule_compute(const rule *owner, const rule_widths *widths, const rule_expression *expression,
                   const uint64_t operands[3], uint64_t *value);
 
@@ -14,11 +16,21 @@ bool rule_compute(const rule *owner, const rule_widths *widths, const rule_expre
 bool rule_evaluate(const rule *owner, const rule_widths *widths, const uint64_t *inputs,
                    expression_id expression, uint64_t *value);
 
+/* The same for a value of any type. A constant is undefined too if it has a NaN whose bits are
+ * open. Any other value then has the widest NaN. */
+bool rule_evaluate_bits(const rule *owner, const rule_widths *widths, const uint64_t *inputs,
+                        expression_id expression, wasm_bits *value);
+
+static inline wasm_bits rule_input(const rule *owner, const uint64_t *inputs, expression_id input) {
+    bool is_vector = rule_at(owner, input)->type == RULE_V128;
+    return (wasm_bits){{inputs[input], is_vector ? inputs[owner->expressions.count + input] : 0}};
+}
+
 /* Whether a condition is defined and true. One that is absent (0) holds. */
 bool rule_holds(const rule *owner, const rule_widths *widths, const uint64_t *inputs,
                 expression_id condition);
 
-/* Whether every constant within a pattern or a result is defined. */
+/* Whether every constant within a pattern or a result is defined, and every immediate valid. */
 bool rule_constants_defined(const rule *owner, const rule_widths *widths, const uint64_t *inputs,
                             expression_id side);
 

@@ -1,7 +1,7 @@
 /* Builds the tree from the sorted strings of tests: those below a node are then neighbours. */
 #include "rules/index.h"
 
-#include <stdlib.h>
+#include "support/sort.h"
 
 typedef struct {
     rule_need need;
@@ -20,7 +20,9 @@ static rule_need need_of(const rule *indexed) {
 static pattern_test test_for(const rule_set *set, const test_string *before, expression_id part) {
     const rule_expression *item = rule_at(&set->rules.items[before->entry.rule], part);
     if (!item->constant && item->kind != RULE_VARIABLE)
-        return (pattern_test){.kind = TEST_OPERATION, .argument = item->kind};
+        return (pattern_test){.kind = TEST_OPERATION,
+                              .argument = rule_has_opcode(item->kind) ? set->kinds[item->bits]
+                                                                      : item->kind};
     for (uint32_t place = 0; place < before->tests.count; place++)
         if (set->parts.items[before->entry.first_part + place] == part)
             return (pattern_test){.kind = TEST_REPEAT, .argument = (uint16_t)place};
@@ -79,13 +81,18 @@ static void branch(arena *memory, rule_set *set, const test_string *strings, uin
         branch(memory, set, strings, child, depth + 1);
 }
 
+static uint32_t kind_of(uint32_t opcode) {
+    if ((opcode >= OP_I32_CONST && opcode <= OP_F64_CONST) || opcode == OP_V128_CONST)
+        return RULE_LITERAL;
+    return opcode_is_numeric(opcode) ? FIRST_NUMERIC_KIND + opcode : rule_kind_of(opcode);
+}
+
 const rule_set *rule_set_index(arena *memory, rule_list rules, const rule_set *next) {
     rule_set *set = ARENA_NEW(memory, rule_set);
     set->rules = rules;
     set->next = next;
     for (uint32_t opcode = 0; opcode < WASM_OPCODE_COUNT; opcode++)
-        set->kinds[opcode] = (uint16_t)rule_kind_of(opcode);
-    set->kinds[OP_I32_CONST] = set->kinds[OP_I64_CONST] = RULE_LITERAL;
+        set->kinds[opcode] = (uint16_t)kind_of(opcode);
 
     test_string *strings = ARENA_ARRAY(memory, test_string, rules.count);
     for (uint32_t i = 0; i < rules.count; i++) {
@@ -93,7 +100,7 @@ const rule_set *rule_set_index(arena *memory, rule_list rules, const rule_set *n
             (test_string){.need = need_of(&rules.items[i]), .entry = {i, set->parts.count}};
         spell(memory, set, &strings[i], rules.items[i].pattern);
     }
-    qsort(strings, rules.count, sizeof *strings, compare_strings);
+    sort_items(strings, rules.count, sizeof *strings, compare_strings);
     for (rule_need need = 0; need < NEED_COUNT; need++) {
         index_node root = {.first = set->entries.count};
         for (uint32_t i = root.first; i < rules.count && strings[i].need == need; i++, root.count++)

@@ -5,7 +5,7 @@
 #define RULES_INDEX_H
 
 #include "rules/rule.h"
-#include "wasm/opcode.h"
+#include "wasm/numeric.h"
 
 /* What a rule needs to know besides the shape of the code. */
 typedef enum {
@@ -25,6 +25,14 @@ typedef enum {
     TEST_LITERAL,   /* the constant `bits`, cut to the value's width */
     TEST_OPERATION, /* an instruction of the kind `argument`; its operands' tests follow */
 } pattern_test_kind;
+
+/* To the index, each numeric instruction is a kind of its own: this plus its opcode. */
+enum { FIRST_NUMERIC_KIND = RULE_KIND_COUNT };
+
+static inline uint32_t index_arity(uint32_t kind) {
+    return kind < FIRST_NUMERIC_KIND ? rule_operators[kind].arity
+                                     : numeric_arity(kind - FIRST_NUMERIC_KIND);
+}
 
 typedef struct {
     uint16_t kind; /* a pattern_test_kind */

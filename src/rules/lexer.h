@@ -40,6 +40,10 @@ static inline bool token_is(rule_token token, const char *text) {
            memcmp(token.text, text, token.length) == 0;
 }
 
+static inline bool tokens_agree(rule_token first, rule_token second) {
+    return first.length == second.length && memcmp(first.text, second.text, first.length) == 0;
+}
+
 /* For a "%.*s". */
 #define TOKEN_TEXT(token) (int)(token).length, (token).text
 

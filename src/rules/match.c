@@ -3,6 +3,7 @@
 #include "rules/match.h"
 
 #include "rules/evaluate.h"
+#include "rules/nans.h"
 
 enum { KEPT_FACT_COUNT = 4, EVIDENT_DEPTH = 3 };
 
@@ -31,7 +32,8 @@ static uint64_t evident_zeros(const tree_walk *walk, node_id node, uint32_t dept
     rule_subject value = subject_of(walk->set, function, node);
     if (value.kind == RULE_LITERAL)
         return ~value.bits;
-    if (value.kind >= INTEGER_EQZ && value.kind <= INTEGER_GE_U)
+    if ((value.kind >= INTEGER_EQZ && value.kind <= INTEGER_GE_U) ||
+        float_compares(float_kind_of(node_at(function, node)->opcode)))
         return ~(uint64_t)1;
     if (value.kind < INTEGER_AND || value.kind > INTEGER_XOR || depth == EVIDENT_DEPTH)
         return 0;
@@ -93,19 +95,47 @@ static bool computed_constants_agree(const rule_match *current) {
     const rule *matched = current->matched;
     for (expression_id part = 1; part <= matched->pattern; part++) {
         const rule_expression *item = rule_at(matched, part);
-        uint64_t value = 0;
+        wasm_bits value = {0};
         if (item->matched && item->constant && item->kind != RULE_CONSTANT &&
-            (!rule_evaluate(matched, &current->widths, current->inputs, part, &value) ||
-             value != current->inputs[part]))
+            item->kind != RULE_LITERAL &&
+            (!rule_evaluate_bits(matched, &current->widths, current->inputs, part, &value) ||
+             !bits_equal(value, rule_input(matched, current->inputs, part))))
             return false;
     }
     return true;
 }
 
+/* These are only proposals: a name that also stands alone is bound again, and the pattern's
+ * constants are computed and compared afterwards. */
+static void bind_by_inverses(const tree_walk *walk, const uint16_t *parts, rule_match *current) {
+    for (uint32_t place = 0; place < walk->depth; place++) {
+        const rule_expression *item = rule_at(current->matched, parts[place]);
+        uint32_t inverse = rule_inverse_of(current->matched, item);
+        if (inverse == 0)
+            continue;
+        current->nodes[item->operands[0]] = 0;
+        current->inputs[item->operands[0]] = 0;
+        wasm_evaluate(inverse, &walk->tested[place]->bits, &current->inputs[item->operands[0]]);
+    }
+}
+
+/* Two like instructions may give different NaNs. */
+static bool repeats_arithmetic_apart(const tree_walk *walk, const uint16_t *parts,
+                                     const rule_match *current) {
+    for (uint32_t place = 0; place < walk->depth; place++)
+        if (current->nodes[parts[place]] != walk->tested[place]->node &&
+            rule_is_arithmetic(rule_at(current->matched, parts[place])))
+            return true;
+    return false;
+}
+
 /* Returns false if the values do not have the rule's types. */
 static bool bind_parts(const tree_walk *walk, const uint16_t *parts, rule_match *current) {
     const rule *tried = current->matched;
-    current->widths = (rule_widths){{32, 64}};
+    const graph *function = walk->matcher->function;
+    current->widths = RULE_FIXED_WIDTHS;
+    if (tried->is_numeric)
+        bind_by_inverses(walk, parts, current);
     for (uint32_t place = 0; place < walk->depth; place++) {
         const rule_subject *value = walk->tested[place];
         expression_id part = parts[place];
@@ -115,11 +145,17 @@ static bool bind_parts(const tree_walk *walk, const uint16_t *parts, rule_match 
             return false;
         *width = value->width;
         current->nodes[part] = value->view == VIEW_PLAIN ? value->node : 0;
-        current->inputs[part] = value->bits;
+        wasm_bits bits = subject_bits(function, value);
+        current->inputs[part] = bits.halves[0];
+        current->inputs[tried->expressions.count + part] = bits.halves[1];
     }
     current->nodes[tried->demanded] = 0;
     current->inputs[tried->demanded] = walk->matcher->demanded;
-    return true;
+    if (tried->is_numeric && repeats_arithmetic_apart(walk, parts, current))
+        return false;
+    /* Only a `select` does not show its type, and one below the root has it from its user. */
+    return node_at(function, walk->tested[0]->node)->type ==
+           rule_value_type(&current->widths, rule_at(tried, tried->pattern)->type);
 }
 
 static void try_rule(tree_walk *walk, index_entry entry) {
@@ -137,10 +173,23 @@ static void try_rule(tree_walk *walk, index_entry entry) {
         walk->matcher->visit(walk->matcher->state, current);
 }
 
+static bool vector_passes(const tree_walk *walk, const pattern_test *test,
+                          const rule_subject *constant) {
+    const graph *function = walk->matcher->function;
+    wasm_bits bits = subject_bits(function, constant);
+    if (test->kind != TEST_REPEAT)
+        return test->kind == TEST_CONSTANT ||
+               bits_equal(bits, (wasm_bits){{test->bits, test->bits}});
+    const rule_subject *earlier = walk->tested[test->argument];
+    return earlier->node == 0 && bits_equal(bits, subject_bits(function, earlier));
+}
+
 /* Any test but that of an operation. */
 static bool passes(const tree_walk *walk, const pattern_test *test, const rule_subject *value) {
     if (test->kind == TEST_ANY)
         return value->view == VIEW_PLAIN;
+    if (value->width == VECTOR_BITS && value->node == 0)
+        return vector_passes(walk, test, value);
     if (test->kind != TEST_REPEAT)
         return value->node == 0 && (test->kind == TEST_CONSTANT ||
                                     value->bits == (test->bits & integer_mask(value->width)));
@@ -170,7 +219,7 @@ static void descend_into_operands(tree_walk *walk, const index_node *first, cons
             continue;
         match_goal operands[3];
         const match_goal *rest = goal->next;
-        for (uint32_t i = rule_operators[read->kind].arity; i-- > 0;) {
+        for (uint32_t i = index_arity(read->kind); i-- > 0;) {
             operands[i] = (match_goal){&read->operands[i], rest};
             rest = &operands[i];
         }

@@ -13,7 +13,7 @@ typedef struct {
     /* By expression, for those that the pattern binds: a node, or 0 and a constant. A test that is
      * only a reading has no node either. `inputs` holds the facts and the demanded bits too. */
     node_id nodes[RULE_EXPRESSION_LIMIT + 1];
-    uint64_t inputs[RULE_EXPRESSION_LIMIT + 1];
+    uint64_t inputs[2 * (RULE_EXPRESSION_LIMIT + 1)];
 } rule_match;
 
 /* The caller fills in the fields up to `state`. */
@@ -32,7 +32,7 @@ typedef struct {
 /* The fact of that kind, with any bits above the width. */
 uint64_t rule_fact_value(const value_facts *known, uint32_t kind);
 
-/* Tries the rules with one need on an integer instruction. */
+/* Tries the rules with one need on an instruction that gives a number or a vector. */
 void rules_match(rule_matcher *matcher, node_id root, rule_need need);
 
 #endif

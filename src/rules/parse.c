@@ -1,62 +1,65 @@
 /* The grammar of a rule file:
  *
  *     file        = (version 1) item*
- *     item        = rule | (for (WORD+) ((WORD+)+) rule+)
+ *     item        = rule | (for (WORD+) ((WORD+)+) item+)
  *     rule        = (rule NAME pattern => expression [assume expression] [if expression])
  *     pattern     = expression | (late expression) | (condition expression)
  *                 | (demanded expression CONSTANT)
  *     expression  = $variable | CONSTANT | number | width | sign_bit | (OPERATOR expression+)
+ *                 | (v128.const SHAPE number+)
  */
 #include "rules/parse.h"
 
 #include "rules/draft.h"
+#include "rules/literal.h"
+#include "support/text.h"
 
-enum { COLUMN_LIMIT = 8 };
+enum { COLUMN_LIMIT = 8, TABLE_DEPTH_LIMIT = 3 };
+
+/* The words of a `for`, and what they stand for in the row that is being read. */
+typedef struct {
+    uint32_t column_count;
+    rule_token columns[COLUMN_LIMIT], row[COLUMN_LIMIT];
+} word_table;
 
 typedef struct {
     arena *memory;
     rule_lexer lexer;
     rule_list *rules;
-    /* Inside a `for`: its words, and what they stand for in this row. */
-    uint32_t column_count;
-    rule_token columns[COLUMN_LIMIT], row[COLUMN_LIMIT];
+    uint32_t table_count;
+    word_table tables[TABLE_DEPTH_LIMIT];
     rule_draft draft;
 } parser;
 
-static rule_token take_substituted(parser *reader, const char *wanted) {
-    rule_token word = lexer_word(&reader->lexer, wanted);
-    for (uint32_t i = 0; i < reader->column_count; i++)
-        if (word.length == reader->columns[i].length &&
-            memcmp(word.text, reader->columns[i].text, word.length) == 0)
-            return reader->row[i];
+/* A row may hold the words of an outer `for`. */
+static rule_token substituted(const parser *reader, rule_token word) {
+    for (uint32_t depth = reader->table_count; depth-- > 0;) {
+        const word_table *table = &reader->tables[depth];
+        uint32_t column = 0;
+        while (column < table->column_count && !tokens_agree(word, table->columns[column]))
+            column++;
+        word = column < table->column_count ? table->row[column] : word;
+    }
     return word;
 }
 
-static uint32_t digit_value(char letter) {
-    if (letter >= '0' && letter <= '9')
-        return (uint32_t)(letter - '0');
-    int lower = letter | 0x20;
-    return lower >= 'a' && lower <= 'f' ? (uint32_t)(lower - 'a' + 10) : UINT32_MAX;
-}
-
-static uint64_t parse_number(const parser *reader, rule_token word) {
-    bool negative = word.text[0] == '-';
-    uint32_t start = negative || word.text[0] == '+';
-    uint32_t base = word.length > start + 2 && memcmp(word.text + start, "0x", 2) == 0 ? 16 : 10;
-    start += base == 16 ? 2 : 0;
-    uint64_t value = 0;
-    for (uint32_t i = start; i == start || i < word.length; i++) {
-        if (i > start && i + 1 < word.length && word.text[i] == '_')
-            i++;
-        uint32_t digit = i < word.length ? digit_value(word.text[i]) : base;
-        if (digit >= base)
-            lexer_fail(&reader->lexer, word, "'%.*s' is not an integer", TOKEN_TEXT(word));
-        uint64_t limit = negative ? integer_sign_bit(64) : UINT64_MAX;
-        if (value > (limit - digit) / base)
-            lexer_fail(&reader->lexer, word, "'%.*s' does not fit in an i64", TOKEN_TEXT(word));
-        value = value * base + digit;
-    }
-    return negative ? 0 - value : value;
+/* A word of a `for` may also stand on either side of the dot in an instruction's name. */
+static rule_token take_substituted(parser *reader, const char *wanted) {
+    rule_token word = substituted(reader, lexer_word(&reader->lexer, wanted));
+    const char *dot = memchr(word.text, '.', word.length);
+    if (dot == NULL || reader->table_count == 0 || word.text[0] == '$' || literal_begins(word))
+        return word;
+    uint32_t before = (uint32_t)(dot - word.text);
+    rule_token type = substituted(reader, (rule_token){.text = word.text, .length = before});
+    rule_token name =
+        substituted(reader, (rule_token){.text = dot + 1, .length = word.length - before - 1});
+    if (type.text == word.text && name.text == dot + 1)
+        return word;
+    byte_vector joined = {0};
+    text_append(reader->memory, &joined, "%.*s.%.*s", TOKEN_TEXT(type), TOKEN_TEXT(name));
+    if (joined.count > RULE_WORD_LIMIT)
+        lexer_fail(&reader->lexer, word, "a word may have at most %d letters", RULE_WORD_LIMIT);
+    return (rule_token){(const char *)joined.items, joined.count, word.line, word.column};
 }
 
 static uint32_t find_operator(rule_token name) {
@@ -73,8 +76,8 @@ static expression_id parse_leaf(parser *reader) {
         return draft_symbol(&reader->draft, word, RULE_VARIABLE);
     if (first >= 'A' && first <= 'Z')
         return draft_symbol(&reader->draft, word, RULE_CONSTANT);
-    if (first == '-' || first == '+' || (first >= '0' && first <= '9'))
-        return draft_literal(&reader->draft, word, parse_number(reader, word));
+    if (literal_begins(word))
+        return draft_literal(&reader->draft, word);
     uint32_t kind = find_operator(word);
     if (kind == INTEGER_NONE || rule_operators[kind].arity != 0)
         lexer_fail(&reader->lexer, word,
@@ -83,21 +86,96 @@ static expression_id parse_leaf(parser *reader) {
     return draft_operation(&reader->draft, word, kind, DRAFT_ANY_TYPE, (expression_id[3]){0});
 }
 
-/* Removes "i32." or "i64." from the front of a name and returns its type. */
+/* Removes a type and its dot from the front of a name, and returns the type. */
 static uint32_t strip_prefix(rule_token *name) {
-    bool narrow = name->length > 4 && memcmp(name->text, "i32.", 4) == 0;
-    if (!narrow && (name->length <= 4 || memcmp(name->text, "i64.", 4) != 0))
-        return DRAFT_ANY_TYPE;
-    name->text += 4;
-    name->length -= 4;
-    return narrow ? RULE_I32 : RULE_I64;
+    for (uint32_t type = 0; type < RULE_GENERIC; type++) {
+        uint32_t length = (uint32_t)strlen(rule_type_names[type]);
+        if (name->length > length + 1 && name->text[length] == '.' &&
+            memcmp(name->text, rule_type_names[type], length) == 0) {
+            name->text += length + 1;
+            name->length -= length + 1;
+            return type;
+        }
+    }
+    return DRAFT_ANY_TYPE;
+}
+
+/* Returns 0 if there is none. */
+static uint32_t find_numeric(rule_token name) {
+    for (uint32_t opcode = 1; opcode < WASM_OPCODE_COUNT; opcode++)
+        if (token_is(name, wasm_opcode_describe(opcode)->name) && opcode_is_numeric(opcode))
+            return opcode;
+    return 0;
 }
 
 static expression_id parse_expression(parser *reader);
 
+/* `largest` bounds an integer lane's bits. */
+static expression_id parse_lanes(parser *reader, rule_token head, uint32_t width, bool is_float,
+                                 uint64_t largest) {
+    wasm_bits vector = {0};
+    for (uint32_t index = 0; index < VECTOR_BITS / width; index++) {
+        rule_token word = take_substituted(reader, "a lane's number");
+        uint64_t lane = is_float ? literal_float(&reader->lexer, word, width)
+                                 : literal_integer(&reader->lexer, word);
+        if (word.text[0] == '-' && integer_signed(lane, width) == (int64_t)lane)
+            lane &= integer_mask(width);
+        if (lane > largest)
+            lexer_fail(&reader->lexer, word, "'%.*s' is out of range for this lane",
+                       TOKEN_TEXT(word));
+        bits_fill_lane(&vector, index, width, lane);
+    }
+    return draft_vector(&reader->draft, head, vector);
+}
+
+/* What follows v128.const, if a shape comes next; else returns 0. */
+static expression_id parse_vector(parser *reader, rule_token head) {
+    static const struct {
+        const char *name;
+        uint32_t width;
+    } shapes[] = {{"i8x16", 8},  {"i16x8", 16}, {"i32x4", 32},
+                  {"i64x2", 64}, {"f32x4", 32}, {"f64x2", 64}};
+    for (size_t i = 0; i < ARRAY_LENGTH(shapes); i++) {
+        if (!token_is(substituted(reader, reader->lexer.token), shapes[i].name))
+            continue;
+        lexer_word(&reader->lexer, "a shape");
+        return parse_lanes(reader, head, shapes[i].width, shapes[i].name[0] == 'f',
+                           integer_mask(shapes[i].width));
+    }
+    return 0;
+}
+
+static void parse_operands(parser *reader, rule_token head, uint32_t arity,
+                           expression_id operands[3]) {
+    uint32_t count = 0;
+    while (count < arity && !token_is(reader->lexer.token, ")"))
+        operands[count++] = parse_expression(reader);
+    if (count < arity)
+        lexer_fail(&reader->lexer, head, "'%.*s' takes %u operand%s", TOKEN_TEXT(head), arity,
+                   arity == 1 ? "" : "s");
+}
+
+/* An immediate is written first, and kept last. */
+static expression_id parse_numeric(parser *reader, rule_token head, uint32_t opcode) {
+    const wasm_opcode_info *info = wasm_opcode_describe(opcode);
+    expression_id operands[3] = {0};
+    if (opcode == OP_I8X16_SHUFFLE && reader->lexer.token.length != 0 &&
+        literal_begins(substituted(reader, reader->lexer.token))) {
+        draft_count(&reader->draft, head);
+        operands[2] = parse_lanes(reader, head, 8, false, 2 * VECTOR_BYTES - 1);
+    } else if (info->immediate != IMMEDIATE_NONE) {
+        operands[info->operand_count] = parse_expression(reader);
+    }
+    parse_operands(reader, head, info->operand_count, operands);
+    lexer_expect(&reader->lexer, ")");
+    return draft_numeric(&reader->draft, head, opcode, operands);
+}
+
 /* (i32.const C) and (local.get $x), so that text can be pasted from a module. */
 static expression_id parse_typed_leaf(parser *reader, rule_token head, uint32_t prefix) {
-    expression_id leaf = parse_expression(reader);
+    expression_id leaf = prefix == RULE_V128 ? parse_vector(reader, head) : 0;
+    if (leaf == 0)
+        leaf = parse_expression(reader);
     const rule_expression *item = &reader->draft.expressions[leaf];
     if (prefix == DRAFT_ANY_TYPE ? item->kind != RULE_VARIABLE : !item->constant)
         lexer_fail(&reader->lexer, head, "'%.*s' takes a %s", TOKEN_TEXT(head),
@@ -116,17 +194,16 @@ static expression_id parse_operation(parser *reader) {
     if (token_is(name, prefix == DRAFT_ANY_TYPE ? "local.get" : "const"))
         return parse_typed_leaf(reader, head, prefix);
     uint32_t kind = find_operator(name);
-    uint32_t arity = rule_operators[kind].arity;
-    if (arity == 0)
+    uint32_t opcode =
+        kind == INTEGER_NONE || !rule_type_is_integer(prefix) ? find_numeric(head) : 0;
+    if (opcode != 0)
+        return parse_numeric(reader, head, opcode);
+    if (rule_operators[kind].arity == 0 || (!rule_type_is_integer(prefix) && kind != RULE_SELECT))
         lexer_fail(&reader->lexer, head,
-                   "'%.*s' is no integer instruction or function of constants", TOKEN_TEXT(head));
+                   "'%.*s' is no instruction on numbers or vectors, nor a function of constants",
+                   TOKEN_TEXT(head));
     expression_id operands[3] = {0};
-    uint32_t count = 0;
-    while (count < arity && !token_is(reader->lexer.token, ")"))
-        operands[count++] = parse_expression(reader);
-    if (count < arity)
-        lexer_fail(&reader->lexer, head, "'%.*s' takes %u operand%s", TOKEN_TEXT(head), arity,
-                   arity == 1 ? "" : "s");
+    parse_operands(reader, head, rule_operators[kind].arity, operands);
     expression_id operation = draft_operation(&reader->draft, head, kind, prefix, operands);
     while ((kind == RULE_ALL || kind == RULE_ANY) && token_is(reader->lexer.token, "(")) {
         draft_count(&reader->draft, head);
@@ -184,17 +261,14 @@ static expression_id parse_condition(parser *reader, const char *keyword) {
     return condition;
 }
 
-/* Inside a `for`, the name is followed by "/" and the first word of the row. */
+/* For each `for` around it, the name is followed by "/" and the first word of the row. */
 static const char *parse_name(parser *reader) {
     rule_token word = lexer_word(&reader->lexer, "the rule's name");
-    rule_token suffix = reader->column_count != 0 ? reader->row[0] : (rule_token){0};
-    char *name = ARENA_ARRAY(reader->memory, char, word.length + suffix.length + 2);
-    memcpy(name, word.text, word.length);
-    if (suffix.length != 0) {
-        name[word.length] = '/';
-        memcpy(name + word.length + 1, suffix.text, suffix.length);
-    }
-    return name;
+    byte_vector name = {0};
+    text_append(reader->memory, &name, "%.*s", TOKEN_TEXT(word));
+    for (uint32_t depth = 0; depth < reader->table_count; depth++)
+        text_append(reader->memory, &name, "/%.*s", TOKEN_TEXT(reader->tables[depth].row[0]));
+    return text_string(reader->memory, &name);
 }
 
 /* What follows the opening parenthesis. */
@@ -230,27 +304,40 @@ static uint32_t parse_row(rule_lexer *lexer, rule_token words[COLUMN_LIMIT]) {
     return count;
 }
 
-/* Reads the rules of a `for` once for each row. */
+static void parse_item(parser *reader);
+
+/* Reads the items of a `for` once for each row. */
 static void parse_table(parser *reader) {
     rule_lexer *lexer = &reader->lexer;
-    reader->column_count = parse_row(lexer, reader->columns);
+    if (reader->table_count == TABLE_DEPTH_LIMIT)
+        lexer_fail(lexer, lexer->token, "'for' may nest at most %d deep", TABLE_DEPTH_LIMIT);
+    word_table *table = &reader->tables[reader->table_count++];
+    table->column_count = parse_row(lexer, table->columns);
     lexer_expect(lexer, "(");
     rule_lexer rows = *lexer;
     do {
         rule_token place = lexer->token;
-        if (parse_row(lexer, reader->row) != reader->column_count)
-            lexer_fail(lexer, place, "this row needs %u words", reader->column_count);
+        if (parse_row(lexer, table->row) != table->column_count)
+            lexer_fail(lexer, place, "this row needs %u words", table->column_count);
     } while (!lexer_accept(lexer, ")"));
     rule_lexer body = *lexer;
     do {
-        parse_row(&rows, reader->row);
+        parse_row(&rows, table->row);
         *lexer = body;
         do {
             lexer_expect(lexer, "(");
-            parse_rule(reader);
+            parse_item(reader);
         } while (!lexer_accept(lexer, ")"));
     } while (!lexer_accept(&rows, ")"));
-    reader->column_count = 0;
+    reader->table_count--;
+}
+
+/* What follows the opening parenthesis. */
+static void parse_item(parser *reader) {
+    if (lexer_accept(&reader->lexer, "for"))
+        parse_table(reader);
+    else
+        parse_rule(reader);
 }
 
 static void parse_version(parser *reader) {
@@ -259,7 +346,7 @@ static void parse_version(parser *reader) {
     if (!lexer_accept(lexer, "(") || !lexer_accept(lexer, "version"))
         lexer_fail(lexer, start, "a rule file begins with (version %d)", RULE_FORMAT_VERSION);
     rule_token number = lexer_word(lexer, "the format's version");
-    if (parse_number(reader, number) != RULE_FORMAT_VERSION)
+    if (literal_integer(lexer, number) != RULE_FORMAT_VERSION)
         lexer_fail(lexer, number, "this release reads rule files of version %d, not %.*s",
                    RULE_FORMAT_VERSION, TOKEN_TEXT(number));
     lexer_expect(lexer, ")");
@@ -274,10 +361,8 @@ void rules_parse(arena *memory, const char *file, byte_span text, rule_list *rul
         if (token_is(reader.lexer.token, "version")) { /* files may be concatenated */
             reader.lexer = start;
             parse_version(&reader);
-        } else if (lexer_accept(&reader.lexer, "for")) {
-            parse_table(&reader);
         } else {
-            parse_rule(&reader);
+            parse_item(&reader);
         }
     }
 }

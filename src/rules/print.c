@@ -2,6 +2,7 @@
  * parser to infer the same types again. */
 #include "rules/print.h"
 
+#include "rules/literal.h"
 #include "support/expression.h"
 
 #include <inttypes.h>
@@ -24,20 +25,42 @@ void rule_print_number(arena *memory, byte_vector *out, uint64_t bits, uint32_t 
         text_append(memory, out, "0x%" PRIx64, bits & integer_mask(width));
 }
 
-static const char *prefix_of(uint32_t type) {
-    if (type >= RULE_GENERIC)
-        return "";
-    return type == RULE_I32 ? "i32." : "i64.";
+void rule_print_value(arena *memory, byte_vector *out, wasm_bits value, value_type type) {
+    if (type_is_integer(type)) {
+        rule_print_number(memory, out, value.halves[0], number_width(type));
+    } else if (type != TYPE_V128) {
+        literal_print_float(memory, out, value.halves[0], number_width(type));
+    } else {
+        text_append(memory, out, "(v128.const i32x4");
+        for (uint32_t index = 0; index < VECTOR_BITS / 32; index++) {
+            text_append(memory, out, " ");
+            rule_print_number(memory, out, bits_lane(value, index, 32), 32);
+        }
+        text_append(memory, out, ")");
+    }
+}
+
+static void write_prefix(const expression_printer *to, uint32_t type) {
+    if (type < RULE_GENERIC)
+        text_append(to->memory, to->out, "%s.", rule_type_names[type]);
 }
 
 static bool write_leaf(const expression_printer *to, uint32_t value) {
-    const rule_expression *item = rule_at(((const rule_printer *)to)->owner, value % SHOWS_TYPE);
+    const rule *owner = ((const rule_printer *)to)->owner;
+    const rule_expression *item = rule_at(owner, value % SHOWS_TYPE);
     const rule_operator *described = &rule_operators[item->kind];
-    if (value >= SHOWS_TYPE || described->arity != 0)
+    if (value >= SHOWS_TYPE || (described->arity != 0 && item->kind != RULE_VECTOR))
         return false;
-    if (item->kind != RULE_LITERAL)
+    if (item->kind == RULE_VECTOR)
+        rule_print_value(to->memory, to->out,
+                         (wasm_bits){{rule_at(owner, item->operands[0])->bits,
+                                      rule_at(owner, item->operands[1])->bits}},
+                         TYPE_V128);
+    else if (item->kind != RULE_LITERAL)
         text_append(to->memory, to->out, "%s",
                     described->name != NULL ? described->name : item->name);
+    else if (item->type == RULE_F32 || item->type == RULE_F64)
+        literal_print_float(to->memory, to->out, item->bits, item->type == RULE_F32 ? 32 : 64);
     else if (item->type >= RULE_GENERIC && item->bits > UINT32_MAX)
         text_append(to->memory, to->out, "%" PRId64, (int64_t)item->bits);
     else
@@ -51,7 +74,7 @@ static void list_operands(arena *memory, const rule *owner, const rule_expressio
     for (uint32_t i = 0; i < rule_operators[operation->kind].arity; i++) {
         const rule_expression *operand = rule_at(owner, operation->operands[i]);
         bool shows_type = operation->kind == RULE_SELECT && !operation->constant && i < 2 &&
-                          operand->constant && operand->type < RULE_GENERIC;
+                          operand->constant && operand->type <= RULE_I64;
         if (flattens && operand->kind == operation->kind)
             list_operands(memory, owner, operand, operands);
         else
@@ -63,15 +86,26 @@ static void write_operator(const expression_printer *to, uint32_t value, index_v
     const rule *owner = ((const rule_printer *)to)->owner;
     const rule_expression *item = rule_at(owner, value % SHOWS_TYPE);
     if (value >= SHOWS_TYPE) {
-        text_append(to->memory, to->out, "%sconst", prefix_of(item->type));
+        write_prefix(to, item->type);
+        text_append(to->memory, to->out, "const");
         VECTOR_PUSH(to->memory, operands, value % SHOWS_TYPE);
+        return;
+    }
+    if (rule_has_opcode(item->kind)) {
+        const wasm_opcode_info *info = wasm_opcode_describe((uint32_t)item->bits);
+        text_append(to->memory, to->out, "%s", info->name);
+        if (info->immediate != IMMEDIATE_NONE)
+            VECTOR_PUSH(to->memory, operands, item->operands[info->operand_count]);
+        for (uint32_t i = 0; i < info->operand_count; i++)
+            VECTOR_PUSH(to->memory, operands, item->operands[i]);
         return;
     }
     const rule_operator *described = &rule_operators[item->kind];
     const rule_expression *typed =
         described->typing == TYPING_TEST ? rule_at(owner, item->operands[0]) : item;
-    bool bare = item->constant || item->kind == RULE_SELECT;
-    text_append(to->memory, to->out, "%s%s", bare ? "" : prefix_of(typed->type), described->name);
+    if (item->kind == RULE_SELECT ? !rule_type_is_integer(item->type) : !item->constant)
+        write_prefix(to, typed->type);
+    text_append(to->memory, to->out, "%s", described->name);
     list_operands(to->memory, owner, item, operands);
 }
 

@@ -18,7 +18,7 @@ typedef enum {
 typedef struct {
     proof_verdict verdict;
     rule_widths widths; /* of the instance that is not valid */
-    uint64_t *inputs;   /* a counterexample, by expression; NULL if valid or unknown */
+    uint64_t *inputs;   /* a counterexample; NULL if valid or unknown */
     uint64_t effort;    /* the budget that was used */
 } rule_proof;
 

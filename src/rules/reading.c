@@ -2,14 +2,12 @@
  * and in the other spellings that docs/rules.md lists. */
 #include "rules/reading.h"
 
-#include "facts/facts.h"
-
 rule_subject subject_of(const rule_set *set, const graph *function, node_id node) {
     const graph_node *item = node_at(function, node);
     rule_subject value = {.kind = item->opcode < WASM_OPCODE_COUNT ? set->kinds[item->opcode] : 0,
-                          .width = (uint8_t)facts_width(item->type)};
+                          .width = (uint8_t)number_width(item->type)};
     if (value.kind == RULE_LITERAL)
-        value.bits = item->immediate.bits;
+        value.bits = item->type == TYPE_V128 ? node : item->immediate.bits;
     else
         value.node = node;
     return value;
@@ -77,6 +75,32 @@ static void add_other_conditions(rule_readings *readings, const rule_subject ope
     if (!is_test(&condition))
         readings->items[readings->count++] =
             (rule_reading){RULE_SELECT, {operands[0], operands[1], condition}};
+}
+
+/* Exchanged operands of float arithmetic allow the same NaNs. */
+static uint32_t exchanged_opcode(uint32_t opcode) {
+    float_kind kind = numeric_float_kind(opcode);
+    return float_is_commutative(kind) ? opcode : wasm_opcode_describe(opcode)->swapped;
+}
+
+static void read_numeric(const rule_set *set, const graph *function, const rule_subject *value,
+                         rule_readings *readings) {
+    const graph_node *item = node_at(function, value->node);
+    const wasm_opcode_info *info = wasm_opcode_describe(item->opcode);
+    rule_reading *plain = &readings->items[readings->count++];
+    plain->kind = value->kind;
+    for (uint32_t i = 0; i < info->operand_count; i++)
+        plain->operands[i] = subject_of(set, function, graph_operand(function, value->node, i));
+    bool has_mask = info->immediate == IMMEDIATE_V128;
+    if (info->immediate != IMMEDIATE_NONE)
+        plain->operands[info->operand_count] =
+            (rule_subject){.kind = RULE_LITERAL,
+                           .width = has_mask ? VECTOR_BITS : 32,
+                           .bits = has_mask ? value->node : item->immediate.index};
+    uint32_t exchanged = info->operand_count == 2 ? exchanged_opcode(item->opcode) : 0;
+    if (exchanged != 0)
+        readings->items[readings->count++] =
+            (rule_reading){set->kinds[exchanged], {plain->operands[1], plain->operands[0]}};
 }
 
 static void read_plainly(const rule_set *set, const graph *function, const rule_subject *value,
@@ -172,7 +196,9 @@ void subject_read(const rule_set *set, const graph *function, const rule_subject
         add_with_constant(readings, INTEGER_SUB, plain, value->bits);
         return;
     }
-    if (value->view != VIEW_PLAIN && !is_test(value)) {
+    if (value->view == VIEW_PLAIN && value->kind >= FIRST_NUMERIC_KIND) {
+        read_numeric(set, function, value, readings);
+    } else if (value->view != VIEW_PLAIN && !is_test(value)) {
         add_with_constant(readings, value->view == VIEW_ZERO ? INTEGER_EQ : INTEGER_NE, plain, 0);
     } else {
         read_plainly(set, function, value, readings);

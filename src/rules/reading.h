@@ -19,7 +19,7 @@ typedef struct {
     uint16_t kind; /* the node's own */
     uint8_t width;
     uint8_t view;  /* a subject_view */
-    uint64_t bits; /* of a constant or an offset */
+    uint64_t bits; /* of a constant or an offset; for a vector, the node that has it as immediate */
 } rule_subject;
 
 typedef struct {
@@ -35,6 +35,13 @@ typedef struct {
 } rule_readings;
 
 rule_subject subject_of(const rule_set *set, const graph *function, node_id node);
+
+/* The value of a constant. */
+static inline wasm_bits subject_bits(const graph *function, const rule_subject *value) {
+    if (value->width != VECTOR_BITS || value->node != 0)
+        return (wasm_bits){{value->bits}};
+    return bits_of_immediate(OP_V128_CONST, node_at(function, (node_id)value->bits)->immediate);
+}
 
 static inline bool subject_has_readings(const rule_subject *value) {
     return value->node != 0 && (value->kind != INTEGER_NONE || value->view != VIEW_PLAIN);

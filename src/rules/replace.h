@@ -13,7 +13,7 @@ typedef struct {
     uint8_t operands[3]; /* earlier steps */
     uint8_t operand_count;
     expression_id expression;
-    uint64_t bits;
+    wasm_bits bits; /* of a constant or an immediate */
 } replacement_step;
 
 enum { REPLACEMENT_STEP_LIMIT = 3 * RULE_INSTRUCTION_LIMIT + 1 };

@@ -1,7 +1,7 @@
 /* The operators of the rule language, and how they correspond to instructions. */
 #include "rules/rule.h"
 
-#include "wasm/opcode.h"
+#include "wasm/numeric.h"
 
 const rule_operator rule_operators[RULE_KIND_COUNT] = {
     [INTEGER_CLZ] = {"clz", 1, TYPING_SAME},
@@ -40,6 +40,10 @@ const rule_operator rule_operators[RULE_KIND_COUNT] = {
     [RULE_EXTEND_I32_S] = {"extend_i32_s", 1, TYPING_32_TO_64},
     [RULE_EXTEND_I32_U] = {"extend_i32_u", 1, TYPING_32_TO_64},
     [RULE_SELECT] = {"select", 3, TYPING_SELECT},
+    [RULE_UNARY] = {NULL, 1, TYPING_OPCODE},
+    [RULE_BINARY] = {NULL, 2, TYPING_OPCODE},
+    [RULE_TERNARY] = {NULL, 3, TYPING_OPCODE},
+    [RULE_VECTOR] = {NULL, 2, TYPING_64_TO_VECTOR},
     [RULE_WIDTH] = {"width", 0, TYPING_SAME},
     [RULE_SIGN_BIT] = {"sign_bit", 0, TYPING_SAME},
     [RULE_NEG] = {"neg", 1, TYPING_SAME},
@@ -55,6 +59,8 @@ const rule_operator rule_operators[RULE_KIND_COUNT] = {
     [RULE_MIN_S] = {"min_s", 1, TYPING_SAME},
     [RULE_MAX_S] = {"max_s", 1, TYPING_SAME},
 };
+
+const char *const rule_type_names[RULE_GENERIC] = {"i32", "i64", "f32", "f64", "v128"};
 
 const char *const rule_context_names[CONTEXT_COUNT] = {[CONTEXT_LATE] = "late",
                                                        [CONTEXT_CONDITION] = "condition",
@@ -72,6 +78,35 @@ static const uint16_t other_opcodes[][2] = {
     [RULE_SELECT] = {OP_SELECT, OP_SELECT},
 };
 
+bool rule_is_test(const rule_expression *expression) {
+    if (!rule_has_opcode(expression->kind))
+        return rule_operators[expression->kind].typing == TYPING_TEST;
+    uint32_t opcode = (uint32_t)expression->bits, kind = lane_operation_of(opcode).kind;
+    return float_compares(float_kind_of(opcode)) || kind == LANE_ANY_TRUE || kind == LANE_ALL_TRUE;
+}
+
+uint32_t rule_inverse_of(const rule *owner, const rule_expression *expression) {
+    static const uint16_t inverses[][2] = {
+        {OP_F32_NEG, OP_F32_NEG},
+        {OP_F64_NEG, OP_F64_NEG},
+        {OP_F64_PROMOTE_F32, OP_F32_DEMOTE_F64},
+        {OP_F64_CONVERT_I32_S, OP_I32_TRUNC_SAT_F64_S},
+        {OP_F64_CONVERT_I32_U, OP_I32_TRUNC_SAT_F64_U},
+    };
+    if (expression->kind != RULE_UNARY ||
+        rule_at(owner, expression->operands[0])->kind != RULE_CONSTANT)
+        return 0;
+    for (size_t row = 0; row < ARRAY_LENGTH(inverses); row++)
+        if (inverses[row][0] == expression->bits)
+            return inverses[row][1];
+    return 0;
+}
+
+bool rule_has_immediate(const rule_expression *expression) {
+    return rule_has_opcode(expression->kind) &&
+           wasm_opcode_describe((uint32_t)expression->bits)->immediate != IMMEDIATE_NONE;
+}
+
 uint32_t rule_kind_of(uint32_t opcode) {
     if (opcode == OP_SELECT_TYPED)
         return RULE_SELECT;
@@ -87,7 +122,9 @@ uint32_t rule_opcode(uint32_t kind, uint32_t width) {
 }
 
 rule_widths rule_instance(uint32_t instance, uint32_t word) {
-    rule_widths widths = {{(uint8_t)word, (uint8_t)(2 * word)}};
+    rule_widths widths = RULE_FIXED_WIDTHS;
+    widths.of[RULE_I32] = (uint8_t)word;
+    widths.of[RULE_I64] = (uint8_t)(2 * word);
     for (uint32_t type = RULE_GENERIC; type < RULE_TYPE_COUNT; type++)
         widths.of[type] = widths.of[instance >> (type - RULE_GENERIC) & 1];
     return widths;

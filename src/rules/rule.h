@@ -5,6 +5,7 @@
 
 #include "support/vector.h"
 #include "wasm/integer.h"
+#include "wasm/types.h"
 
 /* An index into a rule's expressions; 0 means none. Operands come before their users. */
 typedef uint32_t expression_id;
@@ -18,8 +19,13 @@ enum {
     RULE_EXTEND_I32_S,
     RULE_EXTEND_I32_U,
     RULE_SELECT,
+    /* An instruction of wasm/numeric.h, whose opcode is in `bits`, by its number of operands. */
+    RULE_UNARY,
+    RULE_BINARY,
+    RULE_TERNARY,
     /* The kinds above are instructions; those below are not. */
     RULE_LITERAL,
+    RULE_VECTOR, /* of its low and high halves */
     RULE_VARIABLE,
     RULE_CONSTANT, /* a symbolic one */
     RULE_WIDTH,
@@ -40,8 +46,18 @@ enum {
     RULE_KIND_COUNT,
 };
 
-/* A type is i32, i64, or one of a rule's generic types, each of which may be either. */
-enum { RULE_I32, RULE_I64, RULE_GENERIC, RULE_TYPE_COUNT = RULE_GENERIC + 3 };
+/* A type is fixed, or one of a rule's generic types, each of which may be i32 or i64. */
+enum {
+    RULE_I32,
+    RULE_I64,
+    RULE_F32,
+    RULE_F64,
+    RULE_V128,
+    RULE_GENERIC,
+    RULE_TYPE_COUNT = RULE_GENERIC + 3
+};
+
+extern const char *const rule_type_names[RULE_GENERIC];
 
 enum {
     RULE_FORMAT_VERSION = 1,
@@ -56,10 +72,12 @@ typedef enum {
     TYPING_64_TO_64, /* fixed types */
     TYPING_64_TO_32,
     TYPING_32_TO_64,
+    TYPING_64_TO_VECTOR,
+    TYPING_OPCODE,
 } rule_typing;
 
 typedef struct {
-    const char *name; /* NULL for literals and symbols */
+    const char *name; /* NULL for literals, symbols and numeric instructions */
     uint8_t arity;
     uint8_t typing; /* a rule_typing */
 } rule_operator;
@@ -73,7 +91,8 @@ typedef struct {
     bool matched;  /* matching the pattern binds it to a node or a constant */
     expression_id operands[3];
     union {
-        uint64_t bits;    /* of a literal, sign-extended if it was written with a minus */
+        uint64_t bits; /* an opcode, or a literal: an integer with a minus is sign-extended, and a
+                        * vector has these bits in both halves */
         const char *name; /* of a variable or a symbolic constant */
     };
 } rule_expression;
@@ -101,6 +120,7 @@ typedef struct {
     rule_context context;
     uint32_t generic_count;
     bool uses_facts;
+    bool is_numeric; /* it has a float or a vector */
 } rule;
 
 typedef VECTOR(rule) rule_list;
@@ -110,12 +130,36 @@ typedef struct {
     uint8_t of[RULE_TYPE_COUNT];
 } rule_widths;
 
+#define RULE_FIXED_WIDTHS ((rule_widths){{32, 64, 32, 64, 128}})
+
 static inline const rule_expression *rule_at(const rule *owner, expression_id expression) {
     return &owner->expressions.items[expression];
 }
 
 static inline bool rule_is_instruction(uint32_t kind) {
-    return kind <= RULE_SELECT;
+    return kind <= RULE_TERNARY;
+}
+
+static inline bool rule_has_opcode(uint32_t kind) {
+    return kind >= RULE_UNARY && kind <= RULE_TERNARY;
+}
+
+static inline bool rule_type_is_integer(uint32_t type) {
+    return type < RULE_F32 || type > RULE_V128;
+}
+
+/* A number or vector type's. */
+static inline uint32_t rule_type_of(value_type type) {
+    return TYPE_I32 - type;
+}
+
+static inline value_type rule_value_type(const rule_widths *widths, uint32_t type) {
+    return TYPE_I32 - (type < RULE_GENERIC ? type : widths->of[type] == widths->of[RULE_I64]);
+}
+
+/* Inputs are listed by expression. In a numeric rule, a second such list has their high halves. */
+static inline uint32_t rule_input_count(const rule *owner) {
+    return owner->expressions.count << owner->is_numeric;
 }
 
 static inline bool rule_is_fact(uint32_t kind) {
@@ -145,7 +189,15 @@ expression_id rule_add(arena *memory, rule *owner, uint32_t kind, uint32_t type,
                        expression_id first, expression_id second);
 expression_id rule_add_literal(arena *memory, rule *owner, uint32_t type, uint64_t bits);
 
-/* The kind of a WebAssembly instruction, or INTEGER_NONE if rules cannot name it. */
+/* Whether its value is always 0 or 1. */
+bool rule_is_test(const rule_expression *expression);
+/* In a pattern, a constant may be the negation or the exact conversion of a name, which it then
+ * binds. Returns the instruction that recovers the name's value, or 0 for any other expression. */
+uint32_t rule_inverse_of(const rule *owner, const rule_expression *expression);
+/* Whether its last operand is a lane index or the mask of a shuffle. */
+bool rule_has_immediate(const rule_expression *expression);
+
+/* The kind of an integer instruction or a `select`, and INTEGER_NONE for any other. */
 uint32_t rule_kind_of(uint32_t opcode);
 /* The instruction of a kind whose first operand has `width` bits. */
 uint32_t rule_opcode(uint32_t kind, uint32_t width);

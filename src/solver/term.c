@@ -1,4 +1,5 @@
 /* The table of terms, and the constructors whose rewrites only select and rearrange bits. */
+#include "solver/floats.h"
 #include "solver/node.h"
 #include "support/map.h"
 
@@ -307,6 +308,8 @@ term term_rebuild(term_table *terms, term original, const term operands[3]) {
     case TERM_VARIABLE:
         return original;
     case TERM_APPLY:
+        if (term_float_opcode(&node) != 0)
+            return term_float_normalized(terms, term_float_opcode(&node), operands[0], operands[1]);
         return term_apply(terms, node.width, node.bits, operands[0], operands[1], operands[2]);
     case TERM_CLZ:
     case TERM_CTZ:

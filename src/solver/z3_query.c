@@ -1,7 +1,10 @@
 /* Translates terms for Z3 and runs it. A term of width 1 becomes a Boolean. */
 #include "solver/z3_query.h"
 
+#include "solver/floats.h"
 #include "solver/node.h"
+#include "solver/presence.h"
+#include "solver/z3_floats.h"
 #include "support/map.h"
 
 #include <stdio.h>
@@ -23,6 +26,7 @@ typedef struct {
     index_map places; /* term to its place in `translated` */
     Z3_ast *translated;
     bool has_functions;
+    bool reads_floats; /* their applications are not unknown functions */
 } translation;
 
 static Z3_ast numeral(const translation *query, unsigned width, uint64_t value) {
@@ -75,6 +79,8 @@ static Z3_ast translate_leaf(translation *query, const term_node *node) {
         arguments[count] = vector_form(query, node->operands[count]);
         domain[count] = Z3_get_sort(z3, arguments[count]);
     }
+    if (query->reads_floats && term_float_opcode(node) != 0)
+        return z3_float_operation(z3, term_float_opcode(node), arguments);
     char name[24];
     (void)snprintf(name, sizeof name, "v%llx", (unsigned long long)node->bits);
     Z3_symbol symbol = Z3_mk_string_symbol(z3, name);
@@ -243,13 +249,14 @@ static solver_answer run(solver *prover, const translation *query, Z3_solver eng
     return answer;
 }
 
-solver_answer z3_query(solver *prover, const term_table *terms, const index_vector *order,
-                       uint32_t budget, term_model *model) {
+static translation translate_all(solver *prover, const term_table *terms, const index_vector *order,
+                                 bool reads_floats) {
     if (prover->context == NULL)
         open_context(prover);
     Z3_context z3 = prover->context->z3;
     translation query = {.z3 = z3,
                          .terms = terms,
+                         .reads_floats = reads_floats,
                          .translated = ARENA_ARRAY(&prover->scratch, Z3_ast, order->count + 1)};
     for (uint32_t place = 1; place <= order->count; place++) {
         query.translated[place] = translate(&query, term_at(terms, order->items[place - 1]));
@@ -260,6 +267,20 @@ solver_answer z3_query(solver *prover, const term_table *terms, const index_vect
                        "Z3 refused a term: %s", Z3_get_error_msg(z3, Z3_get_error_code(z3)));
         map_put(&prover->scratch, &query.places, order->items[place - 1], place);
     }
+    return query;
+}
+
+solver_answer z3_query_floats(solver *prover, const term_table *terms, const index_vector *order,
+                              uint32_t budget, term_model *model) {
+    translation query = translate_all(prover, terms, order, true);
+    return run(prover, &query, z3_float_solver(query.z3), query.translated[order->count], budget,
+               model);
+}
+
+solver_answer z3_query(solver *prover, const term_table *terms, const index_vector *order,
+                       uint32_t budget, term_model *model) {
+    translation query = translate_all(prover, terms, order, false);
+    Z3_context z3 = query.z3;
     Z3_ast goal = query.translated[order->count];
     uint32_t first_budget = budget < 2 * CORE_SOLVER_BUDGET ? budget : CORE_SOLVER_BUDGET;
     solver_answer answer = run(prover, &query, Z3_mk_simple_solver(z3), goal, first_budget, model);
@@ -268,6 +289,10 @@ solver_answer z3_query(solver *prover, const term_table *terms, const index_vect
     Z3_symbol logic = Z3_mk_string_symbol(z3, query.has_functions ? "QF_UFBV" : "QF_BV");
     return run(prover, &query, Z3_mk_solver_for_logic(z3, logic), goal, budget - first_budget,
                model);
+}
+
+bool solver_has_z3(void) {
+    return true;
 }
 
 const char *solver_version(void) {

@@ -8,6 +8,9 @@
  * the leaves that `model` lists. */
 solver_answer z3_query(solver *prover, const term_table *terms, const index_vector *order,
                        uint32_t budget, term_model *model);
+/* The same where the applications of solver/floats.h have their meaning. */
+solver_answer z3_query_floats(solver *prover, const term_table *terms, const index_vector *order,
+                              uint32_t budget, term_model *model);
 
 void z3_close(solver *prover);
 

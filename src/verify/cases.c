@@ -1,8 +1,8 @@
 /* Congruence and case splits. Each recursion here is bounded by a count of visits. */
 #include "verify/cases.h"
 
+#include "solver/floats.h"
 #include "verify/names.h"
-#include "verify/program.h"
 
 enum {
     CONGRUENCE_VISIT_LIMIT = 200,
@@ -13,10 +13,8 @@ enum {
 enum { GUESSED_SPLITS = 12, NEEDED_SPLITS = 100 };
 
 static bool is_commutative(const term_node *node) {
-    if (is_named(node, NAME_RESULT))
-        return commutes_but_for_nans((wasm_opcode)name_detail(node));
-    return node->kind == TERM_ADD || node->kind == TERM_MUL || node->kind == TERM_EQ ||
-           (node->kind >= TERM_AND && node->kind <= TERM_XOR);
+    return term_float_commutes(node) || node->kind == TERM_ADD || node->kind == TERM_MUL ||
+           node->kind == TERM_EQ || (node->kind >= TERM_AND && node->kind <= TERM_XOR);
 }
 
 static bool look_alike(const term_table *terms, term first, term second) {

@@ -1,11 +1,10 @@
-/* What the actions of one side mean, as terms. Integers are exact. Any other instruction is an
- * uninterpreted function of its operands, apart from those that only move bits and, where
- * vector code is compared with scalar code, those of lanes.c. */
-#include "solver/operation.h"
+/* What the actions of one side mean, as terms. Integers are exact, and floats are the terms of
+ * solver/floats.h. Any other instruction is an uninterpreted function of its operands, apart from
+ * those that only move bits and, where the sides' vector code differs, those of lanes.c. */
+#include "solver/floats.h"
 #include "verify/checker.h"
 #include "verify/lanes.h"
 #include "verify/names.h"
-#include "wasm/evaluate.h"
 
 enum { MOST_OPERANDS = 4 };
 
@@ -76,26 +75,13 @@ location global_location(const checker *check, uint32_t index) {
                       type_width(type) / 8};
 }
 
-static term compute(execution *run);
-
-static term compute_float_lane(void *whole, wasm_opcode opcode, term first, term second) {
-    execution run = *(const execution *)whole;
-    run.info = wasm_opcode_describe(opcode);
-    run.step =
-        &(action){.kind = ACTION_COMPUTE, .opcode = (uint16_t)opcode, .types = &run.info->result};
-    run.operands[0] = first;
-    run.operands[1] = second;
-    return compute(&run);
-}
-
-/* Lanes make many terms, so they are kept for a side that stores vectors where the other does not.
+/* Lanes make many terms, so they are kept for sides that differ in their vector instructions.
  * Gives TERM_NONE for an instruction that stays uninterpreted. */
 static term compute_lanes(execution *run) {
     program *const *programs = run->check->programs;
-    if (programs[LEADER]->vector_store_count == programs[FOLLOWER]->vector_store_count)
+    if (programs[LEADER]->vector_digest == programs[FOLLOWER]->vector_digest)
         return TERM_NONE;
-    return lanes_compute(&run->check->model, run->step, run->operands,
-                         (float_meaning){compute_float_lane, run});
+    return lanes_compute(&run->check->model, run->step, run->operands);
 }
 
 static term load(execution *run) {
@@ -142,34 +128,9 @@ static term get_global(const execution *run) {
     return term_variable(run->terms, width, make_name(NAME_CONSTANT_GLOBAL, index));
 }
 
-/* Folds an operation on constants. Returns TERM_NONE if they are not, or the result is not fixed.
- */
-static term evaluate(const execution *run) {
-    uint64_t operands[3];
-    for (unsigned index = 0; index < 3; index++) {
-        if (!term_is_constant(run->terms, run->operands[index]))
-            return TERM_NONE;
-        operands[index] = term_at(run->terms, run->operands[index])->bits;
-    }
-    uint64_t result = 0;
-    if (wasm_evaluate(run->step->opcode, operands, &result) != EVALUATION_VALUE)
-        return TERM_NONE;
-    return term_constant(run->terms, type_width(run->step->types[0]), result);
-}
-
-static bool is_float_comparison(wasm_opcode opcode) {
-    return opcode >= OP_F32_EQ && opcode <= OP_F64_GE;
-}
-
 static term compute_opaque(execution *run) {
-    term folded = run->info->fixed && run->info->result != TYPE_V128 ? evaluate(run) : TERM_NONE;
-    if (folded != TERM_NONE)
-        return folded;
     wasm_opcode opcode = run->step->opcode;
-    bool negates = opcode == OP_F32_NE || opcode == OP_F64_NE;
-    if (negates)
-        opcode = run->info->negated;
-    wasm_opcode swapped = commutes_but_for_nans(opcode) ? opcode : wasm_opcodes[opcode].swapped;
+    wasm_opcode swapped = wasm_opcodes[opcode].swapped;
     if (swapped != 0 &&
         (swapped < opcode || (swapped == opcode && run->operands[1] < run->operands[0]))) {
         term first = run->operands[0];
@@ -180,23 +141,10 @@ static term compute_opaque(execution *run) {
     run->info = wasm_opcode_describe(opcode);
     if ((run->info->effects & EFFECT_TRAPS) != 0)
         raise_trap(run->check, run->at, run->which, uninterpreted(run, NAME_TRAPS, 1), (extent){0});
-    if (!is_float_comparison(opcode) && opcode != OP_REF_TEST && opcode != OP_REF_TEST_NULL &&
-        opcode != OP_REF_EQ && opcode != OP_V128_ANY_TRUE)
+    if (opcode != OP_REF_TEST && opcode != OP_REF_TEST_NULL && opcode != OP_REF_EQ &&
+        opcode != OP_V128_ANY_TRUE)
         return uninterpreted(run, NAME_RESULT, type_width(run->step->types[0]));
-    term holds = uninterpreted(run, NAME_RESULT, 1);
-    return term_zero_extend(run->terms, negates ? term_not(run->terms, holds) : holds, 32);
-}
-
-static term compute_sign(const execution *run) {
-    term_table *terms = run->terms;
-    wasm_opcode opcode = run->step->opcode;
-    uint64_t sign = (uint64_t)1 << (term_width(terms, run->operands[0]) - 1);
-    if (opcode == OP_F32_NEG || opcode == OP_F64_NEG)
-        return term_with_constant(terms, TERM_XOR, run->operands[0], sign);
-    term magnitude = term_with_constant(terms, TERM_AND, run->operands[0], ~sign);
-    if (run->operands[1] == TERM_NONE)
-        return magnitude;
-    return term_or(terms, magnitude, term_with_constant(terms, TERM_AND, run->operands[1], sign));
+    return term_zero_extend(run->terms, uninterpreted(run, NAME_RESULT, 1), 32);
 }
 
 static term function_reference(const execution *run) {
@@ -224,18 +172,6 @@ static term compute(execution *run) {
         return term_ite(terms, term_nonzero(terms, operands[2]), operands[0], operands[1]);
     case OP_GLOBAL_GET:
         return get_global(run);
-    case OP_I32_REINTERPRET_F32:
-    case OP_I64_REINTERPRET_F64:
-    case OP_F32_REINTERPRET_I32:
-    case OP_F64_REINTERPRET_I64:
-        return operands[0];
-    case OP_F32_ABS:
-    case OP_F64_ABS:
-    case OP_F32_NEG:
-    case OP_F64_NEG:
-    case OP_F32_COPYSIGN:
-    case OP_F64_COPYSIGN:
-        return compute_sign(run);
     case OP_MEMORY_SIZE:
         doubt_shared_memory(run->check, run->at, run->which, immediate.index);
         break;
@@ -254,7 +190,9 @@ static term compute(execution *run) {
     }
     if (run->info->access_size != 0)
         return load(run);
-    term_outcome exact = term_operation(terms, run->step->opcode, operands[0], operands[1]);
+    term_outcome exact = float_kind_of(run->step->opcode) != FLOAT_NONE
+                             ? term_float(terms, run->step->opcode, operands[0], operands[1])
+                             : term_operation(terms, run->step->opcode, operands[0], operands[1]);
     if (exact.value == TERM_NONE)
         exact.value = compute_lanes(run);
     if (exact.value == TERM_NONE)

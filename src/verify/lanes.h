@@ -8,14 +8,13 @@
 term vector_half(term_table *terms, term vector, unsigned half);
 term make_vector(term_table *terms, term low, term high);
 
-/* Gives a scalar float operation its meaning. `second` may be TERM_NONE. */
-typedef struct {
-    term (*apply)(void *state, wasm_opcode opcode, term first, term second);
-    void *state;
-} float_meaning;
+/* A hash of an action that computes or stores with SIMD, and 0 for any other. Constants and whole
+ * loads come and go without a change in what is computed. */
+uint64_t lanes_digest(const action *step);
 
 /* The result, or for a store of a lane the bits that it writes; TERM_NONE if the instruction is not
- * modelled. For a load, operands[0] is the bits that it has read. */
-term lanes_compute(storage *model, const action *step, const term *operands, float_meaning floats);
+ * of SIMD. For a load, operands[0] is the bits that it has read. Not for constants and accesses of
+ * a whole vector. */
+term lanes_compute(storage *model, const action *step, const term *operands);
 
 #endif

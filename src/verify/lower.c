@@ -1,4 +1,5 @@
 /* Lowers a body to actions. Until the end, a jump's target is the number of a label. */
+#include "verify/lanes.h"
 #include "verify/program.h"
 #include "wasm/validate.h"
 
@@ -454,8 +455,7 @@ program *program_lower(arena *memory, function_source source, lowering_options o
     emit(&out, (action){.kind = ACTION_TRAP});
     for (uint32_t position = 0; position < code->actions.count; position++) {
         action *next = &code->actions.items[position];
-        code->vector_store_count += next->kind == ACTION_WRITE &&
-                                    wasm_opcode_describe(next->opcode)->feature == FEATURE_SIMD;
+        code->vector_digest += lanes_digest(next);
         if (next->kind == ACTION_JUMP || next->kind == ACTION_BRANCH)
             next->operand = out.labels.items[next->operand];
         for (uint32_t index = 0; next->kind == ACTION_SWITCH && index < next->operand; index++)

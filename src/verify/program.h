@@ -53,7 +53,7 @@ typedef struct {
     VECTOR(action) actions; /* the last is a trap, for a run that is certain to trap to go to */
     uint32_t variable_count;
     uint32_t loop_count;
-    uint32_t vector_store_count;
+    uint64_t vector_digest;    /* of the vector instructions, in any order */
     index_vector block_starts; /* ends with the number of actions */
     uint64_t *live_in;         /* a set of variables for each block, once liveness is computed */
 } program;
@@ -114,12 +114,6 @@ static inline bool is_indirect_call(wasm_opcode opcode) {
 static inline bool load_is_signed(wasm_opcode opcode) {
     return opcode == OP_I32_LOAD8_S || opcode == OP_I32_LOAD16_S || opcode == OP_I64_LOAD8_S ||
            opcode == OP_I64_LOAD16_S || opcode == OP_I64_LOAD32_S;
-}
-
-/* Which NaN results from two is left open, so these commute although the table does not say so. */
-static inline bool commutes_but_for_nans(wasm_opcode opcode) {
-    return opcode == OP_F32_ADD || opcode == OP_F64_ADD || opcode == OP_F32_MUL ||
-           opcode == OP_F64_MUL;
 }
 
 /* Which versions of the state an instruction may replace, as a mask over the first three variables.

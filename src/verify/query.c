@@ -3,22 +3,27 @@
 
 #include "solver/arithmetic.h"
 #include "solver/digits.h"
+#include "solver/float_query.h"
+#include "solver/floats.h"
 #include "solver/witness.h"
 #include "verify/slice.h"
 
 enum { Z3_SLICE_LIMIT = 130, Z3_COSTLY_BITS = 128, WITNESS_MOVES = 100, QUERY_OVERHEAD = 2000 };
 enum { QUICK_DIAGRAM_STEPS = 6000, DIAGRAM_STEPS = 30000 };
-enum { ARITHMETIC_BUDGET = 60000, HASTY_BUDGET = 40000 };
+enum { ARITHMETIC_BUDGET = 60000, HASTY_BUDGET = 40000, FLOAT_EFFORT_SHARE = 8 };
 
 static const slice_level levels[] = {
-    {0, 0, true, false, false, false, 60, 0, 20000},
-    {0, 1, true, false, false, true, 80, 80, 21000},
-    {1, 1, true, false, false, false, 80, 80, 22000},
-    {1, 1, false, false, false, false, 80, 40, 25000},
-    {3, 2, false, true, false, false, 160, 150, 30000},
-    {6, 3, false, true, true, false, 500, 500, 60000},
-    {UINT8_MAX, 6, false, true, true, true, 6000, 2000, 250000},
+    {0, 0, true, false, false, false, 60, 0, 20000, false},
+    {0, 1, true, false, false, true, 80, 80, 21000, false},
+    {1, 1, true, false, false, false, 80, 80, 22000, false},
+    {1, 1, false, false, false, false, 80, 40, 25000, false},
+    {3, 2, false, true, false, false, 160, 150, 30000, false},
+    {6, 3, false, true, true, false, 500, 500, 60000, false},
+    {UINT8_MAX, 6, false, true, true, true, 6000, 2000, 250000, false},
 };
+
+static const slice_level float_level = {
+    .depth = 1, .rounds = 1, .is_closed = true, .size = 40, .budget = 1000000, .floats = true};
 
 /* Z3 seldom finishes on a large slice, and builds multipliers without counting the effort. */
 static bool suits_z3(const query_context *queries) {
@@ -99,8 +104,8 @@ static bool slices_prove(slice blank, term claim, term left, term right, query_e
     for (size_t level = 0; level < count; level++) {
         slice_level chosen = levels[level];
         if (queries->has_unrolled && chosen.is_closed)
-            chosen = (slice_level){chosen.depth, chosen.rounds, true, false, false,
-                                   false,        3000,          300,  250000};
+            chosen = (slice_level){chosen.depth, chosen.rounds, true, false,  false,
+                                   false,        3000,          300,  250000, false};
         slice cut = blank;
         cut.level = &chosen;
         if (is_unsatisfiable(queries, slice_refutation(&cut, claim, left, right), chosen.budget,
@@ -108,6 +113,28 @@ static bool slices_prove(slice blank, term claim, term left, term right, query_e
             return true;
     }
     return false;
+}
+
+static bool last_slice_has_floats(const query_context *queries) {
+    for (uint32_t place = 0; place < queries->members.count; place++)
+        if (term_float_opcode(term_at(queries->terms, queries->members.items[place])) != 0)
+            return true;
+    return false;
+}
+
+/* The laws of solver/floats.h cover the built-in rules. This is for other rewrites of floats, and
+ * nearly always ends at a sample. */
+static bool floats_prove(slice cut, term claim, term left, term right) {
+    query_context *queries = cut.queries;
+    if (queries->budget <= 0 || !last_slice_has_floats(queries))
+        return false;
+    cut.level = &float_level;
+    term refutation = slice_refutation(&cut, claim, left, right);
+    uint64_t before = queries->prover->statistics.effort;
+    solver_answer answer =
+        solver_check_floats(queries->prover, queries->terms, refutation, float_level.budget, NULL);
+    queries->budget -= (int64_t)(queries->prover->statistics.effort - before) / FLOAT_EFFORT_SHARE;
+    return answer == SOLVER_UNSATISFIABLE;
 }
 
 static bool is_long_multiplication(term_table *terms, term claim) {
@@ -133,8 +160,10 @@ bool query_proves(query_context *queries, const fact *path, term claim, term lef
                    .path = path,
                    .ranges = &ranges,
                    .in_range = TERM_TRUE};
-    bool proved =
-        truth.span == 0 ? truth.low == 1 : slices_prove(blank, claim, left, right, effort);
+    bool proved = truth.span == 0
+                      ? truth.low == 1
+                      : slices_prove(blank, claim, left, right, effort) ||
+                            (effort >= QUERY_OPTIONAL && floats_prove(blank, claim, left, right));
     queries->steps += ranges.steps;
     return proved;
 }

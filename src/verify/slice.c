@@ -3,6 +3,7 @@
  * shape are one term and are solved once. */
 #include "verify/slice.h"
 
+#include "solver/floats.h"
 #include "verify/names.h"
 
 enum { DENSE_FACTOR_RUNS = 8, BOUNDED_LIMIT = 12, FACT_DEPTH = 3, FACT_VISIT_LIMIT = 150 };
@@ -50,13 +51,17 @@ bool term_is_costly(const term_table *terms, const term_node *node) {
            (right->kind != TERM_CONSTANT || is_dense);
 }
 
+static bool is_opaque(const slice *cut, const term_node *node) {
+    return node->kind == TERM_APPLY && !(cut->level->floats && term_float_opcode(node) != 0);
+}
+
 static void include(slice *cut, term value, unsigned depth) {
     term_node node = *term_at(cut->terms, value);
     if (node.kind == TERM_CONSTANT)
         return;
     slice_mark *mark = add_member(cut, value);
     if (mark->depth >= depth || !can_open(&node) || !has_room(cut) ||
-        (node.kind == TERM_APPLY && (depth < 2 || !cut->level->histories)) ||
+        (is_opaque(cut, &node) && (depth < 2 || !cut->level->histories)) ||
         (term_is_costly(cut->terms, &node) && !cut->level->bytes))
         return;
     mark->depth = (uint8_t)depth;
@@ -271,17 +276,20 @@ static term image_of(slice *cut, term value) {
     term difference = mark.is_open && node.kind == TERM_EQ ? cut_difference(cut, &node) : TERM_NONE;
     if (difference != TERM_NONE) {
         image = term_with_constant(cut->terms, TERM_EQ, image_of(cut, difference), 0);
-    } else if (mark.is_open && node.kind != TERM_APPLY) {
+    } else if (mark.is_open && !is_opaque(cut, &node)) {
         for (unsigned index = 0; index < 3; index++)
             node.operands[index] = image_of(cut, node.operands[index]);
         bool approximates =
             node.kind == TERM_REM_U && term_is_costly(cut->terms, &node) && !cut->level->remainders;
         image = approximates ? remainder_by_cases(cut, value, &node)
                              : term_rebuild(cut->terms, value, node.operands);
+        if (float_is_arithmetic(float_kind_of(term_float_opcode(&node))))
+            image = term_choose_nan(cut->terms, image,
+                                    term_variable(cut->terms, node.width, make_name(NAME_NAN, 0)));
     } else {
         image = cut_variable(cut, value);
     }
-    if (mark.is_open && node.kind == TERM_APPLY)
+    if (mark.is_open && is_opaque(cut, &node))
         VECTOR_PUSH(cut->terms->memory, &cut->queries->applications, value);
     mark_of(cut, value)->image = image;
     return image;

@@ -16,6 +16,7 @@ typedef struct {
     uint32_t size;         /* in terms */
     uint32_t facts;        /* how many recent ones are looked at */
     uint32_t budget;
+    bool floats; /* their operations stay, for solver/float_query.h */
 } slice_level;
 
 typedef struct {

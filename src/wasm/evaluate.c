@@ -4,27 +4,13 @@
  * once, because a double has more than twice the precision of a float. */
 #include "wasm/evaluate.h"
 
+#include "wasm/floats.h"
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
 #define EITHER(name) OP_F32_##name : case OP_F64_##name
-
-static uint32_t type_width(value_type type) {
-    return type == TYPE_I32 || type == TYPE_F32 ? 32 : 64;
-}
-
-static double float_of(value_type type, uint64_t bits) {
-    if (type == TYPE_F32) {
-        uint32_t low = (uint32_t)bits;
-        float single = 0;
-        memcpy(&single, &low, sizeof single);
-        return single;
-    }
-    double value = 0;
-    memcpy(&value, &bits, sizeof value);
-    return value;
-}
 
 static wasm_evaluation give_bits(uint64_t bits, uint64_t *result) {
     *result = bits;
@@ -32,8 +18,10 @@ static wasm_evaluation give_bits(uint64_t bits, uint64_t *result) {
 }
 
 static wasm_evaluation give_float(value_type type, double value, uint64_t *result) {
+    if (isnan(value))
+        return EVALUATION_NAN;
     /* Excess precision, as on an x87, would round twice. */
-    if (isnan(value) || FLT_EVAL_METHOD != 0)
+    if (FLT_EVAL_METHOD != 0)
         return EVALUATION_UNKNOWN;
     if (type == TYPE_F32) {
         float single = (float)value;
@@ -52,16 +40,12 @@ static double minimum(double first, double second) {
     return first < second || (first == second && signbit(first)) ? first : second;
 }
 
-static bool is_signed_conversion(const wasm_opcode_info *info) {
-    return info->name[strlen(info->name) - 1] == 's';
-}
-
 static wasm_evaluation truncate_float(const wasm_opcode_info *info, double value,
                                       uint64_t *result) {
-    bool is_signed = is_signed_conversion(info);
-    uint64_t mask = integer_mask(type_width(info->result));
+    bool is_signed = conversion_is_signed(info);
+    uint64_t mask = integer_mask(number_width(info->result));
     uint64_t largest = is_signed ? mask >> 1 : mask;
-    double limit = ldexp(1, (int)type_width(info->result) - is_signed);
+    double limit = ldexp(1, (int)number_width(info->result) - is_signed);
     value = trunc(value);
     if (value >= (is_signed ? -limit : 0) && value < limit)
         return give_bits(is_signed ? (uint64_t)(int64_t)value & mask : (uint64_t)value, result);
@@ -72,8 +56,8 @@ static wasm_evaluation truncate_float(const wasm_opcode_info *info, double value
 
 static wasm_evaluation convert_integer(const wasm_opcode_info *info, uint64_t bits,
                                        uint64_t *result) {
-    int64_t as_signed = integer_signed(bits, type_width(info->operands[0]));
-    bool is_signed = is_signed_conversion(info);
+    int64_t as_signed = integer_signed(bits, number_width(info->operands[0]));
+    bool is_signed = conversion_is_signed(info);
     /* Through a double, a 64-bit integer would round twice on its way to an f32. */
     if (info->result == TYPE_F32)
         return give_float(TYPE_F32, is_signed ? (float)as_signed : (float)bits, result);
@@ -83,9 +67,10 @@ static wasm_evaluation convert_integer(const wasm_opcode_info *info, uint64_t bi
 static wasm_evaluation evaluate_float(uint32_t opcode, const uint64_t *operands, uint64_t *result) {
     const wasm_opcode_info *info = wasm_opcode_describe(opcode);
     value_type type = info->result;
-    uint64_t sign = (uint64_t)1 << (type_width(type) - 1);
-    double first = float_of(info->operands[0], operands[0]);
-    double second = info->operand_count > 1 ? float_of(info->operands[1], operands[1]) : 0;
+    uint64_t sign = (uint64_t)1 << (number_width(type) - 1);
+    double first = float_value(operands[0], number_width(info->operands[0]));
+    double second =
+        info->operand_count > 1 ? float_value(operands[1], number_width(info->operands[1])) : 0;
     /* clang-format off */
     switch (opcode) {
     case EITHER(EQ): return give_bits(first == second, result);
@@ -118,8 +103,18 @@ static wasm_evaluation evaluate_float(uint32_t opcode, const uint64_t *operands,
     /* clang-format on */
 }
 
-static bool is_float(value_type type) {
-    return type == TYPE_F32 || type == TYPE_F64;
+wasm_evaluation wasm_evaluate_float(uint32_t opcode, const uint64_t *operands, uint64_t *result) {
+    wasm_evaluation outcome = evaluate_float(opcode, operands, result);
+    if (outcome != EVALUATION_NAN)
+        return outcome;
+    const wasm_opcode_info *info = wasm_opcode_describe(opcode);
+    uint32_t from = number_width(info->operands[0]), to = number_width(info->result);
+    *result = float_canonical_nan(to);
+    for (uint32_t position = 0; position < info->operand_count; position++)
+        if (float_is_nan(operands[position], from) &&
+            float_magnitude(operands[position], from) != float_canonical_nan(from))
+            *result = integer_mask(to - 1);
+    return outcome;
 }
 
 wasm_evaluation wasm_evaluate(uint32_t opcode, const uint64_t *operands, uint64_t *result) {
@@ -133,9 +128,8 @@ wasm_evaluation wasm_evaluate(uint32_t opcode, const uint64_t *operands, uint64_
         return integer_evaluate(operation, operands[0], second, result) ? EVALUATION_VALUE
                                                                         : EVALUATION_TRAP;
     }
-    const wasm_opcode_info *info = wasm_opcode_describe(opcode);
-    if ((!is_float(info->operands[0]) && !is_float(info->result)) ||
-        info->immediate != IMMEDIATE_NONE || info->result == TYPE_V128)
+    if (float_kind_of(opcode) == FLOAT_NONE)
         return EVALUATION_UNKNOWN;
-    return evaluate_float(opcode, operands, result);
+    wasm_evaluation outcome = evaluate_float(opcode, operands, result);
+    return outcome == EVALUATION_NAN ? EVALUATION_UNKNOWN : outcome;
 }

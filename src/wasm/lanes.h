@@ -6,6 +6,9 @@
 
 enum { VECTOR_BYTES = 16, VECTOR_BITS = 128 };
 
+/* The bits that no half of a shuffle's mask may have. */
+#define LANE_SHUFFLE_EXCESS UINT64_C(0xe0e0e0e0e0e0e0e0)
+
 /* These continue integer_kind. A comparison gives all ones for true. Where the width changes, it is
  * that of the result. */
 enum {
@@ -29,16 +32,43 @@ enum {
     LANE_LOAD_ZERO, /* into the first lane */
     LANE_LOAD_EXTEND_S,
     LANE_LOAD_EXTEND_U,
+    LANE_LOAD_SPLAT,
+    LANE_EXTRACT_S,
+    LANE_NEG,
+    LANE_POPCNT,
+    LANE_NOT,
+    LANE_ANDNOT,
+    LANE_BITSELECT,
+    LANE_ADD_SAT_S,
+    LANE_ADD_SAT_U,
+    LANE_SUB_SAT_S,
+    LANE_SUB_SAT_U,
+    LANE_AVERAGE,
+    LANE_FRACTION_PRODUCT, /* q15mulr */
+    LANE_EXTEND_HIGH_S,
+    LANE_EXTEND_HIGH_U,
+    LANE_PRODUCT_LOW_S, /* extmul */
+    LANE_PRODUCT_LOW_U,
+    LANE_PRODUCT_HIGH_S,
+    LANE_PRODUCT_HIGH_U,
+    LANE_DOT,
+    LANE_SWIZZLE,
+    LANE_SHUFFLE,
+    LANE_PSEUDO_MIN, /* of floats, by one comparison */
+    LANE_PSEUDO_MAX,
+    LANE_ANY_TRUE,
+    LANE_ALL_TRUE,
     LANE_KIND_COUNT,
 };
 
 typedef struct {
-    uint32_t kind; /* INTEGER_NONE for any other opcode */
-    uint32_t width;
+    uint8_t kind; /* INTEGER_NONE for any other opcode */
+    uint8_t width;
 } lane_operation;
 
 /* 0 if there is no such instruction. The bitwise ones serve every width, and are listed at 64. */
 uint32_t lane_opcode(uint32_t kind, uint32_t width);
+/* Those that only move floats, such as f32x4.splat, are as their integer twins. */
 lane_operation lane_operation_of(uint32_t opcode);
 
 /* An instruction that does a scalar float operation in each lane. Where the widths differ, it works

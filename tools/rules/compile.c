@@ -50,10 +50,10 @@ static void write_rules(compiler *work, const rule_list *rules) {
     for (const rule *next = rules->items; next < end; first += next++->expressions.count) {
         WRITE(work, "{");
         write_string(work, next->name);
-        WRITE(work, ",%u,{(void *)&expressions[%u],%u,0},%u,%u,%u,%u,%u,%u,%u,%d},\n", next->line,
-              first, next->expressions.count, next->pattern, next->result, next->precondition,
-              next->assumption, next->demanded, next->context, next->generic_count,
-              next->uses_facts);
+        WRITE(work, ",%u,{(void *)&expressions[%u],%u,0},%u,%u,%u,%u,%u,%u,%u,%d,%d},\n",
+              next->line, first, next->expressions.count, next->pattern, next->result,
+              next->precondition, next->assumption, next->demanded, next->context,
+              next->generic_count, next->uses_facts, next->is_numeric);
     }
     WRITE(work, "};\n");
 }

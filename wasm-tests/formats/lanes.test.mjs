@@ -8,22 +8,10 @@ import { Random } from '../differential/random.mjs';
 import { inScratch, parse } from './support.mjs';
 
 const random = new Random(1);
-const read = (file) => fs.readFileSync(new URL(`../../src/wasm/${file}`, import.meta.url), 'utf8');
-const table = read('lanes.c');
+const table = fs.readFileSync(new URL('../../src/wasm/opcodes/vectors.def', import.meta.url), 'utf8');
 
-function isModelled(constant) {
-  const float = /^F(?:32X4|64X2)_(\w+)$/.exec(constant)?.[1];
-  if (constant.endsWith('BITMASK')) return false;
-  return (
-    new RegExp(`OP_${constant}\\b`).test(table) ||
-    table.includes(`AT_BOTH_WIDTHS(${float})`) ||
-    /^(SPLAT|EXTRACT_LANE|REPLACE_LANE)$/.test(float) ||
-    /SHUFFLE|BITSELECT/.test(constant)
-  );
-}
-
-const instructions = [...read('opcodes/vectors.def').matchAll(/OPCODE\((\w+),\s+"(.+?)",[^T]+TAKES_\d\((.+?)\)/g)]
-  .filter(([, constant]) => isModelled(constant))
+const instructions = [...table.matchAll(/OPCODE\((\w+),\s+"(.+?)",[^T]+TAKES_\d\((.+?)\)/g)]
+  .filter(([, constant]) => !/RELAXED|^V128_(CONST|LOAD|STORE)$/.test(constant))
   .map(([, , name, types]) => ({ name, types: types.toLowerCase().split(', ') }));
 
 const lanes = (count, make) => random.list(count, count, make).join(' ');
@@ -64,8 +52,8 @@ function verdicts(first, second) {
   return JSON.parse(spawnSync(process.env.WASM_SUPEROPT, flags, { encoding: 'utf8' }).stdout);
 }
 
-test('each instruction with lanes is proved to give what V8 gives, and nothing else', async () => {
-  assert.ok(instructions.length > 150);
+test('each vector instruction is proved to give what V8 gives, and nothing else', async () => {
+  assert.ok(instructions.length > 230);
   const chosen = [...instructions, ...instructions, ...instructions];
   const vectors = await moduleOf(chosen.map(statement));
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(vectors));

@@ -53,7 +53,7 @@ static void expect_error(const char *body, const char *message) {
 
 START_TEST(mistakes_are_named_with_their_place) {
     static const char *const mistakes[][2] = {
-        {"(rule a (frob $x) => $x)", "f:2:10: 'frob' is no integer instruction"},
+        {"(rule a (frob $x) => $x)", "f:2:10: 'frob' is no instruction"},
         {"(rule a (add $x) => $x)", "f:2:10: 'add' takes 2 operands"},
         {"(rule a (add $x 0 0) => $x)", "f:2:19: expected ')', not '0'"},
         {"(rule a (add $x 0) $x)", "f:2:20: expected '=>'"},
@@ -182,7 +182,8 @@ START_TEST(the_evaluator_agrees_with_the_encoding) {
     ck_assert(parses_body(&read, "(rule lazy (div_s $x C) => (rem_s $x (log2 C))"
                                  "  if (any (all (ne C 1) (eqz (div_u 1 C))) (eqz (log2 C))))"));
     for (uint32_t i = 0; i < builtin_rules.rules.count; i++)
-        VECTOR_PUSH(read.memory, &read.rules, builtin_rules.rules.items[i]);
+        if (!builtin_rules.rules.items[i].is_numeric)
+            VECTOR_PUSH(read.memory, &read.rules, builtin_rules.rules.items[i]);
     test_random random = {1};
     for (uint32_t i = 0; i < read.rules.count; i++) {
         for (uint32_t round = 0; round < (i == 0 ? 500U : 20U); round++) {

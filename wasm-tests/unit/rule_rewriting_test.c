@@ -1,4 +1,4 @@
-/* The pattern of every built-in rule, with constants that suit it and in any of its readings, is
+/* The pattern of every integer rule, with constants that suit it and in any of its readings, is
  * made a function. Rewriting it must keep what it computes. */
 #include "cli/infer/examples.h"
 #include "graph/lift.h"
@@ -171,7 +171,10 @@ START_TEST(rewriting_keeps_the_meaning) {
                             .counters = &(counters){0},
                             .features = FEATURE_ALL,
                             .rules = rule_set_load(memory, NULL, (byte_span){0}, 100)};
-    const rule_list *rules = &context.rules->rules;
+    rule_list *rules = &(rule_list){0};
+    for (uint32_t i = 0; i < builtin_rules.rules.count; i++)
+        if (!builtin_rules.rules.items[i].is_numeric)
+            VECTOR_PUSH(memory, rules, builtin_rules.rules.items[i]);
     const wasm_module *module = module_of_patterns(memory, rules);
     pass_function *const passes[] = {pass_rewrite_demanded, pass_rewrite_known, pass_rewrite};
     test_random random = {2};

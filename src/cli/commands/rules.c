@@ -124,6 +124,13 @@ static byte_vector infer_rule(invocation *call, const rule *subject, verdicts *c
         [INFERRED_VALID] = "valid (proved), but a weaker precondition may exist",
         [INFERRED_WEAKEST] = "weakest (proved)",
     };
+    if (subject->is_numeric) {
+        byte_vector refusal = {0};
+        text_append(call->memory, &refusal,
+                    ";; %s: preconditions are inferred for integer rules only\n\n", subject->name);
+        counts->unknown++;
+        return refusal;
+    }
     double seconds = call->settings.time_limit;
     inference_watch watch = {call->memory, seconds > 0 ? clock_seconds() + seconds : 0};
     const inference_request request = {

@@ -12,7 +12,7 @@
 #include "facts/access.h"
 #include "facts/bounds.h"
 #include "passes/function/evaluator.h"
-#include "wasm/evaluate.h"
+#include "wasm/numeric.h"
 
 /* A repeated expression compresses better than a new local does, which the surcharge allows for. */
 enum { SURCHARGE = 2 };
@@ -184,24 +184,26 @@ static void visit(evaluator *state, node_id node) {
     evaluate_demand_operands(state, node);
 }
 
-/* The facts are about integers, so operations on floating-point constants are folded directly. */
+/* The facts are about integers, so operations on float and vector constants are folded directly. */
 static void fold_float(evaluator *state, node_id node) {
     graph *function = state->function;
     const graph_node *subject = node_at(function, node);
-    uint64_t operands[2], result;
-    if (subject->operand_count > ARRAY_LENGTH(operands) || subject->opcode >= WASM_OPCODE_COUNT ||
-        integer_operation_of(subject->opcode).kind != INTEGER_NONE)
+    if (!opcode_is_numeric(subject->opcode))
         return;
+    wasm_bits operands[4], result;
     for (uint32_t position = 0; position < subject->operand_count; position++) {
         const graph_node *operand = node_at(function, graph_operand(function, node, position));
         if (!node_is_constant(operand))
             return;
-        operands[position] = operand->immediate.bits;
+        operands[position] = bits_of_immediate(operand->opcode, operand->immediate);
     }
-    if (subject->operand_count == 0 ||
-        wasm_evaluate(subject->opcode, operands, &result) != EVALUATION_VALUE)
+    operands[subject->operand_count] = bits_of_immediate(subject->opcode, subject->immediate);
+    if (numeric_evaluate(subject->opcode, operands, &result) != EVALUATION_VALUE)
         return;
-    node_id constant = graph_constant(function, subject->type, result);
+    node_id constant = subject->type == TYPE_V128
+                           ? graph_intern_constant(function, OP_V128_CONST, TYPE_V128,
+                                                   immediate_of_bits(OP_V128_CONST, result))
+                           : graph_constant(function, subject->type, result.halves[0]);
     code_cost gain = cost_gain_of_replacement(&state->costs, node, constant);
     if (gain.bytes >= 0 || cost_accept(state->costs.policy, gain)) {
         cost_model_replace(&state->costs, node, constant);

@@ -129,7 +129,7 @@ static rewriter *begin(graph *function, pass_context *context) {
 
 static void rewrite_exactly(rewriter *work, node_id node) {
     const graph_node *item = node_at(work->function, node);
-    if (item->block == 0 || !type_is_integer(item->type))
+    if (item->block == 0 || !type_is_number_or_vector(item->type))
         return;
     rules_match(&work->matcher, node, NEEDS_NOTHING);
     if (work->matcher.facts != NULL || item->opcode == OP_SELECT || node >= work->first_new)
@@ -163,8 +163,10 @@ bool pass_rewrite_known(graph *function, pass_context *context) {
 
 static void rewrite_demanded(rewriter *work, node_id node, value_demand demand) {
     value_type type = node_at(work->function, node)->type;
-    if (!type_is_integer(type))
+    if (!type_is_number_or_vector(type))
         return;
+    if (!type_is_integer(type))
+        demand = (value_demand){0};
     work->matcher.demanded = demand.bits;
     work->is_condition = demand.only_truth;
     if (demand.bits != integer_mask(facts_width(type)))
