@@ -6,7 +6,9 @@
 #include "cli/advice.h"
 #include "cli/help.h"
 #include "cli/system/format.h"
+#include "solver/presence.h"
 #include "solver/solver.h"
+#include "support/level.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -134,6 +136,10 @@ void command_parse(invocation *call, void *record, uint32_t least, uint32_t most
     if (call->operands.count < least)
         command_fail(call, EXIT_BAD_USAGE, "expected %s", call->command->usage);
     command_limit_operands(call, most);
+    if (!solver_has_z3() && command_takes_setting(call->command, "effort") &&
+        (level_of(&call->settings)->searches || call->settings.prove))
+        command_warn(
+            "this build has no Z3, so it uses only what simulation and decision diagrams prove");
 }
 
 void command_limit_operands(const invocation *call, uint32_t most) {
