@@ -28,6 +28,10 @@ typedef struct {
  * inline such a callee, and where they do not, its chains still run on through the caller. */
 bool cost_is_short_callee(const graph *function);
 
+/* Without a profile, only code of up to this size is made larger just to run fewer instructions. In
+ * more, that takes engines longer to compile than it saves. */
+enum { LARGEST_LIKELY_HOT_BYTES = 512 };
+
 /* Whether the level wants this block to take no more time than it does. */
 static inline bool cost_guards_time(const level_row *level, const control_flow *flow,
                                     block_id block) {

@@ -180,7 +180,7 @@ static void emit_in_style(const graph *original, emit_style style, emitted_funct
 emitted_function emit_function(const graph *function, const settings *chosen) {
     arena_mark mark = arena_position(function->scratch);
     emitted_function best = {0};
-    emit_style style = {.for_speed = level_of(chosen)->favors_speed,
+    emit_style style = {.for_speed = function->spares_instructions,
                         .for_size = level_of(chosen)->favors_size,
                         .follow_results = chosen->keep_locals,
                         .follow_locals = chosen->keep_locals};

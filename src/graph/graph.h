@@ -98,6 +98,7 @@ typedef struct {
     VECTOR(graph_region) regions; /* only the unused entry 0 if there is no try */
     index_map constants;
     block_id entry, last_block;
+    bool spares_instructions; /* it is to run the fewest, at a price in bytes */
 } graph;
 
 /* Nodes and blocks never move, so these pointers stay good while the graph grows. */

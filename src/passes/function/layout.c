@@ -152,13 +152,14 @@ static void visit(arranger *state, subtree parent) {
 }
 
 bool pass_layout(graph *function, pass_context *context) {
+    (void)context;
     /* A try's blocks must stay together, whatever dominates them. */
     if (function->regions.count > 1)
         return false;
     arranger state = {.function = function,
                       .flow = graph_control_flow(function),
                       .uses = graph_count_uses(function)};
-    state.places = layout_tree(function, &state.flow, level_of(context->settings)->favors_speed);
+    state.places = layout_tree(function, &state.flow, function->spares_instructions);
     VECTOR_PUSH(function->scratch, &state.pending, (subtree){function->entry, 0});
     bool changed = false;
     block_id previous = 0;

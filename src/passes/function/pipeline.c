@@ -1,6 +1,7 @@
 /* The order of the passes, and one function's way through them. */
 #include "passes/function/pipeline.h"
 
+#include "cost/engine.h"
 #include "cost/estimate.h"
 #include "cost/loop_watch.h"
 #include "emit/recheck.h"
@@ -11,7 +12,7 @@
 #include <string.h>
 
 /* What a pass needs of the level. */
-typedef enum { ALWAYS, WITH_SOLVER, DEEP, FASTEST, LAST_RUN } pass_need;
+typedef enum { ALWAYS, WITH_SOLVER, DEEP, FASTEST, HOT, LAST_RUN } pass_need;
 
 enum { MOST_REPEATS = 6 };
 
@@ -57,8 +58,8 @@ static const pass passes[] = {
     {"widen-carries", pass_widen_carries, ALWAYS, ONCE, true},
     {"vectorize-loops", pass_vectorize_loops, FASTEST, ONCE, false},
     {"vectorize-blocks", pass_vectorize_blocks, FASTEST, ONCE, true},
-    {"rotate", pass_rotate, FASTEST, ONCE, false},
-    {"unroll", pass_unroll, FASTEST, ONCE, true},
+    {"rotate", pass_rotate, HOT, ONCE, false},
+    {"unroll", pass_unroll, HOT, ONCE, true},
     {"evaluate", pass_evaluate, DEEP, AGAIN, false},
     {"stores", pass_stores, DEEP, AGAIN, false},
     {"addresses", pass_addresses, DEEP, AGAIN, true},
@@ -106,11 +107,9 @@ static bool has_new_work(const bool *changed, uint32_t index) {
 static bool run_row(graph *function, pass_context *context, const pass *step) {
     const settings *chosen = context->settings;
     const level_row *level = level_of(chosen);
-    const bool offers[] = {[ALWAYS] = level->optimizes,
-                           [WITH_SOLVER] = level->searches,
-                           [DEEP] = level->searches_deeply,
-                           [FASTEST] = level->favors_speed,
-                           [LAST_RUN] = level->only_size};
+    const bool offers[] = {[ALWAYS] = level->optimizes,           [WITH_SOLVER] = level->searches,
+                           [DEEP] = level->searches_deeply,       [FASTEST] = level->favors_speed,
+                           [HOT] = function->spares_instructions, [LAST_RUN] = level->only_size};
     if (!offers[step->need] || (step->need == LAST_RUN) != context->is_last_run ||
         settings_skip_pass(chosen, step->name) || !run_once(function, context, step))
         return false;
@@ -164,7 +163,8 @@ static bool run_rows(progress *state, uint32_t first, uint32_t end) {
             continue;
         any = state->changed[index] = true;
         credit(state->function, state->context, passes[index].name, &state->size);
-        if (passes[index].need == FASTEST) /* only those make new loops */
+        /* Only these make new loops. */
+        if (passes[index].need == FASTEST || passes[index].need == HOT)
             loop_watch_note(&state->watch, state->function);
     }
     return any;
@@ -308,11 +308,18 @@ static void run_in_steps(progress *state, uint32_t leap) {
     }
 }
 
+static void apply_context(graph *function, const pass_context *context) {
+    size_t size = function->module->functions.items[function->function_index].body.size;
+    function->summaries = context->summaries;
+    function->spares_instructions = level_of(context->settings)->favors_speed &&
+                                    (context->profile != NULL || size <= LARGEST_LIKELY_HOT_BYTES);
+}
+
 static graph *lift(arena *memory, arena *scratch, const wasm_module *module, uint32_t index,
                    const pass_context *context) {
     const wasm_function *input = &module->functions.items[index];
     graph *function = graph_lift(memory, scratch, module, index, input->body, input->offset);
-    function->summaries = context->summaries;
+    apply_context(function, context);
     return function;
 }
 
@@ -351,6 +358,7 @@ static emitted_function transform(graph *function, pass_context *context) {
 }
 
 void pipeline_transform(graph *function, pass_context *context) {
+    apply_context(function, context);
     (void)transform(function, context);
 }
 

@@ -297,7 +297,7 @@ static bool may_add_jump(const tail_merger *state, block_id block, block_id targ
         block_at(state->function, target)->predecessors.count >= MANY_PREDECESSORS;
     return level_of(chosen)->favors_size ||
            (state->flow.blocks[block].loop == 0 &&
-            (!level_of(chosen)->favors_speed || has_many_predecessors));
+            (!state->function->spares_instructions || has_many_predecessors));
 }
 
 static void add_candidate(tail_merger *state, block_id block) {

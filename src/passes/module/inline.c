@@ -1,7 +1,9 @@
 /* Replaces calls by the callee's code, for the function passes to tidy afterwards: where that
- * should make the module smaller and, within the growth allowance, for small callees of loops. */
+ * should make the module smaller and, within the growth allowance, for small callees of the
+ * loops of small functions. */
 #include "passes/module/pass.h"
 
+#include "cost/engine.h"
 #include "module/call_graph.h"
 #include "module/inlining.h"
 #include "support/level.h"
@@ -10,6 +12,7 @@
 enum { LARGEST_ONCE_CALLED = 1000, LARGEST_HOT = 80, CALL_BYTES = 3 };
 
 typedef struct {
+    const wasm_module *module;
     const call_node *calls;
     int64_t growth_left;
 } chooser;
@@ -22,6 +25,7 @@ static bool is_worth_inlining(void *data, const inline_offer *offer) {
         return true;
     int64_t growth = (int64_t)offer->code_bytes - CALL_BYTES;
     if (offer->site.loop_depth == 0 || offer->code_bytes > LARGEST_HOT ||
+        state->module->functions.items[offer->caller].body.size > LARGEST_LIKELY_HOT_BYTES ||
         growth > state->growth_left)
         return false;
     state->growth_left -= growth;
@@ -30,7 +34,7 @@ static bool is_worth_inlining(void *data, const inline_offer *offer) {
 
 bool pass_inline(module_edit *edit, const module_pass_context *context) {
     /* With a profile, the growth goes to the calls that are known to be hot. */
-    chooser state = {call_graph_build(edit->memory, edit->base),
+    chooser state = {edit->base->wasm, call_graph_build(edit->memory, edit->base),
                      context->profile == NULL ? context->growth_allowance : 0};
     inline_policy policy = {is_worth_inlining, &state, LARGEST_ONCE_CALLED,
                             .guards_time = !level_of(context->settings)->only_size,
