@@ -58,7 +58,7 @@ static bool apply_mask(byte_map *value, uint64_t mask) {
     return true;
 }
 
-static bool unite(byte_map *value, byte_map other) {
+bool bytes_unite(byte_map *value, byte_map other) {
     for (uint32_t index = 0; index < WORD_BYTES; index++) {
         if (value->bytes[index].source == 0)
             value->bytes[index] = other.bytes[index];
@@ -89,7 +89,7 @@ static bool transfer(const byte_provenance *known, node_id node, byte_map *out) 
         if (!may_have_zeros(known, first) || !may_have_zeros(known, second))
             return false;
         *out = bytes_of(known, first);
-        return unite(out, bytes_of(known, second));
+        return bytes_unite(out, bytes_of(known, second));
     }
     uint64_t bits = node_at(function, second)->immediate.bits;
     if (!node_is_constant(node_at(function, second)) || (kind != INTEGER_AND && bits % 8 != 0))

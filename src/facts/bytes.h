@@ -29,6 +29,9 @@ byte_map bytes_of_word(node_id source, uint32_t size, uint32_t count, bool exten
 /* After a shift or rotation of a value of `count` bytes, by `distance` bytes. */
 byte_map bytes_moved(const byte_map *value, integer_kind kind, uint32_t distance, uint32_t count);
 
+/* Adds the bytes of `other`; false unless one of the two has a zero in every place. */
+bool bytes_unite(byte_map *value, byte_map other);
+
 typedef struct {
     const graph *function;
     const byte_map **moved; /* by node; NULL for one that is its own source */

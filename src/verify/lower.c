@@ -456,6 +456,8 @@ program *program_lower(arena *memory, function_source source, lowering_options o
     for (uint32_t position = 0; position < code->actions.count; position++) {
         action *next = &code->actions.items[position];
         code->vector_digest += lanes_digest(next);
+        if (next->opcode >= OP_I32_LOAD && next->opcode <= OP_I64_LOAD32_U)
+            code->load_counts[__builtin_ctz(wasm_opcode_describe(next->opcode)->access_size)]++;
         if (next->kind == ACTION_JUMP || next->kind == ACTION_BRANCH)
             next->operand = out.labels.items[next->operand];
         for (uint32_t index = 0; next->kind == ACTION_SWITCH && index < next->operand; index++)

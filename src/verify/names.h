@@ -19,7 +19,8 @@ typedef enum {
     NAME_VECTOR_HALF,
     NAME_HAS_TAG,
     NAME_PAYLOAD,
-    NAME_NAN, /* the bits that an engine gives to open NaNs */
+    NAME_NAN,  /* the bits that an engine gives to open NaNs */
+    NAME_HEAP, /* see heap.c */
 } name_kind;
 
 enum { NAME_DETAIL_BITS = 56 };

@@ -36,6 +36,7 @@ typedef struct {
     uint8_t kind; /* an action_kind */
     bool on_zero;
     bool is_join;
+    bool is_not_null; /* its first operand, by its type */
     uint16_t opcode;
     uint16_t pops, pushes; /* operands and results both start at `slot` */
     uint32_t slot;
@@ -48,12 +49,27 @@ typedef struct {
     uint32_t *targets;
 } action;
 
+static inline bool action_falls_through(const action *from) {
+    return from->kind != ACTION_JUMP && from->kind != ACTION_SWITCH && from->kind < ACTION_RETURN;
+}
+
+static inline uint32_t action_target_count(const action *from) {
+    if (from->kind == ACTION_SWITCH)
+        return from->operand;
+    return from->kind == ACTION_JUMP || from->kind == ACTION_BRANCH;
+}
+
+static inline uint32_t *action_target(action *from, uint32_t index) {
+    return from->kind == ACTION_SWITCH ? &from->targets[index] : &from->operand;
+}
+
 typedef struct {
     const wasm_module *module;
     VECTOR(action) actions; /* the last is a trap, for a run that is certain to trap to go to */
     uint32_t variable_count;
     uint32_t loop_count;
     uint64_t vector_digest;    /* of the vector instructions, in any order */
+    uint32_t load_counts[4];   /* of 1, 2, 4 and 8 bytes */
     index_vector block_starts; /* ends with the number of actions */
     uint64_t *live_in;         /* a set of variables for each block, once liveness is computed */
 } program;

@@ -21,6 +21,9 @@ typedef struct {
     term_table *terms;
     const wasm_module *module;
     index_vector frontier;
+    bool spells_words;      /* in the form of words.h */
+    index_map word_numbers; /* by term: 1 + an index into `words` */
+    VECTOR(const struct loaded_word *) words;
     uint64_t steps; /* taken through versions so far */
 } storage;
 

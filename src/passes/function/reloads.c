@@ -8,8 +8,9 @@
 
 #include "facts/bounds.h"
 #include "facts/contents.h"
+#include "facts/stretch.h"
 
-enum { MAX_EDGES = 16, MAX_DEPTH = 3 };
+enum { MAX_EDGES = 16, MAX_DEPTH = 3, MAX_PHIS = 8 };
 
 typedef struct {
     graph *function;
@@ -19,39 +20,71 @@ typedef struct {
     cost_model costs;
 } reloader;
 
-static known_cells cells_on_edge(const reloader *state, block_id block, uint32_t edge) {
-    return contents_at_end(state->numbers->contents,
-                           graph_predecessor(state->function, block, edge));
-}
+/* Whether values are what `load` would read from `place`. */
+typedef struct {
+    const graph_node *load;
+    memory_access place;
+    node_id phis[MAX_PHIS]; /* taken to be so where they stand, by induction over the run */
+    uint32_t phi_count;
+} place_claim;
 
-/* Whether `load` would give `value` where the cell holds. */
-static bool gives(const reloader *state, const memory_cell *cell, const graph_node *load,
-                  node_id value, block_id block) {
+static bool is_in_cell(const reloader *state, const place_claim *claim, node_id value,
+                       block_id block) {
+    const memory_cell *cell =
+        contents_find(contents_at_end(state->numbers->contents, block), &claim->place);
     if (cell == NULL || cell->value == 0 ||
         leader_of(state->numbers, cell->value) != leader_of(state->numbers, value))
         return false;
-    return contents_gives_value(state->function, cell, load, cell->place.size) ||
-           (type_is_integer(load->type) &&
+    return contents_gives_value(state->function, cell, claim->load, cell->place.size) ||
+           (type_is_integer(claim->load->type) &&
             range_fits(facts_at(state->facts, value, block).range, cell->place.size * 8,
-                       access_extends_sign(load->opcode)));
+                       access_extends_sign(claim->load->opcode)));
 }
 
-static bool is_in_place(const reloader *state, node_id phi, node_id load,
-                        const memory_access *place) {
-    const graph *function = state->function;
-    const graph_node *merged = node_at(function, phi);
-    for (uint32_t edge = 0; edge < merged->operand_count; edge++)
-        if (!gives(state, contents_find(cells_on_edge(state, merged->block, edge), place),
-                   node_at(function, load), merged->operands[edge],
-                   graph_predecessor(function, merged->block, edge)))
-            return false;
-    return true;
+static bool is_like_load(const reloader *state, const place_claim *claim, node_id value) {
+    memory_access own;
+    return node_at(state->function, value)->opcode == claim->load->opcode &&
+           access_describe(state->function, state->numbers, value, &own) &&
+           access_same_base(&own, &claim->place) && own.offset == claim->place.offset;
 }
 
 static bool is_at_hand(const reloader *state, node_id value, block_id block) {
     const control_flow *flow = facts_control_flow(state->facts);
     block_id home = node_at(state->function, value)->block;
     return home == 0 || (home != block && flow_dominates(flow, home, block));
+}
+
+static bool phi_is_in_place(const reloader *state, place_claim *claim, node_id phi);
+
+/* The cells know nothing of the phis of loops, nor of the loads that this pass has made. */
+static bool is_in_place(const reloader *state, place_claim *claim, node_id value, block_id block) {
+    const graph *function = state->function;
+    bool is_phi = node_at(function, value)->opcode == NODE_PHI;
+    code_stretch between;
+    if (is_in_cell(state, claim, value, block))
+        return true;
+    return (is_phi || is_like_load(state, claim, value)) &&
+           stretch_survey(function, facts_control_flow(state->facts), value,
+                          block_at(function, block)->last, &between) &&
+           stretch_keeps(function, state->numbers, &between, &claim->place) &&
+           (!is_phi || phi_is_in_place(state, claim, value));
+}
+
+static bool phi_is_in_place(const reloader *state, place_claim *claim, node_id phi) {
+    const graph *function = state->function;
+    const graph_node *merged = node_at(function, phi);
+    for (uint32_t index = 0; index < claim->phi_count; index++)
+        if (claim->phis[index] == phi)
+            return true;
+    if (claim->phi_count == MAX_PHIS || merged->operand_count > MAX_EDGES ||
+        !is_at_hand(state, claim->place.address.root, merged->block))
+        return false;
+    claim->phis[claim->phi_count++] = phi;
+    for (uint32_t edge = 0; edge < merged->operand_count; edge++)
+        if (!is_in_place(state, claim, graph_operand(function, phi, edge),
+                         graph_predecessor(function, merged->block, edge)))
+            return false;
+    return true;
 }
 
 /* Whether a load that may trap is the last thing of note before `block`, where one like it can. */
@@ -148,14 +181,14 @@ static void replace_by_load(reloader *state, node_id phi, node_id model,
 static bool try_load(reloader *state, node_id phi, node_id model) {
     const graph *function = state->function;
     block_id block = node_at(function, phi)->block;
-    memory_access place;
+    place_claim claim = {.load = node_at(function, model)};
     if (!access_is_scalar_load(node_at(function, model)->opcode) ||
-        !access_describe(function, state->numbers, model, &place) ||
+        !access_describe(function, state->numbers, model, &claim.place) ||
         !is_at_hand(state, graph_operand(function, model, 0), block) ||
-        !is_in_place(state, phi, model, &place))
+        !phi_is_in_place(state, &claim, phi))
         return false;
     index_vector dying = {0};
-    int32_t bytes = bytes_released(state, phi, &(release_plan){block, &place, &dying}, 0) -
+    int32_t bytes = bytes_released(state, phi, &(release_plan){block, &claim.place, &dying}, 0) -
                     load_bytes(state, model);
     /* A single use takes the load from the stack, and saves a local.get as well. */
     if (cost_uses(&state->costs, phi)->count == 1 && cost_uses(&state->costs, phi)->merges == 0)

@@ -1,240 +1,14 @@
 /* Loads just the word that an expression takes its bytes from: one wide load for several narrow
  * ones in any order, or a narrow load for a wide one under masks, shifts and extensions.
  *
- * Of loads from one address, some load traps just when the one that reaches furthest does. So the
- * new load must end where that one did, unless those that reach further cannot trap. It stands
- * where the first stood, so nothing in between may change its bytes, or be seen before a trap. */
-#include "passes/function/pass.h"
+ * The bytes may be only some terms of a longer `or`, `xor` or sum, which is then regrouped. */
+#include "passes/function/words.h"
 
-#include "facts/bounds.h"
-#include "facts/stretch.h"
-#include "passes/function/shuffle.h"
+#include "support/sort.h"
 
-enum { MAX_LOADS = 2 * WORD_BYTES, STORES_SEARCHED = 32 };
+#include <string.h>
 
-typedef struct {
-    graph *function;
-    pass_context *context;
-    control_flow flow;
-    byte_provenance bytes;
-    cost_model costs;
-    uint32_t *order; /* by node: rises within a block */
-    bool *safe;      /* by node; NULL until it is first asked */
-    index_vector dying, loads;
-} word_finder;
-
-/* The loads under one expression. Offsets count from the first load's address, or from zero if that
- * is a constant. */
-typedef struct {
-    node_id root, first, last;
-    memory_access places[MAX_LOADS];
-    memory_access base; /* of the first */
-    uint64_t reach;
-    uint64_t start, end; /* of the bytes in use */
-    code_cost gain;
-} fragment;
-
-typedef struct {
-    uint64_t offset;
-    uint32_t size;
-    bool extends_sign;
-    byte_shuffle shuffle;
-    code_cost gain;
-} word_load;
-
-static bool locate(const graph *function, node_id load, memory_access *place) {
-    if (!access_is_scalar_load(node_at(function, load)->opcode) ||
-        !access_describe(function, &(value_numbers){0}, load, place))
-        return false;
-    if (place->address.root != 0)
-        return true;
-    if (place->address.addend > UINT32_MAX - place->offset)
-        return false;
-    place->offset += place->address.addend;
-    place->address.addend = 0;
-    return true;
-}
-
-static bool gather_loads(word_finder *state, fragment *found) {
-    const graph *function = state->function;
-    for (uint32_t index = 0; index < state->loads.count; index++) {
-        node_id load = state->loads.items[index];
-        memory_access *place = &found->places[index];
-        if (index == MAX_LOADS || load >= state->bytes.count ||
-            cost_uses(&state->costs, load)->count != 1 || !locate(function, load, place) ||
-            !access_same_base(place, &found->places[0]) ||
-            node_at(function, load)->block != node_at(function, state->loads.items[0])->block ||
-            !pass_may_merge(function, state->context, load, state->loads.items[0]))
-            return false;
-        if (index == 0 || state->order[load] < state->order[found->first]) {
-            found->first = load;
-            found->base = *place;
-        }
-        if (index == 0 || state->order[load] > state->order[found->last])
-            found->last = load;
-        if (access_reach(place) > found->reach)
-            found->reach = access_reach(place);
-        found->gain = cost_plus(found->gain, cost_gain_of_removal(&state->costs, load));
-    }
-    return state->loads.count > 0;
-}
-
-/* The offset of a byte of the result; UINT64_MAX if it is of none of the loads. */
-static uint64_t offset_of(const word_finder *state, const fragment *found, byte_origin byte) {
-    for (uint32_t index = 0; index < state->loads.count; index++)
-        if (state->loads.items[index] == byte.source)
-            return found->places[index].offset + byte.index;
-    return UINT64_MAX;
-}
-
-static bool find_bytes_in_use(const word_finder *state, fragment *found) {
-    byte_map value = bytes_of(&state->bytes, found->root);
-    found->start = UINT64_MAX;
-    for (uint32_t index = 0; index < WORD_BYTES; index++) {
-        if (value.bytes[index].source == 0)
-            continue;
-        uint64_t offset = offset_of(state, found, value.bytes[index]);
-        if (offset == UINT64_MAX)
-            return false;
-        found->start = offset < found->start ? offset : found->start;
-        found->end = offset >= found->end ? offset + 1 : found->end;
-    }
-    return found->end != 0;
-}
-
-static uint32_t load_opcode(value_type type, uint32_t size, bool extends_sign) {
-    if (size * 8 == facts_width(type))
-        return type == TYPE_I32 ? OP_I32_LOAD : OP_I64_LOAD;
-    return (type == TYPE_I32 ? OP_I32_LOAD8_S : OP_I64_LOAD8_S) + 2 * integer_trailing_zeros(size) +
-           !extends_sign;
-}
-
-static bool plan_word(word_finder *state, const fragment *found, word_load *word) {
-    const graph *function = state->function;
-    value_type type = node_at(function, found->root)->type;
-    uint32_t count = facts_width(type) / 8;
-    byte_map wanted = bytes_of(&state->bytes, found->root);
-    byte_map loaded = bytes_of_word(found->first, word->size, count, word->extends_sign);
-    for (byte_origin *byte = wanted.bytes; byte < wanted.bytes + count; byte++)
-        if (byte->source != 0)
-            *byte = (byte_origin){found->first,
-                                  (uint8_t)(offset_of(state, found, *byte) - word->offset),
-                                  byte->is_sign};
-    if (word->offset > UINT32_MAX || !shuffle_plan(&loaded, &wanted, count, type, &word->shuffle))
-        return false;
-    code_cost cost = cost_plus(cost_gain_of_removal(&state->costs, found->first),
-                               shuffle_cost(&state->costs, &word->shuffle, found->root));
-    cost.bytes +=
-        (int64_t)wasm_unsigned_size(word->offset) - wasm_unsigned_size(found->base.offset);
-    if (word->shuffle.count > 1)
-        cost = cost_plus(cost, cost_at(&state->costs, found->root, LOCAL_ACCESS_BYTES));
-    word->gain = cost_minus(found->gain, cost);
-    return true;
-}
-
-/* Whether the loads that reach past `end` cannot trap. */
-static bool is_rest_safe(word_finder *state, const fragment *found, uint64_t end) {
-    if (end == found->reach || state->context->settings->traps_never_happen)
-        return true;
-    if (state->safe == NULL)
-        state->safe = facts_find_safe_nodes(state->function, facts_compute(state->function));
-    for (uint32_t index = 0; index < state->loads.count; index++)
-        if (access_reach(&found->places[index]) > end && !state->safe[state->loads.items[index]])
-            return false;
-    return true;
-}
-
-static void consider(word_finder *state, const fragment *found, word_load word, word_load *best) {
-    if (word.offset <= found->start && word.offset + word.size <= found->reach &&
-        word.offset + word.size >= found->end && plan_word(state, found, &word) &&
-        word.gain.bytes > best->gain.bytes && is_rest_safe(state, found, word.offset + word.size))
-        *best = word;
-}
-
-static word_load choose_word(word_finder *state, const fragment *found) {
-    word_load best = {0};
-    uint32_t count = facts_width(node_at(state->function, found->root)->type) / 8;
-    for (uint32_t size = 1; size <= count; size *= 2) {
-        for (uint32_t sign = 0; sign < (size < count ? 2U : 1U); sign++) {
-            word_load word = {.offset = found->reach - size, .size = size, .extends_sign = sign};
-            consider(state, found, word, &best);
-            word.offset = found->start;
-            if (word.offset + size != found->reach)
-                consider(state, found, word, &best);
-        }
-    }
-    return best;
-}
-
-/* A processor cannot forward narrow stores to a wide load, which then waits for them. */
-static bool follows_narrow_store(const graph *function, node_id first, const memory_access *word) {
-    node_id node = node_at(function, first)->previous;
-    for (uint32_t count = 0; node != 0 && count < STORES_SEARCHED; count++) {
-        memory_access store;
-        if (access_describe(function, &(value_numbers){0}, node, &store) && store.is_store &&
-            access_same_root(&store, word) && access_may_overlap(function->module, &store, word))
-            return !access_contains(&store, word);
-        node = node_at(function, node)->previous;
-    }
-    return false;
-}
-
-static bool may_stand_first(const word_finder *state, const fragment *found,
-                            const word_load *word) {
-    const graph *function = state->function;
-    memory_access place = found->base;
-    place.offset = word->offset;
-    place.size = word->size;
-    code_stretch between;
-    if (found->first == found->last)
-        return true;
-    return stretch_survey(function, &state->flow, found->first, found->last, &between) &&
-           (between.is_quiet || access_reach(&found->base) == found->reach) &&
-           stretch_keeps(function, &(value_numbers){0}, &between, &place) &&
-           (level_of(state->context->settings)->only_size ||
-            !follows_narrow_store(function, found->first, &place));
-}
-
-static void replace(word_finder *state, const fragment *found, const word_load *word) {
-    graph *function = state->function;
-    value_type type = node_at(function, found->root)->type;
-    node_id address = graph_operand(function, found->first, 0);
-    uint64_t offset = word->offset;
-    if (found->base.address.root == 0) {
-        address = graph_constant(function, node_at(function, address)->type, offset);
-        offset = 0;
-    }
-    node_id load =
-        graph_insert(function, found->first, load_opcode(type, word->size, word->extends_sign),
-                     type, 1, &address);
-    node_at(function, load)->immediate =
-        (wasm_immediate){.bits = offset, .index = found->base.memory};
-    cost_count_operands(&state->costs, load, 1);
-    node_id value = shuffle_insert(&state->costs, &word->shuffle, load, found->root);
-    pass_record_replacement(function, state->context, "words", found->root, value,
-                            "the same bytes");
-    cost_model_replace(&state->costs, found->root, value);
-    for (uint32_t index = 1; index < state->dying.count; index++)
-        cost_model_remove(&state->costs, state->dying.items[index]);
-    for (uint32_t index = 0; index < state->loads.count; index++)
-        cost_model_remove(&state->costs, state->loads.items[index]);
-    state->context->counters->words_formed++;
-}
-
-static bool visit(word_finder *state, node_id root) {
-    state->dying.count = state->loads.count = 0;
-    fragment found = {
-        .root = root,
-        .gain = shuffle_release(&state->costs, &state->bytes, root, &state->dying, &state->loads)};
-    if (!gather_loads(state, &found) || !find_bytes_in_use(state, &found))
-        return false;
-    word_load word = choose_word(state, &found);
-    if (word.size == 0 || !may_stand_first(state, &found, &word) ||
-        !cost_accept(state->costs.policy, word.gain))
-        return false;
-    replace(state, &found, &word);
-    return true;
-}
+enum { MAX_TERMS = 16 };
 
 static bool is_made_of_loads(const byte_provenance *known, node_id node) {
     if (!bytes_are_moved(known, node))
@@ -247,6 +21,163 @@ static bool is_made_of_loads(const byte_provenance *known, node_id node) {
     return true;
 }
 
+typedef struct {
+    node_id value;
+    uint32_t order;
+    bool has_place;      /* it is made of loads, and nothing else uses it */
+    memory_access place; /* of the one that reaches furthest */
+} sum_term;
+
+/* The operands of a tree of one associative operation; or just the root, if it is no such one. */
+typedef struct {
+    node_id root;
+    sum_term terms[MAX_TERMS];
+    uint32_t count;
+    node_id inner[MAX_TERMS]; /* the tree's nodes, the root first */
+    uint32_t inner_count;
+} flat_sum;
+
+static bool is_union(uint32_t opcode) {
+    integer_kind kind = integer_operation_of(opcode).kind;
+    return kind == INTEGER_OR || kind == INTEGER_ADD || kind == INTEGER_XOR;
+}
+
+static void add_term(word_finder *state, flat_sum *sum, node_id value) {
+    sum_term *added = &sum->terms[sum->count++];
+    *added =
+        (sum_term){.value = value, .order = value < state->bytes.count ? state->order[value] : 0};
+    if (value != sum->root && cost_uses(&state->costs, value)->count != 1)
+        return;
+    byte_map bytes = bytes_of(&state->bytes, value);
+    for (uint32_t index = 0; index < WORD_BYTES; index++) {
+        memory_access place;
+        if (words_locate(state->function, bytes.bytes[index].source, &place) &&
+            (!added->has_place || access_reach(&place) > access_reach(&added->place))) {
+            added->place = place;
+            added->has_place = true;
+        }
+    }
+}
+
+static void flatten(word_finder *state, flat_sum *sum) {
+    const graph *function = state->function;
+    const graph_node *root = node_at(function, sum->root);
+    if (is_union(root->opcode))
+        sum->inner[sum->inner_count++] = sum->root;
+    else
+        add_term(state, sum, sum->root);
+    for (uint32_t next = 0; next < sum->inner_count; next++) {
+        for (uint32_t position = 0; position < 2; position++) {
+            node_id operand = graph_operand(function, sum->inner[next], position);
+            if (node_at(function, operand)->opcode == root->opcode &&
+                node_at(function, operand)->block == root->block &&
+                cost_uses(&state->costs, operand)->count == 1 && sum->inner_count < MAX_TERMS - 1)
+                sum->inner[sum->inner_count++] = operand;
+            else
+                add_term(state, sum, operand);
+        }
+    }
+}
+
+static bool take_term(word_finder *state, fragment *found, node_id value) {
+    if (bytes_are_moved(&state->bytes, value))
+        found->gain = cost_plus(found->gain, shuffle_release(&state->costs, &state->bytes, value,
+                                                             &state->dying, &state->loads));
+    else
+        VECTOR_PUSH(state->function->scratch, &state->loads, value);
+    return bytes_unite(&found->bytes, bytes_of(&state->bytes, value));
+}
+
+/* Tries to make one term of those that load from the `span` bytes up to the end of `top`. */
+static bool try_window(word_finder *state, flat_sum *sum, memory_access top, uint64_t span) {
+    fragment found = {.root = sum->root};
+    flat_sum rest = {0};
+    state->dying.count = state->loads.count = 0;
+    for (const sum_term *next = sum->terms; next < sum->terms + sum->count; next++) {
+        if (!next->has_place || !access_same_base(&next->place, &top) ||
+            access_reach(&next->place) > access_reach(&top) ||
+            access_reach(&top) - next->place.offset > span)
+            rest.terms[rest.count++] = *next;
+        else if (!take_term(state, &found, next->value))
+            return false;
+    }
+    int32_t joints = (int32_t)(sum->count - rest.count) - 1;
+    found.gain = cost_plus(found.gain, cost_times(cost_at(&state->costs, sum->root, 1), joints));
+    node_id word = joints > 0 || sum->inner_count == 0 ? words_load_at_once(state, &found) : 0;
+    if (word == 0)
+        return false;
+    rest.terms[rest.count++] = (sum_term){.value = word, .order = state->order[found.first]};
+    memcpy(sum->terms, rest.terms, sizeof rest.terms);
+    sum->count = rest.count;
+    for (uint32_t index = 0; index < state->dying.count; index++)
+        VECTOR_PUSH(state->function->scratch, &state->gone, state->dying.items[index]);
+    for (uint32_t index = 0; index < state->loads.count; index++)
+        VECTOR_PUSH(state->function->scratch, &state->gone, state->loads.items[index]);
+    return true;
+}
+
+static bool try_windows(word_finder *state, flat_sum *sum) {
+    for (uint64_t span = WORD_BYTES; span >= 2; span /= 2) {
+        uint32_t tried = 0; /* a set of terms: the one that reaches furthest goes first */
+        for (uint32_t round = 0; round < sum->count; round++) {
+            const sum_term *top = NULL;
+            for (const sum_term *next = sum->terms; next < sum->terms + sum->count; next++)
+                if (next->has_place && (tried >> (next - sum->terms) & 1) == 0 &&
+                    (top == NULL || access_reach(&next->place) > access_reach(&top->place)))
+                    top = next;
+            if (top == NULL)
+                break;
+            if (try_window(state, sum, top->place, span))
+                return true;
+            tried |= 1U << (top - sum->terms);
+        }
+    }
+    return false;
+}
+
+static int compare_terms(const void *first, const void *second) {
+    uint32_t left = ((const sum_term *)first)->order, right = ((const sum_term *)second)->order;
+    return (left > right) - (left < right);
+}
+
+/* The terms wait on the stack in the order in which they are computed. */
+static void rebuild(word_finder *state, flat_sum *sum) {
+    graph *function = state->function;
+    const graph_node *root = node_at(function, sum->root);
+    sort_items(sum->terms, sum->count, sizeof *sum->terms, compare_terms);
+    node_id value = sum->terms[sum->count - 1].value;
+    for (uint32_t index = sum->count - 1; index-- > 0;) {
+        value = graph_insert(function, sum->root, root->opcode, root->type, 2,
+                             (node_id[]){sum->terms[index].value, value});
+        cost_count_operands(&state->costs, value, 1);
+    }
+    cost_model_replace(&state->costs, sum->root, value);
+    for (uint32_t index = 1; index < sum->inner_count; index++)
+        cost_model_remove(&state->costs, sum->inner[index]);
+    for (uint32_t index = 0; index < state->gone.count; index++)
+        cost_model_remove(&state->costs, state->gone.items[index]);
+}
+
+static bool visit(word_finder *state, node_id root) {
+    flat_sum sum = {.root = root};
+    flatten(state, &sum);
+    state->gone.count = 0;
+    bool changed = false;
+    while (try_windows(state, &sum))
+        changed = true;
+    if (changed)
+        rebuild(state, &sum);
+    return changed;
+}
+
+static bool is_root(const byte_provenance *known, node_id node) {
+    const graph *function = known->function;
+    return is_made_of_loads(known, node) ||
+           (is_union(node_at(function, node)->opcode) &&
+            (is_made_of_loads(known, graph_operand(function, node, 0)) ||
+             is_made_of_loads(known, graph_operand(function, node, 1))));
+}
+
 bool pass_words(graph *function, pass_context *context) {
     word_finder state = {.function = function,
                          .context = context,
@@ -257,7 +188,7 @@ bool pass_words(graph *function, pass_context *context) {
     FOR_EACH_BLOCK (function, block) {
         FOR_EACH_NODE (function, block, node) {
             state.order[node] = order++;
-            if (is_made_of_loads(&state.bytes, node))
+            if (is_root(&state.bytes, node))
                 VECTOR_PUSH(function->scratch, &roots, node);
         }
     }

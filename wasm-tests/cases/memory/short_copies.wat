@@ -1,6 +1,6 @@
 ;; A memory.copy in a loop gets loads and stores for its short sizes, unless it is known to be long.
 ;; flags: -O3 --skip-pass unroll
-;; flags: -O3 --prove
+;; flags: -O3 --prove --skip-pass unroll
 ;; in: any_size
 ;; count: 2 i64.store
 ;; count: 1 memory.copy

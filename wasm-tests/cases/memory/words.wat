@@ -16,6 +16,12 @@
 ;; has: i32.load16_s
 ;; lacks: i32.load8_s
 ;; run: signed_pair 0..9
+;; in: among_other_terms
+;; count: 1 i64.load32_u
+;; count: 1 i64.load16_u
+;; lacks: i64.load8_u
+;; run: among_other_terms 0 0..1
+;; run: among_other_terms 65528..65537 0
 ;; in: top_byte
 ;; has: i32.load8_u offset=3
 ;; run: top_byte 65530..65537
@@ -57,6 +63,13 @@
       (i32.or (i32.shl (i32.load8_u offset=2 (local.get $p)) (i32.const 8)) (i32.load8_u offset=3 (local.get $p)))))
   (func (export "signed_pair") (param $p i32) (result i32)
     (i32.or (i32.load8_u (local.get $p)) (i32.shl (i32.load8_s offset=1 (local.get $p)) (i32.const 8))))
+  (func (export "among_other_terms") (param $p i32) (param $rest i64) (result i64)
+    (i64.or (i64.shl (i64.load8_u offset=1 (local.get $p)) (i64.const 24)) (local.get $rest))
+    (i64.or (i64.shl (i64.load8_u (local.get $p)) (i64.const 16)))
+    (i64.or (i64.shl (i64.load8_u offset=2 (local.get $p)) (i64.const 32)))
+    (i64.or (i64.shl (i64.load8_u offset=3 (local.get $p)) (i64.const 40)))
+    (i64.or (i64.shl (i64.load8_u offset=4 (local.get $p)) (i64.const 48)))
+    (i64.or (i64.shl (i64.load8_u offset=5 (local.get $p)) (i64.const 56))))
   (func (export "top_byte") (param $p i32) (result i32)
     (i32.shr_u (i32.load (local.get $p)) (i32.const 24)))
   (func (export "low_byte") (param $p i32) (result i32)

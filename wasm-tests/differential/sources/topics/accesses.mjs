@@ -51,7 +51,7 @@ class Writer {
   parts(width) {
     const { random } = this;
     const size = random.pick([1, 1, 1, 2]);
-    const count = random.pick([2, 3, width / size, width / size].filter((parts) => parts * size <= width));
+    const count = random.pick([2, 3, 6, width / size, width / size].filter((parts) => parts * size <= width));
     const place = random.pick([
       (part) => part,
       (part) => part,
@@ -73,13 +73,14 @@ class Writer {
     const type = random.pick(['i32', 'i32', 'i64']);
     const { address, offset } = random.pick(this.places);
     const union = random.pick(['or', 'or', 'add', 'xor']);
+    const foreign = `${get(type === 'i32' ? '$x' : '$w')} ${type}.${union}`;
     const word = this.parts(type === 'i32' ? 4 : 8)
       .map((part) => {
         const name = `load${part.size * 8}_${this.rarely() ? 's' : 'u'}`;
         const read = `(${type}.${name} offset=${offset + part.offset} ${address})`;
         return `${this.rarely() ? this.store() : ''} (${type}.shl ${read} ${constant(part.shift, type)})`;
       })
-      .reduce((low, high) => `${low} ${high} ${type}.${union}`);
+      .reduce((low, high) => `${low} ${random.below(8) ? '' : foreign} ${high} ${type}.${union}`);
     const fold = `(local.tee $w) (i64.shr_u ${get('$w')} (i64.const 29)) i64.xor i32.wrap_i64`;
     return `(block (result i32) ${word} ${type === 'i64' ? fold : ''})`;
   }
