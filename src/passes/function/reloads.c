@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     const graph_node *load;
     memory_access place;
-    node_id phis[MAX_PHIS]; /* taken to be so where they stand, by induction over the run */
+    node_id phis[MAX_PHIS]; /* that have been looked into */
     uint32_t phi_count;
 } place_claim;
 
@@ -56,7 +56,7 @@ static bool is_at_hand(const reloader *state, node_id value, block_id block) {
 
 static bool phi_is_in_place(const reloader *state, place_claim *claim, node_id phi);
 
-/* The cells know nothing of the phis of loops, nor of the loads that this pass has made. */
+/* The cells know nothing of merges of many edges, nor of the loads that this pass has made. */
 static bool is_in_place(const reloader *state, place_claim *claim, node_id value, block_id block) {
     const graph *function = state->function;
     bool is_phi = node_at(function, value)->opcode == NODE_PHI;
@@ -76,7 +76,10 @@ static bool phi_is_in_place(const reloader *state, place_claim *claim, node_id p
     for (uint32_t index = 0; index < claim->phi_count; index++)
         if (claim->phis[index] == phi)
             return true;
-    if (claim->phi_count == MAX_PHIS || merged->operand_count > MAX_EDGES ||
+    /* The checker has no invariant that ties a variable of a loop to memory. */
+    if (claim->phi_count == MAX_PHIS ||
+        facts_control_flow(state->facts)->blocks[merged->block].loop_end != 0 ||
+        merged->operand_count > MAX_EDGES ||
         !is_at_hand(state, claim->place.address.root, merged->block))
         return false;
     claim->phis[claim->phi_count++] = phi;

@@ -1,5 +1,5 @@
 ;; A value that is in memory on every edge is loaded once, after the merge, and where it is used.
-;; flags: -Oz
+;; flags: -Os
 ;; flags: -Oz --prove
 ;; counter: steps_unproved == 0
 ;; in: grow
@@ -12,9 +12,6 @@
 ;; count: 2 i32.load
 ;; has: local.tee
 ;; run: changed_after_load 0..8 0..8
-;; in: around_loop
-;; count: 1 i32.load offset=8
-;; run: around_loop 0..8 1..3
 ;; in: sunk
 ;; lacks: local.set
 ;; run: sunk 65520..65537 0..1
@@ -35,14 +32,6 @@
         (call $change (local.get $p))
         (local.set $length (i32.load (local.get $p)))
         (i32.store8 (local.get $q) (i32.const 9))))
-    (local.get $length))
-  (func (export "around_loop") (param $p i32) (param $n i32) (result i32) (local $length i32)
-    (i32.store offset=12 (local.get $p) (local.get $n))
-    (local.set $length (i32.load offset=8 (local.get $p)))
-    (loop $next
-      (if (i32.and (local.get $n) (i32.const 1))
-        (then (call $change (local.get $n)) (local.set $length (i32.load offset=8 (local.get $p)))))
-      (br_if $next (i32.gt_s (local.tee $n (i32.sub (local.get $n) (i32.const 1))) (i32.const 0))))
     (local.get $length))
   (func (export "sunk") (param $p i32) (param $c i32) (local $early i32)
     (i32.store offset=8 (local.get $p) (local.get $c))
