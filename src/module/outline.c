@@ -61,6 +61,7 @@ static void note_control(outliner *state, const wasm_instruction *next, uint32_t
     uint32_t index = next->immediate.index;
     found->has_tail_call |= opcode == OP_RETURN_CALL || opcode == OP_RETURN_CALL_INDIRECT ||
                             opcode == OP_RETURN_CALL_REF;
+    found->has_try |= opcode == OP_TRY || opcode == OP_TRY_TABLE;
     found->has_loop |= opcode == OP_LOOP;
     if (opcode_opens_label(opcode))
         VECTOR_PUSH(state->scratch, &state->loops,

@@ -34,7 +34,7 @@ typedef struct {
     uint32_t local_count;        /* with the parameters */
     uint32_t local_bytes;        /* that those take in a frame */
     uint32_t stack_height;       /* the most operands at once */
-    bool has_tail_call, has_loop;
+    bool has_tail_call, has_loop, has_try;
 } body_outline;
 
 /* Validates the function's body on the way. The result lives in `kept`. */

@@ -10,10 +10,10 @@ value_bounds request_argument_bounds(const proof_request *request, uint32_t sour
         function_source function = request->functions[which];
         const value_bounds *known = request->summaries[which][function.index].arguments;
         uint32_t count = wasm_function_signature(function.module, function.index).parameters.count;
-        for (uint32_t index = 0; known != NULL && index < count; index++)
-            if (source == (contract != NULL
-                               ? contract->arguments[which * contract->second_start + index].source
-                               : index))
+        if (known != NULL && contract == NULL)
+            bounds = value_bounds_meet(&bounds, &known[source]);
+        for (uint32_t index = 0; known != NULL && contract != NULL && index < count; index++)
+            if (contract->arguments[which * contract->second_start + index].source == source)
                 bounds = value_bounds_meet(&bounds, &known[index]);
     }
     return bounds;

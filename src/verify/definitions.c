@@ -80,7 +80,7 @@ typedef struct {
 
 typedef struct {
     definition_finder *finder;
-    uint32_t origin; /* the variable that every way must end in */
+    uint32_t origin; /* the variable that every way must end in; 0 until the first has ended */
     uint32_t global;
     const call_summary *summaries;
     VECTOR(lead) pending, seen;
@@ -151,6 +151,8 @@ static bool leave_block(origin_search *search, lead at) {
         VECTOR_PUSH(finder->memory, &search->pending,
                     (lead){at.variable, block, block_end(finder->code, block), at.addend});
     }
+    if (at.block == 0 && search->origin == 0)
+        search->origin = at.variable;
     return at.block != 0 || (at.variable == search->origin && at.addend == 0);
 }
 
@@ -175,9 +177,9 @@ static bool every_way_arrives(origin_search *search) {
     return true;
 }
 
-bool always_returns_parameter(definition_finder *finder, uint32_t parameter) {
-    return every_way_arrives(
-        &(origin_search){finder, VARIABLE_FIRST_LOCAL + parameter, .global = WASM_NO_INDEX});
+uint32_t always_returned_variable(definition_finder *finder) {
+    origin_search search = {finder, .global = WASM_NO_INDEX};
+    return every_way_arrives(&search) ? search.origin : 0;
 }
 
 bool always_restores_global(definition_finder *finder, uint32_t global,

@@ -33,8 +33,9 @@ definition definition_before(definition_finder *finder, uint32_t variable, uint3
 /* The same once a block has ended. */
 definition definition_after(definition_finder *finder, uint32_t variable, uint32_t block);
 
-/* Whether the function's first result is always the parameter's argument. */
-bool always_returns_parameter(definition_finder *finder, uint32_t parameter);
+/* The variable whose value on entry is always the function's result, which must be an integer; or
+ * 0. */
+uint32_t always_returned_variable(definition_finder *finder);
 /* The globals that may hold another value when the function goes on after one of its actions. */
 uint64_t action_changed_globals(const program *code, const action *step,
                                 const call_summary *summaries);

@@ -11,6 +11,8 @@
 
 /* How often a vertex may grow after its turn, before it keeps only its low bits. */
 enum { OPERATION_PATIENCE = 3, UNION_PATIENCE = 32 };
+/* What an edge takes from the budget of the search, which thereby bounds the graph too. */
+enum { EDGE_STEPS = 12 };
 
 typedef struct {
     value_bounds value; /* only its width means anything until it `has_value` */
@@ -86,6 +88,7 @@ static void add_edge(value_graph *graph, uint32_t source, uint32_t user) {
 
 static void add_source(tracer *state, definition source, uint32_t user) {
     value_graph *graph = state->graph;
+    state->finder.steps -= EDGE_STEPS;
     add_edge(graph, vertex_of(state, source, width_of(&graph->vertices.items[user])), user);
 }
 
@@ -206,11 +209,11 @@ static uint32_t find_returned(tracer *state) {
     wasm_signature signature = wasm_function_signature(state->graph->module, state->function);
     if (signature.results.count != 1 || !type_is_integer(signature.results.items[0]))
         return 0;
-    for (uint32_t index = 0; index < signature.parameters.count; index++)
-        if (signature.parameters.items[index] == signature.results.items[0] &&
-            always_returns_parameter(&state->finder, index))
-            return index + 1;
-    return 0;
+    uint32_t parameter = always_returned_variable(&state->finder) - VARIABLE_FIRST_LOCAL;
+    return parameter < signature.parameters.count &&
+                   signature.parameters.items[parameter] == signature.results.items[0]
+               ? parameter + 1
+               : 0;
 }
 
 static void trace_function(value_graph *graph, uint32_t function, arena *scratch) {

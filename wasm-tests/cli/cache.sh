@@ -32,6 +32,26 @@ counter_is functions_cached 20
 expect 0 edited.wasm -o cold.wasm --effort 1 --no-cache
 same warm.wasm cold.wasm
 
+# A large callee counts by its summary alone, even under --prove.
+write_caller() {
+    {
+        echo "(module (import \"env\" \"log\" (func \$log (param i32)))"
+        echo "  (func \$large (export \"large\") (param i32) (result i32) (call \$log (i32.const $2))"
+        for ((index = 0; index < 300; index++)); do echo "(call \$log (i32.const $index))"; done
+        echo "    (i32.shr_u (local.get 0) (i32.const $3)))"
+        echo "  (func (export \"caller\") (result i32) (i32.and (call \$large (i32.const -1)) (i32.const 255))))"
+    } | wat2wasm - -o "$1"
+}
+write_caller first.wasm 1 24 && write_caller same_summary.wasm 2 24 && write_caller other_summary.wasm 1 23
+for flag in -O1 --prove; do
+    for module in first:0 same_summary:1 other_summary:0; do
+        expect 0 "${module%:*}.wasm" -o warm.wasm "$flag" --stats=json --cache summaries
+        counter_is functions_cached "${module#*:}"
+        expect 0 "${module%:*}.wasm" -o cold.wasm "$flag" --no-cache
+        same warm.wasm cold.wasm
+    done
+done
+
 # Without the functions, the searches are still known.
 cp good fragments && sql fragments 'DELETE FROM entries WHERE kind = 0'
 builds fragments

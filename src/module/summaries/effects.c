@@ -2,8 +2,6 @@
  * may do anything, since the host may call the module again. */
 #include "module/summaries/trace.h"
 
-#include "wasm/features.h"
-
 /* Two imports may be one global. */
 static uint64_t imported_globals(const wasm_module *module) {
     uint64_t imported = 0;
@@ -82,7 +80,7 @@ static void spread_globals(arena *memory, const module_snapshot *snapshot,
         masks[index] = own_globals(snapshot, index, imported) &
                        ~(traces != NULL ? traces[index].restored.global : 0);
         /* A callee puts nothing back when it throws, and this function may then go on. */
-        if ((snapshot->functions[index].outline.features & FEATURE_EXCEPTIONS) != 0)
+        if (snapshot->functions[index].outline.has_try)
             masks[index] |= summaries[index].changed_globals;
     }
     spread(memory, callers, masks, count);

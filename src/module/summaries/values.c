@@ -102,7 +102,8 @@ static void open_untraced(value_flow *flow, uint32_t index) {
         flow->values[result_port(&flow->ports, index)].value =
             value_unknown(summary_width(results.items[0]));
     for (uint32_t place = 0; place < outline->sites.count; place++)
-        open_parameters(flow, outline->sites.items[place].callee);
+        if (!flow->ports.is_open[outline->sites.items[place].callee])
+            open_parameters(flow, outline->sites.items[place].callee);
 }
 
 /* `first` is the module's number for the first of the trace's own vertices. */
