@@ -16,8 +16,7 @@ verification *verification_start(arena *memory, const wasm_module *first, const 
         .match = {.modules = {first, second},
                   .settings = chosen,
                   .usage = {usage_find(memory, first), usage_find(memory, second)},
-                  .types = match_types(memory, first, second)},
-        .summaries = {summarize_functions(memory, first), summarize_functions(memory, second)}};
+                  .types = match_types(memory, first, second)}};
     return work;
 }
 
@@ -104,9 +103,6 @@ static void add_likely_pairs(verification *work) {
 
 static void plan_first_round(verification *work) {
     match_modules(work, work->hints);
-    /* A module pass gives hints, and relies on no more than those say of values. */
-    for (unsigned which = 0; which < 2 && work->hints.functions == NULL; which++)
-        summarize_values(work->memory, work->match.modules[which], work->summaries[which]);
     if (work->hints.functions == NULL && work->declarations.comparable)
         find_missing_hints(work);
     if (work->declarations.comparable)
@@ -126,19 +122,6 @@ static void plan_later_round(verification *work) {
         add_unreached_partners(work);
 }
 
-bool verification_next_round(verification *work) {
-    if (work->has_started)
-        plan_later_round(work);
-    else
-        plan_first_round(work);
-    work->has_started = true;
-    work->round_start = work->round_end;
-    work->round_end = work->pairs.count;
-    if (work->round_start == work->round_end)
-        verdicts_conclude(work);
-    return work->round_start < work->round_end;
-}
-
 static proof_request make_request(const verification *work, const pair_result *result) {
     proof_request request = {.match = &work->match,
                              .contract = result->contract,
@@ -154,6 +137,41 @@ static proof_request make_request(const verification *work, const pair_result *r
     return request;
 }
 
+/* A module pass gives hints, and relies on no more than those say of values. */
+static void summarize_modules(verification *work) {
+    for (unsigned which = 0; which < 2; which++) {
+        work->summaries[which] = summarize_functions(work->memory, work->match.modules[which]);
+        if (work->hints.functions == NULL)
+            summarize_values(work->memory, work->match.modules[which], work->summaries[which]);
+    }
+}
+
+/* Most module passes only renumber, and then nothing needs a summary. */
+static void find_identical_pairs(verification *work) {
+    for (uint32_t index = work->round_start; index < work->round_end; index++) {
+        pair_result *result = &work->pairs.items[index];
+        proof_request request = make_request(work, result);
+        result->proof = prove_identical(work->memory, &request);
+        result->is_identical = result->proof.proved;
+        if (!result->is_identical && work->summaries[0] == NULL)
+            summarize_modules(work);
+    }
+}
+
+bool verification_next_round(verification *work) {
+    if (work->has_started)
+        plan_later_round(work);
+    else
+        plan_first_round(work);
+    work->has_started = true;
+    work->round_start = work->round_end;
+    work->round_end = work->pairs.count;
+    find_identical_pairs(work);
+    if (work->round_start == work->round_end)
+        verdicts_conclude(work);
+    return work->round_start < work->round_end;
+}
+
 void verification_replay(const verification *work, pair_result *result, arena *kept) {
     proof_request request = make_request(work, result);
     result->example = replay_search(kept, &request, &result->proof.suspect);
@@ -164,8 +182,6 @@ void verification_replay(const verification *work, pair_result *result, arena *k
 void verification_check(verification *work, uint32_t index, arena *kept, solver *prover) {
     pair_result *result = &work->pairs.items[index];
     proof_request request = make_request(work, result);
-    result->proof = prove_identical(kept, &request);
-    result->is_identical = result->proof.proved;
     if (!result->is_identical)
         result->proof = prove_equal(kept, prover, &request);
     solver_reset(prover);

@@ -49,7 +49,7 @@ typedef struct {
     arena *memory;
     const settings *settings;
     correspondence match;
-    call_summary *summaries[2];
+    call_summary *summaries[2]; /* NULL until a proof needs them */
     bool has_started;
     uint32_t round_end;
     index_map latest; /* by pair_key, the newest such pair plus one */

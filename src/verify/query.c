@@ -37,6 +37,18 @@ static bool suits_z3(const query_context *queries) {
     return queries->members.count < Z3_SLICE_LIMIT && costly_bits <= Z3_COSTLY_BITS;
 }
 
+/* Most products and quotients are the same on both sides, and have no bearing on the claim. */
+static bool suits_arithmetic(const query_context *queries, term condition) {
+    bool differs = queries->thorough;
+    for (uint32_t place = 0; place < queries->members.count; place++) {
+        term member = queries->members.items[place];
+        term_kind kind = term_at(queries->terms, member)->kind;
+        uint8_t sides = queries->marks.items[member].sides;
+        differs |= kind >= TERM_MUL && kind <= TERM_REM_S && (sides == LEFT || sides == RIGHT);
+    }
+    return differs && arithmetic_suits(queries->terms, queries->terms->memory, condition);
+}
+
 /* A diagram that fails has taken a quarter of the time that Z3 would, and most do not fail. */
 static solver_answer ask_solvers(query_context *queries, term condition, uint32_t budget,
                                  bool uses_z3) {
@@ -47,8 +59,12 @@ static solver_answer ask_solvers(query_context *queries, term condition, uint32_
         return is_short ? solver_check_by_diagram(prover, terms, condition, QUICK_DIAGRAM_STEPS)
                         : solver_check_quickly(prover, terms, condition, budget);
     solver_answer answer = solver_check_by_diagram(prover, terms, condition, DIAGRAM_STEPS);
-    if (answer == SOLVER_UNKNOWN && arithmetic_suits(terms, terms->memory, condition))
-        answer = solver_check_arithmetic(prover, terms, condition, ARITHMETIC_BUDGET, NULL);
+    if (answer == SOLVER_UNKNOWN && queries->is_tentative && queries->is_hasty)
+        arena_fail(terms->memory, FAILURE_BUDGET, FAILURE_NO_OFFSET, "it needs Z3");
+    if (answer == SOLVER_UNKNOWN && suits_arithmetic(queries, condition))
+        answer =
+            solver_check_arithmetic(prover, terms, condition,
+                                    queries->is_hasty ? HASTY_BUDGET / 2 : ARITHMETIC_BUDGET, NULL);
     if (answer != SOLVER_UNKNOWN)
         return answer;
     if (suits_z3(queries))

@@ -30,6 +30,7 @@ typedef struct {
     storage *model;
     path_index *paths;
     bool is_hasty;     /* one proof among very many */
+    bool is_tentative; /* the proof is given up sooner than ask Z3 */
     bool thorough;     /* may use the largest slices */
     bool has_unrolled; /* so a difference may be large and still easy */
     int64_t budget;    /* solver effort that is left */

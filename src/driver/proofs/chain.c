@@ -8,16 +8,20 @@
 
 #include <string.h>
 
-enum { UNHURRIED_CODE_BYTES = 4 << 10, MOST_HASTE = 16 };
+enum { UNHURRIED_CODE_BYTES = 4 << 10, MOST_HASTE = 16, SMALL_SHARE = 256 };
 enum { LEAST_WORTH = 16, MOST_WORTH = 300, DEEP_FAVOUR = 3 };
 
 static bool is_same(byte_span first, byte_span second) {
     return first.size == second.size && memcmp(first.data, second.data, first.size) == 0;
 }
 
+static size_t saved_by(const proof_chain *chain, byte_span body) {
+    return chain->last.size > body.size ? chain->last.size - body.size : 0;
+}
+
 /* The effort goes where the gain is. A leap needs little, since its steps get their own. */
 static uint32_t worth_of_step(const proof_chain *chain, byte_span body, step_kind kind) {
-    size_t saved = chain->last.size > body.size ? chain->last.size - body.size : 0;
+    size_t saved = saved_by(chain, body);
     if ((kind & STEP_LEAP) != 0)
         return LEAST_WORTH;
     size_t worth =
@@ -35,6 +39,10 @@ bool chain_extend(proof_chain *chain, byte_span body, step_kind kind) {
         request.functions[0].body = chain->last;
     request.functions[1].body = body;
     request.worth = worth_of_step(chain, body, kind);
+    /* These get time for a walk or two of the function, and no more. */
+    if (request.haste == MOST_HASTE && !level_of(request.settings)->searches_deeply &&
+        ((kind & STEP_LEAP) != 0 || saved_by(chain, body) < chain->last.size / SMALL_SHARE) && (kind & STEP_EMITTED) == 0)
+        request.haste *= 2;
     request.suggest = (kind & STEP_REASONED) != 0 ? suggest_invariants : NULL;
     request.is_local = (kind & STEP_LOCAL) != 0 && !request.settings->low_memory_unused;
     request.is_tentative = (kind & STEP_LEAP) != 0;
