@@ -38,6 +38,22 @@ static bool can_be_bounded(const checker *check, const state *at, uint32_t varia
            set_has(check->live[LEADER], variable);
 }
 
+/* `read` copies another variable that changes, within a test that ends at `end`. */
+static void propose_multiple(checker *check, invariant *known, uint32_t member, const action *read,
+                             const action *end) {
+    if (end[-1].opcode != OP_I32_EQ && end[-1].opcode != OP_I32_NE && end[-1].opcode != OP_I64_EQ &&
+        end[-1].opcode != OP_I64_NE)
+        return;
+    uint64_t factor = read[1].opcode == OP_I32_ADD || read[1].opcode == OP_I64_ADD ? UINT64_MAX : 1;
+    if (end - read > 2 && (read[1].opcode == OP_I32_CONST || read[1].opcode == OP_I64_CONST)) {
+        if (read[2].opcode == OP_I32_MUL || read[2].opcode == OP_I64_MUL)
+            factor = read[1].immediate.bits;
+        if (read[2].opcode == OP_I32_SHL || read[2].opcode == OP_I64_SHL)
+            factor <<= read[1].immediate.bits % 64;
+    }
+    add_bound(check, known, (bound){SAME_DISTANCE, member, read->operand, factor, 0, false});
+}
+
 /* The few actions before a branch are taken to compare `member` with whatever else they mention. */
 static void propose_from_test(checker *check, const state *at, invariant *known, uint32_t member,
                               const action *first, const action *end) {
@@ -59,6 +75,7 @@ static void propose_from_test(checker *check, const state *at, invariant *known,
                    step->operand != member) {
             propose_order(check, known, member, step->operand);
             propose_order(check, known, step->operand, member);
+            propose_multiple(check, known, member, step, end);
         }
     }
 }
@@ -247,6 +264,12 @@ static term bound_condition(checker *check, const loop_head *head, const state *
         term_kind less = claim->kind == BELOW_SIGNED ? TERM_LT_S : TERM_LT_U;
         return claim->constant == 0 ? term_binary(terms, less, value, other)
                                     : term_not(terms, term_binary(terms, less, other, value));
+    }
+    if (claim->kind == SAME_DISTANCE) {
+        term moved = term_binary(terms, TERM_SUB, other, head->entry[claim->other]);
+        moved = term_with_constant(terms, TERM_MUL, moved, claim->constant);
+        return term_equal(terms, value,
+                          term_binary(terms, TERM_ADD, head->entry[claim->member], moved));
     }
     if (claim->kind == WITHIN)
         return arc_condition(

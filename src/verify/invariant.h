@@ -32,6 +32,7 @@ typedef enum {
     HAS_BITS, /* of those in `constant`, just the ones in `second` are set */
     SAME_TRUTH,
     SAME_BITS,      /* those of `constant` */
+    SAME_DISTANCE,  /* from `constant` times that value, as on entry */
     BELOW_UNSIGNED, /* or equal too, if `constant` is 1 */
     BELOW_SIGNED,
 } bound_kind;
