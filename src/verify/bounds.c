@@ -131,6 +131,11 @@ static void propose_distance(checker *check, invariant *known, uint32_t other, u
     }
 }
 
+void bounds_propose_countdown(checker *check, invariant *known, uint32_t member) {
+    propose(check, known, member, member, 0, 1 << AT_MOST_UNSIGNED);
+    propose(check, known, member, NO_MEMBER, 1, 1 << AT_LEAST_UNSIGNED);
+}
+
 void bounds_propose_distances(checker *check, const state *at, invariant *known) {
     const program *code = check->programs[LEADER];
     program_live_at(code, at->sides[LEADER].position, check->live[LEADER]);
@@ -296,8 +301,9 @@ static term bound_condition(checker *check, const loop_head *head, const state *
 
 static bool holds_of(checker *check, const loop_head *head, const state *at, const bound *claim) {
     checker_spend(check, 8);
-    return query_proves(&check->queries, at->path, bound_condition(check, head, at, claim),
-                        TERM_NONE, TERM_NONE,
+    term holds = bound_condition(check, head, at, claim);
+    return guards_prove(check, at, holds) ||
+           query_proves(&check->queries, at->path, holds, TERM_NONE, TERM_NONE,
                         claim->kind >= WITHIN ? QUERY_OPTIONAL : QUERY_SPECULATIVE);
 }
 

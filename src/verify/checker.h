@@ -71,6 +71,7 @@ typedef struct {
     bool swapped; /* the leader is the second function */
 
     hint_vector hints; /* about the leader */
+    bool has_guards;   /* the leader has vector code for scalar code of the follower's */
     bool unrolls;      /* every loop, on both sides */
     path_index paths;
     storage model;
@@ -185,6 +186,17 @@ bool follower_write_lags(checker *check, state *at);
 /* Executes the write at a side's position if it plainly changes nothing. */
 bool skip_idle_write(checker *check, state *at, unsigned which);
 
+/* ---- guards.c ---- */
+
+/* Adds what the facts since `earlier` say of the size of the memory. */
+const fact *guards_deduce(checker *check, const fact *path, const fact *earlier);
+/* Whether a claim about counters holds in a vector loop. */
+bool guards_prove(checker *check, const state *at, term claim);
+/* If the guards show that an access does not trap, adds that to the path. */
+bool guards_rule_out(checker *check, state *at, unsigned which, term trap, extent reach);
+/* A side's load, past those of its pending stores that the guards keep away. */
+term guards_load(checker *check, const state *at, unsigned which, location from);
+
 /* ---- events.c ---- */
 
 /* Both sides are at an event or an exit. Returns true if the state goes on; else it is gone. */
@@ -214,8 +226,9 @@ void merge_states(checker *check, state_vector *group, uint32_t most);
 
 /* ---- follow.c ---- */
 
-/* What the follower may go past. Each includes those before it; PASS_ALL adds loop heads. */
-typedef enum { PASS_NOTHING, PASS_JOINS, PASS_WRITES, PASS_ALL } passage;
+/* What the follower may go past. Each includes those before it; PASS_ALL adds loop heads.
+ * PASS_TRIPS is for catching up with a trip of a vector loop, and stops where that ends. */
+typedef enum { PASS_NOTHING, PASS_JOINS, PASS_WRITES, PASS_TRIPS, PASS_ALL } passage;
 
 typedef enum { STOP_JOIN, STOP_LOOP, STOP_CHOICE, STOP_WRITE, STOP_EVENT } stop_kind;
 

@@ -80,8 +80,11 @@ static void split_branch(checker *check, state *at, unsigned which, relation oth
     for (unsigned way = 0; way < 2; way++) {
         bool taken = way == 0;
         term literal = taken ? condition : term_not(check->terms, condition);
-        ways[way]->path = path_assume(&check->paths, ways[way]->path, literal,
+        const fact *earlier = ways[way]->path;
+        ways[way]->path = path_assume(&check->paths, earlier, literal,
                                       other == UNRELATED ? FACT_LONE : FACT_BRANCH);
+        if (check->has_guards)
+            ways[way]->path = guards_deduce(check, ways[way]->path, earlier);
         take_branch(check, ways[way], which, taken);
         if (other != UNRELATED)
             take_branch(check, ways[way], FOLLOWER, taken == (other == SAME));

@@ -1,5 +1,6 @@
 /* The definition is a function that is appended to a copy of the module, and is unfolded as any
- * callee is. Its being equal to memory.copy is trusted, as the meaning of any instruction is:
+ * callee is. verify_guards_test proves it, for each size, equal to the specification's copy of
+ * single bytes:
  *
  *     if (size is 1 to 16, and both addresses are below 2 GiB, so that no sum wraps)
  *         load pieces that cover the source, then store them, the one with the last byte first

@@ -87,14 +87,13 @@ static term compute_lanes(execution *run) {
 static term load(execution *run) {
     term_table *terms = run->terms;
     term base = run->operands[0];
-    term version = run->at->sides[run->which].values[VARIABLE_MEMORY];
     raise_access(run->check, run->at, run->which, accessed_extent(run->check, run->step, base));
     term value =
-        storage_load(&run->check->model, version, accessed_location(terms, run->step, base, 0));
+        guards_load(run->check, run->at, run->which, accessed_location(terms, run->step, base, 0));
     if (run->info->access_size == 16)
         return make_vector(terms, value,
-                           storage_load(&run->check->model, version,
-                                        accessed_location(terms, run->step, base, 1)));
+                           guards_load(run->check, run->at, run->which,
+                                       accessed_location(terms, run->step, base, 1)));
     if (run->info->result == TYPE_V128) {
         run->operands[0] = value;
         term vector = compute_lanes(run);

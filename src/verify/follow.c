@@ -65,10 +65,23 @@ static void free_queued(checker *check, state_queue *queue) {
     }
 }
 
+/* Whether it is at a branch of its last trip that goes round or out. */
+static bool ends_extra_trips(const checker *check, const state *at) {
+    const action *step = next_action(check, at, FOLLOWER);
+    uint32_t head = at->head != NULL ? at->head->positions[FOLLOWER] : 0;
+    uint32_t end = check->programs[FOLLOWER]->actions.items[head].loop_end;
+    return at->extra_trips == 0 && step->kind == ACTION_BRANCH &&
+           (step->operand <= head || step->operand >= end);
+}
+
 /* Moves a follower to its next stop, and queues what comes of it. Returns whether it split. */
 static bool drain_step(checker *check, state *at, passage passing) {
     release(check, at, passing);
     stop_kind stop = follower_advance(check, at, PASS_NOTHING);
+    if (stop == STOP_CHOICE && passing == PASS_TRIPS && ends_extra_trips(check, at)) {
+        enqueue(check, follower_decide(check, at) ? &check->moving : &check->arrived, at);
+        return false;
+    }
     if (stop == STOP_CHOICE) {
         check->ways.count = 0;
         follower_choose(check, at, &check->ways);
@@ -90,7 +103,8 @@ bool follower_drain(checker *check, state *at, passage passing, uint32_t splits,
     enqueue(check, &check->moving, at);
     while (check->moving.keys.count > 0 && made <= splits) {
         queue_pop_equal(check, &check->moving, &check->meeting);
-        merge_states(check, &check->meeting, check->unrolls ? 1 : check->apart_limit);
+        merge_states(check, &check->meeting,
+                     check->unrolls || passing == PASS_TRIPS ? 1 : check->apart_limit);
         for (uint32_t index = 0; index < check->meeting.count; index++)
             made += drain_step(check, check->meeting.items[index], passing);
     }
@@ -98,7 +112,7 @@ bool follower_drain(checker *check, state *at, passage passing, uint32_t splits,
         free_queued(check, &check->moving);
         free_queued(check, &check->arrived);
     }
-    merge_queued(check, &check->arrived, check->apart_limit, out);
+    merge_queued(check, &check->arrived, passing == PASS_TRIPS ? 1 : check->apart_limit, out);
     return made <= splits;
 }
 

@@ -140,10 +140,13 @@ static invariant *find_invariant(checker *check, state *at, uint32_t loop) {
     align_entry(check, at, known);
     if (place == 0) {
         make_first_guesses(check, at, known);
-        bounds_take_hints(check, at, known);
         if (check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count)
             pace_guess(check, at, known);
-        if (known->extra_trips > 0)
+        if (known->extra_trips > 0 && check->has_guards)
+            pace_count_trips(check, at, known);
+        else
+            bounds_take_hints(check, at, known);
+        if (known->extra_trips > 0 && !check->has_guards)
             bounds_propose_distances(check, at, known);
         if (known->is_rich)
             bounds_propose(check, at, known);

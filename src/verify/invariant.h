@@ -95,10 +95,16 @@ void pace_guess_strides(checker *check, invariant *known, unsigned which);
 /* Sets the extra trips, from the strides of both sides. */
 void pace_guess(checker *check, const state *at, invariant *known);
 
+/* Claims that every counter is a multiple of the number of trips away from where it entered, so
+ * that the guards of a vector loop speak of it. */
+void pace_count_trips(checker *check, const state *at, invariant *known);
+
 /* ---- bounds.c ---- */
 
 void bounds_take_hints(checker *check, const state *at, invariant *known);
 void bounds_propose(checker *check, const state *at, invariant *known);
+/* That a counter of the leader's stays between where it entered and zero. */
+void bounds_propose_countdown(checker *check, invariant *known, uint32_t member);
 /* What lets the follower make its extra trips: each counter is far from its limit. */
 void bounds_propose_distances(checker *check, const state *at, invariant *known);
 /* Adds to the path the bounds that hold on entry, about the widened values. */

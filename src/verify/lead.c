@@ -45,7 +45,7 @@ static state *lead_write(walk_schedule *walk, state *at) {
     if (skip_idle_write(check, at, LEADER))
         return at;
     walk->ways.count = 0;
-    if (stop == STOP_CHOICE &&
+    if (stop == STOP_CHOICE && !check->has_guards &&
         follower_drain(check, state_copy(check, at), PASS_JOINS, NEAR_SPLITS, &walk->ways)) {
         if (all_reach_writes(check, &walk->ways)) {
             wait_all(walk, &walk->ways);
@@ -91,7 +91,29 @@ static state *lead_event(walk_schedule *walk, state *at) {
     return NULL;
 }
 
+/* Vector code has no branches, so the follower has yet to take those of its trips. */
+static bool let_follower_catch_up(walk_schedule *walk, state *at) {
+    checker *check = walk->check;
+    const action *step = next_action(check, at, LEADER);
+    if (!check->has_guards || at->extra_trips == 0 || step->kind != ACTION_BRANCH ||
+        step->operand != top_frame(walk)->head)
+        return false;
+    walk->ways.count = 0;
+    bool arrived =
+        follower_drain(check, state_copy(check, at), PASS_TRIPS, DRAIN_SPLITS, &walk->ways);
+    for (uint32_t index = 0; index < walk->ways.count; index++) {
+        walk->ways.items[index]->extra_trips = 0;
+        settle(check, walk->ways.items[index], QUERY_REQUIRED);
+    }
+    wait_all(walk, &walk->ways);
+    if (arrived)
+        state_free(check, at);
+    return arrived;
+}
+
 static void lead_choice(walk_schedule *walk, state *at) {
+    if (let_follower_catch_up(walk, at))
+        return;
     if (take_plain_way(walk->check, at, LEADER)) {
         walk_route(walk, at);
         return;

@@ -9,14 +9,14 @@
 verification *verification_start(arena *memory, const wasm_module *first, const wasm_module *second,
                                  const settings *chosen) {
     verification *work = ARENA_NEW(memory, verification);
-    *work = (verification){
-        .verdict = VERDICT_UNKNOWN,
-        .memory = memory,
-        .settings = chosen,
-        .match = {.modules = {first, second},
-                  .settings = chosen,
-                  .usage = {usage_find(memory, first), usage_find(memory, second)},
-                  .types = match_types(memory, first, second)}};
+    *work =
+        (verification){.verdict = VERDICT_UNKNOWN,
+                       .memory = memory,
+                       .settings = chosen,
+                       .match = {.modules = {first, second},
+                                 .settings = chosen,
+                                 .usage = {usage_find(memory, first), usage_find(memory, second)},
+                                 .types = match_types(memory, first, second)}};
     return work;
 }
 

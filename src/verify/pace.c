@@ -3,6 +3,7 @@
 #include "verify/invariant.h"
 
 #include "solver/node.h"
+#include "verify/names.h"
 
 enum { PACE_LIMIT = 64 };
 
@@ -79,4 +80,23 @@ void pace_guess(checker *check, const state *at, invariant *known) {
     for (uint32_t pace = 2; pace <= PACE_LIMIT; pace++)
         if (votes[pace] > votes[known->extra_trips + 1])
             known->extra_trips = pace - 1;
+}
+
+void pace_count_trips(checker *check, const state *at, invariant *known) {
+    for (uint32_t index = 0; index < known->live.count; index++) {
+        uint32_t member = known->live.items[index];
+        guess *about = &known->guesses[member];
+        term value = *value_of(check, at, member);
+        if (about->may_change && is_named(term_at(check->terms, value), NAME_VECTOR))
+            arena_fail(check->memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "a vector is carried");
+        if (about->change == CHANGE_AT_PLACES)
+            about->change = CHANGE_ANY;
+        if (about->stride == 0 || value == TERM_NONE)
+            continue;
+        bool leads = side_of(check, member) == LEADER;
+        about->change = CHANGE_BY_STEP;
+        about->step = (uint64_t)about->stride * (leads ? 1 : known->extra_trips + 1);
+        if (leads && about->stride < 0)
+            bounds_propose_countdown(check, known, member);
+    }
 }

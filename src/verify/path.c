@@ -241,9 +241,23 @@ static void describe_subject(path_index *index, fact *added) {
         arc_meet(added->numbers, arc_between(added->range.min, added->range.max, allowed.mask));
 }
 
+/* What a fact's range says of an operand of its subject, or TERM_TRUE. Neither operand of an `or`
+ * is above it, and a signed shift keeps the sign. */
+static term bound_on_operand(term_table *terms, const fact *known, unsigned part) {
+    term_node subject = *term_at(terms, known->subject);
+    uint64_t mask = term_mask(subject.width);
+    if (known->valid.base != TERM_NONE || known->range.max >= mask)
+        return TERM_TRUE;
+    if (subject.kind == TERM_OR)
+        return term_with_constant(terms, TERM_LT_U, subject.operands[part], known->range.max + 1);
+    return subject.kind == TERM_SHR_S && part == 0 && known->range.max <= mask / 2
+               ? term_with_constant(terms, TERM_LT_U, subject.operands[0], mask / 2 + 1)
+               : TERM_TRUE;
+}
+
 static const fact *extend(path_index *index, const fact *path, term literal, fact_origin origin,
                           extent valid, unsigned depth) {
-    term reduced = path_reduce(index, path, literal);
+    term reduced = literal == TERM_TRUE ? literal : path_reduce(index, path, literal);
     if (reduced == TERM_TRUE || path_is_impossible(path))
         return path;
     fact *added = ARENA_NEW(index->terms->memory, fact);
@@ -258,17 +272,9 @@ static const fact *extend(path_index *index, const fact *path, term literal, fac
     path = added;
     for (unsigned part = 0; node.kind == TERM_AND && depth > 0 && part < 2; part++)
         path = extend(index, path, node.operands[part], FACT_DERIVED, (extent){0}, depth - 1);
-    /* Neither operand of an `or` is above it. */
-    term_node subject = *term_at(index->terms, added->subject);
-    bool is_bounded =
-        added->range.max < term_mask(subject.width) && added->range.min <= added->range.max;
-    for (unsigned part = 0;
-         subject.kind == TERM_OR && is_bounded && valid.base == TERM_NONE && depth > 0 && part < 2;
-         part++)
-        path = extend(index, path,
-                      term_with_constant(index->terms, TERM_LT_U, subject.operands[part],
-                                         added->range.max + 1),
-                      FACT_DERIVED, (extent){0}, depth - 1);
+    for (unsigned part = 0; depth > 0 && part < 2; part++)
+        path = extend(index, path, bound_on_operand(index->terms, added, part), FACT_DERIVED,
+                      (extent){0}, depth - 1);
     return path;
 }
 

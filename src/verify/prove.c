@@ -16,6 +16,7 @@ enum {
     SOLVER_EFFORT_PER_ACTION = 20,
     SOLVER_EFFORT_PER_WORTH = 500,
     WORTH_OF_LOOP = 200,
+    WORTH_OF_VECTORS = 1000,
     UNROLLED_BODY_LIMIT = 400,
     DOUBTING_BODY_LIMIT = 1000,
     SUSPECT_FACT_LIMIT = 200,
@@ -27,7 +28,7 @@ typedef struct {
 
 typedef struct {
     bool swapped, unrolls;
-    bool gains_loops; /* it is for a second function that has more of them */
+    bool gains_loops; /* it is for a second function that has more of them, or more vectors */
     bool unfolds, spells_out_copies;
     unfolding_extent extent;
 } strategy;
@@ -100,13 +101,22 @@ static void find_suspect(proof *work, checker *check) {
         record_cell(work, check, &model, model.items[index]);
 }
 
+/* Not if they may only be the copies in a vector loop that was unrolled. */
+static bool gains_vectors(const proof *work) {
+    const call_survey *seen = &work->calls[UNFOLD_UNEVEN];
+    return seen->vector_access_counts[1] > seen->vector_access_counts[0] &&
+           (seen->vector_access_counts[0] == 0 || seen->size_counts[1] > seen->size_counts[0] ||
+            seen->loop_counts[1] == seen->loop_counts[0]);
+}
+
 static int64_t scaled(const proof *work, allowance given, const checker *check) {
     int64_t actions =
         (int64_t)check->programs[0]->actions.count + check->programs[1]->actions.count;
     int64_t haste = work->request->haste > 1 ? work->request->haste : 1;
     bool loses_loop = work->loop_counts[0] > work->loop_counts[1] && !work->request->is_local &&
                       !work->request->is_tentative;
-    int64_t worth = work->request->worth + (loses_loop && haste > 1 ? WORTH_OF_LOOP : 0);
+    int64_t worth = work->request->worth + (loses_loop && haste > 1 ? WORTH_OF_LOOP : 0) +
+                    (check->has_guards ? WORTH_OF_VECTORS : 0);
     int64_t total = (given.base + given.per_action * actions) / haste + given.per_worth * worth;
     return total * work->request->settings->effort / 100;
 }
@@ -122,6 +132,7 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
                        .swapped = how.swapped,
                        .apart_limit = APART_LIMIT,
                        .hints = work->hints[how.swapped],
+                       .has_guards = how.swapped && gains_vectors(work),
                        .unrolls = how.unrolls,
                        .result = outcome};
     for (unsigned which = 0; which < 2; which++) {
@@ -151,7 +162,7 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
                         .model = &check->model,
                         .paths = &check->paths,
                         .is_tentative = work->request->is_tentative,
-        .is_hasty = work->request->haste > 1,
+                        .is_hasty = work->request->haste > 1,
                         .budget = scaled(work,
                                          (allowance){BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION,
                                                      SOLVER_EFFORT_PER_WORTH},
@@ -193,7 +204,11 @@ static void attempt(proof *work, strategy how) {
 }
 
 static bool applies(proof *work, strategy how) {
-    if (work->is_exhausted || (work->request->is_tentative && work->result.reason != NULL))
+    if (work->is_exhausted ||
+        (work->request->is_tentative && (work->result.reason != NULL || gains_vectors(work))))
+        return false;
+    if (gains_vectors(work) && !how.gains_loops &&
+        work->calls[UNFOLD_UNEVEN].size_counts[1] > work->calls[UNFOLD_UNEVEN].size_counts[0])
         return false;
     if (how.spells_out_copies)
         return copies_are_in(&work->memory, work->request->functions[0]);
@@ -206,8 +221,9 @@ static bool applies(proof *work, strategy how) {
     if (!how.swapped)
         return true;
     const uint32_t *written = work->calls[UNFOLD_UNEVEN].loop_counts;
-    if (how.gains_loops || written[1] > written[0])
-        return how.gains_loops && written[1] > written[0];
+    bool has_grown = written[1] > written[0] || gains_vectors(work);
+    if (how.gains_loops || has_grown)
+        return how.gains_loops && has_grown;
     return work->loop_counts[1] > 0 && work->loop_counts[1] >= work->loop_counts[0];
 }
 

@@ -34,7 +34,7 @@ typedef struct {
     bool thorough;     /* may use the largest slices */
     bool has_unrolled; /* so a difference may be large and still easy */
     int64_t budget;    /* solver effort that is left */
-    index_map answers;
+    index_map answers, linear_answers;
     VECTOR(slice_mark) marks;
     uint32_t stamp;
     index_vector members, assumed, applications;

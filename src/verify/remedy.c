@@ -47,6 +47,9 @@ uint32_t remedy_apply(walk_schedule *walk) {
         if (walk->frames.items[depth - 1]->weakened)
             return depth;
     const loop_frame *loop = top_frame(walk);
+    /* A walk of a vector loop is dear, and has all the invariants that bear on it. */
+    if (check->has_guards && walk->depth > 1 && loop->is_paced)
+        return 0;
     bool is_matched = may_match(walk, loop) && loop->heads > 0;
     if (is_matched && enrich(check, loop->head))
         return walk->depth;
@@ -84,7 +87,8 @@ uint32_t remedy_drift(walk_schedule *walk, int64_t spent) {
     uint32_t depth = walk->depth;
     while (depth > 1 && walk->frames.items[depth - 1]->heads == 0)
         depth--;
-    if (depth == 1 || (depth < walk->depth && may_have_lost_loops(walk->check)))
+    if (depth == 1 || walk->check->has_guards ||
+        (depth < walk->depth && may_have_lost_loops(walk->check)))
         return 0;
     loop_frame *loop = walk->frames.items[depth - 1];
     loop->spent += spent;

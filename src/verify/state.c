@@ -164,7 +164,8 @@ term state_decide(checker *check, state *at, term condition, query_effort effort
         return condition;
     for (term truth = TERM_FALSE; truth <= TERM_TRUE; truth++) {
         term claim = truth == TERM_TRUE ? condition : term_not(check->terms, condition);
-        if (query_proves(&check->queries, at->path, claim, TERM_NONE, TERM_NONE, effort)) {
+        if (guards_prove(check, at, claim) ||
+            query_proves(&check->queries, at->path, claim, TERM_NONE, TERM_NONE, effort)) {
             at->path = path_assume(&check->paths, at->path, claim, FACT_DERIVED);
             return truth;
         }

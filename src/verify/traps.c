@@ -59,5 +59,7 @@ void raise_access(checker *check, state *at, unsigned which, extent reach) {
             return;
         earlier = earlier->earlier;
     }
-    raise_trap(check, at, which, storage_exceeds(&check->model, reach), reach);
+    term exceeds = storage_exceeds(&check->model, reach);
+    if (!guards_rule_out(check, at, which, exceeds, reach))
+        raise_trap(check, at, which, exceeds, reach);
 }

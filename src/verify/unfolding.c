@@ -72,6 +72,10 @@ static void count_calls(surveyor *work, unsigned which, byte_span body, uint64_t
     for (wasm_instruction next; wasm_decode_next(&code, &next);) {
         work->found.has_handlers |= next.opcode == OP_TRY || next.opcode == OP_TRY_TABLE;
         work->found.loop_counts[which] += next.opcode == OP_LOOP;
+        work->found.size_counts[which] += next.opcode == OP_MEMORY_SIZE;
+        const wasm_opcode_info *info = wasm_opcode_describe(next.opcode);
+        work->found.vector_access_counts[which] +=
+            info->feature == FEATURE_SIMD && info->access_size != 0;
         if (callee != WASM_NO_INDEX) {
             callee_count *entry = entry_for(work, which, callee);
             entry->is_called[which] = true;

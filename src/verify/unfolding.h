@@ -8,7 +8,7 @@
 typedef struct {
     index_map unfolded[2]; /* by function, in each module */
     bool has_handlers;     /* either function has, or an unfolded one */
-    uint32_t loop_counts[2];
+    uint32_t loop_counts[2], vector_access_counts[2], size_counts[2]; /* the last of memory.size */
 } call_survey;
 
 /* Each unfolds what the one before it does, and more. */

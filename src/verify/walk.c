@@ -107,6 +107,7 @@ void walk_route(walk_schedule *walk, state *at) {
 static void widen_here(walk_schedule *walk, loop_frame *loop, state *at) {
     if (loop->heads++ < HEAD_LIMIT && settle(walk->check, at, QUERY_REQUIRED))
         head_enter(walk->check, at, loop->head);
+    loop->is_paced = at->extra_trips > 0;
 }
 
 /* Where two of the leader's loops are one of the follower's, it is still at the head. */
@@ -159,7 +160,7 @@ static void clear_frame(walk_schedule *walk, loop_frame *loop) {
     walk->check->result->indirect_calls.count = loop->indirect_calls;
     loop->trips = loop->heads = 0;
     loop->spent = 0;
-    loop->weakened = false;
+    loop->weakened = loop->is_paced = false;
 }
 
 static void restart_frame(walk_schedule *walk, loop_frame *loop) {

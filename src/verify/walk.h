@@ -22,6 +22,7 @@ typedef struct {
     uint32_t calls, indirect_calls; /* how many had been assumed on entry */
     int64_t spent;                  /* fuel, in this walk and outside the loops that it matched */
     bool weakened;
+    bool is_paced; /* the follower makes several trips for each of the leader's */
 } loop_frame;
 
 typedef struct {

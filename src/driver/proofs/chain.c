@@ -41,7 +41,8 @@ bool chain_extend(proof_chain *chain, byte_span body, step_kind kind) {
     request.worth = worth_of_step(chain, body, kind);
     /* These get time for a walk or two of the function, and no more. */
     if (request.haste == MOST_HASTE && !level_of(request.settings)->searches_deeply &&
-        ((kind & STEP_LEAP) != 0 || saved_by(chain, body) < chain->last.size / SMALL_SHARE) && (kind & STEP_EMITTED) == 0)
+        ((kind & STEP_LEAP) != 0 || saved_by(chain, body) < chain->last.size / SMALL_SHARE) &&
+        (kind & STEP_EMITTED) == 0)
         request.haste *= 2;
     request.suggest = (kind & STEP_REASONED) != 0 ? suggest_invariants : NULL;
     request.is_local = (kind & STEP_LOCAL) != 0 && !request.settings->low_memory_unused;

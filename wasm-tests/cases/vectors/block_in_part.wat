@@ -1,4 +1,4 @@
-;; The stores ascend, so a trap leaves some of them done. That needs a guard, which is not proved.
+;; The stores ascend, so a trap leaves some of them done. That needs a guard, which costs too much.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; in: ascending
 ;; lacks: v128.store

@@ -1,5 +1,6 @@
 ;; Sixteen bytes at a time, unless the arrays overlap closely or run off the memory.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize
+;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; in: add
 ;; has: i8x16.add
 ;; has: i32.store8

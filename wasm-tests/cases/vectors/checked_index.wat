@@ -1,5 +1,6 @@
 ;; A bounds check limits the vector trips, and the scalar loop then fails it in the right place.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize
+;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; in: scale
 ;; has: i32x4.mul
 ;; run: scale 1000 0 40 0..50

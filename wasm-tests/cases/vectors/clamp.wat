@@ -1,5 +1,6 @@
 ;; A clamp to a byte is the saturation of a narrowing.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize
+;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; in: clamp
 ;; has: i8x16.narrow_i16x8_u
 ;; lacks: v128.bitselect

@@ -1,6 +1,7 @@
 ;; A store in one arm becomes a select, and a small division a product. Where the array runs off the
 ;; memory but is never written, there is no trap.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize
+;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; in: thirds
 ;; has: v128.bitselect
 ;; run: thirds 1000 0 1..70

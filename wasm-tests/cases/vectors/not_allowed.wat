@@ -1,7 +1,6 @@
-;; Vectors need the feature and -O3, and the checker cannot follow a second loop.
+;; Vectors need the feature and -O3.
 ;; flags: -O3
 ;; flags: -O2 --enable-simd
-;; flags: -O3 --enable-simd --prove
 ;; flags: -O3 --enable-simd --max-growth 0
 ;; lacks: v128.load
 ;; run: add 1000 0 40

@@ -203,9 +203,7 @@ static bool plan_guards(const survey *known, plan *made) {
         VECTOR_PUSH(known->function->scratch, &made->guards,
                     build_in_bounds(build, index, one, NULL, build_memory_size(build, false)));
     build_overlap_guards(build, one, &made->guards);
-    /* The checker does not know what memory.size says about traps. */
-    return guards_price(build, &made->guards, &made->cost) &&
-           (made->guards.count == 0 || !known->context->settings->prove);
+    return guards_price(build, &made->guards, &made->cost);
 }
 
 static void patch_later_uses(const survey *known, const plan *made, node_id node, node_id phi) {

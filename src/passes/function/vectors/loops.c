@@ -232,9 +232,8 @@ static int busier_first(const void *left, const void *right) {
     return first->header < second->header ? -1 : 1;
 }
 
-/* The checker cannot match a loop with two. */
 bool pass_vectorize_loops(graph *function, pass_context *context) {
-    if ((context->features & FEATURE_SIMD) == 0 || context->settings->prove)
+    if ((context->features & FEATURE_SIMD) == 0)
         return false;
     control_flow flow = graph_control_flow(function);
     const float *frequencies = cost_frequencies(function, &flow, context->profile);
