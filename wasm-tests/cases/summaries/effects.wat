@@ -13,7 +13,7 @@
   (func $sets_first (export "sets_first") (param $x i32) (global.set $first (local.get $x)))
   (func $framed (export "framed") (param $x i32) (local $frame i32)
     (global.set $stack (local.tee $frame (i32.sub (global.get $stack) (i32.const 16))))
-    (call $log (local.get $frame))
+    (i32.store (local.get $frame) (local.get $x))
     (if (i32.and (local.get $x) (i32.const 1)) (then (throw $tag)))
     (global.set $stack (i32.add (local.get $frame) (i32.const 16))))
   (func $catches (export "catches") (param $x i32)
