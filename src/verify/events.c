@@ -1,6 +1,7 @@
 /* Events and exits: what the outside can see. An event happens on both sides at once, from equal
  * operands in equal states, so both get the same unknown results. */
 #include "verify/checker.h"
+#include "verify/heap.h"
 #include "verify/names.h"
 #include "verify/summary.h"
 
@@ -108,6 +109,8 @@ static term globals_after_call(checker *check, const state *at, term threw) {
 
 static void perform_event(checker *check, state *at, const call_contract *contract) {
     const action *event = next_action(check, at, LEADER);
+    if (heap_perform(check, at))
+        return;
     give_results(check, at, contract);
     unsigned changes = opcode_changes(event->opcode) &
                        (callee_of(check, at, 0)->changes | callee_of(check, at, 1)->changes);

@@ -3,8 +3,10 @@
  * those that only move bits and, where the sides' vector code differs, those of lanes.c. */
 #include "solver/floats.h"
 #include "verify/checker.h"
+#include "verify/heap.h"
 #include "verify/lanes.h"
 #include "verify/names.h"
+#include "verify/words.h"
 
 enum { MOST_OPERANDS = 4 };
 
@@ -189,6 +191,11 @@ static term compute(execution *run) {
     }
     if (run->info->access_size != 0)
         return load(run);
+    term known = heap_compute(run->check, run->at, run->which, operands);
+    if (known == TERM_NONE && run->check->model.spells_words)
+        known = words_compute(&run->check->model, run->step->opcode, operands[0], operands[1]);
+    if (known != TERM_NONE)
+        return known;
     term_outcome exact = float_kind_of(run->step->opcode) != FLOAT_NONE
                              ? term_float(terms, run->step->opcode, operands[0], operands[1])
                              : term_operation(terms, run->step->opcode, operands[0], operands[1]);

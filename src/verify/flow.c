@@ -8,26 +8,12 @@
 
 enum { LIVENESS_ROUND_LIMIT = 200, RETURNING_ROUND_LIMIT = 8 };
 
-static bool falls_through(const action *from) {
-    return from->kind != ACTION_JUMP && from->kind != ACTION_SWITCH && from->kind < ACTION_RETURN;
-}
-
-static uint32_t target_count(const action *from) {
-    if (from->kind == ACTION_SWITCH)
-        return from->operand;
-    return from->kind == ACTION_JUMP || from->kind == ACTION_BRANCH;
-}
-
-static uint32_t *target_at(action *from, uint32_t index) {
-    return from->kind == ACTION_SWITCH ? &from->targets[index] : &from->operand;
-}
-
 /* Sends a forward jump that lands on a jump straight on, so that one join has one position. */
 static void skip_empty_blocks(program *code) {
     action *actions = code->actions.items;
     for (uint32_t position = code->actions.count; position-- > 0;) {
-        for (uint32_t index = 0; index < target_count(&actions[position]); index++) {
-            uint32_t *target = target_at(&actions[position], index);
+        for (uint32_t index = 0; index < action_target_count(&actions[position]); index++) {
+            uint32_t *target = action_target(&actions[position], index);
             if (*target > position && actions[*target].kind == ACTION_JUMP &&
                 actions[*target].operand > *target)
                 *target = actions[*target].operand;
@@ -61,12 +47,12 @@ void program_find_blocks(arena *memory, program *code) {
     starts[0] = true;
     for (uint32_t position = 0; position < count; position++) {
         action *from = &actions[position];
-        uint32_t targets = target_count(from);
-        starts[position + 1] |= targets > 0 || !falls_through(from);
+        uint32_t targets = action_target_count(from);
+        starts[position + 1] |= targets > 0 || !action_falls_through(from);
         if (position > 0 && source[position] == 0)
             continue;
-        for (uint32_t index = 0; index < targets + falls_through(from); index++) {
-            uint32_t target = index < targets ? *target_at(from, index) : position + 1;
+        for (uint32_t index = 0; index < targets + action_falls_through(from); index++) {
+            uint32_t target = index < targets ? *action_target(from, index) : position + 1;
             starts[target] |= index < targets;
             actions[target].is_join |= source[target] != 0 && source[target] != position + 1;
             source[target] = position + 1;
@@ -120,9 +106,9 @@ void program_live_at(const program *code, uint32_t position, uint64_t *live) {
     memset(live, 0, program_set_words(code) * sizeof *live);
     uint32_t end = code->block_starts.items[code->actions.items[position].block + 1];
     action *last = &code->actions.items[end - 1];
-    for (uint32_t index = 0; index < target_count(last); index++)
-        add_live_in(code, *target_at(last, index), live);
-    if (falls_through(last))
+    for (uint32_t index = 0; index < action_target_count(last); index++)
+        add_live_in(code, *action_target(last, index), live);
+    if (action_falls_through(last))
         add_live_in(code, end, live);
     while (end-- > position)
         step_back(&code->actions.items[end], live);
@@ -180,9 +166,11 @@ static bool *find_returning_blocks(arena *memory, const program *code, uint32_t 
         for (uint32_t block = count; --block > 0;) {
             uint32_t end = code->block_starts.items[first + block + 1];
             action *last = &actions[end - 1];
-            uint32_t ways = returns[block] ? 0 : target_count(last) + falls_through(last);
+            uint32_t ways =
+                returns[block] ? 0 : action_target_count(last) + action_falls_through(last);
             for (uint32_t index = 0; index < ways; index++) {
-                uint32_t target = index < target_count(last) ? *target_at(last, index) : end;
+                uint32_t target =
+                    index < action_target_count(last) ? *action_target(last, index) : end;
                 uint32_t place = actions[target].block - first;
                 returns[block] |= place < count && returns[place];
             }

@@ -1,8 +1,10 @@
 /* Makes attempts at a proof, from the cheapest way to walk the two functions to the dearest. */
 #include "verify/checker.h"
 #include "verify/copies.h"
+#include "verify/heap.h"
 #include "verify/names.h"
 #include "verify/unfolding.h"
+#include "verify/words.h"
 
 enum {
     BASE_MEMORY_BYTES = 192 << 20,
@@ -142,12 +144,19 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
                                     match != NULL ? match->dead_globals[source] : NULL};
         program *code = (how.spells_out_copies ? program_lower_with_copies : program_lower)(
             memory, work->request->functions[source], options);
-        program_compute_liveness(memory, code);
         check->programs[which] = code;
         check->renamings[which] =
             match != NULL ? renaming_of(match, source) : (index_renaming){.module = code->module};
+    }
+    const function_source *sources = work->request->functions;
+    heap_prepare(memory, check->programs,
+                 (uint32_t[]){sources[how.swapped].index, sources[!how.swapped].index},
+                 check->renamings);
+    for (unsigned which = 0; which < 2; which++) {
+        program *code = check->programs[which];
+        program_compute_liveness(memory, code);
         check->live[which] = ARENA_ARRAY(memory, uint64_t, program_set_words(code));
-        work->loop_counts[source] = code->loop_count;
+        work->loop_counts[which ^ how.swapped] = code->loop_count;
     }
     bool may_unroll =
         how.unrolls || (!work->request->is_local && work->loop_counts[0] != work->loop_counts[1]);
@@ -155,7 +164,9 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
         work, (allowance){may_unroll ? UNROLLING_FUEL : BASE_FUEL, FUEL_PER_ACTION, FUEL_PER_WORTH},
         check);
     check->paths.terms = check->terms;
-    check->model = (storage){.terms = check->terms, .module = work->request->functions[0].module};
+    check->model = (storage){.terms = check->terms,
+                             .module = work->request->functions[0].module,
+                             .spells_words = words_differ(check->programs[0], check->programs[1])};
     check->queries =
         (query_context){.terms = check->terms,
                         .prover = work->prover,
