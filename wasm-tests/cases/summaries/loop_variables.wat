@@ -1,5 +1,6 @@
 ;; Loop variables that keep step, or stay in order, decide the tests between them.
 ;; flags: -O1
+;; flags: -O1 --prove
 (module
   (import "env" "log" (func $log (param i32)))
   (import "env" "odd" (func $odd (param i32) (result i32)))
