@@ -5,7 +5,7 @@
 #include "rules/evaluate.h"
 #include "rules/nans.h"
 
-enum { KEPT_FACT_COUNT = 4, EVIDENT_DEPTH = 3 };
+enum { KEPT_FACT_COUNT = 4, EVIDENT_DEPTH = 3, TWIN_DEPTH = 2 };
 
 /* The values that are still to be tested, as a list on the stack. */
 typedef struct match_goal {
@@ -184,6 +184,26 @@ static bool vector_passes(const tree_walk *walk, const pattern_test *test,
     return earlier->node == 0 && bits_equal(bits, subject_bits(function, earlier));
 }
 
+/* GVN leaves two equal instructions where one would cost a local, and rules make more. */
+static bool are_twins(const graph *function, node_id first, node_id second, uint32_t depth) {
+    if (first == second || depth == 0)
+        return first == second;
+    const graph_node *item = node_at(function, first);
+    integer_kind kind = integer_operation_of(item->opcode).kind;
+    if (item->opcode != node_at(function, second)->opcode || kind == INTEGER_NONE)
+        return false;
+    for (uint32_t swap = 0; swap <= integer_is_commutative(kind); swap++) {
+        uint32_t same = 0;
+        while (same < item->operand_count &&
+               are_twins(function, graph_operand(function, first, same),
+                         graph_operand(function, second, same ^ swap), depth - 1))
+            same++;
+        if (same == item->operand_count)
+            return true;
+    }
+    return false;
+}
+
 /* Any test but that of an operation. */
 static bool passes(const tree_walk *walk, const pattern_test *test, const rule_subject *value) {
     if (test->kind == TEST_ANY)
@@ -194,8 +214,9 @@ static bool passes(const tree_walk *walk, const pattern_test *test, const rule_s
         return value->node == 0 && (test->kind == TEST_CONSTANT ||
                                     value->bits == (test->bits & integer_mask(value->width)));
     const rule_subject *earlier = walk->tested[test->argument];
-    return earlier->node == value->node && earlier->bits == value->bits &&
-           earlier->width == value->width && earlier->view == value->view;
+    return earlier->bits == value->bits && earlier->width == value->width &&
+           earlier->view == value->view && earlier->kind == value->kind &&
+           are_twins(walk->matcher->function, earlier->node, value->node, TWIN_DEPTH);
 }
 
 /* A binary search among tests of operations. Returns NULL if none has the kind. */

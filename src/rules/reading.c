@@ -123,6 +123,9 @@ static void read_plainly(const rule_set *set, const graph *function, const rule_
         add_with_constant(readings, INTEGER_ADD, operands[0], 0 - operands[1].bits);
     } else if (plain->kind == INTEGER_SUB && operands[0].bits == integer_mask(value->width)) {
         add_with_constant(readings, INTEGER_XOR, operands[1], UINT64_MAX);
+    } else if (plain->kind == INTEGER_SHL && operands[1].kind == RULE_LITERAL) {
+        add_with_constant(readings, INTEGER_MUL, operands[0],
+                          (uint64_t)1 << (operands[1].bits & (value->width - 1U)));
     } else if (plain->kind == INTEGER_ROTR && operands[1].kind == RULE_LITERAL) {
         add_with_constant(readings, INTEGER_ROTL, operands[0],
                           (0 - operands[1].bits) & (value->width - 1U));
