@@ -15,3 +15,8 @@ add_custom_command(OUTPUT "${rule_tables}" VERBATIM
   DEPENDS ${rule_files} "${WASM_SUPEROPT_RULE_COMPILER}"
   COMMAND "${WASM_SUPEROPT_RULE_COMPILER}" "${rule_tables}" ${rule_files})
 target_sources(superopt PRIVATE "${rule_tables}")
+
+# tools/rules/rebuild.mjs runs this to find the enumerated rules.
+file(GLOB enumerator_sources CONFIGURE_DEPENDS tools/rules/enumerate/*.c)
+add_executable(enumerate_rules ${enumerator_sources} tools/rules/text_file.c)
+target_link_libraries(enumerate_rules PRIVATE superopt)

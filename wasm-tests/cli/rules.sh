@@ -39,21 +39,21 @@ has stderr '^wasm-superopt: broken.rules:2:10: '
 # A user's rules are proved before use, and those that undo each other do not cycle.
 cat >f.wat <<'END'
 (func (export "f") (param i32 i32) (result i32)
-  (i32.add (i32.xor (local.get 0) (local.get 1))
-           (i32.shl (i32.and (local.get 0) (local.get 1)) (i32.const 1))))
+  (i32.add (local.get 1)
+           (i32.clz (i32.or (local.get 0) (i32.shr_u (local.get 0) (i32.const 1))))))
 END
 cat >mine.rules <<'END'
 (version 1)
-(rule carry (add (xor $x $y) (shl (and $x $y) 1)) => (add $x $y))
-(rule back (add $x $y) => (add (xor $x $y) (shl (and $x $y) 1)))
+(rule smear (clz (or $x (shr_u $x 1))) => (clz $x))
+(rule back (clz $x) => (clz (or $x (shr_u $x 1))))
 (rule swap (add $x $y) => (add $y $x))
 (rule same (add $x $y) => (add $x $y))
 END
 expect 0 -O1 -S f.wat
-has stdout 'i32.xor'
+has stdout 'i32.shr_u'
 for level in -O1 -O3; do
     expect 0 "$level" -S f.wat --rules mine.rules --skip-pass synthesize
-    lacks stdout 'i32.xor'
+    lacks stdout 'i32.shr_u'
 done
 expect 0 explain -O1 f.wat --rules mine.rules
 has stdout '\[proved rule '
@@ -128,6 +128,8 @@ expect 0 rules check inferred.rules
 has stdout '^4 proved'
 
 # What synthesis finds for two sets of constants becomes a rule that -O1 applies to a third.
+# The built-in rules know these rewrites, so they are left out.
+bare=(-Oz --skip-pass 'rewrite,rewrite-known,rewrite-demanded')
 module() {
     for mask in "$@"; do
         echo "(func (export \"f$mask\") (param i32) (result i32)
@@ -136,21 +138,21 @@ module() {
 }
 module 12 49 >seen.wat
 module 21 >unseen.wat
-expect 0 rules mine -Oz seen.wat -o mined.rules
+expect 0 rules mine "${bare[@]}" seen.wat -o mined.rules
 has stdout '^1\. found 2 times'
 has stdout 'with the weakest precondition, for 2 of them'
-expect 0 -O1 -S unseen.wat
-has stdout 'i32.sub'
+expect 0 explain -O1 unseen.wat --rules mined.rules
+has stdout 'proved rule mined-1'
 expect 0 -O1 -S unseen.wat --rules mined.rules
 lacks stdout 'i32.sub'
 has stdout 'i32.const -22'
-if ! cmp -s mined.rules <("$tool" rules mine -Oz -j 1 seen.wat -o -); then
+if ! cmp -s mined.rules <("$tool" rules mine "${bare[@]}" -j 1 seen.wat -o -); then
     fail "mining depends on the threads or the cache"
 fi
 expect 0 cache stats
 has stdout '^fragments +[1-9]'
 echo 'not a cache' >notes.txt
-expect 0 rules mine -Oz seen.wat --cache notes.txt
+expect 0 rules mine "${bare[@]}" seen.wat --cache notes.txt
 has stderr 'went on without the cache'
 expect 2 rules mine --rank profile seen.wat
 expect 2 rules mine -O1 seen.wat
@@ -162,7 +164,7 @@ mines() {
     for body in "$@"; do
         echo "(func (export \"f$((count++))\") (param i32 i32) (result i32) $body)"
     done >some.wat
-    expect 0 rules mine -Oz some.wat -o some.rules
+    expect 0 rules mine "${bare[@]}" some.wat -o some.rules
     "$tool" rules check some.rules >checked || fail "$(cat checked)"
 }
 
@@ -182,6 +184,12 @@ mines '(i32.add (local.get 0) (i32.shr_s (local.get 1) (i32.const 31)))'
 has stdout '^Its weakest precondition admits nothing else \(proved\)'
 has stdout '1 got a precondition, and 0 of those reach beyond'
 
+# What a branch says about a value becomes a condition on its bounds.
+mines '(if (i32.lt_u (local.get 0) (i32.const 20))
+    (then (return (i32.shr_u (i32.add (local.get 0) (i32.const 12)) (i32.const 4)))))
+    (loop (br_if 0 (local.get 1))) (local.get 1)'
+has some.rules 'max_u'
+
 # A profile puts the rewrite that runs most before the one that occurs most.
 {
     module 12 49
@@ -196,8 +204,8 @@ const { instance } = await WebAssembly.instantiate(fs.readFileSync('counting.was
 for (let i = 0; i < 100; i++) instance.exports.hot(i, 3);
 END
 WASM_SUPEROPT_PROFILE=both.profile node --import "$tests/../share/wasm-superopt/save-profile.mjs" run.mjs
-expect 0 rules mine -Oz both.wasm --profile both.profile
+expect 0 rules mine "${bare[@]}" both.wasm --profile both.profile
 has stdout '^1\. found 1 time, run 100 times'
-expect 0 rules mine -Oz both.wasm --profile both.profile --rank count --top 1
+expect 0 rules mine "${bare[@]}" both.wasm --profile both.profile --rank count --top 1
 has stdout '^1\. found 2 times'
 lacks stdout '^2\. '

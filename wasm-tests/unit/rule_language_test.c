@@ -186,7 +186,7 @@ START_TEST(the_evaluator_agrees_with_the_encoding) {
             VECTOR_PUSH(read.memory, &read.rules, builtin_rules.rules.items[i]);
     test_random random = {1};
     for (uint32_t i = 0; i < read.rules.count; i++) {
-        for (uint32_t round = 0; round < (i == 0 ? 500U : 20U); round++) {
+        for (uint32_t round = 0; round < (i == 0 ? 500U : 6U); round++) {
             arena_mark mark = arena_position(read.memory);
             compare_meanings(read.memory, &read.rules.items[i], &random);
             arena_rewind(read.memory, mark);

@@ -198,4 +198,28 @@ START_TEST(rewriting_keeps_the_meaning) {
 }
 END_TEST
 
-TEST_SUITE("rule rewriting", rewriting_keeps_the_meaning)
+/* For the rules whose proofs are too long for the suite, this is its only check of many constants.
+ */
+START_TEST(no_example_refutes_a_rule) {
+    arena *memory = test_arena();
+    inference_tools tools = {.memory = memory};
+    uint64_t tried = 0;
+    for (uint32_t i = 0; i < builtin_rules.rules.count; i++) {
+        const rule *claim = &builtin_rules.rules.items[i];
+        example_set set = {.tools = &tools, .subject = claim};
+        example chosen = example_allocate(memory, claim);
+        uint32_t trials = claim->precondition != 0 ? 400 : 8;
+        for (uint32_t trial = 0; trial < trials && !claim->is_numeric; trial++) {
+            example_invent(&set, &chosen);
+            if (!rule_holds(claim, &chosen.widths, chosen.inputs, claim->precondition))
+                continue;
+            tried++;
+            if (example_guess(&set, &chosen) == EXAMPLE_NEGATIVE)
+                ck_abort_msg("rule %s is wrong", claim->name);
+        }
+    }
+    ck_assert_uint_gt(tried, 10 * (uint64_t)builtin_rules.rules.count);
+}
+END_TEST
+
+TEST_SUITE("rule rewriting", rewriting_keeps_the_meaning, no_example_refutes_a_rule)

@@ -323,6 +323,6 @@ const command command_rules = {
         "\n"
         "Exit status: 0 done; 1 bad input or I/O; 2 bad usage; 3 a rule is wrong; 4 undecided.\n",
     .options = rows,
-    .settings = "-O effort time-limit jobs only cache no-cache",
+    .settings = "-O effort time-limit jobs only skip-pass cache no-cache",
     .run = run,
 };

@@ -1,5 +1,5 @@
 ;; Claims that take a solver.
-;; flags: -O2
+;; flags: -O2 --skip-pass rewrite,rewrite-known
 ;; counter: claims_proved >= 1
 (module
   (import "env" "log" (func $log (param i32)))

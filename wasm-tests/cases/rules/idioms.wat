@@ -1,4 +1,4 @@
-;; Mined rules, each beside a near miss that it must leave alone. Synthesis could find the same.
+;; The rules of idioms.rules, each beside a near miss that it must leave alone.
 ;; flags: -Os --enable-sign-ext --skip-pass synthesize,synthesize-regions,sweep
 (module
   ;; in: add_falsehood
@@ -252,7 +252,7 @@
   (func (export "only_sign_bit") (param $x i32) (result i32)
     (i32.eq (i32.or (local.get $x) (i32.const 0x80000000)) (i32.const 0x80000000)))
   ;; in: not_only_sign_bit
-  ;; has: i32.or
+  ;; lacks: i32.shl
   (func (export "not_only_sign_bit") (param $x i32) (result i32)
     (i32.eq (i32.or (local.get $x) (i32.const 0x40000000)) (i32.const 0x40000000)))
 
