@@ -21,6 +21,10 @@ bool rule_evaluate(const rule *owner, const rule_widths *widths, const uint64_t 
 bool rule_evaluate_bits(const rule *owner, const rule_widths *widths, const uint64_t *inputs,
                         expression_id expression, wasm_bits *value);
 
+static inline uint32_t rule_constant_opcode(value_type type) {
+    return type == TYPE_V128 ? OP_V128_CONST : OP_I32_CONST + rule_type_of(type);
+}
+
 static inline wasm_bits rule_input(const rule *owner, const uint64_t *inputs, expression_id input) {
     bool is_vector = rule_at(owner, input)->type == RULE_V128;
     return (wasm_bits){{inputs[input], is_vector ? inputs[owner->expressions.count + input] : 0}};

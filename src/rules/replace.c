@@ -18,12 +18,8 @@ static bool step_is_constant(const replacement_step *step) {
     return step->node == 0 && step->operand_count == 0;
 }
 
-static uint32_t constant_opcode(value_type type) {
-    return type == TYPE_V128 ? OP_V128_CONST : OP_I32_CONST + rule_type_of(type);
-}
-
 static wasm_instruction instruction_of(const replacement_step *step) {
-    uint32_t opcode = step->operand_count == 0 ? constant_opcode(step->type) : step->opcode;
+    uint32_t opcode = step->operand_count == 0 ? rule_constant_opcode(step->type) : step->opcode;
     return (wasm_instruction){.opcode = opcode, .immediate = immediate_of_bits(opcode, step->bits)};
 }
 
@@ -61,6 +57,16 @@ static bool fold(const planner *work, replacement_step *step) {
     return true;
 }
 
+/* One rule may give `eq` or `ne`, so `eq x 0` is priced as the `eqz x` that it would become. */
+static void shorten_test(const replacement *plan, const rule_expression *item,
+                         replacement_step *step) {
+    const replacement_step *bound = &plan->steps[step->operands[1]];
+    if (item->kind != INTEGER_EQ || !step_is_constant(bound) || bound->bits.halves[0] != 0)
+        return;
+    step->opcode = integer_opcode(INTEGER_EQZ, number_width(bound->type));
+    step->operand_count = 1;
+}
+
 static void plan_instruction(planner *work, const rule_expression *item, replacement_step *step) {
     replacement *plan = work->plan;
     bool is_reused[3] = {false};
@@ -79,6 +85,7 @@ static void plan_instruction(planner *work, const rule_expression *item, replace
                        : rule_opcode(item->kind, number_width(plan->steps[step->operands[0]].type));
     if (work->refused || fold(work, step))
         return;
+    shorten_test(plan, item, step);
     for (uint32_t i = 0; i < step->operand_count; i++) {
         const replacement_step *operand = &plan->steps[step->operands[i]];
         if (operand->node != 0)

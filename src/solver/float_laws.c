@@ -285,6 +285,29 @@ static bool has_exact_reciprocal(uint64_t bits, unsigned width) {
     return size % unit == 0 && size != 0 && size < float_infinity(width) - unit;
 }
 
+static bool scales_up(uint64_t bits, unsigned width) {
+    uint64_t size = float_magnitude(bits, width);
+    return size >= float_power_of_two(0, width) && size < float_infinity(width);
+}
+
+/* Scaling up by a power of two is exact until it overflows, which a further scaling up keeps. */
+static term join_factors(term_table *terms, term value, uint64_t factor) {
+    term_node inner = *term_at(terms, value);
+    float_kind kind = kind_at(terms, value);
+    bool doubles = kind == FLOAT_ADD && inner.operands[0] == inner.operands[1];
+    if (!doubles && (kind != FLOAT_MUL || !term_is_constant(terms, inner.operands[1])))
+        return TERM_NONE;
+    uint64_t power =
+        doubles ? float_power_of_two(1, inner.width) : term_at(terms, inner.operands[1])->bits;
+    uint64_t product = 0;
+    if (!has_exact_reciprocal(power, inner.width) || !scales_up(power, inner.width) ||
+        !scales_up(factor, inner.width) ||
+        !fold(float_opcode(FLOAT_MUL, inner.width), power, factor, &product) ||
+        !scales_up(product, inner.width))
+        return TERM_NONE;
+    return build(terms, FLOAT_MUL, inner.operands[0], term_constant(terms, inner.width, product));
+}
+
 static term rewrite_product(term_table *terms, float_kind kind, term first, term second) {
     unsigned width = term_width(terms, first);
     uint64_t one = float_power_of_two(0, width), sign = term_sign_bit(width);
@@ -306,7 +329,7 @@ static term rewrite_product(term_table *terms, float_kind kind, term first, term
     if ((factor & ~sign) == one)
         return quietened(terms, factor == one ? first : negated(terms, first));
     return factor == float_power_of_two(1, width) ? build(terms, FLOAT_ADD, first, first)
-                                                  : TERM_NONE;
+                                                  : join_factors(terms, first, factor);
 }
 
 /* Whether it is a whole number, an infinity or a NaN. */
@@ -348,6 +371,8 @@ static term rewrite(term_table *terms, uint32_t opcode, term first, term second)
     case FLOAT_SUB:
         return build(terms, FLOAT_ADD, first, negated(terms, second));
     case FLOAT_ADD:
+        if (first == second)
+            return join_factors(terms, first, float_power_of_two(1, term_width(terms, first)));
         /* A converted integer is never -0. */
         return is_number(terms, second, term_sign_bit(term_width(terms, first))) ||
                        (is_number(terms, second, 0) && kind_at(terms, first) == FLOAT_FROM_INTEGER)

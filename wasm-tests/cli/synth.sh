@@ -38,6 +38,27 @@ echo '(module (func (param i32) (result i32)
 expect 0 synth guarded.wat --effort 1 --traps-never-happen
 has stdout '^;; found and proved: 2 bytes'
 
+# Floats and vectors.
+cat >numeric.wat <<'END'
+(module
+  (func (export "at_most") (param f32 f32) (result i32)
+    (i32.or (f32.lt (local.get 1) (local.get 0)) (f32.eq (local.get 0) (local.get 1))))
+  (func (export "scale") (param f64) (result f64)
+    (f64.div (f64.mul (local.get 0) (f64.const 8)) (f64.const -0.25)))
+  (func (export "third") (param f64) (result f64) (f64.div (local.get 0) (f64.const 3)))
+  (func (export "lane") (param v128 v128) (result i32)
+    (i32x4.extract_lane 1 (i8x16.shuffle 0 1 2 3 24 25 26 27 0 1 2 3 0 1 2 3 (local.get 0) (local.get 1)))))
+END
+expect 0 synth numeric.wat -f at_most --effort 1
+has stdout '^;; found and proved: 5 bytes'
+expect 0 synth numeric.wat -f scale --effort 1
+has stdout 'f64.const -32$'
+expect 0 synth numeric.wat -f third --effort 1
+has stdout 'found nothing cheaper'
+expect 0 synth numeric.wat -f lane --effort 1
+has stdout 'i32x4.extract_lane 2'
+wat2wasm stdout -o best.wasm || fail 'the output is no module'
+
 refused() {
     echo "(module (memory 1) $2)" >bad.wat
     expect 1 synth bad.wat --effort 1
@@ -45,7 +66,8 @@ refused() {
 }
 refused 'defines no function' ''
 refused 'i32.load cannot be synthesized' '(func (result i32) (i32.load (i32.const 0)))'
-refused 'must all be i32 or i64' '(func (param f32) (result i32) (i32.const 0))'
+refused 'must all be i32 or i64' '(func (param funcref) (result i32) (i32.const 0))'
+refused 'one expression' '(func (param f32) (result i32) (i32.trunc_f32_s (local.get 0)))'
 refused 'from 1 to 4 results' '(func)'
 refused 'loop is not known to end' '(func (param i32) (result i32)
   (loop (br_if 0 (local.tee 0 (i32.sub (local.get 0) (i32.const 1))))) (local.get 0))'

@@ -1,6 +1,8 @@
 /* wasm-superopt synth: the cheapest program for a small function. */
 #include "cli/advice.h"
 #include "graph/lift.h"
+#include "rules/prove.h"
+#include "rules/search/function.h"
 #include "synth/cost.h"
 #include "synth/search.h"
 #include "synth/specification.h"
@@ -13,7 +15,7 @@
 
 /* Five to ten seconds. */
 #define DEFAULT_TICKS UINT64_C(100000000)
-enum { GROWTH_FOR_SPEED = 16 };
+enum { GROWTH_FOR_SPEED = 16, FLOAT_TICKS = 10000000 };
 
 typedef struct {
     option_text function;
@@ -53,7 +55,7 @@ static void print_types(const char *keyword, type_list types) {
     if (types.count > 0)
         printf(" (%s", keyword);
     for (uint32_t index = 0; index < types.count; index++)
-        printf(" i%d%s", types.items[index] == TYPE_I32 ? 32 : 64,
+        printf(" %s%s", wasm_type_name(types.items[index]).text,
                index + 1 == types.count ? ")" : "");
 }
 
@@ -71,18 +73,41 @@ static void print_exports(const wasm_module *module, uint32_t function_index) {
     }
 }
 
-static void print_result(const graph *function, const specification *whole,
-                         const synth_result *result) {
-    byte_vector code = {0};
-    synth_write_program(function->scratch, &code, &whole->problem, result, whole->parameters,
-                        function->signature.parameters.count);
+static void print_function(const graph *function, byte_vector code, code_cost cost) {
     printf("(module\n  (func");
     print_exports(function->module, function->function_index);
     print_types("param", function->signature.parameters);
     print_types("result", function->signature.results);
     printf("\n%.*s))\n", (int)code.count - 1, (const char *)code.items);
-    printf(";; found and proved: %u bytes, %.0f cycles\n", (uint32_t)result->cost.bytes,
-           result->cost.time);
+    printf(";; found and proved: %u bytes, %.0f cycles\n", (uint32_t)cost.bytes, cost.time);
+}
+
+static void print_result(const graph *function, const specification *whole,
+                         const synth_result *result) {
+    byte_vector code = {0};
+    synth_write_program(function->scratch, &code, &whole->problem, result, whole->parameters,
+                        function->signature.parameters.count);
+    print_function(function, code, result->cost);
+}
+
+static void search_floats(const graph *function, const settings *given, bool for_speed,
+                          uint32_t own_bytes) {
+    numeric_request request = {.objective = for_speed ? OBJECTIVE_SPEED : OBJECTIVE_SIZE,
+                               .features = (function->module->features | given->enabled_features) &
+                                           ~given->disabled_features,
+                               .ticks = (uint64_t)FLOAT_TICKS / 100 * given->effort,
+                               .proof_budget = rule_proof_budget(given->effort) / 4,
+                               .byte_limit = own_bytes + (for_speed ? GROWTH_FOR_SPEED : 0)};
+    byte_vector code = {0};
+    numeric_outcome outcome = function_search_numeric(function, request, &code);
+    if (outcome.found)
+        print_function(function, code, outcome.cost);
+    else
+        printf(";; found nothing cheaper\n");
+    printf(";; the function as given: %u bytes\n", own_bytes);
+    printf(";; exhaustive below the best: no\n");
+    printf(";; candidates: %" PRIu64 " concrete, 0 symbolic; solver calls: %" PRIu64 "\n",
+           outcome.candidates, outcome.proofs);
 }
 
 static int run(invocation *call) {
@@ -96,10 +121,14 @@ static int run(invocation *call) {
     static arena scratch;
     scratch.failure = call->memory->failure;
     graph *function = graph_lift(call->memory, &scratch, module, index, input->body, input->offset);
-    specification whole = specification_of(function, given->traps_never_happen);
-
     wasm_reader code = wasm_read_code(call->memory, input->body, input->offset);
     uint32_t own_bytes = (uint32_t)reader_left(&code) - 1;
+    if (function_is_numeric(function)) {
+        search_floats(function, given, chosen.speed, own_bytes);
+        arena_release(&scratch);
+        return EXIT_DONE;
+    }
+    specification whole = specification_of(function, given->traps_never_happen);
     synth_problem *problem = &whole.problem;
     problem->objective = chosen.speed ? OBJECTIVE_SPEED : OBJECTIVE_SIZE;
     problem->bound = (code_cost){
@@ -127,7 +156,8 @@ const command command_synth = {
     .usage = "spec.wasm",
     .summary = "print the cheapest program found for a small function",
     .details =
-        "The function must compute integers from integers; it may branch, and loop up to a bound.\n"
+        "A function of integers may branch, and loop up to a bound. One with floats or vectors\n"
+        "must be a single expression.\n"
         "The output is a module in the text format. The search takes up to about ten seconds,\n"
         "which --effort scales. With --traps-never-happen, inputs that trap do not matter.\n",
     .options = rows,

@@ -8,15 +8,22 @@
  * partly demanded. `rewrite-critical` takes those that shorten a loop's longest cycle of dependent
  * values, and there the saving that counts is the time of a trip.
  *
+ * `synthesize-floats` has no rules to begin with. It searches for one at each promising expression
+ * over floats or vectors.
+ *
  * A rule that keeps only what is demanded of a value is applied in a sweep of its own, without
  * facts, which it would falsify. That sweep visits each value once and after its operands: a
  * result may look at more of an operand than the pattern did, but by then the operand is final. */
 #include "passes/function/pass.h"
 
 #include "cost/frequency.h"
+#include "emit/emitter.h"
 #include "facts/demand.h"
+#include "rules/evaluate.h"
 #include "rules/print.h"
 #include "rules/replace.h"
+#include "rules/search/pattern.h"
+#include "rules/search/search.h"
 #include "support/text.h"
 
 typedef struct {
@@ -77,11 +84,43 @@ static bool beats_best(const rewriter *work, code_cost cost, uint32_t rank) {
                                   : cost_is_less(objective, cost, work->best->change.cost);
 }
 
+/* The bytes that the emitter saves on a float constant, where it writes for size. */
+static int64_t saved_by_conversion(const graph_node *constant) {
+    conversion shorter;
+    if (!emit_find_conversion(constant, &shorter))
+        return 0;
+    wasm_instruction plain = {.opcode = constant->opcode};
+    wasm_instruction source = {.opcode = shorter.constant_opcode, .immediate.bits = shorter.bits};
+    return (int64_t)wasm_instruction_size(&plain) - wasm_instruction_size(&source) - 1;
+}
+
+/* A plan prices float constants in full, so it may promise more than those that go would give. */
+static void discount_constants(const rewriter *work, replacement *plan) {
+    proposal_room room;
+    proposed_code code = replacement_propose(plan, false, &room);
+    int64_t excess = 0;
+    for (uint32_t place = 0; place < code.dying_count; place++) {
+        node_id user = code.dying[place];
+        for (uint32_t i = 0; i < node_at(work->function, user)->operand_count; i++)
+            excess += saved_by_conversion(
+                node_at(work->function, graph_operand(work->function, user, i)));
+    }
+    for (const replacement_step *step = plan->steps; step < plan->steps + plan->count; step++)
+        if (step->node == 0 && step->operand_count == 0)
+            excess -= saved_by_conversion(
+                &(graph_node){.opcode = (uint16_t)rule_constant_opcode(step->type),
+                              .immediate.bits = step->bits.halves[0]});
+    plan->change.cost.bytes += excess > 0 ? excess : 0;
+}
+
 static void weigh(void *state, const rule_match *found) {
     rewriter *work = state;
     replacement *plan = &work->plans[work->best == &work->plans[0]];
-    if (replacement_plan(&work->costs, found, work->context->features, plan) &&
-        cost_pays(work->policy, gain_of(plan)) &&
+    if (!replacement_plan(&work->costs, found, work->context->features, plan))
+        return;
+    if (found->matched->is_numeric && work->policy.level->favors_size)
+        discount_constants(work, plan);
+    if (cost_pays(work->policy, gain_of(plan)) &&
         beats_best(work, plan->change.cost, found->rank) && !may_slow_loop(work, plan)) {
         work->best = plan;
         work->best_rank = found->rank;
@@ -248,4 +287,60 @@ bool pass_rewrite_critical(graph *function, pass_context *context) {
         }
     }
     return work->changed;
+}
+
+enum { SEARCHED_INSTRUCTIONS = 6, SEARCHES_OF_A_FUNCTION = 400, PROOF_BUDGET_PER_TICK = 40 };
+
+static bool touches_floats_or_vectors(const graph *function, node_id node) {
+    const graph_node *item = node_at(function, node);
+    if (opcode_is_numeric(item->opcode))
+        return true;
+    for (uint32_t position = 0; position < item->operand_count && position < 3; position++)
+        if (opcode_is_numeric(node_at(function, graph_operand(function, node, position))->opcode))
+            return true;
+    return false;
+}
+
+/* Returns whether it searched. `in_vain` has the patterns for which that gave nothing. */
+static bool search_at(rewriter *work, node_id node, index_map *in_vain) {
+    arena *scratch = work->function->scratch;
+    const settings *chosen = work->context->settings;
+    const level_row *level = level_of(chosen);
+    rule_match *found = &work->matcher.current;
+    arena_mark mark = arena_position(scratch);
+    rule *subject =
+        pattern_cut(scratch, work->function, &work->costs, node, SEARCHED_INSTRUCTIONS, found);
+    uint64_t hash = subject != NULL ? pattern_hash(subject) : 0;
+    bool searches = subject != NULL && pattern_has_promise(subject) && map_get(in_vain, hash) == 0;
+    uint64_t ticks = (uint64_t)level->synthesis_ticks * chosen->effort / 100;
+    uint64_t budget = ticks * PROOF_BUDGET_PER_TICK;
+    numeric_request request = {.objective = level->favors_speed ? OBJECTIVE_SPEED : OBJECTIVE_SIZE,
+                               .features = work->context->features,
+                               .ticks = ticks,
+                               .proof_budget = budget < UINT32_MAX ? (uint32_t)budget : UINT32_MAX};
+    if (!searches || !numeric_search(scratch, subject, request).found) {
+        arena_rewind(scratch, mark);
+        if (searches)
+            map_put(scratch, in_vain, hash, 1);
+        return searches;
+    }
+    weigh(work, found);
+    apply_best(work);
+    return true;
+}
+
+bool pass_synthesize_floats(graph *function, pass_context *context) {
+    rewriter *work = NULL;
+    index_map in_vain = {0};
+    uint32_t searches = 0;
+    FOR_EACH_BLOCK (function, block) {
+        FOR_EACH_NODE (function, block, node) {
+            if (searches == SEARCHES_OF_A_FUNCTION || !touches_floats_or_vectors(function, node) ||
+                pass_out_of_time(context))
+                continue;
+            work = work != NULL ? work : begin(function, context);
+            searches += search_at(work, node, &in_vain);
+        }
+    }
+    return work != NULL && work->changed;
 }
