@@ -81,13 +81,11 @@ described_write access_describe_write(const graph *function, const value_numbers
 bool access_may_change(const graph *function, const described_write *write,
                        const memory_access *place) {
     bool is_global = access_is_global(place);
-    if ((write->effects & EFFECT_ORDERED) != 0)
-        return true;
     if (write->effects != 0 && is_global)
-        return (write->effects & EFFECT_WRITES_GLOBALS) != 0 &&
+        return (write->effects & (EFFECT_WRITES_GLOBALS | EFFECT_ORDERED)) != 0 &&
                summary_may_change_global(function, write->node, place->memory);
     if (write->effects != 0)
-        return (write->effects & EFFECT_WRITES_MEMORY) != 0;
+        return (write->effects & (EFFECT_WRITES_MEMORY | EFFECT_ORDERED)) != 0;
     if (is_global != access_is_global(&write->place))
         return false;
     return is_global

@@ -137,6 +137,20 @@ class Writer {
     ])();
   }
 
+  /** Many neighbours at long offsets, from an address that may have wrapped. */
+  cluster() {
+    const { random } = this;
+    const distance = random.pick([200, 20000]);
+    const address = random.pick([get('$f'), get('$f'), get('$q'), constant(0), constant(65520 - distance)]);
+    const access = () => {
+      const place = { address, offset: distance + random.below(12) };
+      return random.below(2) ? this.store(place, get('$x')) : `(call $note ${this.load(place)})`;
+    };
+    const some = () => random.list(3, 9, access).join(' ');
+    return `(local.set $f (i32.sub ${get('$p')} ${constant(distance)})) ${random.below(2) ? some() : ''}
+      (if ${this.condition()} (then ${some()}) (else ${some()})) ${some()}`;
+  }
+
   /** A local that follows a place, and is read again after whatever may change that. */
   tracked() {
     const { random } = this;
@@ -171,7 +185,7 @@ class Writer {
     ];
     const branches = [
       () => this.tracked(),
-      () => this.tracked(),
+      () => (random.below(2) ? this.cluster() : this.tracked()),
       () => `(if ${this.condition()} (then ${this.statements()}) (else ${this.statements()}))`,
       () => `(if ${this.condition()} (then ${this.statements()} ${random.pick(['', '', 'unreachable'])}))`,
       () => `(loop ${label} ${this.statements()} ${again})`,
@@ -189,7 +203,7 @@ function writeFunction(random, index) {
   const writer = new Writer(random);
   const near = (name) => `(call $near (i32.rotr ${get(name)} ${constant(random.below(8))}))`;
   return `(func (export "f${index}") (param $x i32) (param $y i32) (param $w i64) (result i32)
-    ${['$p', '$q', '$i', '$j', '$a', '$b'].map((name) => `(local ${name} i32)`).join(' ')}
+    ${['$p', '$q', '$i', '$j', '$a', '$b', '$f'].map((name) => `(local ${name} i32)`).join(' ')}
     (local.set $p ${near('$x')}) (local.set $q ${near('$y')})
     (local.set $i (i32.rem_u ${get('$x')} ${constant(13)})) (local.set $j (i32.rem_u ${get('$y')} ${constant(11)}))
     ${writer.statements()} ${writer.statements()}
