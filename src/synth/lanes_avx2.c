@@ -6,7 +6,9 @@
 
 #if defined(__x86_64__)
 /* NOLINTBEGIN(portability-simd-intrinsics): lanes_portable.c serves other processors */
+#include <cpuid.h>
 #include <immintrin.h>
+#include <stdatomic.h>
 
 #define AVX2 static __attribute__((target("avx2")))
 #define INLINED AVX2 inline __attribute__((always_inline))
@@ -243,9 +245,22 @@ AVX2 uint32_t first_misfit(uint32_t width, const lane_filter *filter, const lane
                        : misfit_at_width(true, filter, values);
 }
 
+/* Not __builtin_cpu_supports, which needs a part of the compiler's library that zig's lacks. */
+static __attribute__((target("xsave"))) bool has_avx2(void) {
+    enum { SAVES_VECTORS = 6 };
+    unsigned eax = 0, ebx = 0, ecx = 0, edx = 0;
+    return __get_cpuid(1, &eax, &ebx, &ecx, &edx) && (ecx & bit_OSXSAVE) != 0 &&
+           (_xgetbv(0) & SAVES_VECTORS) == SAVES_VECTORS &&
+           __get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) && (ebx & bit_AVX2) != 0;
+}
+
 const lane_kernels *lanes_vector(void) {
     static const lane_kernels kernels = {"AVX2", apply, select_lanes, hash, first_misfit};
-    return __builtin_cpu_supports("avx2") ? &kernels : NULL;
+    /* Asking is slow in a virtual machine, and the answer never changes. */
+    static _Atomic enum { UNASKED, ABSENT, PRESENT } answer;
+    if (answer == UNASKED)
+        answer = has_avx2() ? PRESENT : ABSENT;
+    return answer == PRESENT ? &kernels : NULL;
 }
 /* NOLINTEND(portability-simd-intrinsics) */
 #elif !defined(__aarch64__)

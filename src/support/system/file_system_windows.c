@@ -9,22 +9,18 @@
 #include <string.h>
 #include <xxhash.h>
 
-/* What is not on a disk has no number, and is known by `name` instead. */
-static int status_of_handle(HANDLE handle, uint64_t name, file_status *status) {
+/* What is not on a disk has no number, and is known by `name` instead. So is a standard stream that
+ * was opened without the right to ask. */
+static file_status status_of_handle(HANDLE handle, uint64_t name) {
     DWORD type = GetFileType(handle);
-    if (type != FILE_TYPE_DISK) {
-        *status =
-            (file_status){type == FILE_TYPE_CHAR ? FILE_DEVICE : FILE_OTHER, 0, UINT64_MAX, name};
-        return 0;
-    }
     BY_HANDLE_FILE_INFORMATION found;
-    if (!GetFileInformationByHandle(handle, &found))
-        return windows_error();
-    *status = (file_status){
+    if (type != FILE_TYPE_DISK || !GetFileInformationByHandle(handle, &found))
+        return (file_status){type == FILE_TYPE_CHAR ? FILE_DEVICE : FILE_OTHER, 0, UINT64_MAX,
+                             name};
+    return (file_status){
         (found.dwFileAttributes & FILE_ATTRIBUTE_DIRECTORY) != 0 ? FILE_FOLDER : FILE_REGULAR,
         (uint64_t)found.nFileSizeHigh << 32 | found.nFileSizeLow, found.dwVolumeSerialNumber,
         (uint64_t)found.nFileIndexHigh << 32 | found.nFileIndexLow};
-    return 0;
 }
 
 int file_status_of(const char *path, file_status *status) {
@@ -39,16 +35,17 @@ int file_status_of(const char *path, file_status *status) {
     HANDLE handle = windows_open_to_ask(path);
     if (handle == INVALID_HANDLE_VALUE)
         return windows_error();
-    int error = status_of_handle(handle, name, status);
+    *status = status_of_handle(handle, name);
     (void)CloseHandle(handle);
-    return error;
+    return 0;
 }
 
 int file_status_of_descriptor(int descriptor, file_status *status) {
     intptr_t handle = _get_osfhandle(descriptor);
-    return handle == -1 || handle == -2
-               ? EBADF
-               : status_of_handle((HANDLE)handle, (uint64_t)descriptor, status);
+    if (handle == -1 || handle == -2)
+        return EBADF;
+    *status = status_of_handle((HANDLE)handle, (uint64_t)descriptor);
+    return 0;
 }
 
 /* Only the read-only mark is looked at. An access list shows when the file is opened. */
