@@ -21,7 +21,8 @@ declare -A groups=(
     [emscripten]="emscripten"
     [platforms]="qemu-user:qemu-aarch64 libc6-arm64-cross libstdc++6-arm64-cross wine:wine wine64
                  python3-venv"
-    [ci]="git:git clang-format-19 clang-tidy-19 shellcheck:shellcheck xz-utils:xz"
+    [browsers]="chromium:chromium firefox-esr:firefox-esr"
+    [ci]="git:git python3-clang-19 clang-format-19 clang-tidy-19 shellcheck:shellcheck xz-utils:xz"
 )
 
 is_present() {

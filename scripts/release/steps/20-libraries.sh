@@ -7,16 +7,17 @@ source "$(dirname "$0")/../common.sh"
 # CMake wants each tool as one word.
 write_tool() {
     printf '#!/usr/bin/env bash\nexec %s "$@"\n' \
-        "$(printf '%q ' "$sources/zig/ziglang/zig" "${@:2}")" >"$work/$target/tools/$1"
+        "$(printf '%q ' "${@:2}")" >"$work/$target/tools/$1"
     chmod +x "$work/$target/tools/$1"
 }
 
 write_toolchain() {
     mkdir -p "$work/$target/tools"
-    write_tool cc cc -target "$zig_target"
-    write_tool ar ar
-    write_tool ranlib ranlib
-    write_tool rc rc
+    local zig=$sources/zig/ziglang/zig
+    write_tool cc "$zig" cc -target "$zig_target"
+    write_tool ar "$zig" ar
+    write_tool ranlib "$zig" ranlib
+    write_tool rc llvm-rc-19 /no-preprocess # zig would first compile its own, for minutes
     cp -u "$root/scripts/release/toolchain.cmake" "$work/$target/tools"
     echo "$system" >"$work/$target/tools/system"
 }
