@@ -54,6 +54,16 @@ synth_alphabet alphabet_for(arena *memory, const synth_problem *problem, bool co
     return (synth_alphabet){items, count, wide && divides};
 }
 
+synth_alphabet alphabet_lean(arena *memory, uint32_t width) {
+    static const uint8_t lean[] = {INTEGER_ADD, INTEGER_AND,   INTEGER_OR,    INTEGER_XOR,
+                                   INTEGER_SUB, INTEGER_SHL,   INTEGER_SHR_U, INTEGER_CLZ,
+                                   INTEGER_CTZ, INTEGER_POPCNT};
+    synth_operation *items = ARENA_ARRAY(memory, synth_operation, ARRAY_LENGTH(lean));
+    for (size_t index = 0; index < ARRAY_LENGTH(lean); index++)
+        items[index] = alphabet_describe(integer_opcode(lean[index], width), width);
+    return (synth_alphabet){items, ARRAY_LENGTH(lean), false};
+}
+
 bool alphabet_redundant(integer_operation outer, integer_operation inner) {
     bool is_flag = integer_is_comparison(inner.kind);
     bool is_count = inner.kind >= INTEGER_CLZ && inner.kind <= INTEGER_POPCNT;

@@ -40,6 +40,9 @@ synth_operation alphabet_describe(uint32_t opcode, uint32_t arms);
  * gt and ge, which are lt and le of exchanged operands. */
 synth_alphabet alphabet_for(arena *memory, const synth_problem *problem, bool complete);
 
+/* Sums, logic, shifts and counts of bits at one width. */
+synth_alphabet alphabet_lean(arena *memory, uint32_t width);
+
 /* Whether the unary `outer` applied to `inner` can always be had with fewer operations. */
 bool alphabet_redundant(integer_operation outer, integer_operation inner);
 

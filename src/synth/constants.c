@@ -3,6 +3,8 @@
  * constants that fit some samples and is given another whenever they fail one (CEGIS). */
 #include "synth/engine.h"
 
+#include "synth/claim.h"
+
 #include <string.h>
 
 enum {
@@ -164,7 +166,7 @@ static term holds_in_lane(const engine *search, const sketch *tree, term_table *
             term operands[3] = {0};
             for (uint32_t position = 0; position < part->operation.arity; position++)
                 operands[position] = values[part->operands[position]];
-            term_outcome outcome = proof_operation(terms, part->operation.opcode, operands);
+            term_outcome outcome = claim_operation(terms, part->operation.opcode, operands);
             values[index] = outcome.value;
             traps = term_or(terms, traps, outcome.traps);
         }

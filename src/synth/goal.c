@@ -3,6 +3,7 @@
  * forward; every constant is also within reach as a symbolic one. */
 #include "synth/goal.h"
 
+#include "synth/assemble.h"
 #include "synth/cost.h"
 #include "synth/engine.h"
 
@@ -72,7 +73,7 @@ static entry_id *make_own_entries(engine *search) {
     return entries;
 }
 
-static void list_own_entries(engine *search, const entry_id *entries) {
+static void list_leaves(engine *search, const entry_id *entries) {
     const synth_problem *problem = search->problem;
     /* Of leaves that are equal under the conditions, the cheapest is listed first. */
     static const uint8_t order[] = {SYNTH_TEED, SYNTH_ON_STACK, SYNTH_IN_LOCAL, SYNTH_TAKEN};
@@ -80,6 +81,10 @@ static void list_own_entries(engine *search, const entry_id *entries) {
         for (synth_id id = 1; id < problem->nodes.count; id++)
             if (problem->nodes.items[id].access == order[rank])
                 bank_list(&search->bank, entries[id]);
+}
+
+static void list_parts(engine *search, const entry_id *entries) {
+    const synth_problem *problem = search->problem;
     uint32_t listed = 0;
     for (synth_id id = 1; id < problem->goals[0].node && listed < MAX_LISTED_PARTS; id++) {
         if (entries[id] != 0 && bank_at(&search->bank, entries[id])->operation.arity > 0) {
@@ -126,8 +131,8 @@ static bool draw_samples(engine *search, const goal_context *context, bool deep)
     return source->any_valid && samples_draw(&search->samples, LANE_COUNT);
 }
 
-synth_result goal_search(const goal_context *context, const synth_problem *problem,
-                         synth_budget budget, const synth_result *seed) {
+static synth_result enumerate(const goal_context *context, const synth_problem *problem,
+                              synth_budget budget, const synth_result *seed) {
     bool deep = budget.ticks >= DEEP_TICKS;
     engine *search = ARENA_NEW(context->memory, engine);
     search->memory = context->memory;
@@ -138,7 +143,10 @@ synth_result goal_search(const goal_context *context, const synth_problem *probl
     search->pruners = SYNTH_PRUNE_ALL & ~budget.disabled;
     search->guessing = context->guessing;
     bool own_operations = (budget.disabled & SYNTH_FOREIGN_OPERATIONS) != 0;
-    search->alphabet = alphabet_for(search->memory, problem, deep && !own_operations);
+    search->alphabet =
+        context->lean
+            ? alphabet_lean(search->memory, problem->nodes.items[problem->goals[0].node].width)
+            : alphabet_for(search->memory, problem, deep && !own_operations);
     search->samples = samples_start(search->memory, problem, NULL, RESERVE_BATCHES);
     search->prover->ticks = 0;
     if (!draw_samples(search, context, deep))
@@ -146,9 +154,13 @@ synth_result goal_search(const goal_context *context, const synth_problem *probl
     prune_prepare(search);
     bank_start(&search->bank, search->memory, &search->alphabet, &search->samples);
     entry_id *entries = make_own_entries(search);
-    list_hints(search, deep);
-    list_own_entries(search, entries);
-    search->base = entries[problem->goals[0].node];
+    if (!context->lean)
+        list_hints(search, deep);
+    list_leaves(search, entries);
+    if (!context->lean) {
+        list_parts(search, entries);
+        search->base = entries[problem->goals[0].node];
+    }
     search->stop_at = engine_spent(search) + budget.ticks;
     if (seed->found)
         adopt(search, seed, entries);
@@ -159,4 +171,15 @@ synth_result goal_search(const goal_context *context, const synth_problem *probl
     search->counters->synth_ticks += engine_spent(search);
     search->counters->synth_candidates += search->bank.candidates;
     return search->best;
+}
+
+synth_result goal_search(const goal_context *context, const synth_problem *problem,
+                         synth_budget budget, const synth_result *seed) {
+    arena_mark kept = arena_position(context->memory), mark = arena_position(context->scratch);
+    synth_result result = enumerate(context, problem, budget, seed);
+    result = synth_result_copy(context->scratch, &result);
+    arena_rewind(context->memory, kept);
+    result = synth_result_copy(context->memory, &result);
+    arena_rewind(context->scratch, mark);
+    return result;
 }

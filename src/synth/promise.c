@@ -5,7 +5,7 @@
 
 #include "synth/cost.h"
 
-enum { MOST_SLACK = 32 };
+enum { MOST_SLACK = 32, FEW_OPERATIONS = 8 };
 
 typedef struct {
     uint32_t operations; /* that die */
@@ -48,10 +48,16 @@ uint32_t synth_promise(arena *scratch, const synth_problem *problem) {
     shape own = shape_of(problem, ARENA_ARRAY(scratch, uint32_t, problem->nodes.count));
     arena_rewind(scratch, mark);
     int64_t slack = problem->bound.bytes - own.least_bytes;
+    bool has_context = own.context > 0 || problem->conditions.count > 0;
     /* The rules know all about one operation on its own. */
     if (own.operations == 1 && own.repeats == 0 && !own.has_long_constant && slack <= 3)
-        return own.context > 0 || problem->conditions.count > 0 ? PROMISE_FAINT : PROMISE_NONE;
+        return has_context ? PROMISE_FAINT : PROMISE_NONE;
     slack = slack < 2 ? 2 : slack > MOST_SLACK ? MOST_SLACK : slack;
-    return (uint32_t)slack *
-           reach[own.values < ARRAY_LENGTH(reach) ? own.values : ARRAY_LENGTH(reach) - 1];
+    uint32_t promise =
+        (uint32_t)slack *
+        reach[own.values < ARRAY_LENGTH(reach) ? own.values : ARRAY_LENGTH(reach) - 1];
+    /* The laws of algebra are about small expressions that use a value twice. */
+    if (own.repeats > 0 && own.operations <= FEW_OPERATIONS && !has_context)
+        promise = 4 * promise + PROMISE_ORDINARY;
+    return promise < PROMISE_GREATEST ? promise : PROMISE_GREATEST;
 }

@@ -1,8 +1,7 @@
-/* Problems and results as the solver's terms. */
+/* Proving and refuting results. */
 #ifndef SYNTH_PROOF_H
 #define SYNTH_PROOF_H
 
-#include "solver/operation.h"
 #include "solver/solver.h"
 #include "synth/search.h"
 
@@ -21,9 +20,6 @@ synth_prover prover_start(counters *counts, synth_budget budget);
 /* solver_check_if_small, counted and charged for. */
 solver_answer prover_check(synth_prover *prover, term_table *terms, term condition, uint32_t budget,
                            term_model *model);
-
-/* An operation or a select. */
-term_outcome proof_operation(term_table *terms, uint32_t opcode, const term operands[3]);
 
 /* Looks for inputs that satisfy the problem's conditions, on which `result` is wrong unless it is
  * NULL. They go in `inputs`, in the order of the nodes, unless that is NULL. A proof is free of

@@ -9,6 +9,6 @@
 /* Starts from the way that the problem computes its one goal. The result is proved, and lives in
  * context->memory. */
 synth_result resubstitute(const goal_context *context, const synth_problem *problem,
-                          uint64_t ticks);
+                          synth_budget budget);
 
 #endif

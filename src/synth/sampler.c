@@ -25,6 +25,7 @@ static const synth_node *node_of(const sampler *source, synth_id node) {
 sampler sampler_start(arena *memory, const synth_problem *problem) {
     uint32_t count = problem->nodes.count;
     sampler source = {.problem = problem,
+                      .plain_draws = 2,
                       .meanings = ARENA_ARRAY(memory, integer_operation, count),
                       .values = ARENA_ARRAY(memory, uint64_t, count)};
     for (synth_id id = 1; id < count; id++) {
@@ -242,7 +243,7 @@ static bool flip(sampler *source, synth_id id) {
 
 static bool draw_inputs(sampler *source) {
     /* The first samples are plain noise, which refutes most candidates soonest. */
-    bool plain = source->drawn++ < 2;
+    bool plain = source->drawn++ < source->plain_draws;
     bool inherit = source->any_valid && source->problem->conditions.count > 1;
     for (uint32_t index = 0; index < source->inputs.count; index++) {
         synth_id input = source->inputs.items[index];

@@ -13,6 +13,7 @@ typedef struct {
     uint64_t *values;                           /* by node: the current sample */
     uint64_t *last_valid;                       /* by input, if `any_valid` */
     bool any_valid;
+    uint32_t plain_draws; /* of mere noise, before any is steered */
     uint64_t random, drawn;
     uint64_t steps; /* operations evaluated so far */
 } sampler;

@@ -4,6 +4,7 @@
 
 #include "synth/assemble.h"
 #include "synth/cost.h"
+#include "synth/decompose.h"
 #include "synth/resubstitute.h"
 
 typedef struct search_state search_state;
@@ -23,14 +24,21 @@ static synth_result search_goal(search_state *state, const synth_problem *proble
                                 synth_budget budget) {
     const uint64_t *counted = &state->prover.counters->synth_ticks, before = *counted;
     bool enumerates = (budget.disabled & SYNTH_ENUMERATION) == 0;
+    synth_budget share = {budget.ticks / (enumerates ? 4 : 1), budget.disabled};
     synth_result best = {0};
     if ((budget.disabled & SYNTH_RESUBSTITUTION) == 0 && !state->context.guessing)
-        best = resubstitute(&state->context, problem, budget.ticks / (enumerates ? 4 : 1));
+        best = resubstitute(&state->context, problem, share);
     if (!enumerates)
         return best;
     uint64_t spent = *counted - before;
-    budget.ticks -= spent < budget.ticks / 4 ? spent : budget.ticks / 4;
-    return goal_search(&state->context, problem, budget, &best);
+    budget.ticks -= spent < share.ticks ? spent : share.ticks;
+    best = goal_search(&state->context, problem, budget, &best);
+    code_cost bound = best.found ? best.cost : problem->bound;
+    budget.ticks /= 2;
+    if (state->context.guessing || !decompose_suits(problem, budget, bound))
+        return best;
+    synth_result composed = decompose(&state->context, problem, budget, bound);
+    return composed.found ? composed : best;
 }
 
 /* The problem of one goal alone, to which the goals before it are at hand. */

@@ -22,7 +22,8 @@ enum {
     /* No methods either, but the two searches. The first has the ticks that the second leaves. */
     SYNTH_ENUMERATION = 1 << 6,
     SYNTH_RESUBSTITUTION = 1 << 7,
-    SYNTH_EVERYTHING = (1 << 8) - 1,
+    SYNTH_SLOW_PROOFS = 1 << 8, /* by Z3, of the steps of resubstitution */
+    SYNTH_EVERYTHING = (1 << 9) - 1,
 };
 
 typedef struct {

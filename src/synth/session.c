@@ -22,6 +22,7 @@ struct synthesis_session {
     index_map places; /* 1 + an index into `solved`, by the key's hash */
     bool has_operations;
     operation_counts operations;
+    uint32_t boost; /* 0 until it is asked for */
     synth_store store;
     synth_observer observer;
 };
@@ -59,6 +60,26 @@ bool synth_session_is_observed(const synthesis_session *session) {
     return session->observer.observe != NULL;
 }
 
+static uint32_t boost_for(const wasm_module *module) {
+    uint64_t code_bytes = 0;
+    for (uint32_t index = module->imported_function_count; index < module->functions.count; index++)
+        code_bytes += module->functions.items[index].body.size;
+    if (code_bytes <= 128)
+        return 256;
+    if (code_bytes <= 1024)
+        return 16;
+    return code_bytes <= 8192 ? 4 : 1;
+}
+
+uint32_t synth_session_boost(synthesis_session *session, const wasm_module *module) {
+    pthread_mutex_lock(&session->lock);
+    if (session->boost == 0)
+        session->boost = boost_for(module);
+    uint32_t boost = session->boost;
+    pthread_mutex_unlock(&session->lock);
+    return boost;
+}
+
 const operation_counts *synth_session_operations(synthesis_session *session,
                                                  const wasm_module *module, arena *memory) {
     pthread_mutex_lock(&session->lock);
@@ -70,6 +91,7 @@ const operation_counts *synth_session_operations(synthesis_session *session,
     if (!session->has_operations)
         session->operations = count_operations(&session->memory, module);
     session->has_operations = true;
+    session->boost = session->operations.boost;
     pthread_mutex_unlock(&session->lock);
     return &session->operations;
 }

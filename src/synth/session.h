@@ -3,8 +3,10 @@
 #ifndef SYNTH_SESSION_H
 #define SYNTH_SESSION_H
 
+#include "support/map.h"
 #include "synth/operation_counts.h"
 #include "synth/search.h"
+#include "wasm/module.h"
 
 /* An outside store of results. Keys and values are the bytes of synth/encoding.h. The functions
  * are called from any thread, with no lock held. */
@@ -33,7 +35,10 @@ void synth_session_set_store(synthesis_session *session, synth_store store);
 void synth_session_set_observer(synthesis_session *session, synth_observer observer);
 bool synth_session_is_observed(const synthesis_session *session);
 
-/* Of the first module that is asked about. A failure leaves through `memory`. */
+/* By how much budgets are multiplied: 1, or more for a module so small that there is time to spare.
+ * The first module that is asked about decides. */
+uint32_t synth_session_boost(synthesis_session *session, const wasm_module *module);
+
 const operation_counts *synth_session_operations(synthesis_session *session,
                                                  const wasm_module *module, arena *memory);
 

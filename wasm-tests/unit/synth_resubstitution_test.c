@@ -88,6 +88,11 @@ START_TEST(an_abstraction_proves_no_more_than_is_true) {
     /* The first operands agree, and the second ones do not. */
     ck_assert_int_eq(check_equal("x x add y 77777 eq mul x 2 mul y 77778 eq mul"),
                      SOLVER_SATISFIABLE);
+    ck_assert_int_eq(check_equal("x y h select z x h select mul x z mul y x mul h select"),
+                     SOLVER_UNSATISFIABLE);
+    ck_assert_int_ne(check_equal("x y h select z x h select mul "
+                                 "x z mul y x mul y x mul 0x1234567 eq add h select"),
+                     SOLVER_UNSATISFIABLE);
     /* These differ for one count alone. */
     ck_assert_int_eq(check_equal("x y rotl y rotr x x 0x5a5a1234 eq y 31 and 29 eq and add"),
                      SOLVER_SATISFIABLE);

@@ -2,6 +2,7 @@
 #include "problems.h"
 #include "synth/bank.h"
 #include "synth/cost.h"
+#include "synth/decompose.h"
 #include "synth/text.h"
 
 #include <stdio.h>
@@ -176,6 +177,20 @@ START_TEST(exhaustive_only_with_the_budget_for_it) {
     ck_assert(!synth_search(&tools, &problem, (synth_budget){.ticks = 10}).exhaustive);
 }
 
+START_TEST(a_close_expression_is_built_on) {
+    synth_problem problem = test_problem("x y add z add x y add z add x y add z add x shl and "
+                                         "y and xor");
+    arena scratch = {.failure = test_arena()->failure};
+    synth_prover prover = prover_start(&(counters){0}, ample);
+    goal_context context = {test_arena(), &scratch, .prover = &prover};
+    synth_result result =
+        decompose(&context, &problem, (synth_budget){.ticks = 16000000}, (code_cost){.bytes = 30});
+    solver_reset(&prover.solver);
+    arena_release(&scratch);
+    ck_assert(result.found);
+    ck_assert_ptr_nonnull(strstr(text_of(&problem, &result), "local.tee"));
+}
+
 static const char *pick(test_random *random, const char *const *words, uint32_t count) {
     return words[random_below(random, count)];
 }
@@ -258,5 +273,6 @@ TEST_SUITE("synth_search", constants_are_not_drawn_from_a_pool,
            the_objective_decides, several_goals_share_their_work,
            the_solver_refutes_what_samples_miss, a_split_bank_has_all_that_a_new_one_would,
            a_guess_learns_from_examples, a_result_does_not_depend_on_earlier_searches,
-           exhaustive_only_with_the_budget_for_it, pruning_keeps_a_planted_program,
-           each_method_alone_finds_the_same_cost_as_none, required_bits_respect_conditions)
+           exhaustive_only_with_the_budget_for_it, a_close_expression_is_built_on,
+           pruning_keeps_a_planted_program, each_method_alone_finds_the_same_cost_as_none,
+           required_bits_respect_conditions)

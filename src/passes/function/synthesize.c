@@ -214,7 +214,8 @@ static window_outcome try_window(synthesizer *state, node_id root, value_demand 
         may_slow_loop(state, &cut, &cutout, &result))
         return FOUND_NOTHING;
     bool is_sure = gain_is_sure(&cut, &cutout, &result);
-    if (!is_sure && state->only_sure)
+    if (!is_sure && state->before.function == NULL &&
+        (state->only_sure || !synthesis_is_worth_a_trial(&state->run, &cutout, &result)))
         return FOUND_NOTHING;
     pin_values_read(state, &cutout, &result);
     if (state->pinned.items[root] && !was_pinned)

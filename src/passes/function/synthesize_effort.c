@@ -15,6 +15,7 @@ enum {
     TICKS_PER_NODE = 400,
     ENUMERATING_BOOST = 16,
     ENUMERATING_EFFORT = 400,
+    NODES_PER_GAIN = 250, /* that are worth emitting for each byte or cycle that may be saved */
     GROWTH_PER_REWRITE = 8,
     SLOWDOWN_FOR_SIZE = 4,
 };
@@ -22,8 +23,7 @@ enum {
 synthesis_run synthesis_start(graph *function, pass_context *context) {
     const settings *chosen = context->settings;
     const level_row *level = level_of(chosen);
-    uint32_t boost =
-        synth_session_operations(context->synthesis, function->module, function->scratch)->boost;
+    uint32_t boost = synth_session_boost(context->synthesis, function->module);
     bool enumerates = boost >= ENUMERATING_BOOST || chosen->effort >= ENUMERATING_EFFORT ||
                       synth_session_is_observed(context->synthesis);
     uint64_t cap =
@@ -84,7 +84,8 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
     bool had_ticks = run->account.ticks_left != 0;
     synth_tools tools = {run->function->scratch, context->solver, context->counters};
     synth_budget budget = synth_budget_for(chosen, ticks_for(run, problem, root, promise));
-    budget.disabled |= run->enumerates ? 0U : SYNTH_ENUMERATION;
+    if (!run->enumerates)
+        budget.disabled |= SYNTH_ENUMERATION | (run->deep ? 0U : SYNTH_SLOW_PROOFS);
     *result = synth_session_solve(context->synthesis, &tools, problem, budget, &run->account);
     if (had_ticks && run->account.ticks_left == 0) {
         context->counters->synth_budgets_spent++;
@@ -92,6 +93,14 @@ bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutou
     }
     run->saved_time = old.time - result->cost.time;
     return result->found && (level_of(chosen)->only_size || run->saved_time >= -SLOWDOWN_FOR_SIZE);
+}
+
+bool synthesis_is_worth_a_trial(const synthesis_run *run, const slice *cutout,
+                                const synth_result *result) {
+    int64_t hope = cutout->problem.bound.bytes - result->cost.bytes;
+    if (cutout->problem.objective == OBJECTIVE_SPEED)
+        hope += (int64_t)run->saved_time;
+    return run->enumerates || (hope + 1) * NODES_PER_GAIN >= run->source.node_count;
 }
 
 void synthesis_note(const synthesis_run *run, const char *what, const slice *cutout,

@@ -28,6 +28,10 @@ bool synthesis_goes_on(const synthesis_run *run);
 bool synthesis_solve(synthesis_run *run, slicer *cut, node_id root, slice *cutout,
                      synth_result *result);
 
+/* Whether the latest result may gain enough to be worth emitting the function to find out. */
+bool synthesis_is_worth_a_trial(const synthesis_run *run, const slice *cutout,
+                                const synth_result *result);
+
 /* Tells `explain` and --report of a rewrite. */
 void synthesis_note(const synthesis_run *run, const char *what, const slice *cutout,
                     const synth_result *result);

@@ -18,7 +18,6 @@ enum {
     /* Trials may emit the function this many times, and this many nodes besides. */
     TRIALS = 4,
     TRIAL_NODES = 20000,
-    NODES_PER_GAIN = 250, /* that are worth emitting for each byte or cycle that may be saved */
     GROWTH_PER_REGION = 8,
 };
 
@@ -31,11 +30,6 @@ typedef struct {
 static bool pays(region_pass *state, const branch_region *region, const slice *cutout,
                  const synth_result *result) {
     graph *function = state->run.function;
-    int64_t hope = cutout->problem.bound.bytes - result->cost.bytes;
-    if (cutout->problem.objective == OBJECTIVE_SPEED)
-        hope += (int64_t)state->run.saved_time;
-    if ((hope + 1) * NODES_PER_GAIN < state->run.source.node_count)
-        return false;
     if (state->size == 0)
         state->size = cost_emitted_bytes(function, state->run.context->settings);
     state->trial_nodes -= state->run.source.node_count;
@@ -62,7 +56,8 @@ static bool try_region(region_pass *state, const branch_region *region) {
     if (!region_slice(&cut, region))
         return false;
     slicer_add_conditions(&cut, CONDITIONS, false);
-    if (!synthesis_solve(&state->run, &cut, block_at(function, header)->last, &cutout, &result))
+    if (!synthesis_solve(&state->run, &cut, block_at(function, header)->last, &cutout, &result) ||
+        !synthesis_is_worth_a_trial(&state->run, &cutout, &result))
         return false;
     if (!pays(state, region, &cutout, &result)) {
         context->counters->synth_reverted++;

@@ -97,6 +97,8 @@ static void grow_by_constants(hunt *search, const target *wanted, frame *around,
     for (; counts != 0; counts &= counts - 1)
         for (integer_kind kind = INTEGER_SHL; kind <= INTEGER_SHR_U; kind++)
             grow_with_constant(search, wanted, around, kind, own, integer_trailing_zeros(counts));
+    grow_with_constant(search, wanted, around, INTEGER_AND, own,
+                       integer_mask(integer_length(search->shift_counts)));
     grow_with_constant(search, wanted, around, INTEGER_ADD, own, 1);
     grow_with_constant(search, wanted, around, INTEGER_ADD, own, UINT64_MAX);
     grow_by_slope(search, wanted, around, own);
@@ -128,8 +130,8 @@ static bool is_hopeful(const hunt *search, const frame *inner) {
     return has_room(search, inner, inner->missing != 0 ? -search->operation_weight : 0, 0);
 }
 
-void compound_peel(hunt *search, const target *wanted, frame *around, integer_operation meaning,
-                   uint32_t position, const piece *const operands[3], uint32_t level) {
+static void peel(hunt *search, const target *wanted, frame *around, integer_operation meaning,
+                 uint32_t position, const piece *const operands[3], uint32_t level) {
     frame inner = frame_within(search, around, meaning, position, operands);
     search->steps += 2;
     if (!is_hopeful(search, &inner))
@@ -147,8 +149,8 @@ static void peel_binary(hunt *search, const target *wanted, frame *around, integ
                         uint32_t position, const piece *own, uint32_t level) {
     const piece *operands[3] = {NULL, NULL, NULL};
     operands[1 - position] = own;
-    compound_peel(search, wanted, around, binary_operation(kind, piece_width(own)), position,
-                  operands, level);
+    peel(search, wanted, around, binary_operation(kind, piece_width(own)), position, operands,
+         level);
 }
 
 static void peel_divisor(hunt *search, const target *wanted, frame *around, const piece *own,
@@ -176,8 +178,8 @@ static void peel_unary(hunt *search, const target *wanted, frame *around, uint32
             if (operations[index].result_width == wanted->width &&
                 operations[index].kind != INTEGER_POPCNT &&
                 !alphabet_redundant(around->operation.meaning, operations[index]))
-                compound_peel(search, wanted, around, operations[index], 0,
-                              (const piece *[]){NULL, NULL, NULL}, level);
+                peel(search, wanted, around, operations[index], 0,
+                     (const piece *[]){NULL, NULL, NULL}, level);
     }
 }
 
@@ -216,8 +218,7 @@ static void peel_conditions(hunt *search, const target *wanted, frame *around, u
                 piece_width(arms[1]) == wanted->width &&
                 has_room(search, around, arms[0]->weight + arms[1]->weight,
                          arms[0]->inputs | arms[1]->inputs))
-                compound_peel(search, wanted, around, select_operation(wanted->width), 2, arms,
-                              level);
+                peel(search, wanted, around, select_operation(wanted->width), 2, arms, level);
         }
     }
 }
@@ -230,7 +231,8 @@ void compound_solve(hunt *search, const target *wanted, frame *around, uint32_t 
     if (wanted->is_flag)
         sets_solve(search, wanted, around, level - 1);
     for (uint32_t index = 0; index < search->variable_count; index++)
-        split_on(search, wanted, around, search->divisors[index], level - 1);
+        if (search->divisors[index]->is_condition)
+            split_on(search, wanted, around, search->divisors[index], level - 1);
     for (uint32_t index = 0; index < search->variable_count && level == 2; index++)
         grow_unary(search, wanted, around, search->divisors[index]);
     for (uint32_t index = 0; index < search->divisor_count; index++)

@@ -109,6 +109,11 @@ static void try_values(const fitting *job, const constraint *left) {
             return;
     int32_t spare = search->room - job->around->spent - search->fetch_weight -
                     (job->other != NULL ? job->other->weight + search->operation_weight : 0);
+    /* In a table of bits, those that no sample has asked for are most likely clear. */
+    if (job->position == 0 && job->operation.kind >= INTEGER_SHL) {
+        (void)try_value(job, left->bits);
+        return;
+    }
     for (uint32_t length = 6; length < width + 6 && spare >= 0; length += 7, spare--) {
         uint64_t low = integer_mask(length) & all, free = ~left->mask;
         const uint64_t fillings[] = {0, all, low, all & ~low};

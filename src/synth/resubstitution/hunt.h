@@ -20,9 +20,10 @@ typedef struct piece {
     const struct piece *operands[3]; /* NULL unless it is a new operation */
     synth_id node;                   /* in the problem or the program; 0 if it is new */
     bool is_constant;
-    int32_t weight;  /* no more than what one use of it would cost, in the objective's terms */
-    uint64_t inputs; /* bit i is set if it may read input i; the last bit stands for the rest */
-    uint64_t bits;   /* of a constant */
+    bool is_condition; /* it is a flag, or the program asks whether it is zero */
+    int32_t weight;    /* no more than what one use of it would cost, in the objective's terms */
+    uint64_t inputs;   /* bit i is set if it may read input i; the last bit stands for the rest */
+    uint64_t bits;     /* of a constant */
     const lane_values *values; /* NULL for one that is only offered */
 } piece;
 
@@ -121,11 +122,9 @@ void fit_operations(hunt *search, const target *wanted, frame *around, const pie
 
 /* compound.c. Tries expressions of about `level` new operations. */
 void compound_solve(hunt *search, const target *wanted, frame *around, uint32_t level);
-/* Seeks the open operand of an operation whose others are given. */
-void compound_peel(hunt *search, const target *wanted, frame *around, integer_operation meaning,
-                   uint32_t position, const piece *const operands[3], uint32_t level);
 
-/* sets.c. For a target that is a flag. */
+/* sets.c. For a target that is a flag. What one test leaves open is sought at `level`, unless that
+ * is 0. */
 void sets_solve(hunt *search, const target *wanted, frame *around, uint32_t level);
 
 #endif

@@ -19,9 +19,7 @@ enum {
     RESERVE_BATCHES = 3,
     MAX_REFUTATIONS = 16,
     MOST_BUDGETS = 3,
-    /* Z3 takes as long as a hundred searches. It is for small problems and large gains, and only
-     * in a search of this many ticks. */
-    TICKS_FOR_Z3 = 2500,
+    /* Z3 takes as long as a hundred searches. It is for small problems and large gains. */
     NODES_FOR_Z3 = 9,
     GAIN_FOR_Z3 = 12,
     TICKS_FOR_LONG_PROOFS = 100000,
@@ -60,7 +58,7 @@ typedef struct {
     uint32_t refutations;
     uint32_t stage;
     uint32_t output_stages; /* how many have found no replacement for the output */
-    bool only_output;
+    bool only_output, may_use_z3;
     bool has_context; /* conditions, or values at hand whose computation is known */
     uint64_t budget;
     uint64_t ticks; /* at which to stop */
@@ -142,6 +140,10 @@ static void refresh(improver *state) {
             own->inputs |= state->nodes[node->operands[position]].own.inputs;
             state->nodes[node->operands[position]].uses += id >= state->first;
         }
+        own->is_condition = integer_is_comparison(integer_operation_of(node->opcode).kind) ||
+                            __builtin_popcountll(node->known) == node->width - 1;
+        if (node->opcode == OP_SELECT || node->opcode == OP_I32_EQZ)
+            state->nodes[node->operands[node->opcode == OP_SELECT ? 2 : 0]].own.is_condition = true;
     }
     for (synth_id id = state->count - 1; id >= state->first; id--) {
         const synth_node *node = node_of(state, id), *last = node_of(state, node->operands[1]);
@@ -355,8 +357,7 @@ static uint32_t proof_budget(const improver *state) {
     if (state->budget >= TICKS_FOR_LONG_PROOFS)
         return state->prover->proof_budget;
     bool is_small = !state->has_context && state->first <= NODES_FOR_Z3 + units;
-    return state->budget >= TICKS_FOR_Z3 && (is_small || units >= GAIN_FOR_Z3) ? SOLVER_BUDGET_SMALL
-                                                                               : 0;
+    return state->may_use_z3 && (is_small || units >= GAIN_FOR_Z3) ? SOLVER_BUDGET_SMALL : 0;
 }
 
 /* Proves the program if it is a result, or else goes back to the last one that was. */
@@ -442,8 +443,8 @@ static void survey(improver *state) {
 }
 
 synth_result resubstitute(const goal_context *context, const synth_problem *problem,
-                          uint64_t ticks) {
-    if (problem->nodes.count > MAX_PROBLEM_NODES || ticks == 0)
+                          synth_budget budget) {
+    if (problem->nodes.count > MAX_PROBLEM_NODES || budget.ticks == 0)
         return (synth_result){0};
     synth_result original = own_program(context, problem);
     if (!original.found)
@@ -453,8 +454,9 @@ synth_result resubstitute(const goal_context *context, const synth_problem *prob
                       .first = problem->nodes.count,
                       .prover = context->prover,
                       .proved = original,
-                      .budget = ticks,
-                      .ticks = ticks};
+                      .may_use_z3 = (budget.disabled & SYNTH_SLOW_PROOFS) == 0,
+                      .budget = budget.ticks,
+                      .ticks = budget.ticks};
     state.proved.found = false;
     state.search = (hunt){context->memory,
                           context->scratch,

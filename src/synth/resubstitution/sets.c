@@ -9,7 +9,8 @@ typedef struct {
     const target *wanted;
     frame *around;
     uint32_t level;
-    bool answer; /* of the samples to enclose */
+    bool answer;      /* of the samples to enclose */
+    bool counts_bits; /* of the value, and encloses their number */
 } enclosure;
 
 /* Index 1 of the ends is for the signed order, as numbers with the sign bit flipped. */
@@ -42,21 +43,36 @@ static extent extent_of(const enclosure *job, const piece *own) {
 }
 
 /* A set of up to 64 members is a bit of an i64, which a peel by one divisor does not reach. */
-static void try_wide_table(const enclosure *job, const piece *test, const piece *member) {
-    hunt *search = job->search;
-    frame both = frame_within(search, job->around, binary_operation(INTEGER_AND, 32), 0,
-                              (const piece *[]){NULL, test, NULL});
-    frame wrapped = frame_within(search, &both, integer_operation_of(OP_I32_WRAP_I64), 0,
+static void try_wide_table(hunt *search, const target *inside, frame *around, const piece *member) {
+    frame wrapped = frame_within(search, around, integer_operation_of(OP_I32_WRAP_I64), 0,
                                  (const piece *[]){NULL, NULL, NULL});
-    target inside, wide;
-    if (!target_through(job->wanted, &(opening){both.operation.meaning, 0, {NULL, test->values}},
-                        &inside) ||
-        !target_through(&inside, &(opening){wrapped.operation.meaning, 0, {NULL}}, &wide))
+    target wide;
+    if (!target_through(inside, &(opening){wrapped.operation.meaning, 0, {NULL}}, &wide))
         return;
     lane_values values;
     piece count =
         piece_operation(search, integer_operation_of(OP_I64_EXTEND_I32_U), member, NULL, &values);
     single_top(search, &wide, &wrapped, &count);
+}
+
+static void try_sets(enclosure *job, bool both_sides);
+
+static void seek_rest(const enclosure *job, const piece *test, const piece *member) {
+    hunt *search = job->search;
+    frame joined = frame_within(search, job->around,
+                                binary_operation(job->answer ? INTEGER_AND : INTEGER_OR, 32), 0,
+                                (const piece *[]){NULL, test, NULL});
+    target rest;
+    if (!hunt_admits(search, &joined, 0, UINT64_MAX) ||
+        !target_through(job->wanted, &(opening){joined.operation.meaning, 0, {NULL, test->values}},
+                        &rest))
+        return;
+    search->steps += job->wanted->count / 2;
+    if (member != NULL && job->answer)
+        try_wide_table(search, &rest, &joined, member);
+    compound_solve(search, &rest, &joined, job->level);
+    if (job->level == 1 && job->counts_bits)
+        try_sets(&(enclosure){search, &rest, &joined, .level = 0}, false);
 }
 
 /* `kind` holds for all the samples to enclose. `member` is given if they span 33 to 64 values. */
@@ -75,13 +91,8 @@ static void try_test(const enclosure *job, integer_kind kind, const piece *own, 
     }
     if (outside == others)
         candidate_offer(search, job->around, &test);
-    if (outside == others || outside == 0)
-        return;
-    compound_peel(search, job->wanted, job->around,
-                  binary_operation(job->answer ? INTEGER_AND : INTEGER_OR, 32), 0,
-                  (const piece *[]){NULL, &test, NULL}, job->level);
-    if (member != NULL && job->answer && !hunt_stops(search))
-        try_wide_table(job, &test, member);
+    else if (outside > 0 && job->level > 0)
+        seek_rest(job, &test, member);
 }
 
 static void try_derived_test(const enclosure *job, integer_kind inner, const piece *own,
@@ -94,7 +105,7 @@ static void try_derived_test(const enclosure *job, integer_kind inner, const pie
     try_test(job, kind, &derived, bits, member);
 }
 
-static void enclose(const enclosure *job, const piece *own, bool is_count) {
+static void enclose(const enclosure *job, const piece *own) {
     uint32_t width = piece_width(own);
     uint64_t all = integer_mask(width);
     extent seen = extent_of(job, own);
@@ -107,11 +118,11 @@ static void enclose(const enclosure *job, const piece *own, bool is_count) {
     uint64_t span = seen.most[order] - seen.least[order];
     uint64_t least = seen.least[order] ^ (order == 1 ? integer_sign_bit(width) : 0);
     const piece *member = width == 32 && span < 64 ? own : NULL;
+    if (job->counts_bits)
+        return;
     if (seen.most[0] != all)
         try_test(job, INTEGER_LT_U, own, seen.most[0] + 1,
                  seen.most[0] >= 32 && seen.most[0] < 64 ? member : NULL);
-    if (is_count)
-        return;
     if (least != 0 && span != all)
         try_derived_test(job, INTEGER_SUB, own, least, INTEGER_LT_U, span + 1,
                          span >= 32 ? member : NULL);
@@ -175,6 +186,24 @@ static void try_named_bytes(const enclosure *job, const piece *own) {
     }
 }
 
+/* Powers of two have one bit, and masks of low bits have one once 1 is added. */
+static void enclose_counts(enclosure job, const piece *own, bool both_sides) {
+    uint32_t width = piece_width(own);
+    lane_values values[3];
+    piece one = piece_constant(job.search, width, 1, &values[0]);
+    piece next =
+        piece_operation(job.search, binary_operation(INTEGER_ADD, width), own, &one, &values[1]);
+    job.counts_bits = true;
+    for (uint32_t added = 0; added < 2; added++) {
+        piece count = piece_operation(job.search, binary_operation(INTEGER_POPCNT, width),
+                                      added == 1 ? &next : own, NULL, &values[2]);
+        for (uint32_t side = 0; side <= both_sides; side++) {
+            job.answer = side == 0;
+            enclose(&job, &count);
+        }
+    }
+}
+
 static void try_sets(enclosure *job, bool both_sides) {
     enum { FIELDS_BYTES = 10 };
     hunt *search = job->search;
@@ -183,14 +212,12 @@ static void try_sets(enclosure *job, bool both_sides) {
         const piece *own = search->divisors[index];
         if (!hunt_admits(search, job->around, own->weight + 2 * test_weight, own->inputs))
             continue;
-        lane_values values;
-        piece count = piece_operation(search, binary_operation(INTEGER_POPCNT, piece_width(own)),
-                                      own, NULL, &values);
         for (uint32_t side = 0; side <= both_sides; side++) {
             job->answer = side == 0;
-            enclose(job, own, false);
-            enclose(job, &count, true);
+            enclose(job, own);
         }
+        if (job->level > 0)
+            enclose_counts(*job, own, both_sides);
         if (both_sides && hunt_admits(search, job->around,
                                       own->weight + 4 * test_weight + FIELDS_BYTES, own->inputs)) {
             try_fields(job, own);
@@ -200,7 +227,7 @@ static void try_sets(enclosure *job, bool both_sides) {
 }
 
 void sets_solve(hunt *search, const target *wanted, frame *around, uint32_t level) {
-    try_sets(&(enclosure){search, wanted, around, level, true}, true);
+    try_sets(&(enclosure){search, wanted, around, .level = level}, true);
     /* A bit of a constant can join a test by `and` but not by `or`, so the opposite is tried too.
      */
     frame negated = frame_within(search, around, integer_operation_of(OP_I32_EQZ), 0,
@@ -210,5 +237,5 @@ void sets_solve(hunt *search, const target *wanted, frame *around, uint32_t leve
         hunt_admits(search, &negated, 3 * (search->operation_weight + search->fetch_weight),
                     UINT64_MAX) &&
         target_through(wanted, &(opening){negated.operation.meaning, 0, {NULL}}, &opposite))
-        try_sets(&(enclosure){search, &opposite, &negated, level, true}, false);
+        try_sets(&(enclosure){search, &opposite, &negated, .level = level}, false);
 }
