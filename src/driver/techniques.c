@@ -10,6 +10,7 @@ static const struct {
 } techniques[] = {
     /* Function passes */
     {"addresses", "folds additions into the offsets of loads and stores"},
+    {"bases", "gives accesses that lie close together a base from which their offsets are short"},
     {"branches", "makes a branch of a select whose condition hardly ever changes"},
     {"drive", "runs loops symbolically, and keeps what is left of them"},
     {"drive-calls", "runs small callees symbolically, and keeps what is left of them"},
@@ -18,6 +19,8 @@ static const struct {
     {"hoist", "moves work that does not change out of loops"},
     {"layout", "orders blocks so that branches become ifs and jumps fall through"},
     {"lockstep", "removes loop counters that follow from others"},
+    {"objects",
+     "removes needless casts, checks and reads of objects, and objects that never escape"},
     {"peel", "tests for the common cases of a br_table ahead of it"},
     {"polish",
      "tries small changes of order and shape, and keeps those that make the code smaller"},

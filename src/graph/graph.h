@@ -42,7 +42,8 @@ enum {
     NODE_PHI, /* immediate.index is 1 if the input passed it on the stack: a hint for the emitter */
     NODE_PROJECT, /* result immediate.index of its operand, which it directly follows */
     NODE_CAUGHT,  /* a handler's payload; immediate.index is the tag, .second the wasm_catch_kind */
-    NODE_HOLD,    /* its operand, kept in a local of its own; only the emitter makes these */
+    NODE_HOLD, /* its operand, kept in a local of its own; for the emitter, after all other passes
+                */
     NODE_REMOVED,
 };
 

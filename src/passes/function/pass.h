@@ -36,7 +36,7 @@ typedef struct {
     step_judge judge;          /* zeroed for none */
     uint32_t growth_allowance; /* bytes by which this function may grow */
     double deadline;           /* on the monotonic clock; 0 for none */
-    bool is_last_run;          /* of the function, in which only `polish` takes part */
+    bool is_last_run;          /* of the function, in which only `polish` and `bases` take part */
     record_log *log;           /* NULL unless `explain` or a report wants records */
 } pass_context;
 
@@ -45,6 +45,7 @@ typedef bool pass_function(graph *function, pass_context *context);
 /* Each is described at the top of the file or folder of its name. The table in pipeline.c orders
  * them. */
 pass_function pass_addresses;
+pass_function pass_bases;
 pass_function pass_branches;
 pass_function pass_drive;
 pass_function pass_drive_calls;
@@ -53,6 +54,7 @@ pass_function pass_heads;
 pass_function pass_hoist;
 pass_function pass_layout;
 pass_function pass_lockstep;
+pass_function pass_objects;
 pass_function pass_peel;
 pass_function pass_polish;
 pass_function pass_reloads;

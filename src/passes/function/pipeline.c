@@ -39,6 +39,7 @@ typedef struct {
 
 static const pass passes[] = {
     {"evaluate", pass_evaluate, ALWAYS, ONCE, true},
+    {"objects", pass_objects, ALWAYS, REPEATED, true},
     {"rewrite", pass_rewrite, ALWAYS, ONCE, false},
     {"rewrite-known", pass_rewrite_known, ALWAYS, ONCE, true},
     {"threading", pass_threading, ALWAYS, ONCE, true},
@@ -67,6 +68,7 @@ static const pass passes[] = {
     {"heads", pass_heads, ALWAYS, ONCE, false},
     {"rewrite-demanded", pass_rewrite_demanded, ALWAYS, ONCE, false},
     {"rewrite", pass_rewrite, ALWAYS, AGAIN, true},
+    {"objects", pass_objects, ALWAYS, AGAIN, true},
     {"synthesize", pass_synthesize, WITH_SOLVER, ONCE, true},
     {"rewrite-critical", pass_rewrite_critical, FASTEST, ONCE, true},
     {"reloads", pass_reloads, WITH_SOLVER, ONCE, true},
@@ -79,6 +81,7 @@ static const pass passes[] = {
     {"sink", pass_sink, FASTEST, AGAIN, true},
     {"layout", pass_layout, ALWAYS, ONCE, true},
     {"polish", pass_polish, LAST_RUN, ONCE, true},
+    {"bases", pass_bases, LAST_RUN, ONCE, true},
 };
 
 enum { PASS_COUNT = ARRAY_LENGTH(passes) };
