@@ -84,7 +84,7 @@ static bool beats_best(const rewriter *work, code_cost cost, uint32_t rank) {
                                   : cost_is_less(objective, cost, work->best->change.cost);
 }
 
-/* The bytes that the emitter saves on a float constant, where it writes for size. */
+/* The bytes that the emitter saves on a float or vector constant, where it writes for size. */
 static int64_t saved_by_conversion(const graph_node *constant) {
     conversion shorter;
     if (!emit_find_conversion(constant, &shorter))
@@ -94,7 +94,7 @@ static int64_t saved_by_conversion(const graph_node *constant) {
     return (int64_t)wasm_instruction_size(&plain) - wasm_instruction_size(&source) - 1;
 }
 
-/* A plan prices float constants in full, so it may promise more than those that go would give. */
+/* A plan prices those constants in full, so it may promise more than those that go would give. */
 static void discount_constants(const rewriter *work, replacement *plan) {
     proposal_room room;
     proposed_code code = replacement_propose(plan, false, &room);
@@ -109,7 +109,7 @@ static void discount_constants(const rewriter *work, replacement *plan) {
         if (step->node == 0 && step->operand_count == 0)
             excess -= saved_by_conversion(
                 &(graph_node){.opcode = (uint16_t)rule_constant_opcode(step->type),
-                              .immediate.bits = step->bits.halves[0]});
+                              .immediate = immediate_of_bits(OP_V128_CONST, step->bits)});
     plan->change.cost.bytes += excess > 0 ? excess : 0;
 }
 

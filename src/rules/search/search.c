@@ -98,7 +98,7 @@ static void describe(candidate *made, const numeric_letter *letter) {
     made->part = 0;
     made->variables = 0;
     made->cost = letter->cost;
-    for (uint32_t position = 0; position < letter->arity; position++) {
+    for (uint32_t position = 0; position < 3 && position < letter->arity; position++) {
         made->variables |= made->operands[position]->variables;
         made->cost = cost_plus(made->cost, made->operands[position]->cost);
     }
