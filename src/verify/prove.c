@@ -30,14 +30,14 @@ typedef struct {
 
 typedef struct {
     bool swapped, unrolls;
-    bool gains_loops; /* it is for a second function that has more of them, or more vectors */
+    bool is_for_growth; /* a second function with more loops, or more vectors */
     bool unfolds, spells_out_copies;
     unfolding_extent extent;
 } strategy;
 
 static const strategy strategies[] = {
     {.unfolds = true, .extent = UNFOLD_LOST},
-    {.swapped = true, .gains_loops = true, .extent = UNFOLD_UNEVEN},
+    {.swapped = true, .is_for_growth = true, .extent = UNFOLD_UNEVEN},
     {.extent = UNFOLD_UNEVEN},
     {.unfolds = true, .extent = UNFOLD_UNEVEN},
     {.swapped = true, .extent = UNFOLD_UNEVEN},
@@ -103,11 +103,15 @@ static void find_suspect(proof *work, checker *check) {
         record_cell(work, check, &model, model.items[index]);
 }
 
+static bool gains_size_tests(const proof *work) {
+    return work->calls[UNFOLD_UNEVEN].size_counts[1] > work->calls[UNFOLD_UNEVEN].size_counts[0];
+}
+
 /* Not if they may only be the copies in a vector loop that was unrolled. */
 static bool gains_vectors(const proof *work) {
     const call_survey *seen = &work->calls[UNFOLD_UNEVEN];
     return seen->vector_access_counts[1] > seen->vector_access_counts[0] &&
-           (seen->vector_access_counts[0] == 0 || seen->size_counts[1] > seen->size_counts[0] ||
+           (seen->vector_access_counts[0] == 0 || gains_size_tests(work) ||
             seen->loop_counts[1] == seen->loop_counts[0]);
 }
 
@@ -202,7 +206,7 @@ static void attempt(proof *work, strategy how) {
     bool proved = walk(check);
     work->solver_spent += budget - check->queries.budget;
     work->is_exhausted |=
-        check->queries.is_hasty && check->queries.budget <= 0 && !how.unfolds && !how.gains_loops;
+        check->queries.is_hasty && check->queries.budget <= 0 && !how.unfolds && !how.is_for_growth;
     if (proved) {
         *result = keep_proof(work->results, &outcome);
     } else if (result->reason == NULL) {
@@ -214,28 +218,31 @@ static void attempt(proof *work, strategy how) {
     }
 }
 
+/* The side with more loops, or with guards, has to lead. */
+static bool second_has_grown(const proof *work) {
+    const uint32_t *loops = work->calls[UNFOLD_UNEVEN].loop_counts;
+    return loops[1] > loops[0] || gains_vectors(work);
+}
+
 static bool applies(proof *work, strategy how) {
+    const proof_request *request = work->request;
     if (work->is_exhausted ||
-        (work->request->is_tentative && (work->result.reason != NULL || gains_vectors(work))))
+        (request->is_tentative && (work->result.reason != NULL || gains_vectors(work))))
         return false;
-    if (gains_vectors(work) && !how.gains_loops &&
-        work->calls[UNFOLD_UNEVEN].size_counts[1] > work->calls[UNFOLD_UNEVEN].size_counts[0])
+    if (how.is_for_growth)
+        return second_has_grown(work);
+    if (gains_vectors(work) && gains_size_tests(work))
         return false;
     if (how.spells_out_copies)
-        return copies_are_in(&work->memory, work->request->functions[0]);
+        return copies_are_in(&work->memory, request->functions[0]);
     if (how.unfolds)
         return survey_adds_to(&work->calls[how.extent],
                               how.extent == UNFOLD_LOST ? NULL : &work->calls[how.extent - 1]);
     if (how.unrolls)
-        return !work->request->is_local && work->loop_counts[0] > 0 && work->loop_counts[1] > 0 &&
-               work->request->functions[0].body.size <= UNROLLED_BODY_LIMIT;
-    if (!how.swapped)
-        return true;
-    const uint32_t *written = work->calls[UNFOLD_UNEVEN].loop_counts;
-    bool has_grown = written[1] > written[0] || gains_vectors(work);
-    if (how.gains_loops || has_grown)
-        return how.gains_loops && has_grown;
-    return work->loop_counts[1] > 0 && work->loop_counts[1] >= work->loop_counts[0];
+        return !request->is_local && work->loop_counts[0] > 0 && work->loop_counts[1] > 0 &&
+               request->functions[0].body.size <= UNROLLED_BODY_LIMIT;
+    return !how.swapped || (!second_has_grown(work) && work->loop_counts[1] > 0 &&
+                            work->loop_counts[1] >= work->loop_counts[0]);
 }
 
 static const char *failure_reason(failure_kind kind) {

@@ -117,15 +117,20 @@ static bool slices_prove(slice blank, term claim, term left, term right, query_e
      * tried. */
     size_t count =
         level_counts[effort == QUERY_REQUIRED && !queries->thorough ? QUERY_OPTIONAL : effort];
+    uint64_t unknowns = queries->prover->statistics.unknowns;
     for (size_t level = 0; level < count; level++) {
         slice_level chosen = levels[level];
         if (queries->has_unrolled && chosen.is_closed)
             chosen = (slice_level){chosen.depth, chosen.rounds, true, false,  false,
                                    false,        3000,          300,  250000, false};
+        /* What was too hard for Z3 seldom gets easier in a larger slice. */
+        bool is_hopeless = queries->is_hasty && !queries->thorough &&
+                           queries->prover->statistics.unknowns != unknowns;
         slice cut = blank;
         cut.level = &chosen;
         if (is_unsatisfiable(queries, slice_refutation(&cut, claim, left, right), chosen.budget,
-                             deserves_z3(effort, level) && chosen.budget == levels[level].budget))
+                             deserves_z3(effort, level) && !is_hopeless &&
+                                 chosen.budget == levels[level].budget))
             return true;
     }
     return false;

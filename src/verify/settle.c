@@ -5,7 +5,7 @@
  * writes pending, each write counts only in the runs that had not trapped before it. */
 #include "verify/checker.h"
 
-enum { PAIRING_LIMIT = 6, BITWISE_DEPTH = 4 };
+enum { PAIRING_LIMIT = 6, BYTE_DEPTH = 6 };
 
 /* The oldest first. */
 static void list_traps(checker *check, const pending_trap *newest, trap_vector *out) {
@@ -187,28 +187,33 @@ static bool spaces_are_distinct(const checker *check, const state *at, uint32_t 
     return true;
 }
 
-/* Recursion is bounded by `depth`. */
+/* Takes it from the arms of choices and the operands of bitwise operations, where it may be a load
+ * of its own. Recursion is bounded by `depth`. */
 static term byte_of(checker *check, term value, unsigned byte, unsigned depth) {
     term taken = storage_byte_of(&check->model, value, byte);
     term_node part = *term_at(check->terms, taken);
     term_node source = *term_at(check->terms, part.operands[0]);
-    if (part.kind != TERM_EXTRACT || part.bits % 8 != 0 || source.kind < TERM_AND ||
-        source.kind > TERM_XOR || depth == 0)
+    bool chooses = source.kind == TERM_ITE;
+    if (part.kind != TERM_EXTRACT || part.bits % 8 != 0 || depth == 0 ||
+        !(chooses || (source.kind >= TERM_AND && source.kind <= TERM_XOR)))
         return taken;
-    term left = byte_of(check, source.operands[0], (unsigned)part.bits / 8, depth - 1);
-    term right = byte_of(check, source.operands[1], (unsigned)part.bits / 8, depth - 1);
-    return term_binary(check->terms, source.kind, left, right);
+    checker_spend(check, 2);
+    term left = byte_of(check, source.operands[chooses], (unsigned)part.bits / 8, depth - 1);
+    term right = byte_of(check, source.operands[chooses + 1], (unsigned)part.bits / 8, depth - 1);
+    return chooses ? term_ite(check->terms, source.operands[0], left, right)
+                   : term_binary(check->terms, source.kind, left, right);
 }
 
 /* Lanes, and bytes that were stored one by one, are too many for one query. */
 static bool bytes_agree(checker *check, const state *at, const term values[2],
                         query_effort effort) {
-    bool agree = check->has_guards ? effort != QUERY_SYNTACTIC
-                                   : effort == QUERY_REQUIRED && check->queries.thorough;
+    bool asks = check->has_guards || (effort == QUERY_REQUIRED && check->queries.thorough);
+    bool agree = effort != QUERY_SYNTACTIC;
     for (unsigned byte = 0; agree && byte < term_width(check->terms, values[0]) / 8; byte++) {
-        term leading = byte_of(check, values[LEADER], byte, BITWISE_DEPTH);
-        term following = byte_of(check, values[FOLLOWER], byte, BITWISE_DEPTH);
-        agree = cases_prove_equal(&check->queries, at->path, leading, following, effort);
+        term leading = byte_of(check, values[LEADER], byte, BYTE_DEPTH);
+        term following = byte_of(check, values[FOLLOWER], byte, BYTE_DEPTH);
+        agree = asks ? cases_prove_equal(&check->queries, at->path, leading, following, effort)
+                     : cases_congruent(&check->queries, at->path, &leading, &following);
     }
     return agree;
 }

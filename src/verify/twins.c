@@ -2,7 +2,7 @@
  * They then merge into one term too, and need no proof later. */
 #include "verify/merge.h"
 
-enum { CANDIDATE_LIMIT = 3 };
+enum { CANDIDATE_LIMIT = 3, FAILURE_LIMIT = 2 };
 
 static void list_changed(const merger *join, unsigned which, index_vector *changed) {
     checker *check = join->check;
@@ -48,12 +48,19 @@ static bool has_twin(const merger *join, unsigned which, uint32_t own) {
 
 /* Makes a variable of the follower's the same term as one of the leader's in both arms. */
 static bool align(const merger *join, uint32_t leading, uint32_t following, query_effort effort) {
+    checker *check = join->check;
+    uint64_t pair = hash_mix(hash_mix(join->arms[0]->sides[LEADER].position, leading), following);
+    uint32_t failures = map_get(&check->unaligned, pair);
     for (unsigned arm = 0; arm < 2; arm++) {
         term first = value_in(join, arm, LEADER, leading);
         term second = value_in(join, arm, FOLLOWER, following);
         if (first == TERM_NONE || second == TERM_NONE ||
-            !state_unify(join->check, join->arms[arm], first, second, effort))
+            !state_unify(check, join->arms[arm], first, second,
+                         failures < FAILURE_LIMIT ? effort : QUERY_SYNTACTIC)) {
+            if (effort >= QUERY_OPTIONAL)
+                map_put(check->memory, &check->unaligned, pair, failures + 1);
             return false;
+        }
     }
     for (unsigned arm = 0; arm < 2; arm++)
         join->arms[arm]->sides[FOLLOWER].values[following] = value_in(join, arm, LEADER, leading);

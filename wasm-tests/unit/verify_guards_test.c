@@ -1,5 +1,5 @@
-/* Vector code behind guards, and short copies. Each pair that is proved has mutants that differ
- * from it in one number or one order, on inputs that a replay would hardly find. */
+/* Vector code behind guards, and stores in other pieces. Each pair that is proved has mutants that
+ * differ from it in one number or one order, on inputs that a replay would hardly find. */
 #include "modules.h"
 #include "support/text.h"
 #include "verify/prove.h"
@@ -103,6 +103,24 @@ START_TEST(a_vector_loop_is_proved_only_with_enough_guards) {
 }
 END_TEST
 
+/* Loads from one of two places, and stores after the merge. */
+#define MERGED_LOAD(load, offset)                                                     \
+    "(local.get $to) (if (result i32) (local.get $n) (then (" load " offset=" #offset \
+    " (local.get $from))) (else (" load " offset=" #offset " (local.get $to))))"
+
+static bool bytes_are_proved_a_half_word(const char *stores) {
+    byte_vector text = {0};
+    text_append(test_arena(), &text, "%s %s",
+                MERGED_LOAD("i32.load8_u", 0) MERGED_LOAD("i32.load8_u", 1), stores);
+    return is_proved(MERGED_LOAD("i32.load16_u", 0) "(i32.store16)", &text, 100);
+}
+
+START_TEST(merged_loads_are_compared_by_their_bytes) {
+    ck_assert(bytes_are_proved_a_half_word("(i32.store8 offset=1) (i32.store8)"));
+    ck_assert(!bytes_are_proved_a_half_word("(i32.store8 offset=1) (i32.store8 offset=1)"));
+}
+END_TEST
+
 #define COPY(size) "(memory.copy (local.get $to) (local.get $from) (i32.const " size "))"
 
 /* The specification's copy reads all its bytes, and traps if it must, before it writes one. So it
@@ -140,6 +158,7 @@ Suite *test_suite(void) {
     tcase_add_loop_test(pairs, a_vector_loop_is_proved_only_with_enough_guards, 0,
                         (int)ARRAY_LENGTH(guard_cases));
     tcase_add_loop_test(pairs, a_short_copy_is_its_bytes, 1, 17);
+    tcase_add_test(pairs, merged_loads_are_compared_by_their_bytes);
     suite_add_tcase(suite, pairs);
     return suite;
 }

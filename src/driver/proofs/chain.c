@@ -29,6 +29,17 @@ static uint32_t worth_of_step(const proof_chain *chain, byte_span body, step_kin
     return (uint32_t)worth * (level_of(chain->request.settings)->searches_deeply ? DEEP_FAVOUR : 1);
 }
 
+/* In a large module, a leap or a step that saves little gets a walk or two of its function. */
+static uint32_t haste_of_step(const proof_chain *chain, byte_span body, step_kind kind) {
+    uint32_t haste = chain->request.haste;
+    if (haste < MOST_HASTE || level_of(chain->request.settings)->searches_deeply ||
+        (kind & STEP_EMITTED) != 0)
+        return haste;
+    return (kind & STEP_LEAP) != 0 || saved_by(chain, body) < chain->last.size / SMALL_SHARE
+               ? 2 * haste
+               : haste;
+}
+
 bool chain_extend(proof_chain *chain, byte_span body, step_kind kind) {
     if (is_same(body, chain->last))
         return true;
@@ -39,11 +50,7 @@ bool chain_extend(proof_chain *chain, byte_span body, step_kind kind) {
         request.functions[0].body = chain->last;
     request.functions[1].body = body;
     request.worth = worth_of_step(chain, body, kind);
-    /* These get time for a walk or two of the function, and no more. */
-    if (request.haste == MOST_HASTE && !level_of(request.settings)->searches_deeply &&
-        ((kind & STEP_LEAP) != 0 || saved_by(chain, body) < chain->last.size / SMALL_SHARE) &&
-        (kind & STEP_EMITTED) == 0)
-        request.haste *= 2;
+    request.haste = haste_of_step(chain, body, kind);
     request.suggest = (kind & STEP_REASONED) != 0 ? suggest_invariants : NULL;
     request.is_local = (kind & STEP_LOCAL) != 0 && !request.settings->low_memory_unused;
     request.is_tentative = (kind & STEP_LEAP) != 0;

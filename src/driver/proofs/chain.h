@@ -1,6 +1,6 @@
 /* The proofs of --prove, as a chain: each version of a function is proved equal to the one before
- * it. Small steps are far easier for the checker than their sum, and a step that it cannot follow
- * costs only its own gain. */
+ * it. Most functions need one link. Where that fails, small steps are far easier for the checker
+ * than their sum, and a step that it cannot follow costs only its own gain. */
 #ifndef DRIVER_PROOFS_CHAIN_H
 #define DRIVER_PROOFS_CHAIN_H
 
