@@ -66,23 +66,25 @@ known_cells contents_at_end(const memory_contents *contents, block_id block) {
     return contents->at_end[block];
 }
 
+static bool is_same_access(const memory_access *first, const memory_access *second) {
+    return access_same_base(first, second) && first->offset == second->offset &&
+           first->size == second->size;
+}
+
 const memory_cell *contents_find(known_cells cells, const memory_access *place) {
-    for (uint32_t index = cells.count; index-- > 0;) {
-        const memory_access *known = &cells.items[index]->place;
-        if (access_same_base(known, place) && known->offset == place->offset &&
-            known->size == place->size)
+    for (uint32_t index = cells.count; index-- > 0;)
+        if (is_same_access(&cells.items[index]->place, place))
             return cells.items[index];
-    }
     return NULL;
 }
 
+/* The same bytes by way of an add may be in bounds where they are not by way of an offset. */
 static bool holds(known_cells list, const memory_cell *wanted) {
     for (uint32_t index = 0; index < list.count; index++) {
         const memory_cell *known = list.items[index];
         if (known == wanted ||
             (known->value == wanted->value && known->value != 0 &&
-             known->opcode == wanted->opcode && contains(&known->place, &wanted->place) &&
-             known->place.size == wanted->place.size))
+             known->opcode == wanted->opcode && is_same_access(&known->place, &wanted->place)))
             return true;
     }
     return false;

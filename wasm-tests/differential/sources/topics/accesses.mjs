@@ -39,12 +39,17 @@ class Writer {
     ])();
   }
 
+  /** Now and then by an add, which may wrap where the offset traps. */
+  spell({ address, offset }) {
+    return this.rarely() ? `(i32.add ${address} ${constant(offset)})` : `offset=${offset} ${address}`;
+  }
+
   load(place = this.random.pick(this.places), size = this.random.pick([4, 4, 4, 4, 1, 2])) {
-    return `(i32.${this.random.pick(LOADS[size])} offset=${place.offset} ${place.address})`;
+    return `(i32.${this.random.pick(LOADS[size])} ${this.spell(place)})`;
   }
 
   store(place = this.random.pick(this.places), value = this.value(), size = this.random.pick([4, 4, 4, 4, 1, 2])) {
-    return `(i32.${STORES[size]} offset=${place.offset} ${place.address} ${value})`;
+    return `(i32.${STORES[size]} ${this.spell(place)} ${value})`;
   }
 
   /** Parts of a word: where each lies in memory, and where in the value. */
