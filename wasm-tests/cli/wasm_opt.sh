@@ -204,6 +204,14 @@ done
 tool=$superopt
 expect 1 setup binaryen
 has stderr 'holds files that setup did not make'
+for name in wasm-opt wasm-merge; do # one that it would replace, and one that it would remove
+    expect 0 setup "later-$name"
+    rm -f "later-$name/bin/$name"
+    cp binaryen/bin/wasm-opt "later-$name/bin/$name"
+    expect 1 setup "later-$name"
+    has stderr "$name is a file that setup did not make"
+    same binaryen/bin/wasm-opt "later-$name/bin/$name"
+done
 expect 1 setup new --binaryen copy
 expect 0 setup "$folder" --shell powershell
 has stdout "^.env:EM_BINARYEN_ROOT = '.*it''s a .folder'$"

@@ -98,12 +98,36 @@ static const char *find_binaryen(const invocation *call, const char *named, cons
     return folder;
 }
 
-/* A program that is there may be the real one, unless an earlier run put it there. */
+/* Setup makes links or, on Windows, copies that are all alike. */
+static bool is_foreign(arena *memory, const char *links, const char *path) {
+    destination place = destination_of_input(memory, path);
+    if (place.kind != DESTINATION_FILE ||
+        !paths_are_one_file(memory, path_folder(memory, place.path), links) ||
+        strcmp(path_last_part(place.path), path_last_part(path)) != 0)
+        return false;
+    const char *own = real_program_in(memory, links, "wasm-superopt");
+    if (!file_exists(own))
+        return true;
+    arena_mark mark = arena_position(memory);
+    byte_span expected = file_read(memory, own);
+    bool differs = !spans_are_equal(expected, file_read(memory, path));
+    arena_rewind(memory, mark);
+    return differs;
+}
+
+/* A real program may be there from before the first run, or have been installed since. */
 static void check_folder(const invocation *call, const char *links) {
-    if (real_recorded_folder(call->memory, links) == NULL &&
-        folder_list(call->memory, links).count != 0)
+    arena *memory = call->memory;
+    if (real_recorded_folder(memory, links) == NULL && folder_list(memory, links).count != 0)
         command_fail(call, EXIT_BAD_INPUT,
                      "%s holds files that setup did not make; name a folder of its own", links);
+    for (const char *const *tool = stand_in_tools; *tool != NULL; tool++) {
+        const char *path = real_program_in(memory, links, *tool);
+        if (is_foreign(memory, links, path))
+            command_fail(call, EXIT_BAD_INPUT,
+                         "%s is a file that setup did not make; move it, or name another folder",
+                         path);
+    }
 }
 
 static void link_tool(const invocation *call, const char *links, const char *tool, bool is_wanted) {
