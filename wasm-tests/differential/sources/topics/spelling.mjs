@@ -132,6 +132,8 @@ export function spellingModule(seed, isLarge) {
   const random = new Random(seed);
   const shape = { isLegacy: random.percent(50), hasReferences: random.percent(40), globals: isLarge ? 140 : 3 };
   const globals = Array.from({ length: shape.globals }, (_, index) => `(global $g${index} (mut i32) (i32.const 0))`);
+  // The last are the busiest, and have the longest indices.
+  const anyGlobal = () => (random.percent(30) ? shape.globals - 1 - random.below(3) : random.below(shape.globals));
   return `(module
     (memory (export "memory") 1) (data (i32.const 0) "${'spelling'.repeat(8)}") (tag $tag)
     ${shape.hasReferences ? `${chainedDeclarations(random, isLarge ? 130 : 0)} (type $box (struct (field i32) (field i64)))` : ''}
@@ -143,7 +145,7 @@ export function spellingModule(seed, isLarge) {
       (global.set $fuel (i32.add (i32.mul (global.get $fuel) (i32.const 1103515245)) (i32.const 12345)))
       (i32.shr_u (global.get $fuel) (i32.const 31)))
     (func (export "stir") (param i32) (result i32)
-      ${random.list(3 * shape.globals, 3 * shape.globals, () => stir(`$g${random.below(shape.globals)}`)).join(' ')} (local.get 0))
+      ${random.list(3 * shape.globals, 3 * shape.globals, () => stir(`$g${anyGlobal()}`)).join(' ')} (local.get 0))
     (func $throws (param i32) (if (i32.and (local.get 0) (i32.const 1)) (then (throw $tag))))
     ${random.list(...(isLarge ? [150, 170] : [10, 20]), (index) => new Writer(random, shape, index).text()).join('\n')})`;
 }
