@@ -36,6 +36,7 @@ static const struct {
     {"stores", "removes dead stores, and merges neighbouring ones"},
     {"sweep", "finds values that are equal or constant, and has the solver prove it"},
     {"synthesize", "searches for a cheaper expression, and has the solver prove it"},
+    {"synthesize-floats", "searches for a cheaper expression over floats or vectors"},
     {"synthesize-regions", "searches for an expression to stand in place of branches"},
     {"tables", "simplifies br_table"},
     {"tails", "shares the equal ends of blocks"},

@@ -151,7 +151,7 @@ typedef struct {
     uint64_t bits;
 } conversion;
 
-/* Finds a shorter way to write a floating-point constant. */
+/* Finds a shorter way to write a float or vector constant. */
 bool emit_find_conversion(const graph_node *constant, conversion *found);
 
 /* For each layout position, the position after the run of blocks that it dominates. */

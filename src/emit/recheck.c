@@ -11,7 +11,7 @@
 #include "graph/analysis.h"
 #include "graph/lift.h"
 #include "graph/tidy.h"
-#include "wasm/evaluate.h"
+#include "wasm/numeric.h"
 
 #include <string.h>
 
@@ -334,11 +334,11 @@ static bool is_same_constant(const rechecker *state, claim open) {
                                               : node_same_operation(wanted, found));
     const graph_node *converted =
         node_on(state, ECHO, graph_operand(state->graphs[ECHO], open.values[ECHO], 0));
-    uint64_t bits = 0;
-    return converted->block == 0 && found->type == wanted->type &&
-           found->opcode < WASM_OPCODE_COUNT &&
-           wasm_evaluate(found->opcode, &converted->immediate.bits, &bits) == EVALUATION_VALUE &&
-           bits == wanted->immediate.bits;
+    wasm_bits source = {{converted->immediate.bits}}, bits = {0};
+    return converted->block == 0 && converted->type != TYPE_V128 && found->type == wanted->type &&
+           opcode_is_numeric(found->opcode) &&
+           numeric_evaluate(found->opcode, &source, &bits) == EVALUATION_VALUE &&
+           bits_equal(bits, bits_of_immediate(wanted->opcode, wanted->immediate));
 }
 
 static void settle(rechecker *state, claim open) {

@@ -69,6 +69,7 @@ pass_function pass_sink;
 pass_function pass_stores;
 pass_function pass_sweep;
 pass_function pass_synthesize;
+pass_function pass_synthesize_floats;
 pass_function pass_synthesize_regions;
 pass_function pass_tables;
 pass_function pass_tails;

@@ -70,6 +70,7 @@ static const pass passes[] = {
     {"rewrite", pass_rewrite, ALWAYS, AGAIN, true},
     {"objects", pass_objects, ALWAYS, AGAIN, true},
     {"synthesize", pass_synthesize, WITH_SOLVER, ONCE, true},
+    {"synthesize-floats", pass_synthesize_floats, WITH_SOLVER, ONCE, true},
     {"rewrite-critical", pass_rewrite_critical, FASTEST, ONCE, true},
     {"reloads", pass_reloads, WITH_SOLVER, ONCE, true},
     {"tails", pass_tails, ALWAYS, REPEATED, false},
