@@ -28,12 +28,10 @@ definition_finder definitions_open(arena *memory, const program *code) {
             finder.is_ever_set[step->slot + index] = true;
     }
     for (uint32_t block = 0; block < block_count; block++) {
-        const action *last = &code->actions.items[block_end(code, block) - 1];
-        for (uint32_t index = 0; last->kind == ACTION_SWITCH && index < last->operand; index++)
-            add_edge(&finder, block, last->targets[index]);
-        if (last->kind == ACTION_JUMP || last->kind == ACTION_BRANCH)
-            add_edge(&finder, block, last->operand);
-        if (last->kind != ACTION_JUMP && last->kind != ACTION_SWITCH && last->kind < ACTION_RETURN)
+        action *last = &code->actions.items[block_end(code, block) - 1];
+        for (uint32_t index = 0; index < action_target_count(last); index++)
+            add_edge(&finder, block, *action_target(last, index));
+        if (action_falls_through(last))
             add_edge(&finder, block, block_end(code, block));
     }
     return finder;
