@@ -343,9 +343,9 @@ static batch begin_batch(job *work, arena *memory, const module_snapshot *snapsh
     if (all.context.profile != NULL)
         all.context.profile = profile_follow(memory, all.context.profile, snapshot);
     all.context.features = settings_allowed_features(chosen, module->features);
-    /* The session counts these once, in a module that must not depend on what the cache holds. */
+    /* The session decides this once, in a module that must not depend on what the cache holds. */
     if (all.context.synthesis != NULL)
-        synth_session_operations(all.context.synthesis, module, memory);
+        (void)synth_session_boost(all.context.synthesis, module);
     if (can_use_cache(&all))
         all.fingerprint =
             fingerprint_module(memory, module, work->request, &all.context, all.checked);

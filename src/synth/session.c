@@ -20,8 +20,6 @@ struct synthesis_session {
     failure failure;
     VECTOR(solved_problem) solved;
     index_map places; /* 1 + an index into `solved`, by the key's hash */
-    bool has_operations;
-    operation_counts operations;
     uint32_t boost; /* 0 until it is asked for */
     synth_store store;
     synth_observer observer;
@@ -78,22 +76,6 @@ uint32_t synth_session_boost(synthesis_session *session, const wasm_module *modu
     uint32_t boost = session->boost;
     pthread_mutex_unlock(&session->lock);
     return boost;
-}
-
-const operation_counts *synth_session_operations(synthesis_session *session,
-                                                 const wasm_module *module, arena *memory) {
-    pthread_mutex_lock(&session->lock);
-    if (setjmp(session->failure.jump) != 0) {
-        failure_kind kind = session->failure.kind;
-        pthread_mutex_unlock(&session->lock);
-        arena_fail(memory, kind, FAILURE_NO_OFFSET, "could not count the module's expressions");
-    }
-    if (!session->has_operations)
-        session->operations = count_operations(&session->memory, module);
-    session->has_operations = true;
-    session->boost = session->operations.boost;
-    pthread_mutex_unlock(&session->lock);
-    return &session->operations;
 }
 
 /* Empty if the problem is new. The bytes stay as long as the session. */

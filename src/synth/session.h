@@ -4,7 +4,6 @@
 #define SYNTH_SESSION_H
 
 #include "support/map.h"
-#include "synth/operation_counts.h"
 #include "synth/search.h"
 #include "wasm/module.h"
 
@@ -38,9 +37,6 @@ bool synth_session_is_observed(const synthesis_session *session);
 /* By how much budgets are multiplied: 1, or more for a module so small that there is time to spare.
  * The first module that is asked about decides. */
 uint32_t synth_session_boost(synthesis_session *session, const wasm_module *module);
-
-const operation_counts *synth_session_operations(synthesis_session *session,
-                                                 const wasm_module *module, arena *memory);
 
 /* Pays once for each problem what its search took, even if that search ran for another function or
  * in another run. So where the ticks run out depends on neither threads nor the cache. */

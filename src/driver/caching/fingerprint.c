@@ -195,8 +195,7 @@ module_fingerprint fingerprint_module(arena *memory, const wasm_module *module,
                                       const call_summary *checked) {
     cache_key shared = key_add_bytes(add_declarations(key_of_tool(), module), request->rules);
     if (context->synthesis != NULL)
-        shared = key_add_number(shared, operation_counts_hash(synth_session_operations(
-                                            context->synthesis, module, memory)));
+        shared = key_add_number(shared, synth_session_boost(context->synthesis, module));
     const settings *chosen = context->settings;
     size_t largest_callee = chosen->prove || level_of(chosen)->searches ? RUN_CALLEE_BYTES : 0;
     uint32_t count = module->functions.count;
