@@ -58,6 +58,6 @@ uint32_t synth_promise(arena *scratch, const synth_problem *problem) {
         reach[own.values < ARRAY_LENGTH(reach) ? own.values : ARRAY_LENGTH(reach) - 1];
     /* The laws of algebra are about small expressions that use a value twice. */
     if (own.repeats > 0 && own.operations <= FEW_OPERATIONS && !has_context)
-        promise = 4 * promise + PROMISE_ORDINARY;
+        promise = 4 * promise + MOST_SLACK;
     return promise < PROMISE_GREATEST ? promise : PROMISE_GREATEST;
 }

@@ -4,9 +4,9 @@
 
 #include "synth/problem.h"
 
-enum { PROMISE_NONE, PROMISE_FAINT, PROMISE_ORDINARY = 32, PROMISE_GREATEST = 256 };
+enum { PROMISE_NONE, PROMISE_FAINT, PROMISE_GREATEST = 256 };
 
-/* One of those, or a number between the last three. Leaves nothing in `scratch`. */
+/* One of those, or a number between the last two. Leaves nothing in `scratch`. */
 uint32_t synth_promise(arena *scratch, const synth_problem *problem);
 
 #endif

@@ -45,11 +45,16 @@ bool synthesis_goes_on(const synthesis_run *run) {
     return run->account.ticks_left != 0 && !pass_out_of_time(run->context);
 }
 
+/* From 8 to 275: the few slices of great promise get most. */
+static uint64_t percent_for(uint32_t promise) {
+    return 8 + (promise + promise * promise / PROMISE_GREATEST) * 25 / 48;
+}
+
 static uint64_t ticks_for(const synthesis_run *run, const synth_problem *problem, node_id root,
                           uint32_t promise) {
     uint64_t ticks = run->ticks;
     if (!run->enumerates)
-        ticks = ticks * (promise + PROMISE_ORDINARY / 2) / PROMISE_ORDINARY / (run->deep ? 3 : 4);
+        ticks = ticks * percent_for(promise) / 100 / (run->deep ? 1 : 2);
     else if (run->deep && node_is_terminator(node_at(run->function, root)))
         ticks *= 4;
     else if (problem->bound.bytes >= 16)
