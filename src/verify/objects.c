@@ -65,10 +65,14 @@ static void emit_zero(rewriter *state, uint32_t slot, value_type type) {
                          .types = arena_copy(state->memory, &type, sizeof type)});
 }
 
+/* The result has the type that `step` gives or asks for, since the next round goes by that. */
 static void emit_null_check(rewriter *state, const action *step) {
-    static const value_type reference = TYPE_REFERENCE | HEAP_ANY;
+    value_type type = opcode_is_cast(step->opcode)
+                          ? step->types[0]
+                          : TYPE_REFERENCE | TYPE_INDEXED | step->immediate.index;
     if (!shape_is_not_null(&state->flow.now[step->slot]))
-        emit_compute(state, OP_REF_AS_NON_NULL, step->slot, 1, &reference, 0);
+        emit_compute(state, OP_REF_AS_NON_NULL, step->slot, 1,
+                     arena_copy(state->memory, &type, sizeof type), 0);
 }
 
 static bool is_access(uint32_t opcode) {

@@ -12,10 +12,13 @@ const module = (body) => `(module
   (type $A (sub (struct (field i32) (field (mut i32)) (field (mut i8)))))
   (type $B (sub $A (struct (field i32) (field (mut i32)) (field (mut i8)) (field i32))))
   (type $V (array (mut i32)))
+  (type $F (sub (func)))
+  (type $G (sub $F (func)))
   (import "env" "see" (func $see (param anyref)))
   (memory (export "memory") 1)
   (global $k (export "k") (ref $A) (struct.new $A (i32.const 7) (i32.const 8) (i32.const 9)))
-  (func (export "f") (param $a (ref null $A)) (param $b (ref $A)) (param $x i32) (param $y i32) (result i32)
+  (func (export "f") (param $a (ref null $A)) (param $b (ref $A)) (param $x i32) (param $y i32)
+    (param $callee (ref null $F)) (result i32)
     (local $p (ref null $A)) (local $q (ref null $A))
     ${body.replace(/\b([abpqxy])\b(?<!\$.)/g, '(local.get $$$1)')}))`;
 
@@ -28,6 +31,7 @@ async function verdict(first, second) {
 
 const NEW = '(struct.new $A x y x)';
 const BYTES = '(i32.or (i32.load8_u x) (i32.shl (i32.load8_s offset=1 x) (i32.const 8)))';
+const IS_SUBTYPE = '(ref.test (ref $G) (ref.cast (ref $F) (local.get $callee)))';
 const again = '(br_if 0 (local.tee $x (i32.shr_u x (i32.const 1))))';
 
 /** A function, an equal one, and near misses. */
@@ -71,6 +75,11 @@ const PAIRS = {
     '(struct.get $A 0 (ref.cast (ref $A) a))',
     '(struct.get $A 0 a)',
     '(struct.get $A 0 (ref.cast (ref $B) a))',
+  ],
+  'a cast of a function beside an object that goes': [
+    `(i32.add (struct.get $A 0 ${NEW}) ${IS_SUBTYPE})`,
+    `(i32.add x ${IS_SUBTYPE})`,
+    `(drop ${IS_SUBTYPE}) x`,
   ],
   'the bounds of an array': [
     '(array.get $V (array.new $V x (i32.const 2)) (i32.const 1))',

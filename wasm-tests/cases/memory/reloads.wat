@@ -12,6 +12,9 @@
 ;; count: 2 i32.load
 ;; has: local.tee
 ;; run: changed_after_load 0..8 0..8
+;; in: reached_by_wrapping
+;; run: reached_by_wrapping -4 0 1 => 0
+;; run: reached_by_wrapping -4..0 0..1 0..1
 ;; in: sunk
 ;; lacks: local.set
 ;; run: sunk 65520..65537 0..1
@@ -21,6 +24,7 @@
 (module
   (import "env" "change" (func $change (param i32)))
   (memory (export "memory") 1)
+  (global $seen (export "seen") (mut i32) (i32.const 0))
   (data (i32.const 0) "\00\00\00\00\07\00\00\00\03")
   (func (export "grow") (param $p i32) (result i32) (local $length i32)
     (if (i32.eqz (local.tee $length (i32.load offset=8 (local.get $p))))
@@ -33,6 +37,15 @@
         (local.set $length (i32.load (local.get $p)))
         (i32.store8 (local.get $q) (i32.const 9))))
     (local.get $length))
+  (func (export "reached_by_wrapping") (param $p i32) (param $a i32) (param $b i32) (result i32) (local $v i32)
+    (if (local.get $b)
+      (then
+        (if (local.get $a)
+          (then (i32.store offset=4 (local.get $p) (local.get $v)))
+          (else (i32.store (i32.add (local.get $p) (i32.const 4)) (local.get $v))))
+        (global.set $seen (local.get $a)))
+      (else (local.set $v (i32.load offset=4 (local.get $p)))))
+    (local.get $v))
   (func (export "sunk") (param $p i32) (param $c i32) (local $early i32)
     (i32.store offset=8 (local.get $p) (local.get $c))
     (local.set $early (i32.load (local.get $p)))
