@@ -73,8 +73,10 @@ static void list_operands(arena *memory, const rule *owner, const rule_expressio
     bool flattens = operation->kind == RULE_ALL || operation->kind == RULE_ANY;
     for (uint32_t i = 0; i < rule_operators[operation->kind].arity; i++) {
         const rule_expression *operand = rule_at(owner, operation->operands[i]);
-        bool shows_type = operation->kind == RULE_SELECT && !operation->constant && i < 2 &&
-                          operand->constant && operand->type <= RULE_I64;
+        bool shows_type = (operation->kind == RULE_SELECT && !operation->constant && i < 2 &&
+                           operand->constant && operand->type <= RULE_I64) ||
+                          (operation->kind == RULE_IS_POWER_OF_2 &&
+                           !rule_type_is_integer(operand->type) && !rule_has_opcode(operand->kind));
         if (flattens && operand->kind == operation->kind)
             list_operands(memory, owner, operand, operands);
         else
@@ -94,8 +96,13 @@ static void write_operator(const expression_printer *to, uint32_t value, index_v
     if (rule_has_opcode(item->kind)) {
         const wasm_opcode_info *info = wasm_opcode_describe((uint32_t)item->bits);
         text_append(to->memory, to->out, "%s", info->name);
-        if (info->immediate != IMMEDIATE_NONE)
-            VECTOR_PUSH(to->memory, operands, item->operands[info->operand_count]);
+        expression_id immediate =
+            rule_has_immediate(item) ? item->operands[info->operand_count] : 0;
+        /* A bare number would be read as a shuffle's first lane. */
+        bool shows_type =
+            item->bits == OP_I8X16_SHUFFLE && rule_at(owner, immediate)->kind == RULE_LITERAL;
+        if (immediate != 0)
+            VECTOR_PUSH(to->memory, operands, immediate + (shows_type ? SHOWS_TYPE : 0));
         for (uint32_t i = 0; i < info->operand_count; i++)
             VECTOR_PUSH(to->memory, operands, item->operands[i]);
         return;

@@ -296,5 +296,6 @@ bool solver_has_z3(void) {
 }
 
 const char *solver_version(void) {
-    return Z3_get_full_version();
+    const char *version = Z3_get_full_version(); /* some builds put the name in front */
+    return version + (strncmp(version, "Z3 ", 3) == 0 ? 3 : 0);
 }

@@ -112,6 +112,21 @@ START_TEST(each_rule_gets_its_verdict) {
 }
 END_TEST
 
+START_TEST(a_printed_rule_shows_types_that_nothing_else_would) {
+    static const char *const bodies[] = {
+        "(i8x16.shuffle (v128.const 0) $x $y)\n  => $x",
+        "(f32.neg $x)\n  => $x\n  if (is_power_of_2 (f64.const 2.5))",
+        "(f64.select $x 1e+100 $c)\n  => -nan:0x5"};
+    for (size_t row = 0; row < ARRAY_LENGTH(bodies); row++) {
+        reading read = {test_arena(), bodies[row], {0}};
+        read_body(&read);
+        byte_vector text = {0};
+        rule_print(read.memory, &text, read.rules.items);
+        ck_assert_ptr_nonnull(strstr(text_string(read.memory, &text), bodies[row]));
+    }
+}
+END_TEST
+
 START_TEST(floats_are_read_back_as_printed) {
     rule_lexer lexer = lexer_open(test_arena(), "f", (byte_span){0});
     test_random random = {1};
@@ -278,5 +293,6 @@ START_TEST(rewriting_keeps_the_meaning) {
 }
 END_TEST
 
-TEST_SUITE("float rules", each_rule_gets_its_verdict, floats_are_read_back_as_printed,
+TEST_SUITE("float rules", each_rule_gets_its_verdict,
+           a_printed_rule_shows_types_that_nothing_else_would, floats_are_read_back_as_printed,
            rewriting_keeps_the_meaning)
