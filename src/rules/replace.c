@@ -244,8 +244,10 @@ static node_id choose_anchor(const graph *function, const replacement *plan, uin
     for (uint32_t steps = 0; steps < ANCHOR_SCAN_LIMIT && earlier != 0; steps++) {
         const graph_node *item = node_at(function, earlier);
         for (uint32_t i = 0; i < step->operand_count; i++)
-            if (operands[i] == earlier && item->opcode < WASM_OPCODE_COUNT)
-                return item->next;
+            if (operands[i] == earlier)
+                return item->opcode < WASM_OPCODE_COUNT
+                           ? item->next
+                           : start_of_later_steps(function, plan, position);
         earlier = item->previous;
     }
     return start_of_later_steps(function, plan, position);
