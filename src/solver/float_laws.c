@@ -86,14 +86,20 @@ static bool fits_single(const term_table *terms, exact_integer number) {
             term_width(terms, node->operands[0]) <= DIGITS);
 }
 
-static exact_integer integer_in(const term_table *terms, term value) {
+/* The i32 that a float was converted from, whether or not that rounded it. */
+static exact_integer source_of(const term_table *terms, term value) {
     const term_node *node = term_at(terms, value);
     if (kind_at(terms, value) != FLOAT_FROM_INTEGER || term_width(terms, node->operands[0]) != 32)
         return (exact_integer){TERM_NONE, false};
-    exact_integer found = {node->operands[0],
+    return (exact_integer){node->operands[0],
                            conversion_is_signed(wasm_opcode_describe(term_float_opcode(node)))};
-    return node->width == 64 || fits_single(terms, found) ? found
-                                                          : (exact_integer){TERM_NONE, false};
+}
+
+static exact_integer integer_in(const term_table *terms, term value) {
+    exact_integer found = source_of(terms, value);
+    return term_width(terms, value) == 64 || fits_single(terms, found)
+               ? found
+               : (exact_integer){TERM_NONE, false};
 }
 
 static term widened(term_table *terms, exact_integer number) {
@@ -208,7 +214,8 @@ static term compare_with_constant(term_table *terms, float_kind kind, term value
     uint64_t bits = term_at(terms, bound)->bits;
     if (float_is_nan(bits, width))
         return TERM_FALSE;
-    exact_integer number = integer_in(terms, value);
+    /* Rounding takes no integer to zero, or past it. */
+    exact_integer number = (bits == 0 ? source_of : integer_in)(terms, value);
     if (number.value != TERM_NONE)
         return compare_integer_with(terms, kind, number, bound, bound_is_first);
     term single = width == 64 ? narrowed(terms, value) : TERM_NONE;

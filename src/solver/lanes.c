@@ -60,6 +60,8 @@ static term saturated(term_table *terms, term value, unsigned width, bool is_sig
 }
 
 static term choose_bits(term_table *terms, term mask, term if_set, term if_clear) {
+    if (if_set == if_clear)
+        return if_set;
     term_node choice = *term_at(terms, mask);
     unsigned width = choice.width;
     if (choice.kind == TERM_ITE && mask == mask_of(terms, choice.operands[0], width))
