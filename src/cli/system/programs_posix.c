@@ -48,11 +48,16 @@ static int start(const char *const *arguments, const int streams[STREAM_COUNT], 
 
 program_outcome host_run(arena *memory, const char *const *arguments,
                          const int streams[STREAM_COUNT]) {
-    (void)memory;
     pid_t child = 0;
     int error = start(arguments, streams, &child), status = 0;
     while (error == 0 && waitpid(child, &status, 0) < 0)
         error = errno == EINTR ? 0 : errno;
+    /* An old glibc, or an emulator, reports a missing program only by this status. */
+    const char *name = arguments[0];
+    if (error == 0 && WIFEXITED(status) && WEXITSTATUS(status) == 127 &&
+        (path_last_part(name) != name ? !file_exists(name)
+                                      : programs_named(memory, name).count == 0))
+        error = ENOENT;
     return (program_outcome){.error = error,
                              .was_killed = WIFSIGNALED(status),
                              .status = WIFSIGNALED(status) ? 128 + WTERMSIG(status)
