@@ -140,10 +140,9 @@ static bool is_trip_count(const accelerator *work, const fact *path, term count)
     if (!proves(check, path, stops))
         return false;
     term earlier = term_fresh(terms, term_width(terms, count));
-    term is_earlier = term_binary(terms, TERM_LT_U, earlier, count);
-    return proves(check, path,
-                  term_or(terms, term_not(terms, is_earlier),
-                          recurrences_after(&work->system, work->repeats, earlier)));
+    term is_later = term_not(terms, term_binary(terms, TERM_LT_U, earlier, count));
+    term repeats = recurrences_after(&work->system, work->repeats, earlier);
+    return proves(check, path, term_or(terms, is_later, repeats));
 }
 
 /* If the difference of a comparison's operands moves by a constant, tries the trips on which it
