@@ -7,6 +7,7 @@
 #include "verify/lanes.h"
 #include "verify/names.h"
 #include "verify/words.h"
+#include "wasm/lanes.h"
 
 enum { MOST_OPERANDS = 4 };
 
@@ -77,11 +78,13 @@ location global_location(const checker *check, uint32_t index) {
                       type_width(type) / 8};
 }
 
-/* Lanes make many terms, so they are kept for sides that differ in their vector instructions.
- * Gives TERM_NONE for an instruction that stays uninterpreted. */
+/* Lanes make many terms, so they are kept for sides that differ in their vector instructions,
+ * and for a splat, which may spell a constant. * Gives TERM_NONE for an instruction that stays
+ * uninterpreted. */
 static term compute_lanes(execution *run) {
     program *const *programs = run->check->programs;
-    if (programs[LEADER]->vector_digest == programs[FOLLOWER]->vector_digest)
+    if (programs[LEADER]->vector_digest == programs[FOLLOWER]->vector_digest &&
+        lane_operation_of(run->step->opcode).kind != LANE_SPLAT)
         return TERM_NONE;
     return lanes_compute(&run->check->model, run->step, run->operands);
 }

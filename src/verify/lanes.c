@@ -98,7 +98,7 @@ term lanes_compute(storage *model, const action *step, const term *operands) {
 uint64_t lanes_digest(const action *step) {
     const wasm_opcode_info *info = wasm_opcode_describe(step->opcode);
     if (info->feature != FEATURE_SIMD || step->opcode == OP_V128_CONST ||
-        step->opcode == OP_V128_LOAD)
+        step->opcode == OP_V128_LOAD || lane_operation_of(step->opcode).kind == LANE_SPLAT)
         return 0;
     wasm_bits immediate =
         info->access_size == 0 ? bits_of_immediate(step->opcode, step->immediate) : (wasm_bits){0};

@@ -8,8 +8,8 @@
 term vector_half(term_table *terms, term vector, unsigned half);
 term make_vector(term_table *terms, term low, term high);
 
-/* A hash of an action that computes or stores with SIMD, and 0 for any other. Constants and whole
- * loads come and go without a change in what is computed. */
+/* A hash of an action that computes or stores with SIMD, and 0 for any other. Constants, splats and
+ * whole loads come and go without a change in what is computed. */
 uint64_t lanes_digest(const action *step);
 
 /* The result, or for a store of a lane the bits that it writes; TERM_NONE if the instruction is not
