@@ -67,15 +67,11 @@ static void propose_from_test(checker *check, const state *at, invariant *known,
             propose(check, known, member, NO_MEMBER, constant - previous, ABOVE | BELOW);
             previous = constant;
         } else if (step->kind == ACTION_COPY && can_be_bounded(check, at, step->operand) &&
-                   !known->guesses[step->operand].may_change) {
-            propose(check, known, member, step->operand, 0, ABOVE | BELOW);
-            propose(check, known, member, step->operand, UINT64_MAX, BELOW);
-            propose(check, known, member, step->operand, 1, ABOVE);
-        } else if (step->kind == ACTION_COPY && can_be_bounded(check, at, step->operand) &&
                    step->operand != member) {
             propose_order(check, known, member, step->operand);
             propose_order(check, known, step->operand, member);
-            propose_multiple(check, known, member, step, end);
+            if (known->guesses[step->operand].may_change)
+                propose_multiple(check, known, member, step, end);
         }
     }
 }
@@ -115,6 +111,30 @@ void bounds_propose(checker *check, const state *at, invariant *known) {
         if (code->actions.items[position].kind == ACTION_BRANCH &&
             known->bounds.count < BOUND_LIMIT)
             propose_from_branch(check, at, known, &code->actions.items[position]);
+}
+
+static bool is_dead_end(const program *code, uint32_t position) {
+    uint32_t end = code->block_starts.items[code->actions.items[position].block + 1];
+    return code->actions.items[end - 1].kind == ACTION_TRAP;
+}
+
+void bounds_propose_checked(checker *check, const state *at, invariant *known) {
+    const program *code = check->programs[LEADER];
+    program_live_at(code, at->sides[LEADER].position, check->live[LEADER]);
+    uint32_t end = code->actions.items[known->loops[LEADER]].loop_end;
+    for (uint32_t position = known->loops[LEADER] + 3; position < end; position++) {
+        const action *branch = &code->actions.items[position];
+        const action *index = branch - 3, *length = branch - 2;
+        if (branch->kind == ACTION_BRANCH && index->kind == ACTION_COPY &&
+            length->kind == ACTION_COPY &&
+            (branch[-1].opcode == OP_I32_GE_U || branch[-1].opcode == OP_I32_LT_U) &&
+            can_be_bounded(check, at, index->operand) &&
+            can_be_bounded(check, at, length->operand) &&
+            known->guesses[index->operand].may_change &&
+            (is_dead_end(code, branch->operand) || is_dead_end(code, position + 1)))
+            add_bound(check, known,
+                      (bound){BELOW_UNSIGNED, index->operand, length->operand, 0, 0, false});
+    }
 }
 
 /* The limit is `constant` plus the value of `other`, unless that is NO_MEMBER. */

@@ -86,6 +86,7 @@ typedef struct {
     term unproved;           /* what the last failure to settle needed */
     index_map rich_loops;    /* the heads of the leader's loops that get every kind of invariant */
     index_map unknown_loops; /* for an unknown made at a loop head, that head plus one */
+    index_map entries;       /* for such an unknown, the value with which its variable entered */
     index_map unaligned;     /* by a join and two variables, how often they were not proved equal */
     index_map invariant_places;
     VECTOR(struct invariant *) invariants;

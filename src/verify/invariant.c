@@ -146,6 +146,8 @@ static invariant *find_invariant(checker *check, state *at, uint32_t loop) {
             pace_count_trips(check, at, known);
         else
             bounds_take_hints(check, at, known);
+        if (check->request->suggest != NULL && known->extra_trips == 0)
+            bounds_propose_checked(check, at, known);
         if (known->extra_trips > 0 && !check->has_guards)
             bounds_propose_distances(check, at, known);
         if (known->is_rich)
@@ -189,8 +191,9 @@ static term widen(checker *check, loop_head *head, uint32_t member) {
     if (head->representatives[member] != member)
         return head->widened[head->representatives[member]];
     uint64_t steady = head->steady[member] = steady_bits(check, head, member);
-    term unknown = term_with_constant(
-        terms, TERM_AND, loop_unknown(check, head->loop, term_width(terms, entry)), ~steady);
+    term unknown = loop_unknown(check, head->loop, term_width(terms, entry));
+    map_put(check->memory, &check->entries, unknown, entry);
+    unknown = term_with_constant(terms, TERM_AND, unknown, ~steady);
     return term_with_constant(terms, TERM_OR, unknown, term_at(terms, entry)->ones & steady);
 }
 

@@ -103,6 +103,8 @@ void pace_count_trips(checker *check, const state *at, invariant *known);
 
 void bounds_take_hints(checker *check, const state *at, invariant *known);
 void bounds_propose(checker *check, const state *at, invariant *known);
+/* That an index passes a bounds check in the loop, which the optimizer may have seen too. */
+void bounds_propose_checked(checker *check, const state *at, invariant *known);
 /* That a counter of the leader's stays between where it entered and zero. */
 void bounds_propose_countdown(checker *check, invariant *known, uint32_t member);
 /* What lets the follower make its extra trips: each counter is far from its limit. */

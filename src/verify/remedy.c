@@ -19,6 +19,9 @@ static bool enrich_sources(checker *check, term value, unsigned depth, uint32_t 
     uint32_t loop = map_get(&check->unknown_loops, value);
     const term_node *node = term_at(check->terms, value);
     bool any = loop != 0 && enrich(check, loop - 1);
+    /* If the loop has had its chance, an invariant may have failed on the way in. */
+    if (loop != 0 && !any)
+        any = enrich_sources(check, map_get(&check->entries, value), depth - 1, visits);
     for (unsigned index = 0; index < (is_named(node, NAME_STORE) ? 1 : 3); index++)
         any |= enrich_sources(check, node->operands[index], depth - 1, visits);
     return any;

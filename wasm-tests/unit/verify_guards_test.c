@@ -121,6 +121,21 @@ START_TEST(merged_loads_are_compared_by_their_bytes) {
 }
 END_TEST
 
+/* Follows links from $to for as long as they pass `test` against $n. */
+#define CHAIN(test, check)                                                                \
+    "(if (i32.lt_u (local.get $to) (local.get $n)) (then (loop " check " (br_if 0 (" test \
+    " (local.tee $to (i32.load (local.get $to))) (local.get $n))))))"
+#define BOUNDS_CHECK "(if (i32.ge_u (local.get $to) (local.get $n)) (then (unreachable)))"
+
+START_TEST(a_bounds_check_goes_only_if_every_trip_passes_it) {
+    byte_vector strict = {0}, lax = {0};
+    text_append(test_arena(), &strict, CHAIN("i32.lt_u", ""));
+    text_append(test_arena(), &lax, CHAIN("i32.le_u", ""));
+    ck_assert(is_proved(CHAIN("i32.lt_u", BOUNDS_CHECK), &strict, 100));
+    ck_assert(!is_proved(CHAIN("i32.le_u", BOUNDS_CHECK), &lax, 100));
+}
+END_TEST
+
 #define COPY(size) "(memory.copy (local.get $to) (local.get $from) (i32.const " size "))"
 
 /* The specification's copy reads all its bytes, and traps if it must, before it writes one. So it
@@ -159,6 +174,7 @@ Suite *test_suite(void) {
                         (int)ARRAY_LENGTH(guard_cases));
     tcase_add_loop_test(pairs, a_short_copy_is_its_bytes, 1, 17);
     tcase_add_test(pairs, merged_loads_are_compared_by_their_bytes);
+    tcase_add_test(pairs, a_bounds_check_goes_only_if_every_trip_passes_it);
     suite_add_tcase(suite, pairs);
     return suite;
 }

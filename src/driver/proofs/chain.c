@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { UNHURRIED_CODE_BYTES = 4 << 10, MOST_HASTE = 16, SMALL_SHARE = 256 };
+enum { UNHURRIED_CODE_BYTES = 4 << 10, MOST_HASTE = 16, SMALL_SHARE = 256, LARGE_SAVING = 1024 };
 enum { LEAST_WORTH = 16, MOST_WORTH = 300, DEEP_FAVOUR = 3 };
 
 static bool is_same(byte_span first, byte_span second) {
@@ -29,9 +29,12 @@ static uint32_t worth_of_step(const proof_chain *chain, byte_span body, step_kin
     return (uint32_t)worth * (level_of(chain->request.settings)->searches_deeply ? DEEP_FAVOUR : 1);
 }
 
-/* In a large module, a leap or a step that saves little gets a walk or two of its function. */
+/* In a large module, a leap or a step that saves little gets a walk or two of its function. Each
+ * remedy takes another, and a step that saves much may need many. */
 static uint32_t haste_of_step(const proof_chain *chain, byte_span body, step_kind kind) {
     uint32_t haste = chain->request.haste;
+    if ((kind & STEP_LEAP) == 0 && saved_by(chain, body) >= LARGE_SAVING)
+        return (haste + 2) / 3;
     if (haste < MOST_HASTE || level_of(chain->request.settings)->searches_deeply ||
         (kind & STEP_EMITTED) != 0)
         return haste;
