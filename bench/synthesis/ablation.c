@@ -51,6 +51,7 @@ static void harvest_module(harvest *found, synthesis_session *session, const cha
     wasm_validate_module(found->memory, module);
     settings chosen = settings_default();
     chosen.level = LEVEL_Z;
+    chosen.effort = 400; /* for the slices of enumeration */
     pass_context context = {.settings = &chosen,
                             .counters = &(counters){0},
                             .features = module->features,

@@ -20,7 +20,7 @@ struct synthesis_session {
     failure failure;
     VECTOR(solved_problem) solved;
     index_map places; /* 1 + an index into `solved`, by the key's hash */
-    uint32_t boost; /* 0 until it is asked for */
+    uint32_t boost;   /* 0 until it is asked for */
     synth_store store;
     synth_observer observer;
 };
