@@ -107,7 +107,8 @@ static void release(const cost_model *costs, cost_change *entry, node_id dying) 
         }
         use_change *change = change_for(costs, entry, operand);
         cost_count_use(function, &change->uses, operand, dying, -1);
-        if (change->uses.count == 0 && may_die(function, entry, operand)) {
+        /* The heir of an unused root has no use either, but it carries the root's trap. */
+        if (change->uses.count == 0 && !change->gained && may_die(function, entry, operand)) {
             change->dies = true;
             release(costs, entry, operand);
         }

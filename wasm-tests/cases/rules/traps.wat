@@ -21,4 +21,13 @@
   ;; in: smallest_by_minus_one
   ;; has: i32.div_s
   (func (export "smallest_by_minus_one") (param $x i32) (result i32)
-    (i32.div_s (local.get $x) (i32.const -1))))
+    (i32.div_s (local.get $x) (i32.const -1)))
+  ;; A rule may hand an unused value to a division of its pattern, which then has no use.
+  ;; run: dropped_quotient 7 0 => trap
+  ;; run: dropped_quotient 7 2
+  (func (export "dropped_quotient") (param $x i32) (param $y i32)
+    (drop (i32.div_u (i32.mul (i32.div_u (local.get $x) (local.get $y)) (local.get $y))
+                     (local.get $y))))
+  ;; run: dropped_remainder 7 0 => trap
+  (func (export "dropped_remainder") (param $x i64) (param $y i64)
+    (drop (i64.rem_s (i64.rem_s (local.get $x) (local.get $y)) (local.get $y)))))
