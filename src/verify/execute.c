@@ -78,8 +78,8 @@ location global_location(const checker *check, uint32_t index) {
                       type_width(type) / 8};
 }
 
-/* Lanes make many terms, so they are kept for sides that differ in their vector instructions,
- * and for a splat, which may spell a constant. * Gives TERM_NONE for an instruction that stays
+/* Lanes make many terms, so they are kept for sides that differ in their vector instructions, and
+ * for a splat, which may spell a constant. Gives TERM_NONE for an instruction that stays
  * uninterpreted. */
 static term compute_lanes(execution *run) {
     program *const *programs = run->check->programs;
