@@ -219,7 +219,8 @@ static bool passes(const tree_walk *walk, const pattern_test *test, const rule_s
            are_twins(walk->matcher->function, earlier->node, value->node, TWIN_DEPTH);
 }
 
-/* A binary search among tests of operations. Returns NULL if none has the kind. */
+/* A binary search among tests of operations, and of constants, whose argument is 0. Returns NULL if
+ * none has the kind. */
 static const index_node *find_operation(const index_node *first, const index_node *end,
                                         uint32_t kind) {
     for (size_t count = (size_t)(end - first); count > 1; count -= count / 2)
@@ -257,10 +258,11 @@ static void descend(tree_walk *walk, const index_node *node, const match_goal *g
     const index_node *child = walk->set->nodes.items + node->first;
     const index_node *end = child + node->count;
     walk->tested[walk->depth++] = goals->value;
-    for (; child < end && child->test.kind != TEST_OPERATION; child++)
+    pattern_test_kind last = goals->value->node != 0 ? TEST_REPEAT : TEST_LITERAL;
+    for (; child < end && child->test.kind <= last; child++)
         if (passes(walk, &child->test, goals->value))
             descend(walk, child, goals->next);
-    if (child < end && subject_has_readings(goals->value))
+    if (end[-1].test.kind == TEST_OPERATION && subject_has_readings(goals->value))
         descend_into_operands(walk, child, end, goals);
     walk->depth--;
 }

@@ -58,7 +58,9 @@ static bool write_leaf(const expression_printer *to, uint32_t value) {
                          TYPE_V128);
     else if (item->kind != RULE_LITERAL)
         text_append(to->memory, to->out, "%s",
-                    described->name != NULL ? described->name : item->name);
+                    described->name != NULL
+                        ? described->name
+                        : rule_symbol_name(((const rule_printer *)to)->owner, item));
     else if (item->type == RULE_F32 || item->type == RULE_F64)
         literal_print_float(to->memory, to->out, item->bits, item->type == RULE_F32 ? 32 : 64);
     else if (item->type >= RULE_GENERIC && item->bits > UINT32_MAX)
@@ -127,7 +129,8 @@ void rule_print_pattern(arena *memory, byte_vector *out, const rule *printed) {
         text_append(memory, out, "(%s ", rule_context_names[printed->context]);
     rule_print_expression(memory, out, printed, printed->pattern);
     if (printed->demanded != 0)
-        text_append(memory, out, " %s", rule_at(printed, printed->demanded)->name);
+        text_append(memory, out, " %s",
+                    rule_symbol_name(printed, rule_at(printed, printed->demanded)));
     if (printed->context != CONTEXT_EXACT)
         text_append(memory, out, ")");
 }

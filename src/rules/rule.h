@@ -94,6 +94,7 @@ typedef struct {
         uint64_t bits; /* an opcode, or a literal: an integer with a minus is sign-extended, and a
                         * vector has these bits in both halves */
         const char *name; /* of a variable or a symbolic constant */
+        char letters[8];  /* the same in a compiled rule, where pointers would slow the start */
     };
 } rule_expression;
 
@@ -121,6 +122,7 @@ typedef struct {
     uint32_t generic_count;
     bool uses_facts;
     bool is_numeric; /* it has a float or a vector */
+    bool is_compiled;
 } rule;
 
 typedef VECTOR(rule) rule_list;
@@ -134,6 +136,10 @@ typedef struct {
 
 static inline const rule_expression *rule_at(const rule *owner, expression_id expression) {
     return &owner->expressions.items[expression];
+}
+
+static inline const char *rule_symbol_name(const rule *owner, const rule_expression *symbol) {
+    return owner->is_compiled ? symbol->letters : symbol->name;
 }
 
 static inline bool rule_is_instruction(uint32_t kind) {

@@ -31,7 +31,10 @@ static void write_expression(compiler *work, const rule_expression *item) {
     WRITE(work, "{%u,%u,%d,%d,{%u,%u,%u},{", item->kind, item->type, item->constant, item->matched,
           item->operands[0], item->operands[1], item->operands[2]);
     if (item->kind == RULE_VARIABLE || item->kind == RULE_CONSTANT) {
-        WRITE(work, ".name=");
+        if (strlen(item->name) >= sizeof item->letters)
+            arena_fail(&work->memory, FAILURE_INPUT, FAILURE_NO_OFFSET,
+                       "'%s' is too long a name for a built-in rule", item->name);
+        WRITE(work, ".letters=");
         write_string(work, item->name);
     } else {
         WRITE(work, "%" PRIu64 "U", item->bits);
@@ -50,7 +53,7 @@ static void write_rules(compiler *work, const rule_list *rules) {
     for (const rule *next = rules->items; next < end; first += next++->expressions.count) {
         WRITE(work, "{");
         write_string(work, next->name);
-        WRITE(work, ",%u,{(void *)&expressions[%u],%u,0},%u,%u,%u,%u,%u,%u,%u,%d,%d},\n",
+        WRITE(work, ",%u,{(void *)&expressions[%u],%u,0},%u,%u,%u,%u,%u,%u,%u,%d,%d,1},\n",
               next->line, first, next->expressions.count, next->pattern, next->result,
               next->precondition, next->assumption, next->demanded, next->context,
               next->generic_count, next->uses_facts, next->is_numeric);
