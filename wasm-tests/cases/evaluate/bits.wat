@@ -7,7 +7,7 @@
   (func (export "shifted_out") (param $x i32) (result i32)
     (i32.shl (i32.and (local.get $x) (i32.const 0x07ffffff)) (i32.const 5)))
   ;; in: one_bit_stays
-  ;; has: i32.and
+  ;; count: 2 i32.const
   (func (export "one_bit_stays") (param $x i32) (result i32)
     (i32.shl (i32.and (local.get $x) (i32.const 0x03ffffff)) (i32.const 5)))
   ;; in: narrow_store
