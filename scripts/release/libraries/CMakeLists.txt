@@ -68,7 +68,8 @@ provide(brotlienc PACKAGE libbrotlienc FOLDER brotli/c FILES enc/*.c INCLUDES in
 add_library(log2 OBJECT "${CMAKE_BINARY_DIR}/log2.c")
 target_link_libraries(brotlienc PRIVATE log2)
 
-provide(z PACKAGE zlib FOLDER zlib HEADERS zlib.h zconf.h
+# Without the definition, zlib takes macOS for Mac OS 9.
+provide(z PACKAGE zlib FOLDER zlib HEADERS zlib.h zconf.h DEFINITIONS fdopen=fdopen
   FILES adler32.c compress.c crc32.c deflate.c inf*.c trees.c uncompr.c zutil.c)
 
 provide(xxhash PACKAGE libxxhash FOLDER xxhash FILES xxhash.c HEADERS xxhash.h)
