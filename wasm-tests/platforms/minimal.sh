@@ -15,7 +15,7 @@ has stdout '\(Z3 none\)'
 
 clang-19 --target=wasm32 -ffreestanding -O1 -c "$tests/../bench/loops/loops.c" -o loops.o
 wasm-ld-19 --no-entry --export-all --allow-undefined loops.o -o loops.wasm
-expect 0 -O1 loops.wasm -o quick.wasm
+expect 0 -O1 loops.wasm -o quick.wasm --no-cache
 lacks stderr 'this build'
 same quick.wasm <("$full" -O1 -q loops.wasm -o -)
 
@@ -28,7 +28,7 @@ tool=$full expect 0 verify in.wasm out.wasm
 
 # What needs Z3 is unknown, never proved.
 function_of() { wat2wasm - -o "$1" <<<"(module (func (export \"f\") (param i32 i32) (result i32) $2))"; }
-function_of remainder.wasm '(i32.lt_u (i32.rem_u (local.get 0) (i32.or (local.get 1) (i32.const 1))) (i32.const -1))'
+function_of remainder.wasm '(i32.le_u (i32.rem_u (local.get 0) (i32.or (local.get 1) (i32.const 1))) (local.get 0))'
 function_of true.wasm '(i32.const 1)'
 tool=$full expect 0 verify remainder.wasm true.wasm
 expect 4 verify remainder.wasm true.wasm
