@@ -35,7 +35,10 @@ make_Darwin() {
         cp "$z3/lib/libz3.dylib" "$libraries/lib"
         llvm-install-name-tool-19 -id @rpath/libz3.dylib "$libraries/lib/libz3.dylib"
     }
-    build_with_z3 "$libraries/lib/libz3.dylib" -DCMAKE_INSTALL_RPATH=@loader_path/../lib/wasm-superopt
+    # Away from a Mac, CMake does not know that its linker takes a search path.
+    build_with_z3 "$libraries/lib/libz3.dylib" \
+        -DCMAKE_{EXE,SHARED}_LINKER_FLAGS='-s -Wl,-rpath,@loader_path/../lib/wasm-superopt' \
+        -DCMAKE_INSTALL_NAME_DIR=@rpath -DCMAKE_BUILD_WITH_INSTALL_NAME_DIR=ON
     install -D -m 644 -t "$tree/lib/wasm-superopt" "$z3/lib/libz3.dylib"
 }
 
