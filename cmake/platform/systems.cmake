@@ -13,7 +13,9 @@ if(EMSCRIPTEN)
   # The command runs under Node, on the real files.
   set_target_properties(wasm-superopt PROPERTIES SUFFIX .cjs)
   target_link_options(wasm-superopt PRIVATE -sNODERAWFS -sENVIRONMENT=node -sEXIT_RUNTIME
-    -sWASM_ASYNC_COMPILATION=0)
+    -sWASM_ASYNC_COMPILATION=0 "--pre-js=${PROJECT_SOURCE_DIR}/src/cli/system/node.js")
+  set_property(TARGET wasm-superopt APPEND PROPERTY LINK_DEPENDS
+    "${PROJECT_SOURCE_DIR}/src/cli/system/node.js")
 endif()
 
 # It would run on the wrong machine.

@@ -133,7 +133,9 @@ byte_span file_read_descriptor(arena *memory, int descriptor) {
 }
 
 byte_span file_read(arena *memory, const char *path) {
-    int descriptor = path_is_standard_stream(path) ? dup(STDIN_FILENO) : open(path, O_RDONLY);
+    if (path_is_standard_stream(path))
+        return file_read_descriptor(memory, STDIN_FILENO);
+    int descriptor = open(path, O_RDONLY);
     if (descriptor < 0) {
         /* Windows says only that a folder may not be opened. */
         int error = errno;

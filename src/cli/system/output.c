@@ -50,8 +50,10 @@ static int close_after(int descriptor, int error) {
 static int write_stream(const destination *place, byte_span bytes) {
     if (fflush(stdout) != 0)
         return errno;
+    if (place->descriptor >= 0)
+        return file_write_descriptor(place->descriptor, bytes) ? 0 : errno;
     int flags = O_WRONLY | O_NOCTTY | (place->status.type == FILE_REGULAR ? O_APPEND : 0);
-    int descriptor = place->descriptor >= 0 ? dup(place->descriptor) : open(place->path, flags);
+    int descriptor = open(place->path, flags);
     if (descriptor < 0)
         return errno;
     return close_after(descriptor, file_write_descriptor(descriptor, bytes) ? 0 : errno);

@@ -56,18 +56,6 @@ const char *process_cache_folder(arena *memory) {
     return named != NULL || home == NULL ? named : path_resolve(memory, home, usual);
 }
 
-#ifdef __EMSCRIPTEN__
-#include <emscripten.h>
-
-/* Emscripten's isatty says yes to every standard stream. */
-// clang-format off
-EM_JS(int, node_is_terminal, (int descriptor), {
-    return typeof process == "object" && process[descriptor == 1 ? "stdout" : "stderr"].isTTY ? 1 : 0;
-})
-// clang-format on
-#define isatty node_is_terminal
-#endif
-
 bool stream_is_terminal(FILE *stream) {
     return isatty(fileno(stream)) != 0;
 }

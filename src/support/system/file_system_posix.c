@@ -25,6 +25,13 @@ int file_status_of(const char *path, file_status *status) {
 }
 
 int file_status_of_descriptor(int descriptor, file_status *status) {
+#ifdef __EMSCRIPTEN__
+    /* Its fstat goes by a file's name, and a standard stream has none. */
+    if (descriptor <= STDERR_FILENO) {
+        *status = (file_status){FILE_OTHER, 0, UINT64_MAX, (uint64_t)descriptor};
+        return 0;
+    }
+#endif
     struct stat found;
     return convert(fstat(descriptor, &found), &found, status);
 }
