@@ -6,7 +6,7 @@ export default [
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
   {
-    files: ['runtime-harness/page/**', 'share/**/*.mjs'],
+    files: ['runtime-harness/page/**', 'packages/page/**', 'wasm-tests/packages/page.test.mjs', 'share/**/*.mjs'],
     languageOptions: { globals: { ...globals.browser, ...globals.worker } },
   },
 ];

@@ -13,7 +13,7 @@ import { PageServer } from './page-server.mjs';
 /** A browser goes on starting up, on every core, after its first page has loaded. */
 const SETTLING_MILLISECONDS = 5000;
 
-const CHROMIUM_FLAGS = [
+export const CHROMIUM_FLAGS = [
   '--headless',
   '--disable-gpu',
   '--disable-quic',
@@ -26,9 +26,11 @@ const CHROMIUM_FLAGS = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
   // Without a debugging channel, a headless Chromium may exit once the page has loaded.
   '--remote-debugging-pipe',
+  // Chromium refuses to start as root with its sandbox on.
+  ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
 ];
 
-const FIREFOX_PREFERENCES = {
+export const FIREFOX_PREFERENCES = {
   'network.dns.disabled': true,
   'network.proxy.type': 0,
   'network.trr.mode': 5,
@@ -41,6 +43,10 @@ const FIREFOX_PREFERENCES = {
   'privacy.reduceTimerPrecision': false,
   'dom.max_script_run_time': 0,
 };
+
+export const findChromium = () =>
+  findProgram('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome'], 'install the package chromium');
+export const findFirefox = () => findProgram('FIREFOX', ['firefox-esr', 'firefox'], 'install the package firefox-esr');
 
 /** @param {string} program @param {(profile: string) => string[]} prepare @returns {Promise<Session>} */
 async function launch(program, prepare) {
@@ -76,14 +82,7 @@ export const chromium = {
   name: 'chromium',
   runsJavaScript: true,
   async start() {
-    const program = findProgram(
-      'CHROMIUM',
-      ['chromium', 'chromium-browser', 'google-chrome'],
-      'install the package chromium',
-    );
-    // Chromium refuses to start as root with its sandbox on.
-    const asRoot = process.getuid?.() === 0 ? ['--no-sandbox'] : [];
-    return launch(program, (profile) => [...CHROMIUM_FLAGS, ...asRoot, `--user-data-dir=${profile}`]);
+    return launch(findChromium(), (profile) => [...CHROMIUM_FLAGS, `--user-data-dir=${profile}`]);
   },
 };
 
@@ -92,9 +91,8 @@ export const firefox = {
   name: 'firefox',
   runsJavaScript: true,
   async start() {
-    const program = findProgram('FIREFOX', ['firefox-esr', 'firefox'], 'install the package firefox-esr');
     const preferences = Object.entries(FIREFOX_PREFERENCES).map(([name, value]) => `user_pref("${name}", ${value});\n`);
-    return launch(program, (profile) => {
+    return launch(findFirefox(), (profile) => {
       fs.writeFileSync(path.join(profile, 'user.js'), preferences.join(''));
       return ['--headless', '--no-remote', '--profile', profile];
     });

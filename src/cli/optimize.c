@@ -29,7 +29,7 @@ typedef struct {
     option_flag in_place;
     option_flag converge;
     option_flag emit_text;
-    option_flag quiet;
+    option_flag quiet, progress;
     option_optional stats;
     option_text report;
     option_list profiles;
@@ -46,6 +46,8 @@ static const option_row rows[] = {
     OPTION_ROW(choices, emit_text, "emit-text", 'S', flag, "",
                "write the text format, as for an output named *.wat"),
     OPTION_ROW(choices, quiet, "quiet", 'q', flag, "", "print no progress and no summary"),
+    OPTION_ROW(choices, progress, "progress", 0, flag, "",
+               "show progress even where standard error is no terminal"),
     OPTION_ROW(choices, stats, "stats", 0, optional, "json", "print what was done"),
     OPTION_ROW(choices, report, "report", 0, text, "FILE.html",
                "write a page about what was gained, and how"),
@@ -154,7 +156,7 @@ static job_request make_request(invocation *call, const choices *chosen) {
     if (chosen->input_map != NULL && chosen->output_map != NULL &&
         strcmp(path_last_part(chosen->input_map), path_last_part(chosen->output_map)) != 0)
         request.new_map_name = path_last_part(chosen->output_map);
-    if (!chosen->quiet && stream_is_terminal(stderr))
+    if (chosen->progress || (!chosen->quiet && stream_is_terminal(stderr)))
         request.progress = progress_show;
     return request;
 }
