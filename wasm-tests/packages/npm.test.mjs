@@ -92,7 +92,7 @@ test('a native program that does not start gives way to the WebAssembly build', 
 });
 
 test('the WebAssembly build gives the native bytes for more than a pipe holds', async () => {
-  const large = await assemble(spellingModule(9, true));
+  const large = await assemble(spellingModule(9, true).replace(/\)$/, `(data (i32.const 99) "${'x'.repeat(60000)}"))`));
   const { status, stdout } = installs.alone.command(['-', '-o', '-', '-O1', '--no-cache'], large);
   assert.equal(status, 0);
   assert.ok(stdout.equals(nativeBytes(large, '-O1')));

@@ -158,7 +158,7 @@ const command command_synth = {
     .details =
         "A function of integers may branch, and loop up to a bound. One with floats or vectors\n"
         "must be a single expression.\n"
-        "The output is a module in the text format. The search takes up to about ten seconds,\n"
+        "The output is a module in the text format. The search takes up to about fifteen seconds,\n"
         "which --effort scales. With --traps-never-happen, inputs that trap do not matter.\n",
     .options = rows,
     .settings = "features effort traps-never-happen no-prune-known-bits no-prune-ranges "
