@@ -52,6 +52,7 @@ typedef struct {
     term agreed[2];        /* while writes are pending, the memory and globals before them */
     const loop_head *head; /* the innermost one that all its runs have passed */
     uint32_t extra_trips;  /* how often the follower is yet to go past that head without waiting */
+    bool is_behind;        /* the follower has yet to catch up with a vector trip from there */
 } state;
 
 typedef VECTOR(state *) state_vector;
@@ -196,6 +197,9 @@ const fact *guards_deduce(checker *check, const fact *path, const fact *earlier)
 bool guards_prove(checker *check, const state *at, term claim);
 /* If the guards show that an access does not trap, adds that to the path. */
 bool guards_rule_out(checker *check, state *at, unsigned which, term trap, extent reach);
+bool guards_are_apart(checker *check, const state *at, location first, location second);
+/* Whether `version` comes of `start` by stores that leave a place alone. */
+bool guards_keep(checker *check, const state *at, term start, term version, location place);
 /* A side's load, past those of its pending stores that the guards keep away. */
 term guards_load(checker *check, const state *at, unsigned which, location from);
 
@@ -256,6 +260,8 @@ void follower_choose(checker *check, state *at, state_vector *out);
 
 /* ---- invariant.c ---- */
 
+typedef VECTOR(struct memory_cell) cell_vector;
+
 /* A pair of positions where a state was widened to stand for every later arrival. */
 struct loop_head {
     const loop_head *outer;
@@ -270,14 +276,32 @@ struct loop_head {
     const location *places[2]; /* the footprints, as they were assumed */
     uint32_t place_counts[2];
     uint32_t bound_count;
-    bool *bounded;    /* for each of the invariant's bounds, whether it was assumed */
-    term counters[2]; /* the number of trips so far, in 32 and in 64 bits */
+    bool *bounded;        /* for each of the invariant's bounds, whether it was assumed */
+    term counters[2];     /* the number of trips so far, in 32 and in 64 bits */
+    index_vector carried; /* the follower's members that were assumed to be in vectors */
+    cell_vector cells;
 };
 
 /* The state must be settled. `loop` is the head of the loop that the leader is in. */
 void head_enter(checker *check, state *at, uint32_t loop);
 /* Whether the invariant holds of a settled state that has come round. If not, it is weakened. */
 bool head_admits(checker *check, const loop_head *head, state *at);
+
+/* ---- carriers.c ---- */
+
+/* If a lane that the leader has just extracted is an accumulator of the follower's, folded in
+ * another order, gives it that term. */
+void carriers_recognize(checker *check, state *at, uint32_t slot);
+
+/* ---- cells.c ---- */
+
+/* What the innermost head says is at a place, or TERM_NONE. */
+term cells_load(checker *check, const state *at, term version, location from);
+/* Settles all but the head's written cells, for each of which one write stays pending. */
+bool cells_settle(checker *check, const loop_head *head, state *at);
+/* Settles a state that has come round, which is then good only for head_admits. Sets `*weakened` if
+ * it refutes a claim about a cell. */
+bool cells_close(checker *check, const loop_head *head, state *at, bool *weakened);
 
 /* ---- acceleration.c ---- */
 

@@ -41,7 +41,7 @@ const fact *guards_deduce(checker *check, const fact *path, const fact *earlier)
 }
 
 static bool is_paced(const state *at) {
-    return at->head != NULL && at->head->invariant->extra_trips > 0;
+    return at->head != NULL && at->head->invariant->is_vectorized;
 }
 
 static bool proves(checker *check, const state *at, term claim) {
@@ -73,7 +73,7 @@ static term lies_outside(term_table *terms, location first, location second) {
         arc_between(second.size, -(uint64_t)first.size, term_mask(term_width(terms, distance))));
 }
 
-static bool are_apart(checker *check, const state *at, location first, location second) {
+bool guards_are_apart(checker *check, const state *at, location first, location second) {
     const fact *path = at->path;
     if (first.space != second.space)
         return false;
@@ -86,20 +86,27 @@ static bool are_apart(checker *check, const state *at, location first, location 
 }
 
 /* Recursion is bounded by `*left`. */
-static term look_past(checker *check, const state *at, term version, location from, int *left) {
-    while (version != at->agreed[0] && --*left >= 0) {
+static term look_past(checker *check, const state *at, term start, term version, location from,
+                      int *left) {
+    while (version != start && --*left >= 0) {
         term_node node = *term_at(check->terms, version);
         checker_spend(check, 4);
         if (node.kind == TERM_ITE) {
-            term first = look_past(check, at, node.operands[1], from, left);
-            return first == look_past(check, at, node.operands[2], from, left) ? first : version;
+            term first = look_past(check, at, start, node.operands[1], from, left);
+            return first == look_past(check, at, start, node.operands[2], from, left) ? first
+                                                                                      : version;
         }
         if (!is_named(&node, NAME_STORE) ||
-            !are_apart(check, at, stored_location(check->terms, &node), from))
+            !guards_are_apart(check, at, stored_location(check->terms, &node), from))
             break;
         version = node.operands[0];
     }
     return version;
+}
+
+bool guards_keep(checker *check, const state *at, term start, term version, location place) {
+    int left = STORES_PASSED;
+    return look_past(check, at, start, version, place, &left) == start;
 }
 
 /* A place that holds all of some writes, if they are at constant distances; or one of size 0. */
@@ -124,12 +131,15 @@ static location hull_of(const checker *check, const pending_write *write) {
 
 term guards_load(checker *check, const state *at, unsigned which, location from) {
     term version = at->sides[which].values[VARIABLE_MEMORY];
+    term kept = cells_load(check, at, version, from);
+    if (kept != TERM_NONE)
+        return kept;
     int left = STORES_PASSED;
     if (check->has_guards && at->sides[which].writes != NULL) {
         location hull = hull_of(check, at->sides[which].writes);
-        version = hull.size != 0 && are_apart(check, at, hull, from)
+        version = hull.size != 0 && guards_are_apart(check, at, hull, from)
                       ? at->agreed[0]
-                      : look_past(check, at, version, from, &left);
+                      : look_past(check, at, at->agreed[0], version, from, &left);
     }
     return storage_load(&check->model, version, from);
 }

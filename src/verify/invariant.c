@@ -142,11 +142,13 @@ static invariant *find_invariant(checker *check, state *at, uint32_t loop) {
         make_first_guesses(check, at, known);
         if (check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count)
             pace_guess(check, at, known);
-        if (known->extra_trips > 0 && check->has_guards)
+        if (check->has_guards)
+            pace_classify(check, known);
+        if (known->is_vectorized)
             pace_count_trips(check, at, known);
         else
             bounds_take_hints(check, at, known);
-        if (check->request->suggest != NULL && known->extra_trips == 0)
+        if (check->request->suggest != NULL && known->extra_trips == 0 && !known->is_vectorized)
             bounds_propose_checked(check, at, known);
         if (known->extra_trips > 0 && !check->has_guards)
             bounds_propose_distances(check, at, known);
@@ -180,7 +182,7 @@ term loop_unknown(checker *check, uint32_t loop, unsigned width) {
     return unknown;
 }
 
-static term widen(checker *check, loop_head *head, uint32_t member) {
+static term widen(checker *check, loop_head *head, state *at, uint32_t member) {
     term_table *terms = check->terms;
     term entry = head->entry[member];
     change_kind change = head->invariant->guesses[member].change;
@@ -190,6 +192,9 @@ static term widen(checker *check, loop_head *head, uint32_t member) {
         return change == CHANGE_NONE ? entry : value_after_trips(check, head, member, 0);
     if (head->representatives[member] != member)
         return head->widened[head->representatives[member]];
+    term carried = carriers_widen(check, head, at, member);
+    if (carried != TERM_NONE)
+        return carried;
     uint64_t steady = head->steady[member] = steady_bits(check, head, member);
     term unknown = loop_unknown(check, head->loop, term_width(terms, entry));
     map_put(check->memory, &check->entries, unknown, entry);
@@ -232,7 +237,7 @@ void head_enter(checker *check, state *at, uint32_t loop) {
             map_put(check->memory, &classes, key, member + 1);
         head->representatives[member] = has_class ? map_get(&classes, key) - 1 : member;
         head->changes[member] = (uint8_t)known->guesses[member].change;
-        head->widened[member] = widen(check, head, member);
+        head->widened[member] = widen(check, head, at, member);
     }
     bounds_assume(check, head, at);
     require_shared_versions(check, at);
@@ -245,6 +250,11 @@ void head_enter(checker *check, state *at, uint32_t loop) {
     at->sides[FOLLOWER].released = true;
     at->head = head;
     at->extra_trips = known->extra_trips;
+    at->is_behind = known->is_vectorized;
+    if (!known->is_vectorized)
+        return;
+    cells_assume(check, head, at);
+    pace_bound_trips(check, head, at);
 }
 
 static bool check_fixed(checker *check, const loop_head *head, state *at, uint32_t member) {
@@ -384,5 +394,6 @@ bool head_admits(checker *check, const loop_head *head, state *at) {
                                           : check_fixed(check, head, at, member);
     }
     holds &= bounds_check(check, head, at);
+    holds &= carriers_check(check, head, at);
     return check_classes(check, head, at) && holds;
 }

@@ -7,6 +7,25 @@
 
 typedef enum { CHANGE_NONE, CHANGE_BY_STEP, CHANGE_AT_PLACES, CHANGE_ANY } change_kind;
 
+/* That one of the follower's variables is a lane of one of the leader's, or a fold of its lanes. */
+typedef struct {
+    enum { CARRIER_UNKNOWN, CARRIER_CLAIMED, CARRIER_REFUTED } status;
+    uint32_t vector; /* a member */
+    bool is_fold;
+    uint8_t fold; /* a fold_kind */
+    uint8_t lane;
+} carrier;
+
+typedef struct memory_cell {
+    location place;
+    uint32_t site; /* the offset of its first access, which names it from walk to walk */
+    bool is_written;
+    change_kind change;
+    uint32_t member;   /* of the leader's, that it is claimed to equal; or NO_MEMBER */
+    uint64_t step;     /* for CHANGE_BY_STEP */
+    term entry, value; /* on entry and at the head */
+} memory_cell;
+
 typedef struct {
     change_kind change;
     bool may_change; /* the loop assigns it */
@@ -16,6 +35,7 @@ typedef struct {
     uint64_t step;
     int64_t stride;    /* what a trip seems to add to it */
     uint64_t unsteady; /* bits that have been seen to change */
+    carrier carried;
 } guess;
 
 #define NO_MEMBER UINT32_MAX
@@ -58,6 +78,11 @@ typedef struct invariant {
     uint32_t groups;
     bool is_rich;
     uint32_t extra_trips; /* that the follower makes for each of the leader's */
+    bool is_vectorized;   /* the leader's loop is a vector loop for the follower's */
+    bool searches;        /* and it makes a bitmask */
+    bool follower_stores;
+    index_vector vectors;    /* that it carries */
+    index_map refuted_cells; /* by their sites */
     index_vector live;
     uint32_t loops[2]; /* the head of each side's loop */
     VECTOR(bound) bounds;
@@ -89,12 +114,32 @@ term footprint_widen(checker *check, loop_head *head, uint32_t variable);
 /* Whether `version` differs from the head's only at the claimed places. If not, claims more. */
 bool footprint_check(checker *check, const loop_head *head, term version, uint32_t variable);
 
+/* ---- carriers.c ---- */
+
+/* Lists the carried vectors, and makes first guesses about them and the follower's accumulators. */
+void carriers_find(checker *check, const state *at, invariant *known);
+/* A member in terms of its widened vector, if that is claimed and holds on entry; or TERM_NONE. */
+term carriers_widen(checker *check, loop_head *head, state *at, uint32_t member);
+/* Whether the claims hold again, and there are no new ones to try. */
+bool carriers_check(checker *check, const loop_head *head, state *at);
+
+/* ---- cells.c ---- */
+
+/* Finds the cells for a state that has just been widened, and assumes what they hold. */
+void cells_assume(checker *check, loop_head *head, state *at);
+
 /* ---- pace.c ---- */
 
+/* Whether an action is outside the loop at `head`, or in a block that leaves it. */
+bool pace_is_off_trip(const program *code, uint32_t head, const action *step);
 void pace_guess_strides(checker *check, invariant *known, unsigned which);
 /* Sets the extra trips, from the strides of both sides. */
 void pace_guess(checker *check, const state *at, invariant *known);
 
+/* Notes what kind of vector loop the leader's is, if any. */
+void pace_classify(const checker *check, invariant *known);
+/* For a state that has just been widened, cells and all. */
+void pace_bound_trips(checker *check, const loop_head *head, state *at);
 /* Claims that every counter is a multiple of the number of trips away from where it entered, so
  * that the guards of a vector loop speak of it. */
 void pace_count_trips(checker *check, const state *at, invariant *known);

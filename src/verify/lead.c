@@ -95,7 +95,7 @@ static state *lead_event(walk_schedule *walk, state *at) {
 static bool let_follower_catch_up(walk_schedule *walk, state *at) {
     checker *check = walk->check;
     const action *step = next_action(check, at, LEADER);
-    if (!check->has_guards || at->extra_trips == 0 || step->kind != ACTION_BRANCH ||
+    if (!at->is_behind || at->head == NULL || step->kind != ACTION_BRANCH ||
         step->operand != top_frame(walk)->head)
         return false;
     walk->ways.count = 0;
@@ -103,7 +103,8 @@ static bool let_follower_catch_up(walk_schedule *walk, state *at) {
         follower_drain(check, state_copy(check, at), PASS_TRIPS, DRAIN_SPLITS, &walk->ways);
     for (uint32_t index = 0; index < walk->ways.count; index++) {
         walk->ways.items[index]->extra_trips = 0;
-        settle(check, walk->ways.items[index], QUERY_REQUIRED);
+        walk->ways.items[index]->is_behind = false;
+        cells_settle(check, at->head, walk->ways.items[index]);
     }
     wait_all(walk, &walk->ways);
     if (arrived)
@@ -112,7 +113,7 @@ static bool let_follower_catch_up(walk_schedule *walk, state *at) {
 }
 
 static void lead_choice(walk_schedule *walk, state *at) {
-    if (let_follower_catch_up(walk, at))
+    if (exits_choose(walk, at) || let_follower_catch_up(walk, at))
         return;
     if (take_plain_way(walk->check, at, LEADER)) {
         walk_route(walk, at);
@@ -136,6 +137,9 @@ void lead_block(walk_schedule *walk, state *at) {
         }
         if (step->kind < ACTION_JUMP) {
             execute_plain(check, at, LEADER);
+            if (check->has_guards && step->kind == ACTION_COMPUTE &&
+                (step->opcode == OP_I32X4_EXTRACT_LANE || step->opcode == OP_I64X2_EXTRACT_LANE))
+                carriers_recognize(check, at, step->slot);
         } else if (step->kind < ACTION_WRITE) {
             lead_choice(walk, at);
             return;

@@ -11,7 +11,7 @@
 
 /* A claim that is too hard has taken long, and is seldom the only one. */
 enum { UNKNOWN_WEIGHT = 6 };
-enum { FACT_LIMIT = 48, SCAN_LIMIT = 400, DEPTH_LIMIT = 24, ATOM_LIMIT = 64 };
+enum { FACT_LIMIT = 96, SCAN_LIMIT = 400, DEPTH_LIMIT = 24, ATOM_LIMIT = 64 };
 enum { DIAGRAM_STEPS = 40000, ARITHMETIC_BUDGET = 30000, WITNESS_MOVES = 200, QUERY_STEPS = 100 };
 
 typedef struct {

@@ -3,7 +3,7 @@
 #include "verify/invariant.h"
 
 #include "solver/node.h"
-#include "verify/names.h"
+#include "wasm/lanes.h"
 
 enum { PACE_LIMIT = 64 };
 
@@ -33,10 +33,11 @@ static drift drift_after(const action *step, const drift *drifts) {
                    (int64_t)sum};
 }
 
-static bool is_on_way_out(const program *code, uint32_t head, const action *step) {
+bool pace_is_off_trip(const program *code, uint32_t head, const action *step) {
     const action *last = &code->actions.items[code->block_starts.items[step->block + 1] - 1];
-    return last->kind == ACTION_JUMP &&
-           (last->operand < head || last->operand >= code->actions.items[head].loop_end);
+    uint32_t end = code->actions.items[head].loop_end;
+    return step < code->actions.items + head || step >= code->actions.items + end ||
+           (last->kind == ACTION_JUMP && (last->operand < head || last->operand >= end));
 }
 
 /* Reads the loop's actions in their order, as if it had no branches but its exits. */
@@ -47,7 +48,7 @@ void pace_guess_strides(checker *check, invariant *known, unsigned which) {
         drifts[variable].origin = variable;
     const action *head = &code->actions.items[known->loops[which]];
     for (const action *step = head; step < code->actions.items + head->loop_end; step++) {
-        if (is_on_way_out(code, known->loops[which], step))
+        if (pace_is_off_trip(code, known->loops[which], step))
             continue;
         drift result = step->pushes == 1 ? drift_after(step, drifts) : (drift){NO_MEMBER, 0};
         for (uint32_t index = 0; index < step->pushes; index++)
@@ -82,13 +83,48 @@ void pace_guess(checker *check, const state *at, invariant *known) {
             known->extra_trips = pace - 1;
 }
 
+void pace_classify(const checker *check, invariant *known) {
+    bool has_vectors[2] = {false, false};
+    for (unsigned which = 0; which < 2; which++) {
+        const action *actions = check->programs[which]->actions.items;
+        uint32_t head = known->loops[which];
+        for (const action *step = actions + head; step < actions + actions[head].loop_end; step++) {
+            known->follower_stores |= which == FOLLOWER && step->kind == ACTION_WRITE;
+            if ((step->kind != ACTION_COMPUTE && step->kind != ACTION_WRITE) ||
+                wasm_opcode_describe(step->opcode)->feature != FEATURE_SIMD)
+                continue;
+            has_vectors[which] = true;
+            known->searches |=
+                which == LEADER && lane_operation_of(step->opcode).kind == LANE_BITMASK;
+        }
+    }
+    known->is_vectorized =
+        known->extra_trips > 0 || (has_vectors[LEADER] && !has_vectors[FOLLOWER]);
+}
+
+/* Where every step is a multiple of 2^k, the top k bits of the number of trips change no value.
+ * Taking them to be zero spares the solver the runs in which that number wraps. */
+void pace_bound_trips(checker *check, const loop_head *head, state *at) {
+    const invariant *known = head->invariant;
+    uint64_t steps = known->extra_trips + 1;
+    for (uint32_t index = 0; index < known->live.count; index++)
+        if (known->guesses[known->live.items[index]].change == CHANGE_BY_STEP)
+            steps |= known->guesses[known->live.items[index]].step;
+    for (uint32_t index = 0; index < head->cells.count; index++)
+        if (head->cells.items[index].change == CHANGE_BY_STEP)
+            steps |= head->cells.items[index].step;
+    if (steps % 2 != 0)
+        return;
+    uint64_t limit = (uint64_t)1 << (32 - __builtin_ctzll(steps));
+    term is_small = term_with_constant(check->terms, TERM_LT_U, head->counters[0], limit);
+    at->path = path_assume(&check->paths, at->path, is_small, FACT_BRANCH);
+}
+
 void pace_count_trips(checker *check, const state *at, invariant *known) {
     for (uint32_t index = 0; index < known->live.count; index++) {
         uint32_t member = known->live.items[index];
         guess *about = &known->guesses[member];
         term value = *value_of(check, at, member);
-        if (about->may_change && is_named(term_at(check->terms, value), NAME_VECTOR))
-            arena_fail(check->memory, FAILURE_INPUT, FAILURE_NO_OFFSET, "a vector is carried");
         if (about->change == CHANGE_AT_PLACES)
             about->change = CHANGE_ANY;
         if (about->stride == 0 || value == TERM_NONE)
@@ -99,4 +135,5 @@ void pace_count_trips(checker *check, const state *at, invariant *known) {
         if (leads && about->stride < 0)
             bounds_propose_countdown(check, known, member);
     }
+    carriers_find(check, at, known);
 }

@@ -69,7 +69,7 @@ static bool close_loop(walk_schedule *walk, loop_frame *loop, state *at) {
     const loop_head *head = follower_waits_at_loop(check, at) ? find_head(loop, at, true) : NULL;
     if (head == NULL)
         return false;
-    if (!settle(check, at, QUERY_REQUIRED)) {
+    if (!cells_close(check, head, at, &loop->weakened)) {
         state_abandon(check, at, check->unproved, "the traps or stores in a loop may differ");
         return true;
     }
@@ -107,7 +107,7 @@ void walk_route(walk_schedule *walk, state *at) {
 static void widen_here(walk_schedule *walk, loop_frame *loop, state *at) {
     if (loop->heads++ < HEAD_LIMIT && settle(walk->check, at, QUERY_REQUIRED))
         head_enter(walk->check, at, loop->head);
-    loop->is_paced = at->extra_trips > 0;
+    loop->is_paced = at->extra_trips > 0 || at->is_behind;
 }
 
 /* Where two of the leader's loops are one of the follower's, it is still at the head. */
@@ -197,6 +197,7 @@ static void leave_loop(walk_schedule *walk) {
         while (is_own_head(loop, at->head))
             at->head = at->head->outer;
         at->extra_trips = 0;
+        at->is_behind = false;
         walk_route(walk, at);
     }
     loop->exits.count = 0;
@@ -218,7 +219,8 @@ static void advance(walk_schedule *walk, loop_frame *loop) {
         enter_loop(walk);
         return;
     }
-    bool may_merge = starts_block(check, first) && (walk->depth == 1 || position != loop->head);
+    bool may_merge = starts_block(check, first) && (walk->depth == 1 || position != loop->head) &&
+                     !first->is_behind;
     bool is_unrolling = loop->trips > 1 && !is_own_head(loop, first->head);
     if (may_merge)
         followers_gather(check, &walk->group, is_unrolling ? 1 : check->apart_limit);

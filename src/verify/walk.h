@@ -60,6 +60,11 @@ void walk_route(walk_schedule *walk, state *at);
 /* Takes over a state, and runs its leader to the end of its block. */
 void lead_block(walk_schedule *walk, state *at);
 
+/* ---- exits.c ---- */
+
+/* Takes over a state at a branch of the leader's, if the follower is to wait for its outcome. */
+bool exits_choose(walk_schedule *walk, state *at);
+
 /* ---- remedy.c ---- */
 
 /* The walk is stuck. Applies the next remedy, and returns the depth of the frame to walk again, or

@@ -1,5 +1,6 @@
 ;; Each trip reads what the one before wrote. Sixteen trips later, it does not matter.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize
+;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; in: near
 ;; lacks: i8x16.add
 ;; run: near 0 100

@@ -1,5 +1,6 @@
 ;; Four float sums side by side are the lanes of one vector, each in its own order.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize
+;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; in: sums
 ;; has: f32x4.add
 ;; run: sums 0 1..30

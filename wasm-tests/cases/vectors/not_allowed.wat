@@ -1,5 +1,6 @@
 ;; Vectors need the feature and -O3.
 ;; flags: -O3
+;; flags: -O3 --prove
 ;; flags: -O2 --enable-simd
 ;; flags: -O3 --enable-simd --max-growth 0
 ;; lacks: v128.load

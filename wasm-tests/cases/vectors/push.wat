@@ -1,5 +1,6 @@
 ;; A length in memory counts the trips, unless the array lies over it.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize
+;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; in: push
 ;; has: i8x16.sub
 ;; run: push 2000 0 1..70

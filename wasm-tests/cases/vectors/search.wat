@@ -1,5 +1,6 @@
 ;; A search that is usually long looks at sixteen bytes at a time, but not past the memory.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize
+;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; train: length 1000 60..90
 ;; in: length
 ;; has: i8x16.bitmask

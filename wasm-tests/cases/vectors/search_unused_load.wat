@@ -1,5 +1,6 @@
 ;; The search looks at the keys alone, but the load of each value may trap, so none is skipped blindly.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize
+;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; train: find 1000 2000 160..190
 ;; in: find
 ;; has: i8x16.bitmask

@@ -1,5 +1,6 @@
 ;; Another thread could see the order of the accesses.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize
+;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; lacks: v128.load
 ;; run: add 1000 0 40
 (module

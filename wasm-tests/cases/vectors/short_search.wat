@@ -1,5 +1,6 @@
 ;; A search that usually ends at once stays as it is.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize
+;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; train: length 1000 0..2
 ;; in: length
 ;; lacks: i8x16.bitmask

@@ -1,5 +1,6 @@
 ;; Integers may be added in any order, and floats may not.
 ;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize
+;; flags: -O3 --enable-simd --max-growth 4000 --skip-pass synthesize --prove
 ;; in: bytes
 ;; has: i32x4.add
 ;; run: bytes 0 1..70
