@@ -197,6 +197,8 @@ const fact *guards_deduce(checker *check, const fact *path, const fact *earlier)
 bool guards_prove(checker *check, const state *at, term claim);
 /* If the guards show that an access does not trap, adds that to the path. */
 bool guards_rule_out(checker *check, state *at, unsigned which, term trap, extent reach);
+/* Notes an access of the leader's, so that one question can settle many about its array. */
+void guards_note_access(checker *check, const state *at, unsigned which, location place);
 bool guards_are_apart(checker *check, const state *at, location first, location second);
 /* Whether `version` comes of `start` by stores that leave a place alone. */
 bool guards_keep(checker *check, const state *at, term start, term version, location place);
@@ -261,6 +263,7 @@ void follower_choose(checker *check, state *at, state_vector *out);
 /* ---- invariant.c ---- */
 
 typedef VECTOR(struct memory_cell) cell_vector;
+typedef VECTOR(location) location_vector;
 
 /* A pair of positions where a state was widened to stand for every later arrival. */
 struct loop_head {
@@ -280,6 +283,7 @@ struct loop_head {
     term counters[2];     /* the number of trips so far, in 32 and in 64 bits */
     index_vector carried; /* the follower's members that were assumed to be in vectors */
     cell_vector cells;
+    location_vector *streams; /* in a vector loop, what the leader has touched of each array */
 };
 
 /* The state must be settled. `loop` is the head of the loop that the leader is in. */

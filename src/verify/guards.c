@@ -7,7 +7,7 @@
 #include "verify/linear_query.h"
 #include "verify/names.h"
 
-enum { STORES_PASSED = 128, LARGEST_HULL = 4096 };
+enum { STORES_PASSED = 400, LARGEST_HULL = 4096, STREAM_LIMIT = 32 };
 
 /* Whether it is the result of a memory.size, in bytes and in 64 bits. */
 static bool is_size_in_bytes(const checker *check, term value) {
@@ -73,6 +73,49 @@ static term lies_outside(term_table *terms, location first, location second) {
         arc_between(second.size, -(uint64_t)first.size, term_mask(term_width(terms, distance))));
 }
 
+/* Makes `hull` hold `place` too, if they are at a small constant distance. */
+static bool extend_hull(const term_table *terms, location *hull, location place) {
+    uint64_t above = 0;
+    if (place.space != hull->space ||
+        !term_constant_distance(terms, place.address, hull->address, &above))
+        return false;
+    uint64_t below = -above & term_mask(term_width(terms, hull->address));
+    if (above > LARGEST_HULL && below > LARGEST_HULL)
+        return false;
+    uint64_t end = above <= LARGEST_HULL ? above + place.size : below + hull->size;
+    if (above > LARGEST_HULL)
+        *hull = place;
+    hull->size = end > hull->size ? (uint32_t)end : hull->size;
+    return true;
+}
+
+void guards_note_access(checker *check, const state *at, unsigned which, location place) {
+    if (which != LEADER || !is_paced(at))
+        return;
+    location_vector *streams = at->head->streams;
+    for (uint32_t index = 0; index < streams->count; index++)
+        if (extend_hull(check->terms, &streams->items[index], place))
+            return;
+    if (streams->count < STREAM_LIMIT)
+        VECTOR_PUSH(check->memory, streams, place);
+}
+
+/* A place that holds this one, and the rest of its array's bytes in this vector trip. */
+static location stream_around(const checker *check, const state *at, location place) {
+    for (uint32_t index = 0; is_paced(at) && index < at->head->streams->count; index++)
+        if (extend_hull(check->terms, &place, at->head->streams->items[index]))
+            break;
+    return place;
+}
+
+static bool streams_are_apart(checker *check, const state *at, location first, location second) {
+    location hulls[2] = {stream_around(check, at, first), stream_around(check, at, second)};
+    if (hulls[0].size == first.size && hulls[1].size == second.size)
+        return false;
+    bool is_swapped = hulls[1].address < hulls[0].address;
+    return proves(check, at, lies_outside(check->terms, hulls[is_swapped], hulls[!is_swapped]));
+}
+
 bool guards_are_apart(checker *check, const state *at, location first, location second) {
     const fact *path = at->path;
     if (first.space != second.space)
@@ -82,7 +125,7 @@ bool guards_are_apart(checker *check, const state *at, location first, location 
         return apart == TERM_TRUE;
     return path_reduce(&check->paths, path, lies_outside(check->terms, second, first)) ==
                TERM_TRUE ||
-           proves(check, at, apart);
+           streams_are_apart(check, at, first, second) || proves(check, at, apart);
 }
 
 /* Recursion is bounded by `*left`. */
@@ -112,25 +155,15 @@ bool guards_keep(checker *check, const state *at, term start, term version, loca
 /* A place that holds all of some writes, if they are at constant distances; or one of size 0. */
 static location hull_of(const checker *check, const pending_write *write) {
     location hull = write->place;
-    uint64_t mask = term_mask(term_width(check->terms, hull.address));
-    for (; write != NULL; write = write->earlier) {
-        uint64_t above = 0;
-        if (write->place.space != hull.space ||
-            !term_constant_distance(check->terms, write->place.address, hull.address, &above))
+    for (; write != NULL; write = write->earlier)
+        if (!extend_hull(check->terms, &hull, write->place))
             return (location){0};
-        uint64_t below = -above & mask;
-        if (above > LARGEST_HULL && below > LARGEST_HULL)
-            return (location){0};
-        uint64_t end = above <= LARGEST_HULL ? above + write->place.size : below + hull.size;
-        if (above > LARGEST_HULL)
-            hull = write->place;
-        hull.size = end > hull.size ? (uint32_t)end : hull.size;
-    }
     return hull;
 }
 
 term guards_load(checker *check, const state *at, unsigned which, location from) {
     term version = at->sides[which].values[VARIABLE_MEMORY];
+    guards_note_access(check, at, which, from);
     term kept = cells_load(check, at, version, from);
     if (kept != TERM_NONE)
         return kept;
@@ -141,5 +174,8 @@ term guards_load(checker *check, const state *at, unsigned which, location from)
                       ? at->agreed[0]
                       : look_past(check, at, at->agreed[0], version, from, &left);
     }
+    /* Stores that the sides made together are no longer pending. */
+    if (is_paced(at))
+        version = look_past(check, at, at->head->widened[VARIABLE_MEMORY], version, from, &left);
     return storage_load(&check->model, version, from);
 }

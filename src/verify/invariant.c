@@ -253,6 +253,7 @@ void head_enter(checker *check, state *at, uint32_t loop) {
     at->is_behind = known->is_vectorized;
     if (!known->is_vectorized)
         return;
+    head->streams = ARENA_NEW(check->memory, location_vector);
     cells_assume(check, head, at);
     pace_bound_trips(check, head, at);
 }

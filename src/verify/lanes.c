@@ -3,8 +3,11 @@
 #include "verify/lanes.h"
 
 #include "solver/lanes.h"
+#include "solver/node.h"
 #include "support/map.h"
 #include "verify/names.h"
+
+enum { PART_DEPTH = 6 };
 
 term vector_half(term_table *terms, term vector, unsigned half) {
     const term_node *node = term_at(terms, vector);
@@ -22,8 +25,69 @@ term make_vector(term_table *terms, term low, term high) {
     return term_apply(terms, HANDLE_WIDTH, make_name(NAME_VECTOR, 0), low, high, TERM_NONE);
 }
 
+/* A value whose bytes were shuffled back into their order in memory is a load again. */
+static term as_load(storage *model, term value) {
+    term_table *terms = model->terms;
+    term_node first = *term_at(terms, storage_byte_of(model, value, 0));
+    if (!is_named(&first, NAME_LOAD))
+        return value;
+    location from = loaded_location(&first);
+    from.size = term_width(terms, value) / 8;
+    term whole = storage_load(model, first.operands[0], from);
+    for (unsigned byte = 0; byte < from.size; byte++)
+        if (storage_byte_of(model, value, byte) != storage_byte_of(model, whole, byte))
+            return value;
+    return whole;
+}
+
+/* Recursion is bounded by `depth`. */
+static term part_of(storage *model, term value, unsigned byte, unsigned size, bool opens_choices,
+                    unsigned depth) {
+    term taken = storage_part_of(model, value, byte, size);
+    term_node part = *term_at(model->terms, taken);
+    term_node source = *term_at(model->terms, part.operands[0]);
+    if (part.kind == TERM_CONCAT || (part.kind == TERM_EXTRACT && source.kind == TERM_CONCAT))
+        return as_load(model, taken);
+    bool chooses = opens_choices && source.kind == TERM_ITE;
+    if (part.kind != TERM_EXTRACT || part.bits % 8 != 0 || depth == 0 ||
+        !(chooses || (source.kind >= TERM_AND && source.kind <= TERM_XOR)))
+        return taken;
+    model->steps += 8;
+    term parts[2];
+    for (unsigned index = 0; index < 2; index++)
+        parts[index] = part_of(model, source.operands[chooses + index], (unsigned)part.bits / 8,
+                               size, opens_choices, depth - 1);
+    return chooses ? term_ite(model->terms, source.operands[0], parts[0], parts[1])
+                   : term_binary(model->terms, source.kind, parts[0], parts[1]);
+}
+
+term lanes_byte_of(storage *model, term value, unsigned byte) {
+    return part_of(model, value, byte, 1, true, PART_DEPTH);
+}
+
+/* Masks and shifts pick fields out of a load, where scalar code loads each field. */
+static term as_field(storage *model, term value) {
+    term_table *terms = model->terms;
+    term_node node = *term_at(terms, value);
+    uint64_t constant = 0;
+    if (!term_has_constant(terms, &node, node.kind, &constant) ||
+        (node.kind != TERM_AND && node.kind != TERM_SHR_U && node.kind != TERM_SHR_S) ||
+        !is_named(term_at(terms, node.operands[0]), NAME_LOAD))
+        return value;
+    for (unsigned size = 1; 8 * size < node.width; size *= 2) {
+        bool is_low = node.kind == TERM_AND;
+        if (constant != (is_low ? term_mask(8 * size) : node.width - 8 * size))
+            continue;
+        term field =
+            storage_part_of(model, node.operands[0], is_low ? 0 : node.width / 8 - size, size);
+        return (node.kind == TERM_SHR_S ? term_sign_extend : term_zero_extend)(terms, field,
+                                                                               node.width);
+    }
+    return value;
+}
+
 static term take_bytes(void *model, term half, unsigned first_byte, unsigned count) {
-    return storage_part_of(model, half, first_byte, count);
+    return as_field(model, part_of(model, half, first_byte, count, false, PART_DEPTH));
 }
 
 static term_bits halves_of(term_table *terms, term vector) {

@@ -8,6 +8,10 @@
 term vector_half(term_table *terms, term vector, unsigned half);
 term make_vector(term_table *terms, term low, term high);
 
+/* A byte of a value, taken from the arms of choices and the operands of bitwise operations, where
+ * it may be a load of their own. */
+term lanes_byte_of(storage *model, term value, unsigned byte);
+
 /* A hash of an action that computes or stores with SIMD, and 0 for any other. Constants, splats and
  * whole loads come and go without a change in what is computed. */
 uint64_t lanes_digest(const action *step);

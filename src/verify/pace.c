@@ -6,6 +6,8 @@
 #include "wasm/lanes.h"
 
 enum { PACE_LIMIT = 64 };
+/* For each vector loop that the proof gets to, at an effort of 1%. */
+enum { LOOP_FUEL = 6000, LOOP_SOLVER_EFFORT = 4000 };
 
 #define CONSTANT_ORIGIN (NO_MEMBER - 1)
 
@@ -83,23 +85,45 @@ void pace_guess(checker *check, const state *at, invariant *known) {
             known->extra_trips = pace - 1;
 }
 
-void pace_classify(const checker *check, invariant *known) {
-    bool has_vectors[2] = {false, false};
-    for (unsigned which = 0; which < 2; which++) {
-        const action *actions = check->programs[which]->actions.items;
-        uint32_t head = known->loops[which];
-        for (const action *step = actions + head; step < actions + actions[head].loop_end; step++) {
-            known->follower_stores |= which == FOLLOWER && step->kind == ACTION_WRITE;
-            if ((step->kind != ACTION_COMPUTE && step->kind != ACTION_WRITE) ||
-                wasm_opcode_describe(step->opcode)->feature != FEATURE_SIMD)
-                continue;
-            has_vectors[which] = true;
-            known->searches |=
-                which == LEADER && lane_operation_of(step->opcode).kind == LANE_BITMASK;
-        }
+typedef struct {
+    bool has_vectors, has_bitmask, has_writes;
+    bool has_loops, has_events, has_joins;
+} loop_outline;
+
+static loop_outline outline_of(const program *code, uint32_t head) {
+    loop_outline found = {0};
+    const action *first = &code->actions.items[head];
+    for (const action *step = first; step < code->actions.items + first->loop_end; step++) {
+        bool is_vector = (step->kind == ACTION_COMPUTE || step->kind == ACTION_WRITE) &&
+                         wasm_opcode_describe(step->opcode)->feature == FEATURE_SIMD;
+        found.has_vectors |= is_vector;
+        found.has_bitmask |= is_vector && lane_operation_of(step->opcode).kind == LANE_BITMASK;
+        found.has_writes |= step->kind == ACTION_WRITE;
+        found.has_loops |= step > first && step->loop_end != 0;
+        found.has_joins |= step > first && step->is_join;
+        found.has_events |= step->kind == ACTION_EVENT;
     }
+    return found;
+}
+
+/* One vector trip may stand for a single scalar one. It is then told from a scalar loop with a
+ * vector block in it by running straight, and by having a counter more. */
+void pace_classify(const checker *check, invariant *known) {
+    loop_outline leading = outline_of(check->programs[LEADER], known->loops[LEADER]);
+    loop_outline following = outline_of(check->programs[FOLLOWER], known->loops[FOLLOWER]);
+    int spare_counters = 0;
+    for (uint32_t index = 0; index < known->live.count; index++)
+        if (known->guesses[known->live.items[index]].stride != 0)
+            spare_counters += side_of(check, known->live.items[index]) == LEADER ? 1 : -1;
+    if (leading.has_loops)
+        known->extra_trips = 0;
+    known->searches = leading.has_bitmask;
+    known->follower_stores = following.has_writes;
     known->is_vectorized =
-        known->extra_trips > 0 || (has_vectors[LEADER] && !has_vectors[FOLLOWER]);
+        known->extra_trips > 0 ||
+        (check->programs[LEADER]->loop_count > check->programs[FOLLOWER]->loop_count &&
+         leading.has_vectors && !following.has_vectors && !leading.has_loops &&
+         !leading.has_events && !leading.has_joins && spare_counters > 0);
 }
 
 /* Where every step is a multiple of 2^k, the top k bits of the number of trips change no value.
@@ -121,6 +145,8 @@ void pace_bound_trips(checker *check, const loop_head *head, state *at) {
 }
 
 void pace_count_trips(checker *check, const state *at, invariant *known) {
+    check->fuel += LOOP_FUEL * (int64_t)check->request->settings->effort;
+    check->queries.budget += LOOP_SOLVER_EFFORT * (int64_t)check->request->settings->effort;
     for (uint32_t index = 0; index < known->live.count; index++) {
         uint32_t member = known->live.items[index];
         guess *about = &known->guesses[member];

@@ -4,8 +4,10 @@
  * where, so runs in which each side has some pending trap are finished and can be dropped. With
  * writes pending, each write counts only in the runs that had not trapped before it. */
 #include "verify/checker.h"
+#include "verify/lanes.h"
+#include "verify/reconcile.h"
 
-enum { PAIRING_LIMIT = 6, BYTE_DEPTH = 6 };
+enum { PAIRING_LIMIT = 6 };
 
 /* The oldest first. */
 static void list_traps(checker *check, const pending_trap *newest, trap_vector *out) {
@@ -187,21 +189,16 @@ static bool spaces_are_distinct(const checker *check, const state *at, uint32_t 
     return true;
 }
 
-/* Takes it from the arms of choices and the operands of bitwise operations, where it may be a load
- * of its own. Recursion is bounded by `depth`. */
-static term byte_of(checker *check, term value, unsigned byte, unsigned depth) {
-    term taken = storage_byte_of(&check->model, value, byte);
-    term_node part = *term_at(check->terms, taken);
-    term_node source = *term_at(check->terms, part.operands[0]);
-    bool chooses = source.kind == TERM_ITE;
-    if (part.kind != TERM_EXTRACT || part.bits % 8 != 0 || depth == 0 ||
-        !(chooses || (source.kind >= TERM_AND && source.kind <= TERM_XOR)))
-        return taken;
-    checker_spend(check, 2);
-    term left = byte_of(check, source.operands[chooses], (unsigned)part.bits / 8, depth - 1);
-    term right = byte_of(check, source.operands[chooses + 1], (unsigned)part.bits / 8, depth - 1);
-    return chooses ? term_ite(check->terms, source.operands[0], left, right)
-                   : term_binary(check->terms, source.kind, left, right);
+/* Lanes of another width spell each step of a computation in another way. */
+static bool agree_once_rebuilt(checker *check, const state *at, const term values[2],
+                               unsigned byte) {
+    term roots[2];
+    equal_parts found = {0};
+    for (unsigned which = 0; which < 2; which++)
+        roots[which] = storage_byte_of(&check->model, values[which], byte);
+    reconcile(&check->queries, at->path, roots, QUERY_OPTIONAL, &found);
+    return query_proves(&check->queries, at->path, term_equal(check->terms, roots[0], roots[1]),
+                        roots[0], roots[1], QUERY_OPTIONAL);
 }
 
 /* Lanes, and bytes that were stored one by one, are too many for one query. */
@@ -210,12 +207,27 @@ static bool bytes_agree(checker *check, const state *at, const term values[2],
     bool asks = check->has_guards || (effort == QUERY_REQUIRED && check->queries.thorough);
     bool agree = effort != QUERY_SYNTACTIC;
     for (unsigned byte = 0; agree && byte < term_width(check->terms, values[0]) / 8; byte++) {
-        term leading = byte_of(check, values[LEADER], byte, BYTE_DEPTH);
-        term following = byte_of(check, values[FOLLOWER], byte, BYTE_DEPTH);
+        term leading = lanes_byte_of(&check->model, values[LEADER], byte);
+        term following = lanes_byte_of(&check->model, values[FOLLOWER], byte);
+        if (leading != following && check->has_guards && effort == QUERY_REQUIRED &&
+            agree_once_rebuilt(check, at, values, byte))
+            continue;
         agree = asks ? cases_prove_equal(&check->queries, at->path, leading, following, effort)
                      : cases_congruent(&check->queries, at->path, &leading, &following);
     }
     return agree;
+}
+
+/* A side's writes, without those that the guards keep away from a place. Recursion is bounded by
+ * the number of writes that may be pending. */
+static void keep_near(checker *check, const state *at, const pending_write *write, location place,
+                      side *near) {
+    if (write == NULL)
+        return;
+    keep_near(check, at, write->earlier, place, near);
+    if (storage_overlap(&check->model, write->place, place) != 0 ||
+        !guards_are_apart(check, at, write->place, place))
+        add_pending_write(check, near, write->place, write->value, write->happens);
 }
 
 /* Every byte that either side wrote must end up the same. The others are untouched. */
@@ -224,11 +236,17 @@ static bool place_agrees(checker *check, state *at, location place, query_effort
     term version = at->agreed[(place.space & SPACE_GLOBAL) != 0];
     term before = storage_load(&check->model, version, place);
     term contents[2] = {TERM_NONE, TERM_NONE};
+    side near[2] = {{0}, {0}};
+    for (unsigned which = 0; which < 2; which++)
+        if (check->has_guards && effort == QUERY_REQUIRED)
+            keep_near(check, at, at->sides[which].writes, place, &near[which]);
+        else
+            near[which] = at->sides[which];
     for (unsigned index = 0; index < place.size; index++) {
         location byte = {place.space, term_with_constant(terms, TERM_ADD, place.address, index), 1};
         term old = storage_byte_of(&check->model, before, index);
         for (unsigned which = 0; which < 2; which++) {
-            term value = byte_after(check, at->sides[which].writes, byte, old);
+            term value = byte_after(check, near[which].writes, byte, old);
             contents[which] = index == 0 ? value : term_concat(terms, value, contents[which]);
         }
     }
@@ -240,10 +258,19 @@ static bool place_agrees(checker *check, state *at, location place, query_effort
                          contents[FOLLOWER], effort));
 }
 
+static bool leader_covers(const checker *check, const state *at, location place) {
+    const pending_write *write = at->sides[LEADER].writes;
+    while (write != NULL && storage_overlap(&check->model, write->place, place) < place.size)
+        write = write->earlier;
+    return write != NULL;
+}
+
 static bool settle_writes(checker *check, state *at, query_effort effort) {
     for (unsigned which = 0; which < 2; which++)
         for (const pending_write *write = at->sides[which].writes; write; write = write->earlier)
-            if (!place_agrees(check, at, write->place, effort))
+            if (!(which == FOLLOWER && check->has_guards &&
+                  leader_covers(check, at, write->place)) &&
+                !place_agrees(check, at, write->place, effort))
                 return false;
     state *trial = state_copy(check, at);
     bool agreed = settle_traps(check, trial, effort);

@@ -2,7 +2,7 @@
  * stays pending, until settle.c shows that the memories have come to agree again. */
 #include "verify/checker.h"
 
-enum { PENDING_WRITE_LIMIT = 96 };
+enum { PENDING_WRITE_LIMIT = 96, VECTOR_WRITE_LIMIT = 300 };
 
 static term *version_for(state *at, unsigned which, location place) {
     return &at->sides[which]
@@ -18,7 +18,7 @@ static void apply_write(checker *check, state *at, unsigned which, const write_p
 
 void add_pending_write(checker *check, side *writer, location place, term value, term happens) {
     uint32_t count = writer->writes == NULL ? 1 : writer->writes->count + 1;
-    if (count > PENDING_WRITE_LIMIT)
+    if (count > (check->has_guards ? VECTOR_WRITE_LIMIT : PENDING_WRITE_LIMIT))
         arena_fail(check->memory, FAILURE_BUDGET, FAILURE_NO_OFFSET, "too many unmatched stores");
     pending_write *added = ARENA_NEW(check->memory, pending_write);
     *added = (pending_write){writer->writes, place, value, happens, count};
@@ -33,8 +33,10 @@ void write_alone(checker *check, state *at, unsigned which) {
         at->agreed[1] = at->sides[which].values[VARIABLE_GLOBALS];
     }
     term happens = term_not(check->terms, any_trap(check, at->sides[which].traps));
-    for (unsigned part = 0; part < plan.count; part++)
+    for (unsigned part = 0; part < plan.count; part++) {
         add_pending_write(check, &at->sides[which], plan.places[part], plan.values[part], happens);
+        guards_note_access(check, at, which, plan.places[part]);
+    }
     apply_write(check, at, which, &plan);
 }
 

@@ -1,5 +1,6 @@
 ;; Vector code may be far shorter than the scalar code.
 ;; flags: -O3 --enable-simd --skip-pass synthesize
+;; flags: -O3 --enable-simd --skip-pass synthesize --prove
 ;; in: fill
 ;; count: 16 v128.store
 ;; run: fill 65270..65290 7
