@@ -7,6 +7,8 @@ import { test } from 'node:test';
 import { inScratch, parse } from './support.mjs';
 
 const [EQUAL, DIFFERS, UNKNOWN] = [0, 3, 4];
+/** Enough for each true pair. A mutant may use all that it gets. */
+const EFFORT = 25;
 
 /** A bare name reads that local, and `#n` is an i32. */
 const module = (body) => `(module (memory (export "memory") 1)
@@ -18,7 +20,7 @@ async function verdict(first, second) {
   const files = [inScratch('first.wasm'), inScratch('second.wasm')];
   fs.writeFileSync(files[0], await parse(module(first)));
   fs.writeFileSync(files[1], await parse(module(second)));
-  return spawnSync(process.env.WASM_SUPEROPT, ['verify', ...files]).status;
+  return spawnSync(process.env.WASM_SUPEROPT, ['verify', `--effort=${EFFORT}`, ...files]).status;
 }
 
 const move = (name, by) => `(local.set $${name} (i32.add ${name} #${by}))`;
