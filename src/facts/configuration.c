@@ -88,7 +88,7 @@ static void assume_operands(const graph_facts *facts, configuration *where, node
     value_facts first = configuration_value(facts, where, operands[0]);
     value_facts second = configuration_value(facts, where, operands[1]);
     integer_kind comparison = comparison_shown(operation.kind, result);
-    if (comparison != INTEGER_NONE)
+    if (comparison != INTEGER_NONE && function->reasoning == REASONING_FULL)
         where->relations =
             relation_add(function->scratch, where->relations, comparison,
                          facts_leader(facts, operands[0]), facts_leader(facts, operands[1]));

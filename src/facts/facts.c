@@ -181,8 +181,10 @@ static value_facts phi_value(const graph_facts *facts, node_id phi, const ways_i
         if (value_same(&all, &unknown))
             return unknown;
     }
-    return facts->flow.blocks[subject->block].loop_end != 0 ? induction_value(facts, phi, &all)
-                                                            : all;
+    if (facts->flow.blocks[subject->block].loop_end == 0)
+        return all;
+    return facts->function->reasoning == REASONING_FULL ? induction_value(facts, phi, &all)
+                                                        : unknown;
 }
 
 /* The comparison of a value with itself plus a constant. */
@@ -269,12 +271,13 @@ graph_facts *facts_compute(const graph *function) {
         facts->blocks[block] = merge(facts, block, &ways);
         open_scopes(facts, &open, block);
         configuration inside = configuration_in(facts, block, NULL);
-        bool is_header = facts->flow.blocks[block].loop_end != 0;
-        facts->has_met_loop |= is_header;
+        bool uses_induction =
+            facts->flow.blocks[block].loop_end != 0 && function->reasoning == REASONING_FULL;
+        facts->has_met_loop |= uses_induction;
         FOR_EACH_NODE (function, block, node) {
-            if (is_header && node_at(function, node)->opcode != NODE_PHI) {
+            if (uses_induction && node_at(function, node)->opcode != NODE_PHI) {
                 induction_share_bounds(facts, block);
-                is_header = false;
+                uses_induction = false;
             }
             visit_node(facts, &inside, node, &ways);
         }

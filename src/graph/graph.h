@@ -86,6 +86,14 @@ typedef struct {
     region_id delegate_target; /* the body whose handlers it defers to, or 0 for the caller */
 } graph_region;
 
+/* How much the passes may conclude. --prove asks for less where its checker loses track. */
+typedef enum {
+    REASONING_FULL,
+    REASONING_PLAIN, /* no induction, no order between two unknowns, and each phi keeps its values
+                      */
+    REASONING_REUSE, /* and `evaluate` only reuses values */
+} reasoning_limit;
+
 typedef struct {
     arena *memory;  /* lives as long as the graph */
     arena *scratch; /* for analyses; the pipeline rewinds it after each pass */
@@ -100,6 +108,7 @@ typedef struct {
     index_map constants;
     block_id entry, last_block;
     bool spares_instructions; /* it is to run the fewest, at a price in bytes */
+    reasoning_limit reasoning;
 } graph;
 
 /* Nodes and blocks never move, so these pointers stay good while the graph grows. */

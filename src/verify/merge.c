@@ -55,6 +55,30 @@ static bool holds_on(checker *check, const fact *path, const fact *known) {
             storage_is_valid(&check->model, &check->paths, path, known->valid));
 }
 
+/* A value that both arms have tested is in one of their two ranges. */
+static const fact *assume_tested_ranges(const merger *join, const fact *path) {
+    checker *check = join->check;
+    term subjects[COMMON_FACT_LIMIT];
+    arc ranges[COMMON_FACT_LIMIT];
+    unsigned count = 0;
+    const fact *first = join->arms[0]->path, *second = join->arms[1]->path;
+    for (const fact *known = first; known != join->common && count < COMMON_FACT_LIMIT;
+         known = known->parent) {
+        if (known->subject == TERM_NONE || known->valid.base != TERM_NONE)
+            continue;
+        const fact *other = path_facts_about(&check->paths, second, known->subject);
+        if (path_depth(other) <= path_depth(join->common))
+            continue;
+        subjects[count] = known->subject;
+        ranges[count++] = arc_join(known->numbers, other->numbers);
+    }
+    for (unsigned index = 0; index < count; index++)
+        path =
+            path_assume(&check->paths, path,
+                        arc_condition(check->terms, subjects[index], ranges[index]), FACT_DERIVED);
+    return path;
+}
+
 static const fact *merge_paths(const merger *join) {
     checker *check = join->check;
     const fact *shared[COMMON_FACT_LIMIT];
@@ -252,7 +276,7 @@ static state *merge_two(checker *check, state *first, state *second, bool forced
         for (uint32_t version = VARIABLE_MEMORY; version <= VARIABLE_GLOBALS; version++)
             first->agreed[version] =
                 choose(&join, agreed_version(first, version), agreed_version(second, version));
-    first->path = assume_ranges(&join, merge_paths(&join));
+    first->path = assume_ranges(&join, assume_tested_ranges(&join, merge_paths(&join)));
     for (unsigned which = 0; which < 2; which++)
         first->sides[which] = merged[which];
     merge_values(&join);

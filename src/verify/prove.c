@@ -20,6 +20,7 @@ enum {
     WORTH_OF_LOOP = 200,
     WORTH_OF_VECTORS = 1000,
     UNROLLED_BODY_LIMIT = 400,
+    SWAPPED_BODY_LIMIT = 4096,
     DOUBTING_BODY_LIMIT = 1000,
     SUSPECT_FACT_LIMIT = 200,
 };
@@ -167,6 +168,9 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
     check->fuel = scaled(
         work, (allowance){may_unroll ? UNROLLING_FUEL : BASE_FUEL, FUEL_PER_ACTION, FUEL_PER_WORTH},
         check);
+    bool is_impatient = work->request->is_impatient && !check->has_guards;
+    allowance effort = {BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION,
+                        SOLVER_EFFORT_PER_WORTH / (is_impatient ? 2 : 1)};
     check->paths.terms = check->terms;
     check->model = (storage){.terms = check->terms,
                              .module = work->request->functions[0].module,
@@ -178,11 +182,8 @@ static checker *create_checker(proof *work, strategy how, proof_result *outcome)
                         .paths = &check->paths,
                         .is_tentative = work->request->is_tentative,
                         .is_hasty = work->request->haste > 1,
-                        .budget = scaled(work,
-                                         (allowance){BASE_SOLVER_EFFORT, SOLVER_EFFORT_PER_ACTION,
-                                                     SOLVER_EFFORT_PER_WORTH},
-                                         check) -
-                                  work->solver_spent * 3 / 4};
+                        .is_impatient = is_impatient,
+                        .budget = scaled(work, effort, check) - work->solver_spent * 3 / 4};
     return check;
 }
 
@@ -241,6 +242,9 @@ static bool applies(proof *work, strategy how) {
     if (how.unrolls)
         return !request->is_local && work->loop_counts[0] > 0 && work->loop_counts[1] > 0 &&
                request->functions[0].body.size <= UNROLLED_BODY_LIMIT;
+    if (how.swapped && request->is_impatient &&
+        request->functions[0].body.size > SWAPPED_BODY_LIMIT)
+        return false;
     return !how.swapped || (!second_has_grown(work) && work->loop_counts[1] > 0 &&
                             work->loop_counts[1] >= work->loop_counts[0]);
 }

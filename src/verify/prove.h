@@ -29,6 +29,7 @@ typedef struct {
     bool wants_suspect;
     bool is_local;            /* no callee is worth unfolding, and no loop unrolling */
     bool is_tentative;        /* the caller has another way, so give up early */
+    bool is_impatient;        /* only bytes are at stake, so give up where the walk stalls */
     uint32_t haste;           /* above 1, the budgets shrink: for one proof among very many */
     uint32_t worth;           /* about the bytes at stake, each of which adds to the budgets */
     const settings *settings; /* the effort, and what may be assumed of the original */

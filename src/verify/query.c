@@ -81,9 +81,10 @@ static solver_answer ask(query_context *queries, term condition, uint32_t budget
     solver_answer answer = ask_solvers(queries, condition, budget, uses_z3);
     const solver_statistics *after = &queries->prover->statistics;
     int64_t effort = (int64_t)(after->effort - before.effort);
-    queries->budget -= after->queries != before.queries              ? effort + QUERY_OVERHEAD
-                       : queries->is_hasty && !queries->has_unrolled ? effort
-                                                                     : effort / 4;
+    queries->budget -= after->queries != before.queries ? effort + QUERY_OVERHEAD
+                       : queries->is_impatient || (queries->is_hasty && !queries->has_unrolled)
+                           ? effort
+                           : effort / 4;
     return answer;
 }
 
@@ -153,8 +154,10 @@ static bool floats_prove(slice cut, term claim, term left, term right) {
     term refutation = slice_refutation(&cut, claim, left, right);
     uint64_t before = queries->prover->statistics.effort;
     solver_answer answer =
-        solver_check_floats(queries->prover, queries->terms, refutation, float_level.budget, NULL);
-    queries->budget -= (int64_t)(queries->prover->statistics.effort - before) / FLOAT_EFFORT_SHARE;
+        solver_check_floats(queries->prover, queries->terms, refutation,
+                            queries->is_impatient ? HASTY_BUDGET : float_level.budget, NULL);
+    queries->budget -= (int64_t)(queries->prover->statistics.effort - before) /
+                       (queries->is_impatient ? 1 : FLOAT_EFFORT_SHARE);
     return answer == SOLVER_UNSATISFIABLE;
 }
 

@@ -30,6 +30,8 @@ typedef struct {
     storage *model;
     path_index *paths;
     bool is_hasty;     /* one proof among very many */
+    bool is_impatient; /* as in the request */
+    index_map stalls;  /* if so, the fuel spent, by stretch of the code */
     bool is_tentative; /* the proof is given up sooner than ask Z3 */
     bool thorough;     /* may use the largest slices */
     bool has_unrolled; /* so a difference may be large and still easy */

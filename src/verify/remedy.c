@@ -5,6 +5,7 @@
 
 enum { SOURCE_DEPTH = 10, SOURCE_VISITS = 300, SOURCE_FACTS = 3 };
 enum { DRIFT_FUEL = 12000, DRIFT_FUEL_PER_ACTION = 40 };
+enum { STRETCH_ACTIONS = 128, STALL_FUEL = 200000, VISIT_FUEL = 50000 };
 
 static bool enrich(checker *check, uint32_t loop) {
     bool is_new = map_get(&check->rich_loops, loop) == 0;
@@ -84,9 +85,26 @@ uint32_t remedy_apply(walk_schedule *walk) {
     return any && !check->unrolls;
 }
 
+/* A proof that succeeds spreads its fuel over the function. One that fails would burn it all in one
+ * place, however large the function is. One visit to a long block is no stall, nor is unrolling. */
+static void give_up_if_stalled(walk_schedule *walk, int64_t spent) {
+    checker *check = walk->check;
+    const loop_frame *loop = top_frame(walk);
+    if (!check->queries.is_impatient || may_have_lost_loops(check) || spent <= 0)
+        return;
+    uint64_t position =
+        loop->waiting.keys.count > 0 ? loop->waiting.keys.items[0] >> 32 : loop->head;
+    int64_t total = map_get(&check->queries.stalls, position / STRETCH_ACTIONS) +
+                    (spent < VISIT_FUEL ? spent : VISIT_FUEL);
+    if (total > UINT32_MAX || total * 100 > (int64_t)STALL_FUEL * check->request->settings->effort)
+        arena_fail(check->memory, FAILURE_BUDGET, FAILURE_NO_OFFSET, "it has stalled");
+    map_put(check->memory, &check->queries.stalls, position / STRETCH_ACTIONS, (uint32_t)total);
+}
+
 /* Sides that are out of step ask the solver at every branch, and may use up all the fuel before
  * they get stuck. */
 uint32_t remedy_drift(walk_schedule *walk, int64_t spent) {
+    give_up_if_stalled(walk, spent);
     uint32_t depth = walk->depth;
     while (depth > 1 && walk->frames.items[depth - 1]->heads == 0)
         depth--;

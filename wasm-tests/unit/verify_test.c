@@ -33,6 +33,11 @@ typedef struct {
 /* Leaves $a at most `most`. */
 #define MERGED(most) \
     "(if (i32.le_u " X INT(most) ") (then " SET(a, X) ") (else " SET(a, AND(FOO(X), INT(7))) "))"
+/* Lets $x through if it is at most `first` or, where $y is zero, at most `second`. */
+#define TESTED(first, second)                                            \
+    "(if " Y "(then (if (i32.gt_u " X INT(first) ") (then (return " FOO( \
+        INT(1)) "))))"                                                   \
+                "(else (if (i32.gt_u " X INT(second) ") (then (return " FOO(INT(2)) ")))))"
 #define SWITCH(labels, index) \
     "(block (block (block (br_table " labels index "))" EFFECT(INT(1)) ")" EFFECT(INT(2)) ")" Y
 /* Runs `body` with $a counting up from 0 until it is $y. */
@@ -257,6 +262,14 @@ static const pair_case cases[] = {
     /* Ranges, switches and memory at joins. */
     EQUAL("a mask that a merged range makes idle", MERGED(255) FOO(AND(A, INT(255))), MERGED(255) FOO(A)),
     DIFFERS("a mask that one value of the range needs", MERGED(256) FOO(AND(A, INT(255))), MERGED(256) FOO(A)),
+    EQUAL("a mask that the tests of both arms make idle",
+        TESTED(9, 255) FOO(AND(X, INT(255))), TESTED(9, 255) FOO(X)),
+    DIFFERS("a mask that the first arm's test lets matter",
+        TESTED(256, 9) FOO(AND(X, INT(255))), TESTED(256, 9) FOO(X)),
+    DIFFERS("a mask that the second arm's test lets matter",
+        TESTED(9, 256) FOO(AND(X, INT(255))), TESTED(9, 256) FOO(X)),
+    DIFFERS("a mask that matters in the arm without a test",
+        TESTED(9, -1) FOO(AND(X, INT(255))), TESTED(9, -1) FOO(X)),
     EQUAL("a switch that took over its index",
         SWITCH("0 1 2", "(i32.sub " X INT(2) ")"), SWITCH("2 2 0 1 2", X)),
     DIFFERS("a switch that lost its lowest case",
@@ -449,11 +462,14 @@ START_TEST(prove_discards_a_wrong_rewrite) {
 END_TEST
 
 static step_judge checker_as_judge;
-static unsigned steps_seen;
+static unsigned steps_to_spoil;
 
-/* Shows the checker a wrong version in place of the first step's, and of any leap over it. */
-static bool spoil_first_step(void *state, byte_span body, step_kind kind) {
-    if ((kind & STEP_LEAP) != 0 || steps_seen++ == 0)
+/* Shows the checker a wrong version in place of the first steps', and of any leap. */
+static bool spoil_first_steps(void *state, byte_span body, step_kind kind) {
+    bool is_leap = (kind & STEP_LEAP) != 0;
+    bool spoils = is_leap || steps_to_spoil > 0;
+    steps_to_spoil -= spoils && !is_leap;
+    if (spoils)
         body = VECTOR_LAST(&module_with("", INT(77))->functions).body;
     return checker_as_judge.accepts(state, body, kind);
 }
@@ -462,20 +478,34 @@ static bool optimize_with_a_wrong_step(arena *memory, arena *scratch, const wasm
                                        uint32_t function_index, pass_context *context,
                                        emitted_function *result) {
     checker_as_judge = context->judge;
-    context->judge.accepts = spoil_first_step;
+    context->judge.accepts = spoil_first_steps;
     return pipeline_optimize(memory, scratch, module, function_index, context, result);
 }
 
-START_TEST(prove_undoes_a_wrong_step_and_keeps_the_others) {
-    static thread_tools tools;
+static byte_span optimize_with_wrong_steps(thread_tools *tools, unsigned count) {
+    steps_to_spoil = count;
     settings chosen = settings_default();
     chosen.prove = true;
     chosen.level = LEVEL_1;
     const wasm_module *module = module_with(
         "", "(if (result i32) " Y "(then (i32.gt_u " AND(X, INT(255)) INT(300) ")) (else " X "))");
     function_task task = {.module = module, .context = {.settings = &chosen}};
-    byte_span body = task_run(&tools, &task, optimize_with_a_wrong_step).code.body;
+    return task_run(tools, &task, optimize_with_a_wrong_step).code.body;
+}
+
+START_TEST(prove_takes_a_refused_first_step_again) {
+    static thread_tools tools;
+    byte_span body = optimize_with_wrong_steps(&tools, 1);
     ck_assert_uint_eq(tools.counters.steps_unproved, 1);
+    ck_assert_uint_gt(tools.counters.constants_found, 0);
+    ck_assert_ptr_null(memchr(body.data, 0x71, body.size)); /* the i32.and is gone */
+}
+END_TEST
+
+START_TEST(prove_undoes_a_wrong_step_and_keeps_the_others) {
+    static thread_tools tools;
+    byte_span body = optimize_with_wrong_steps(&tools, 2);
+    ck_assert_uint_eq(tools.counters.steps_unproved, 2);
     ck_assert_uint_eq(tools.counters.constants_found, 0);
     ck_assert_uint_eq(tools.counters.selects_formed, 1);
     ck_assert_ptr_nonnull(memchr(body.data, 0x71, body.size)); /* the i32.and is still there */
@@ -484,12 +514,12 @@ END_TEST
 
 Suite *test_suite(void) {
     Suite *suite = test_suite_of(
-        "verify",
-        (const TTest *const[]){assumptions_apply_to_the_first_module_only,
-                               unused_low_memory_excuses_no_more_than_it_says,
-                               wide_arithmetic_is_modelled_exactly,
-                               a_hint_is_used_only_if_it_is_proved, prove_discards_a_wrong_rewrite,
-                               prove_undoes_a_wrong_step_and_keeps_the_others, NULL});
+        "verify", (const TTest *const[]){
+                      assumptions_apply_to_the_first_module_only,
+                      unused_low_memory_excuses_no_more_than_it_says,
+                      wide_arithmetic_is_modelled_exactly, a_hint_is_used_only_if_it_is_proved,
+                      prove_discards_a_wrong_rewrite, prove_takes_a_refused_first_step_again,
+                      prove_undoes_a_wrong_step_and_keeps_the_others, NULL});
     TCase *pairs = tcase_create("pairs");
     tcase_set_timeout(pairs, 120);
     tcase_add_loop_test(pairs, pairs_get_their_verdicts, 0, (int)ARRAY_LENGTH(cases));

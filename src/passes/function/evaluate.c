@@ -38,16 +38,19 @@ void evaluate_demand_all(evaluator *state, node_id node) {
     add_demand(state, node, (value_demand){integer_mask(width), false});
 }
 
+/* Plain reasoning demands all of what enters a phi by any edge. */
 static void demand_back_edges(evaluator *state) {
     const graph *function = state->function;
     const control_flow *flow = facts_control_flow(state->facts);
+    bool is_plain = function->reasoning != REASONING_FULL;
     FOR_EACH_BLOCK (function, block) {
-        if (flow->blocks[block].loop_end == 0)
+        if (flow->blocks[block].loop_end == 0 && !is_plain)
             continue;
         FOR_EACH_PHI (function, block, phi)
             for (uint32_t position = 0; position < node_at(function, phi)->operand_count;
                  position++)
-                if (flow_dominates(flow, block, graph_predecessor(function, block, position)))
+                if (is_plain ||
+                    flow_dominates(flow, block, graph_predecessor(function, block, position)))
                     evaluate_demand_all(state, graph_operand(function, phi, position));
     }
 }
@@ -135,18 +138,25 @@ static bool try_constant(evaluator *state, node_id node) {
     return true;
 }
 
+static bool try_simplifying(evaluator *state, node_id node) {
+    const graph_node *subject = node_at(state->function, node);
+    if (type_is_integer(subject->type) && try_constant(state, node))
+        return true;
+    if (subject->opcode == NODE_PHI && state->function->reasoning != REASONING_FULL)
+        return false;
+    node_id simpler = subject->opcode == NODE_PHI ? evaluate_merged_value(state, node)
+                                                  : evaluate_bypass(state, node);
+    if (simpler != 0)
+        evaluate_replace(state, node, simpler, &state->context->counters->operations_simplified);
+    return simpler != 0;
+}
+
 static bool try_replacing(evaluator *state, node_id node) {
     counters *counts = state->context->counters;
     const graph_node *subject = node_at(state->function, node);
     bool is_integer = type_is_integer(subject->type);
-    if (is_integer && try_constant(state, node))
+    if (state->function->reasoning != REASONING_REUSE && try_simplifying(state, node))
         return true;
-    node_id simpler = subject->opcode == NODE_PHI ? evaluate_merged_value(state, node)
-                                                  : evaluate_bypass(state, node);
-    if (simpler != 0) {
-        evaluate_replace(state, node, simpler, &counts->operations_simplified);
-        return true;
-    }
     node_id equal = graph_resolve(state->function, facts_leader(state->facts, node));
     if (equal == node)
         equal = is_integer ? stored_value(state, node) : 0;
@@ -180,7 +190,8 @@ static void visit(evaluator *state, node_id node) {
         return;
     if (opcode_is_wide(subject->opcode) && evaluate_wide(state, node))
         return;
-    evaluate_cheapen(state, node);
+    if (state->function->reasoning != REASONING_REUSE)
+        evaluate_cheapen(state, node);
     evaluate_demand_operands(state, node);
 }
 
@@ -222,7 +233,8 @@ bool pass_evaluate(graph *function, pass_context *context) {
         .demands = ARENA_ARRAY(function->scratch, value_demand, function->nodes.count),
         .class_gains = ARENA_ARRAY(function->scratch, int32_t, function->nodes.count),
     };
-    state.changed = evaluate_branches(function, context, facts);
+    state.changed =
+        function->reasoning != REASONING_REUSE && evaluate_branches(function, context, facts);
     state.costs = pass_cost_model(function, context, facts_control_flow(facts),
                                   facts_find_safe_nodes(function, facts));
     FOR_EACH_BLOCK (function, block)

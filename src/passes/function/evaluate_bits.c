@@ -186,6 +186,7 @@ void evaluate_cheapen(evaluator *state, node_id node) {
     for (uint32_t position = 0; position < node_at(state->function, node)->operand_count;
          position++)
         cheapen_operand(state, node, position);
-    if (node_at(state->function, node)->opcode == NODE_PHI)
+    if (node_at(state->function, node)->opcode == NODE_PHI &&
+        state->function->reasoning == REASONING_FULL)
         evaluate_phi_constants(state, node);
 }

@@ -16,8 +16,10 @@ typedef enum { ALWAYS, WITH_SOLVER, DEEP, FASTEST, HOT, LAST_RUN } pass_need;
 
 enum { MOST_REPEATS = 6 };
 
-/* The larger a function, the likelier that a judge refuses a step, and that later ones are lost. */
-enum { LEAPING_BODY_BYTES = 4096, LARGE_BODY_LEAP = 3 };
+/* The larger a function, the likelier that a judge refuses a step, and that later ones are lost.
+ * Past these sizes, the first step is judged alone, reasoning starts out plain, and each step is
+ * judged alone. */
+enum { LARGE_BODY_BYTES = 4096, FULLY_REASONED_BYTES = 8192, LEAPING_BODY_BYTES = 16384 };
 
 /* Past this, the copies of the graph and the terms that the solver's passes make take too much
  * memory and time. A higher --effort raises it. */
@@ -152,10 +154,9 @@ static bool stands_in_for_evaluate(pass_function *run) {
 static bool was_refused(const progress *state, uint32_t index) {
     pass_function *run = passes[index].run;
     for (uint32_t earlier = 0; earlier < index; earlier++)
-        if (state->refused[earlier] &&
-            (passes[earlier].run == run || (earlier == 0 && stands_in_for_evaluate(run))))
+        if (state->refused[earlier] && passes[earlier].run == run)
             return true;
-    return false;
+    return state->function->reasoning == REASONING_REUSE && stands_in_for_evaluate(run);
 }
 
 /* Returns whether any changed the graph. */
@@ -268,8 +269,10 @@ static step_kind kind_of_rows(const progress *state, uint32_t first, uint32_t en
         pass_function *run = passes[index].run;
         if (!state->changed[index] || run == pass_layout || run == pass_polish)
             continue;
-        kind |= STEP_REASONED;
-        if (run == pass_drive || run == pass_drive_calls)
+        bool drives = run == pass_drive || run == pass_drive_calls;
+        if (drives || state->function->reasoning == REASONING_FULL)
+            kind |= STEP_REASONED;
+        if (drives)
             kind &= ~(unsigned)STEP_LOCAL;
     }
     return kind;
@@ -292,28 +295,56 @@ static const pending_step *judge_steps(progress *state, const pending_step *step
     return NULL;
 }
 
-/* Takes up to `leap` steps before it asks the judge, and one at a time once any was undone. The
- * first includes the way into the graph and out again. If it is undone, that alone may be what the
- * judge cannot follow, and then no later step has a chance. */
-static void run_in_steps(progress *state, uint32_t leap) {
+static size_t input_size_of(const graph *function) {
+    return function->module->functions.items[function->function_index].body.size;
+}
+
+/* How many steps to take before they are judged, while none but `evaluate` has been undone. */
+static uint32_t leap_from(const progress *state, uint32_t row) {
+    size_t size = input_size_of(state->function);
+    if (state->context->judge.accepts == NULL || size > LEAPING_BODY_BYTES)
+        return 1;
+    return row == 0 && (size > LARGE_BODY_BYTES || state->function->reasoning != REASONING_FULL)
+               ? 1
+               : PASS_COUNT;
+}
+
+/* The first step includes the way into the graph and out again. That alone may be what the judge
+ * cannot follow, and then no later step has a chance. In a large function, asking costs too much.
+ */
+static bool is_hopeless(progress *state) {
+    return state->accepted.body.size == 0 && input_size_of(state->function) <= LARGE_BODY_BYTES &&
+           !is_accepted(state, state->function, STEP_EMITTED);
+}
+
+/* If `evaluate` is not proved, it runs again with less reasoning, and so do all later passes. */
+static void run_in_steps(progress *state) {
     pending_step steps[PASS_COUNT];
+    graph *function = state->function;
+    bool leaps = true;
     for (uint32_t row = 0; row < PASS_COUNT;) {
         step_outcome outcome = ACCEPTED;
-        uint32_t count = take_steps(state, &row, leap, steps);
+        uint32_t count = take_steps(state, &row, leaps ? leap_from(state, row) : 1, steps);
         const pending_step *refused = judge_steps(state, steps, count, &outcome);
         if (refused == NULL)
             continue;
         undo_step(state, refused, outcome);
-        if (outcome == UNPROVED && state->accepted.body.size == 0 &&
-            !is_accepted(state, state->function, STEP_EMITTED))
+        if (outcome == UNPROVED && refused->first == 0 && function->reasoning != REASONING_REUSE) {
+            function->reasoning =
+                function->reasoning == REASONING_FULL ? REASONING_PLAIN : REASONING_REUSE;
+            state->refused[0] = false;
+            row = 0;
+            continue;
+        }
+        if (outcome == UNPROVED && is_hopeless(state))
             return;
         row = refused->end;
-        leap = 1;
+        leaps = false;
     }
 }
 
 static void apply_context(graph *function, const pass_context *context) {
-    size_t size = function->module->functions.items[function->function_index].body.size;
+    size_t size = input_size_of(function);
     function->summaries = context->summaries;
     function->spares_instructions = level_of(context->settings)->favors_speed &&
                                     (context->profile != NULL || size <= LARGEST_LIKELY_HOT_BYTES);
@@ -341,12 +372,12 @@ static void run_at_once(progress *state) {
     memset(state->changed, 0, sizeof state->changed);
     state->watch.cycles.count = 0;
     loop_watch_note(&state->watch, function);
-    run_in_steps(state, 1);
+    run_in_steps(state);
 }
 
 /* Returns the graph's code if a judge has seen it, and otherwise an empty body. */
 static emitted_function transform(graph *function, pass_context *context) {
-    size_t input_size = function->module->functions.items[function->function_index].body.size;
+    size_t input_size = input_size_of(function);
     progress state = {.function = function,
                       .context = context,
                       .size = input_size,
@@ -354,10 +385,14 @@ static emitted_function transform(graph *function, pass_context *context) {
     credit(function, context, "emit", &state.size);
     if (!level_of(context->settings)->only_size)
         loop_watch_note(&state.watch, function);
-    if (context->judge.accepts == NULL)
+    if (context->judge.accepts == NULL) {
         run_at_once(&state);
-    else
-        run_in_steps(&state, input_size <= LEAPING_BODY_BYTES ? PASS_COUNT : LARGE_BODY_LEAP);
+        return state.accepted;
+    }
+    /* Where speed is the aim, the passes on loops need all that is known. */
+    if (input_size > FULLY_REASONED_BYTES && !level_of(context->settings)->favors_speed)
+        function->reasoning = REASONING_PLAIN;
+    run_in_steps(&state);
     return state.accepted;
 }
 
