@@ -57,7 +57,7 @@ for (const flags of builds) {
       return trapOffsets(bytes).map((offsets) => frames.splice(0, offsets.length));
     };
     for (const level of ['-O1', '-Oz']) {
-      const { output, messages } = optimize(input, [level, '-g']);
+      const { output, messages } = optimize(input, [level, '-g', '--skip-pass=keep-kernels']);
       assert.doesNotMatch(messages, /warning/);
       assertSameButForInlinedCallers(resolved(output), resolved(input));
       assert.match(llvm('dwarfdump', output, '--verify'), /No errors/);
