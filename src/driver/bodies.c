@@ -136,9 +136,9 @@ static void keep_kernels(const job *work, arena *memory, const module_snapshot *
     body_chooser chooser = {work, snapshot, outcomes,
                             .is_dropped = ARENA_ARRAY(memory, uint8_t, count)};
     parallel_plan plan = {.jobs = snapshot->jobs, .run = choose_kernel, .state = &chooser};
+    const bool *is_kernel = kernels_find(memory, snapshot, work->settings);
     for (uint32_t index = 0; index < count && work->context.profile == NULL; index++)
-        if (outcomes[index].code.body.size != 0 &&
-            kernel_is_kept(memory, snapshot, index, work->settings))
+        if (outcomes[index].code.body.size != 0 && is_kernel[index])
             VECTOR_PUSH(memory, &plan.tasks,
                         (pool_task){index, (uint32_t)outcomes[index].code.body.size});
     parallel_run(memory, &plan);

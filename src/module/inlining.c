@@ -7,7 +7,6 @@
 #include "module/inlining.h"
 
 #include "module/call_graph.h"
-#include "module/kernels.h"
 #include "wasm/decode.h"
 #include "wasm/validate.h"
 
@@ -96,17 +95,13 @@ static bool may_lose_tier(const inliner *state, call_site site) {
     return state->policy->guards_time && site.loop_depth != 0 && has_loop(state, site.callee);
 }
 
-static bool is_kernel(const inliner *state, uint32_t index) {
-    return state->policy->kernels != NULL &&
-           kernel_is_kept(state->edit->memory, state->edit->base, index, state->policy->kernels);
-}
-
 static bool is_chosen(const inliner *state, uint32_t caller, uint32_t place) {
     call_site site = outline_of(state, caller)->sites.items[place];
     const candidate *callee = &state->functions[site.callee];
     if (site.opcode != OP_CALL || !callee->can_be_inlined ||
         frame_growth(state, caller, site.callee) > state->frame_room[caller] ||
-        may_lose_tier(state, site) || is_kernel(state, caller))
+        may_lose_tier(state, site) ||
+        (state->policy->is_kernel != NULL && state->policy->is_kernel[caller]))
         return false;
     uint32_t size = (uint32_t)edit_body(state->edit, site.callee).bytes.size;
     inline_offer offer = {caller, place, site, size - callee->code_start, callee->own_bytes};

@@ -3,7 +3,6 @@
 #define MODULE_INLINING_H
 
 #include "module/edit.h"
-#include "support/settings.h"
 
 typedef struct {
     uint32_t caller;
@@ -20,7 +19,7 @@ typedef struct {
     void *state;
     uint32_t largest_callee;      /* in bytes */
     bool guards_time;             /* so no callee with a loop is offered to a call in a loop */
-    const settings *kernels;      /* by which these are kept whole; NULL if none is */
+    const bool *is_kernel;        /* by function: nothing is inlined into it. May be NULL */
     const module_snapshot *first; /* whose frames may not grow much; NULL for the edit's base */
 } inline_policy;
 

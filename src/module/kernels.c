@@ -18,8 +18,23 @@ static bool is_small_leaf(const module_snapshot *snapshot, uint32_t index) {
            snapshot->wasm->functions.items[index].body.size <= LARGEST_LEAF_BYTES;
 }
 
-/* A call that every trip makes is worth inlining, and a bulk operation dwarfs the rest of a trip.
- * A call in a block or an arm of the loop may well be skipped. */
+static bool has_branch(arena *scratch, byte_span body) {
+    wasm_reader code = wasm_read_code(scratch, body, 0);
+    for (wasm_instruction next; wasm_decode_next(&code, &next);)
+        if (next.opcode == OP_IF || next.opcode == OP_BR_IF || next.opcode == OP_BR_TABLE)
+            return true;
+    return false;
+}
+
+/* Straight code that every trip calls is worth inlining. Any other leaf brings a branch into the
+ * loop, whose layout is as much a gamble as the registers. */
+static bool is_part_of_trip(arena *scratch, const module_snapshot *snapshot, uint32_t callee,
+                            bool may_be_skipped) {
+    return is_small_leaf(snapshot, callee) &&
+           (may_be_skipped || has_branch(scratch, snapshot->wasm->functions.items[callee].body));
+}
+
+/* A bulk operation dwarfs the rest of a trip, as most calls do. */
 static bool has_tight_loops(arena *scratch, const module_snapshot *snapshot, byte_span body) {
     enum { OUTSIDE, IN_LOOP, IN_ARM };
     uint8_t places[LARGEST_KERNEL_BYTES] = {OUTSIDE};
@@ -36,20 +51,32 @@ static bool has_tight_loops(arena *scratch, const module_snapshot *snapshot, byt
         else if (place != OUTSIDE &&
                  (next.opcode == OP_MEMORY_COPY || next.opcode == OP_MEMORY_FILL ||
                   (next.opcode == OP_CALL &&
-                   (place == IN_LOOP || !is_small_leaf(snapshot, next.immediate.index)))))
+                   !is_part_of_trip(scratch, snapshot, next.immediate.index, place == IN_ARM))))
             return false;
     }
     return true;
 }
 
-bool kernel_is_kept(arena *scratch, const module_snapshot *snapshot, uint32_t index,
-                    const settings *chosen) {
-    const module_function *function = &snapshot->functions[index];
-    byte_span body = snapshot->wasm->functions.items[index].body;
-    return function->outline.has_loop && !function->is_rewritten &&
-           body.size <= LARGEST_KERNEL_BYTES && !level_of(chosen)->only_size && !chosen->raw_size &&
-           !chosen->roundtrip && !settings_skip_pass(chosen, KEEP_KERNELS_PASS) &&
-           has_tight_loops(scratch, snapshot, body);
+const bool *kernels_find(arena *memory, const module_snapshot *snapshot, const settings *chosen) {
+    const wasm_module *module = snapshot->wasm;
+    bool *is_kept = ARENA_ARRAY(memory, bool, module->functions.count);
+    if (level_of(chosen)->only_size || chosen->raw_size || chosen->roundtrip ||
+        settings_skip_pass(chosen, KEEP_KERNELS_PASS))
+        return is_kept;
+    for (uint32_t index = 0; index < module->functions.count; index++) {
+        const module_function *function = &snapshot->functions[index];
+        byte_span body = module->functions.items[index].body;
+        if (!function->outline.has_loop || function->is_rewritten ||
+            body.size > LARGEST_KERNEL_BYTES || !has_tight_loops(memory, snapshot, body))
+            continue;
+        is_kept[index] = true;
+        for (uint32_t place = 0; place < function->outline.sites.count; place++) {
+            call_site site = function->outline.sites.items[place];
+            if (site.opcode == OP_CALL && site.loop_depth != 0)
+                is_kept[site.callee] = !snapshot->functions[site.callee].is_rewritten;
+        }
+    }
+    return is_kept;
 }
 
 typedef struct {

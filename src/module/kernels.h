@@ -11,10 +11,9 @@
 /* For --skip-pass. */
 #define KEEP_KERNELS_PASS "keep-kernels"
 
-/* Whether the function is a kernel that is still as its compiler wrote it, at a level that cares.
- */
-bool kernel_is_kept(arena *scratch, const module_snapshot *snapshot, uint32_t index,
-                    const settings *chosen);
+/* By function: whether it is a kernel, or a leaf of a kernel's loop, that is still as its compiler
+ * wrote it, at a level that cares. */
+const bool *kernels_find(arena *memory, const module_snapshot *snapshot, const settings *chosen);
 
 /* Whether the time model finds a loop of the new body clearly faster, or it has clearly fewer
  * operations. */

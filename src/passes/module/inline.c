@@ -6,6 +6,7 @@
 #include "cost/engine.h"
 #include "module/call_graph.h"
 #include "module/inlining.h"
+#include "module/kernels.h"
 #include "support/level.h"
 
 /* In bytes. */
@@ -38,7 +39,7 @@ bool pass_inline(module_edit *edit, const module_pass_context *context) {
                      context->profile == NULL ? context->growth_allowance : 0};
     inline_policy policy = {is_worth_inlining, &state, LARGEST_ONCE_CALLED,
                             .guards_time = !level_of(context->settings)->only_size,
-                            .kernels = context->settings};
+                            .is_kernel = kernels_find(edit->memory, edit->base, context->settings)};
     uint32_t count = inline_calls(edit, &policy);
     context->counters->calls_inlined += count;
     return count != 0;

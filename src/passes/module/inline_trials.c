@@ -9,6 +9,7 @@
 #include "module/arguments.h"
 #include "module/call_graph.h"
 #include "module/inlining.h"
+#include "module/kernels.h"
 #include "support/level.h"
 #include "support/sort.h"
 #include "wasm/decode.h"
@@ -250,7 +251,7 @@ bool pass_inline_trials(module_edit *edit, const module_pass_context *context) {
                             &state,
                             level->only_size ? LARGEST_FOR_SIZE : LARGEST_CALLEE,
                             .guards_time = !level->only_size,
-                            .kernels = context->settings,
+                            .is_kernel = kernels_find(edit->memory, edit->base, context->settings),
                             .first = context->first};
     inline_calls(edit, &policy);
     find_choices(&state);

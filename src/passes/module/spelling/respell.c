@@ -46,22 +46,22 @@ static spelling_effort effort_of(const settings *chosen) {
 }
 
 /* DWARF says where the variables of a body are for as long as nothing has rewritten it. */
-static bool may_respell(arena *memory, const respelling *work, uint32_t index) {
+static bool may_respell(const respelling *work, uint32_t index) {
     bool keeps_variables =
         work->context->settings->debuginfo && work->context->positions.table != NULL;
     return work->base->wasm->functions.items[index].body.size <= LARGEST_BODY &&
-           (work->base->functions[index].is_rewritten || !keeps_variables) &&
-           !kernel_is_kept(memory, work->base, index, work->context->settings);
+           (work->base->functions[index].is_rewritten || !keeps_variables);
 }
 
 static void divide_into_runs(arena *memory, respelling *work) {
     const wasm_module *module = work->base->wasm;
     size_t size = wasm_code_size(module);
     size_t longest = level_of(work->context->settings)->only_size ? 2 * RUN_BYTES : RUN_BYTES;
+    const bool *is_kernel = kernels_find(memory, work->base, work->context->settings);
     size_t share = size / (size / longest + 1);
     for (uint32_t index = module->imported_function_count; index < module->functions.count;
          index++) {
-        if (!may_respell(memory, work, index))
+        if (is_kernel[index] || !may_respell(work, index))
             continue;
         if (work->runs.count == 0 || VECTOR_LAST(&work->runs).size > share)
             VECTOR_PUSH(memory, &work->runs, (function_run){0});
