@@ -3,7 +3,6 @@
 #include "verify/lanes.h"
 
 #include "solver/lanes.h"
-#include "solver/node.h"
 #include "support/map.h"
 #include "verify/names.h"
 
@@ -65,29 +64,8 @@ term lanes_byte_of(storage *model, term value, unsigned byte) {
     return part_of(model, value, byte, 1, true, PART_DEPTH);
 }
 
-/* Masks and shifts pick fields out of a load, where scalar code loads each field. */
-static term as_field(storage *model, term value) {
-    term_table *terms = model->terms;
-    term_node node = *term_at(terms, value);
-    uint64_t constant = 0;
-    if (!term_has_constant(terms, &node, node.kind, &constant) ||
-        (node.kind != TERM_AND && node.kind != TERM_SHR_U && node.kind != TERM_SHR_S) ||
-        !is_named(term_at(terms, node.operands[0]), NAME_LOAD))
-        return value;
-    for (unsigned size = 1; 8 * size < node.width; size *= 2) {
-        bool is_low = node.kind == TERM_AND;
-        if (constant != (is_low ? term_mask(8 * size) : node.width - 8 * size))
-            continue;
-        term field =
-            storage_part_of(model, node.operands[0], is_low ? 0 : node.width / 8 - size, size);
-        return (node.kind == TERM_SHR_S ? term_sign_extend : term_zero_extend)(terms, field,
-                                                                               node.width);
-    }
-    return value;
-}
-
 static term take_bytes(void *model, term half, unsigned first_byte, unsigned count) {
-    return as_field(model, part_of(model, half, first_byte, count, false, PART_DEPTH));
+    return part_of(model, half, first_byte, count, false, PART_DEPTH);
 }
 
 static term_bits halves_of(term_table *terms, term vector) {
