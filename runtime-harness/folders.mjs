@@ -11,9 +11,15 @@ export function cacheFolder(...names) {
   return folder;
 }
 
+/** @type {string[]} */
+const scratchFolders = [];
+process.on('exit', () => {
+  for (const folder of scratchFolders) fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+});
+
 /** A new folder that is removed when the process exits. */
 export function scratchFolder() {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'wasm-superopt-'));
-  process.on('exit', () => fs.rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  scratchFolders.push(folder);
   return folder;
 }
