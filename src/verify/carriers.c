@@ -129,7 +129,8 @@ static carrier guess_carrier(checker *check, const loop_head *head, state *at, u
             return claim;
         }
         for (unsigned lane = 0; lane < VECTOR_BITS / width; lane++) {
-            claim = (carrier){.status = CARRIER_CLAIMED, .vector = claim.vector, .lane = (uint8_t)lane};
+            claim =
+                (carrier){.status = CARRIER_CLAIMED, .vector = claim.vector, .lane = (uint8_t)lane};
             if (is_taken(known, &claim) ||
                 lane_of(check, head->entry[claim.vector], lane, width) != head->entry[member])
                 continue;

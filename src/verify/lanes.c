@@ -33,9 +33,11 @@ static term as_load(storage *model, term value) {
     location from = loaded_location(&first);
     from.size = term_width(terms, value) / 8;
     term whole = storage_load(model, first.operands[0], from);
-    for (unsigned byte = 0; byte < from.size; byte++)
-        if (storage_byte_of(model, value, byte) != storage_byte_of(model, whole, byte))
+    for (unsigned byte = 0; byte < from.size; byte++) {
+        term own = storage_byte_of(model, value, byte);
+        if (own != storage_byte_of(model, whole, byte))
             return value;
+    }
     return whole;
 }
 

@@ -8,6 +8,9 @@
 ;; lacks: i32.mul
 ;; in: calls
 ;; count: 0 local.set
+;; in: $wrap
+;; has: local.set $copy
+;; run: wraps 1..40
 ;; run: same_work 1..40
 ;; run: less_work 1..40
 ;; run: calls 1..4
@@ -31,4 +34,13 @@
     (loop $again
       (local.set $copy (local.get $n))
       (call $log (local.get $copy))
-      (br_if $again (local.tee $n (i32.sub (local.get $n) (i32.const 1)))))))
+      (br_if $again (local.tee $n (i32.sub (local.get $n) (i32.const 1))))))
+  (func $wrap (param $x i32) (result i32) (local $copy i32)
+    (local.set $copy (local.get $x))
+    (if (i32.ge_u (local.get $copy) (i32.const 7)) (then (return (i32.const 0))))
+    (i32.add (local.get $copy) (i32.const 1)))
+  (func (export "wraps") (param $n i32) (result i32) (local $x i32)
+    (loop $again
+      (local.set $x (call $wrap (i32.add (local.get $x) (i32.load8_s (local.get $n)))))
+      (br_if $again (local.tee $n (i32.sub (local.get $n) (i32.const 1)))))
+    (local.get $x)))

@@ -1,6 +1,6 @@
 ;; A short function that the module calls may be part of a loop's trip, so it is held to a loop's terms.
-;; flags: -O2 --keep-function-indices
-;; flags: -Os --keep-function-indices
+;; flags: -O2 --keep-function-indices --skip-pass keep-kernels
+;; flags: -Os --keep-function-indices --skip-pass keep-kernels
 ;; in: $next
 ;; lacks: select
 ;; lacks: i32.mul

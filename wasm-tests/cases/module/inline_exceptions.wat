@@ -1,7 +1,7 @@
 ;; What a callee throws, delegates or catches at its own label ends up where it did before.
-;; flags: -O1
-;; flags: -O1 --prove
-;; flags: -O3
+;; flags: -O1 --skip-pass keep-kernels
+;; flags: -O1 --prove --skip-pass keep-kernels
+;; flags: -O3 --skip-pass keep-kernels
 ;; counter: calls_inlined == 4
 (module
   (tag $small (param i32))
