@@ -38,10 +38,10 @@ static bool is_plainly_smaller(job *work, const module_snapshot *output, byte_sp
 /* `old` is the input's download. An edited snapshot has no custom sections. */
 static bool keeps_promise(job *work, const module_snapshot *output, byte_span old) {
     byte_span new = output->wasm->bytes;
-    if (output->wasm == output->input || (new.size <= LITTLE_CODE &&new.size <= old.size))
-        return true;
     if (wasm_code_size(output->wasm) > wasm_code_size(output->input))
         return false;
+    if (output->wasm == output->input || (new.size <= LITTLE_CODE &&new.size <= old.size))
+        return true;
     int quality = brotli_quality_for(new.size > old.size ? new.size : old.size);
     if (quality == BROTLI_BEST_QUALITY && is_plainly_smaller(work, output, old))
         return true;
