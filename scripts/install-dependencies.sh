@@ -21,6 +21,7 @@ declare -A groups=(
     [emscripten]="emscripten"
     [platforms]="qemu-user:qemu-aarch64 libc6-arm64-cross libstdc++6-arm64-cross wine:wine wine64
                  python3-venv"
+    [chromium]="chromium:chromium"
     [browsers]="chromium:chromium firefox-esr:firefox-esr"
     [ci]="git:git python3-clang-19 python3-venv clang-format-19 clang-tidy-19 shellcheck:shellcheck
           xz-utils:xz"
