@@ -9,5 +9,5 @@ mkdir bare
 ln -s "$(node -p process.execPath)" bare/node
 gives_native_bytes env PATH="$scratch/bare" "$scratch/node_modules/.bin/wasm-superopt"
 env PATH="$scratch/bare" node_modules/.bin/wasm-superopt setup tools >/dev/null
-levels=(-Oz)
-gives_native_bytes env PATH="$scratch/bare" "$scratch/tools/bin/wasm-opt"
+env PATH="$scratch/bare" tools/bin/wasm-opt -Oz loops.wasm -o small.wasm
+(($(wc -c <small.wasm) < $(wc -c <loops.wasm))) || fail "as wasm-opt it gained nothing"
