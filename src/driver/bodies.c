@@ -132,12 +132,14 @@ static void choose_kernel(void *data, uint32_t index, arena *kept, arena *scratc
 /* The gains that a profile brings do not show in the bytes alone. */
 static void keep_kernels(const job *work, arena *memory, const module_snapshot *snapshot,
                          function_outcome *outcomes) {
+    if (work->context.profile != NULL)
+        return;
     uint32_t count = snapshot->wasm->functions.count;
     body_chooser chooser = {work, snapshot, outcomes,
                             .is_dropped = ARENA_ARRAY(memory, uint8_t, count)};
     parallel_plan plan = {.jobs = snapshot->jobs, .run = choose_kernel, .state = &chooser};
     const bool *is_kernel = kernels_find(memory, snapshot, work->settings);
-    for (uint32_t index = 0; index < count && work->context.profile == NULL; index++)
+    for (uint32_t index = 0; index < count; index++)
         if (outcomes[index].code.body.size != 0 && is_kernel[index])
             VECTOR_PUSH(memory, &plan.tasks,
                         (pool_task){index, (uint32_t)outcomes[index].code.body.size});
@@ -147,8 +149,8 @@ static void keep_kernels(const job *work, arena *memory, const module_snapshot *
             outcomes[index].code = (emitted_function){0};
 }
 
-uint32_t drop_incompressible_bodies(const job *work, arena *memory, const module_snapshot *snapshot,
-                                    function_outcome *outcomes) {
+uint32_t keep_better_old_bodies(const job *work, arena *memory, const module_snapshot *snapshot,
+                                function_outcome *outcomes) {
     keep_kernels(work, memory, snapshot, outcomes);
     if (!level_of(work->settings)->searches || !promises_download(work->settings) ||
         pass_out_of_time(&work->context))

@@ -7,7 +7,7 @@
 
 /* Empties the outcomes, which go by function, of kernels that have gained nothing, and those whose
  * code compresses worse than the old. Returns how many of the latter. */
-uint32_t drop_incompressible_bodies(const job *work, arena *memory, const module_snapshot *snapshot,
-                                    function_outcome *outcomes);
+uint32_t keep_better_old_bodies(const job *work, arena *memory, const module_snapshot *snapshot,
+                                function_outcome *outcomes);
 
 #endif

@@ -384,7 +384,7 @@ const emitted_function *optimize_functions(job *work, arena *memory,
     if (!chosen->roundtrip)
         enforce_growth_budget(&all, functions);
     work->result->counters.bodies_kept_compressible +=
-        drop_incompressible_bodies(work, memory, snapshot, all.outcomes);
+        keep_better_old_bodies(work, memory, snapshot, all.outcomes);
     if (all.wants_records)
         record_changes(&all, snapshot, functions);
     for (uint32_t i = 0; i < functions.count; i++)
@@ -423,7 +423,7 @@ static const emitted_function *run_again(batch *all, const module_snapshot *snap
     all->settings_if_large = without_searches(all->memory, all->context.settings);
     index_vector functions = list_marked(all, is_wanted);
     run_uncounted(all, functions);
-    (void)drop_incompressible_bodies(all->work, all->memory, snapshot, all->outcomes);
+    (void)keep_better_old_bodies(all->work, all->memory, snapshot, all->outcomes);
     all->work->result->counters.functions_redone += functions.count;
     return end_batch(all, functions);
 }
@@ -447,6 +447,6 @@ const emitted_function *polish_functions(job *work, arena *memory,
     all.context.is_last_run = true;
     index_vector functions = list_marked(&all, select_functions(memory, all.module, NULL));
     run_uncounted(&all, functions);
-    (void)drop_incompressible_bodies(work, memory, snapshot, all.outcomes);
+    (void)keep_better_old_bodies(work, memory, snapshot, all.outcomes);
     return end_batch(&all, functions);
 }
